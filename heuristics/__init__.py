@@ -1,0 +1,1 @@
+"""Tabu search, simulated annealing and the moves that they share. Private."""

@@ -1,0 +1,79 @@
+"""A first order of the sessions: the best links, joined greedily, and then a descent."""
+
+import numpy as np
+
+from hybridsched.core.arrays import Ints, ints
+from hybridsched.core.budget import Budget
+from hybridsched.core.changeovers import pair_costs
+from hybridsched.core.legs import leg_table
+from hybridsched.heuristics import tour
+from hybridsched.heuristics.walk import Landscape
+
+_SESSIONS_PER_SLICE = 256
+_ENDS_COMPARED = 200
+
+
+def first_order(landscape: Landscape, budget: Budget) -> Ints:
+    problem, costs, neighbours = landscape
+    walk = tour.new_tour(costs, neighbours, problem.symmetric)
+    tour.load(walk, tour.order_of(_join(landscape, _fragments(landscape))))
+    descend(walk, np.arange(problem.sessions + 1), budget)
+    return tour.order_of(walk.best)
+
+
+def descend(walk: tour.Tour, sessions: Ints, budget: Budget) -> None:
+    for start in range(0, len(sessions), _SESSIONS_PER_SLICE):
+        if not budget.over:
+            tour.improve(walk, sessions[start : start + _SESSIONS_PER_SLICE])
+
+
+def _fragments(landscape: Landscape) -> list[list[int]]:
+    """Paths from the candidate links, cheapest first, that neither branch nor close a cycle."""
+    problem, costs, neighbours = landscape
+    near = neighbours.after[:, :5]
+    size = len(near)
+    tails, heads = np.repeat(np.arange(size), near.shape[1]), near.ravel()
+    by_cost = np.argsort(pair_costs(costs, tails, heads), kind="stable")
+    links: list[list[int]] = [[] for _ in range(size)]
+    other_end, has_next, has_previous = list(range(size)), [False] * size, [False] * size
+    for tail, head in zip(tails[by_cost].tolist(), heads[by_cost].tolist(), strict=True):
+        if len(links[tail]) == 2 or len(links[head]) == 2 or other_end[tail] == head:
+            continue
+        if problem.symmetric or not (has_next[tail] or has_previous[head]):
+            links[tail].append(head)
+            links[head].append(tail)
+            has_next[tail] = has_previous[head] = True
+            first, last = other_end[tail], other_end[head]
+            other_end[first], other_end[last] = last, first
+
+    paths = []
+    for end in range(size):
+        starts = end <= other_end[end] if problem.symmetric else not has_previous[end]
+        if len(links[end]) < 2 and starts:
+            path = [end, *links[end]]
+            while len(links[path[-1]]) == 2:
+                path.append(sum(links[path[-1]]) - path[-2])
+            paths.append(path)
+    return paths
+
+
+def _join(landscape: Landscape, paths: list[list[int]]) -> Ints:
+    """Go on from each path to the one whose end is nearest."""
+    problem, costs, _ = landscape
+    ways = 2 if problem.symmetric else 1
+    ends = ints([path[-way] for path in paths for way in range(ways)])
+    # Far-off ends are ruled out by one station's move, which is cheaper than a changeover.
+    stations = problem.stations[:, 0]
+    waiting = np.arange(ways, len(ends))
+    cycle = paths[0]
+    while len(waiting):
+        pool = waiting
+        if len(pool) > _ENDS_COMPARED:
+            rough = leg_table(problem.legs, stations[cycle[-1:]], stations[ends[pool]])[0]
+            pool = pool[np.argpartition(rough, _ENDS_COMPARED)[:_ENDS_COMPARED]]
+        path, backwards = divmod(
+            pool[pair_costs(costs, ints(cycle[-1]), ends[pool]).argmin()], ways
+        )
+        cycle += paths[path][::-1] if backwards else paths[path]
+        waiting = waiting[waiting // ways != path]
+    return ints(cycle)

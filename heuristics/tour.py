@@ -1,0 +1,160 @@
+"""The search's state when no receiver is idle: a tour of the sessions and the depot.
+
+A move swaps two segments (a double bridge) and repairs the damage with chains.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridsched.core.arrays import Ints, copy, ints, zeros
+from hybridsched.core.changeovers import Changeovers, changeover, pair_costs, private_copy
+from hybridsched.core.jit import inline, inner, kernel
+from hybridsched.core.neighbours import Neighbours
+from hybridsched.heuristics.chains import TOUCHED, Chains, descend, forget, new_chains, wake
+from hybridsched.heuristics.chance import below
+from hybridsched.heuristics.ring import (
+    BACKWARDS,
+    FLIPS,
+    Ring,
+    beside,
+    flip,
+    new_ring,
+    rewind,
+    steps,
+)
+
+_WANDER = 5
+
+
+class Tour(NamedTuple):
+    ring: Ring
+    costs: Changeovers
+    chains: Chains
+    kept: Ints  # Each session's two neighbours before the move under trial.
+    cuts: Ints  # Up to four sessions to cut after, then the session that follows each.
+    best: Ints
+
+
+def new_tour(costs: Changeovers, neighbours: Neighbours, symmetric: bool) -> Tour:
+    size = len(costs.stations)
+    costs = private_copy(costs)
+    chains = new_chains(costs, neighbours, symmetric)
+    return Tour(new_ring(np.arange(size)), costs, chains, zeros(size, 2), zeros(8), zeros(size))
+
+
+def load(tour: Tour, order: Ints) -> int:
+    """Start from this order of sessions. Returns its cost."""
+    cycle = np.append(order, len(order))
+    tour.best[:] = tour.ring.order[:] = cycle
+    tour.ring.position[cycle] = np.arange(len(cycle))
+    tour.ring.marks[:] = 0
+    tour.kept[cycle] = np.column_stack([np.roll(cycle, 1), np.roll(cycle, -1)])
+    return int(pair_costs(tour.costs, cycle, np.roll(cycle, -1)).sum())
+
+
+def order_of(cycle: Ints) -> Ints:
+    """The sessions of a cycle, from the depot on."""
+    return ints(np.roll(cycle, -int(cycle.argmax()))[1:])
+
+
+@kernel
+def improve(tour: Tour, sessions: Ints) -> int:
+    """Descend from each of these sessions, and remember the result. Returns the gain."""
+    gain = 0
+    for session in sessions:
+        wake(tour.chains, session)
+        gain += descend(tour.ring, tour.costs, tour.chains)
+        keep(tour)
+    remember(tour)
+    return gain
+
+
+@inner
+def attempt(tour: Tour, stream: Ints) -> int:
+    """Make a random move, to be kept or dropped. Returns the change in cost."""
+    return _kick(tour, stream) - descend(tour.ring, tour.costs, tour.chains)
+
+
+@inline
+def _kick(tour: Tour, stream: Ints) -> int:
+    ring, cuts, near = tour.ring, tour.cuts, tour.chains.near
+    size = len(ring.order)
+    cuts[0] = below(stream, size)
+    count = 1
+    # Cuts near each other do little damage. Random ones serve once the walk keeps repeating.
+    for tries in range(size * size + 100):
+        node = cuts[below(stream, count)] if tries < 12 else below(stream, size)
+        for _ in range(_WANDER if tries < 12 else 0):
+            node = near[below(stream, 2), node, below(stream, near.shape[2])]
+        count = _insert_cut(ring, cuts, count, node)
+        if count == min(size, 4):
+            break
+    if count < 3:
+        return 0
+    # The segments between the cuts come back in the opposite order, each still running forward.
+    change = 0
+    for i in range(count):
+        after = cuts[4 + i] = beside(ring, cuts[i], True)
+        change += changeover(tour.costs, cuts[(i + 2) % count], after)
+        change -= changeover(tour.costs, cuts[i], after)
+        wake(tour.chains, cuts[i])
+        wake(tour.chains, after)
+    flip(ring, cuts[4], cuts[count - 1], True)
+    for i in range(1, count):
+        flip(ring, cuts[i], cuts[3 + i], True)
+    return change
+
+
+@inline
+def _insert_cut(ring: Ring, cuts: Ints, count: int, node: int) -> int:
+    """Add a cut unless it is there already, keeping the cuts in tour order."""
+    for i in range(count):
+        if cuts[i] == node:
+            return count
+    slot = count
+    while steps(ring, cuts[0], cuts[slot - 1], True) > steps(ring, cuts[0], node, True):
+        cuts[slot] = cuts[slot - 1]
+        slot -= 1
+    cuts[slot] = node
+    return count + 1
+
+
+@inner
+def keep(tour: Tour) -> None:
+    for i in range(tour.chains.counts[TOUCHED]):
+        node = tour.chains.lists[TOUCHED, i]
+        tour.kept[node, 0] = beside(tour.ring, node, False)
+        tour.kept[node, 1] = beside(tour.ring, node, True)
+    tour.ring.marks[FLIPS] = 0
+    forget(tour.chains)
+
+
+@inner
+def drop(tour: Tour) -> None:
+    rewind(tour.ring, 0)
+    forget(tour.chains)
+
+
+@inner
+def remember(tour: Tour) -> None:
+    order = tour.ring.order
+    copy(order[::-1] if tour.ring.marks[BACKWARDS] else order[::1], tour.best)
+
+
+@inner
+def changed_links(tour: Tour, links: Ints) -> int:
+    """List the move's changes as rows of (session, neighbour made, neighbour lost)."""
+    count = 0
+    for i in range(min(tour.chains.counts[TOUCHED], len(links))):
+        node = tour.chains.lists[TOUCHED, i]
+        a, b = beside(tour.ring, node, False), beside(tour.ring, node, True)
+        was_a, was_b = tour.kept[node, 0], tour.kept[node, 1]
+        if tour.chains.symmetric and (a == was_b or b == was_a):
+            a, b = b, a
+        if a != was_a or b != was_b:
+            links[count, 0] = node
+            links[count, 1] = a if a != was_a else b
+            links[count, 2] = was_a if a != was_a else was_b
+            count += 1
+    return count

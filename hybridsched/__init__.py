@@ -1,0 +1,67 @@
+"""Plans the sessions of a GNSS control survey for the least driving, with a proof or a gap.
+
+    result = hybridsched.solve(hybridsched.read("four-stations"), time_limit=10)
+
+The names in `__all__` are the public API. Every submodule is private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hybridsched.formats.choosing import read, read_plan, write
+    from hybridsched.hybrid.modelling import lower_bound, write_model
+    from hybridsched.hybrid.result import Progress, Result
+    from hybridsched.hybrid.solving import solve
+    from hybridsched.instances.generator import generate
+    from hybridsched.survey.checker import Verdict, check
+    from hybridsched.survey.errors import InputError
+    from hybridsched.survey.network import Network, Session, Station
+    from hybridsched.survey.plan import Plan, Step
+    from hybridsched.survey.travel import TravelTable
+
+__all__ = [
+    "InputError",
+    "Network",
+    "Plan",
+    "Progress",
+    "Result",
+    "Session",
+    "Station",
+    "Step",
+    "TravelTable",
+    "Verdict",
+    "check",
+    "generate",
+    "lower_bound",
+    "read",
+    "read_plan",
+    "solve",
+    "write",
+    "write_model",
+]
+
+# The solvers take a second to import, so each name is loaded when it is first used.
+_HOMES = {
+    "formats.choosing": ("read", "read_plan", "write"),
+    "hybrid.modelling": ("lower_bound", "write_model"),
+    "hybrid.result": ("Progress", "Result"),
+    "hybrid.solving": ("solve",),
+    "instances.generator": ("generate",),
+    "survey.checker": ("Verdict", "check"),
+    "survey.errors": ("InputError",),
+    "survey.network": ("Network", "Session", "Station"),
+    "survey.plan": ("Plan", "Step"),
+    "survey.travel": ("TravelTable",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(_import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,66 @@
+"""The `hybridsched` command. Each command imports what it needs, so that --help is instant."""
+
+import io
+import os
+import sys
+import threading
+
+import typer
+
+from hybridsched.cli import bound, check, examples, generate, model, solve
+from hybridsched.survey.errors import InputError
+
+app = typer.Typer(
+    help="Plan the sessions of a GNSS survey for the least driving, with a proof or a gap.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    solve.solve,
+    check.check,
+    examples.examples,
+    generate.generate,
+    bound.bound,
+    model.model,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"hybridsched {version('hybridsched')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    status = 0
+    try:
+        app(prog_name="hybridsched")
+    except InputError as error:
+        from hybridsched.report.text import printable
+
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        status = 2
+    except SystemExit as leaving:
+        status = int(leaving.code or 0)
+    if any(thread.name == "hybridsched" for thread in threading.enumerate()):
+        # A solver is still busy in native code, where Python's orderly exit could crash it.
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,46 @@
+"""`hybridsched bound`."""
+
+import json
+from typing import Annotated, Literal
+
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options
+
+
+def bound(
+    network: options.NetworkPath,
+    relaxation: Annotated[
+        Literal["assignment", "subtour"], Option(help="The linear relaxation to solve.")
+    ] = "subtour",
+    solver: Annotated[
+        options.SolverName, Option(help="cpsat stands for OR-Tools' GLOP.")
+    ] = "highs",
+    receivers: options.Receivers = None,
+    objective: options.Objective = "travel",
+    base: options.Base = None,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", min=0, help="For the rounds of cuts.")
+    ] = 30,
+    as_json: options.AsJson = False,
+) -> None:
+    """Give a relaxation's lower bound, without a plan."""
+    from hybridsched.report.text import with_unit
+
+    given = hybridsched.read(network)
+    value = hybridsched.lower_bound(
+        given,
+        relaxation,
+        solver=solver,
+        receivers=receivers,
+        objective=objective,
+        base=base,
+        time_limit=time_limit,
+    )
+    report = {"format": 1, "relaxation": relaxation, "unit": given.unit, "lower_bound": value}
+    print(
+        json.dumps(report)
+        if as_json
+        else f"No plan costs less than {with_unit(value, given.unit)}."
+    )

@@ -1,0 +1,16 @@
+"""`hybridsched examples`."""
+
+
+def examples() -> None:
+    """List the shipped networks. Give any command one's name."""
+    from hybridsched.formats.document import read_document
+    from hybridsched.instances.catalogue import example_paths
+    from hybridsched.report.text import columns
+
+    rows = [["Name", "Stations", "Sessions", "Receivers", "What it is"]]
+    for name, path in example_paths().items():
+        document = read_document(path)
+        sessions = [entry["stations"].data for entry in document["sessions"].items()]
+        sizes = len(set().union(*sessions)), len(sessions), max(map(len, sessions))
+        rows.append([name, *map(str, sizes), document["note"].text()])
+    print(columns(rows, right=(1, 2, 3)))

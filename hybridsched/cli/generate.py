@@ -1,0 +1,41 @@
+"""`hybridsched generate`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options
+from hybridsched.survey.errors import fault
+
+
+def generate(
+    out: Annotated[Path, Option(metavar="FILE", help="The .json file to write.")],
+    stations: Annotated[int, Option(metavar="N", help="How many stations.")] = 30,
+    sessions: Annotated[int, Option(metavar="N", help="How many sessions.")] = 40,
+    size: Annotated[
+        list[int] | None,
+        Option(metavar="N", help="Stations in a session. Repeatable. [default: 3]"),
+    ] = None,
+    aspect: Annotated[float, Option(help="The area's length over its width.")] = 1.0,
+    travel: Annotated[
+        Literal["geodesic", "roads", "hills"],
+        Option(help="No table; a symmetric table in minutes; or an asymmetric one."),
+    ] = "geodesic",
+    seed: options.Seed = 0,
+) -> None:
+    """Make a synthetic network."""
+    from hybridsched.formats.files import replacing
+    from hybridsched.formats.network_json import network_to_json
+
+    if out.suffix.lower() != ".json":
+        raise fault(str(out), "a network is written as a file ending in .json.")
+    network = hybridsched.generate(
+        stations, sessions, sizes=size or [3], aspect=aspect, travel=travel, seed=seed
+    )
+    with replacing(out) as draft:
+        draft.write_text(
+            network_to_json(network, f"Synthetic, from seed {seed}."), encoding="utf-8"
+        )
+    print(f"Wrote {out}.")

@@ -1,0 +1,90 @@
+"""`hybridsched solve`."""
+
+import json
+import signal
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options
+
+
+def solve(
+    network: options.NetworkPath,
+    method: Annotated[str, Option(metavar="NAME", help="auto, exact, tabu or anneal.")] = "auto",
+    solver: Annotated[
+        options.SolverName | None,
+        Option(help="The solver that closes the gap. [default: built-in branch and cut]"),
+    ] = None,
+    receivers: options.Receivers = None,
+    objective: options.Objective = "travel",
+    base: options.Base = None,
+    start_from: Annotated[
+        Path | None, Option(metavar="PLAN", help="A plan to improve. It never comes back worse.")
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="SECONDS", help="For the whole command. [default: 30; none with --iterations]"
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Limit each phase by work: N moves for each search.")
+    ] = None,
+    gap: Annotated[
+        float, Option(metavar="FRACTION", help="Stop once proven this near the optimum.")
+    ] = 0.0,
+    seed: options.Seed = 0,
+    threads: Annotated[int | None, Option(metavar="N", help="[default: all cores]")] = None,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Write the plan: .csv or .json. Repeatable.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Order a network's sessions and route its receivers."""
+    stop = _stop_on_ctrl_c()
+    from hybridsched.formats.choosing import require_output
+    from hybridsched.report.live import describe_progress, live_line
+    from hybridsched.report.text import describe_result
+
+    for path in out or []:
+        require_output(path, Path(network))
+    began = time.monotonic()
+    given = hybridsched.read(network)
+    plan = hybridsched.read_plan(start_from) if start_from else None
+    reading = time.monotonic() - began
+    with live_line() as show:
+        result = hybridsched.solve(
+            given,
+            method=method,
+            solver=solver,
+            receivers=receivers,
+            objective=objective,
+            base=base,
+            start_from=plan,
+            time_limit=time_limit,
+            iterations=iterations,
+            gap=gap,
+            seed=seed,
+            threads=threads,
+            progress=lambda progress: show(describe_progress(progress)),
+            stop=stop,
+            _began=options.STARTED,
+        )
+    result = replace(result, seconds=result.seconds + reading)
+    try:
+        for path in out or []:
+            hybridsched.write(result, path)
+    finally:
+        print(json.dumps(result.to_dict()) if as_json else describe_result(result))
+
+
+def _stop_on_ctrl_c() -> threading.Event:
+    stop = threading.Event()
+    signal.signal(signal.SIGINT, lambda number, frame: stop.set())
+    return stop

@@ -1,0 +1,107 @@
+"""Receivers for a given order of sessions, and the cost of a schedule."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from hybridsched.core.arrays import Floats, Ints, ints, zeros
+from hybridsched.core.changeovers import move_all
+from hybridsched.core.jit import kernel
+from hybridsched.core.legs import NOWHERE, Legs, leg, leg_table
+from hybridsched.core.matching import Matcher, combine, matched, new_matcher
+from hybridsched.core.problem import Problem, Schedule
+
+# The exact assignment of this many occupations takes about half a second.
+_MAX_EXACT_OCCUPATIONS = 2500
+
+
+def assign(problem: Problem, order: Ints) -> Schedule:
+    """The best receivers for an order that can be found quickly.
+
+    They are the best possible when no receiver is idle, and for `travel` up to a size.
+    """
+    order = ints(order)
+    stepwise = Schedule(order, follow(problem, problem.stations[-1], problem.stations[order]))
+    if not problem.has_idle or problem.sizes.sum() > _MAX_EXACT_OCCUPATIONS:
+        return stepwise
+    return min(_least_travel(problem, order), stepwise, key=lambda s: schedule_cost(problem, s))
+
+
+def follow(problem: Problem, standing: Ints, rows: Ints) -> Ints:
+    """Each row of stations, rearranged for the cheapest changeover from where receivers stand."""
+    lanes = ints(rows)
+    _follow(problem.legs, ints(standing), lanes, new_matcher(len(standing)), problem.elapsed)
+    return lanes
+
+
+@kernel
+def _follow(legs: Legs, standing: Ints, lanes: Ints, matcher: Matcher, longest: bool) -> None:
+    for position in range(len(lanes)):
+        move_all(legs, standing, lanes[position], matcher, longest)
+        taken = matcher.costs[0]
+        for receiver in range(len(standing)):
+            taken[receiver] = lanes[position, matched(matcher, receiver)]
+        for receiver in range(len(standing)):
+            lanes[position, receiver] = taken[receiver]
+            if taken[receiver] != NOWHERE:
+                standing[receiver] = taken[receiver]
+
+
+class Occupations(NamedTuple):
+    """Each station of each session, then the depot once for each receiver."""
+
+    session: Ints
+    station: Ints
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        occupied = problem.stations != NOWHERE
+        occupied[problem.depot] = True
+        return cls(ints(np.nonzero(occupied)[0]), problem.stations[occupied])
+
+    def schedule(self, problem: Problem, order: Ints, successor: Ints) -> Schedule:
+        """Follow each receiver from the depot, through the occupation after each occupation."""
+        position = np.argsort(order)
+        lanes = np.full((problem.sessions, problem.receivers), NOWHERE, dtype=np.int64)
+        for lane, occupation in enumerate(successor[-problem.receivers :]):
+            while self.session[occupation] != problem.depot:
+                lanes[position[self.session[occupation]], lane] = self.station[occupation]
+                occupation = successor[occupation]
+        return Schedule(ints(order), lanes)
+
+
+def cheapest_links(costs: Floats, leaves: Ints, arrives: Ints) -> tuple[float, Ints]:
+    """Give each occupation a successor that `arrives` later than it `leaves`, for least cost."""
+    from scipy.optimize import linear_sum_assignment
+
+    rows, successor = linear_sum_assignment(np.where(leaves[:, None] < arrives, costs, np.inf))
+    return float(costs[rows, successor].sum()), ints(successor)
+
+
+def _least_travel(problem: Problem, order: Ints) -> Schedule:
+    occupations = Occupations.of(problem)
+    costs = leg_table(problem.legs, occupations.station, occupations.station).astype(np.float64)
+    position = np.argsort(order)
+    leaves = np.append(position, -1)[occupations.session]
+    arrives = np.append(position, problem.sessions)[occupations.session]
+    return occupations.schedule(problem, order, cheapest_links(costs, leaves, arrives)[1])
+
+
+def schedule_cost(problem: Problem, schedule: Schedule) -> int:
+    standing = zeros(problem.receivers) + problem.home
+    lanes = ints(np.vstack([schedule.lanes, standing]))
+    return _total(problem.legs, standing, lanes, problem.elapsed)
+
+
+@kernel
+def _total(legs: Legs, standing: Ints, lanes: Ints, longest: bool) -> int:
+    total = 0
+    for position in range(len(lanes)):
+        cost = 0
+        for receiver in range(len(standing)):
+            station = lanes[position, receiver]
+            if station != NOWHERE:
+                cost = combine(cost, leg(legs, standing[receiver], station), longest)
+                standing[receiver] = station
+        total += cost
+    return total

@@ -1,0 +1,109 @@
+"""The small assignment problem inside every changeover: which receiver takes which station."""
+
+from typing import NamedTuple
+
+from hybridsched.core.arrays import HUGE, Ints, zeros
+from hybridsched.core.jit import inline, inner
+
+# The rows of Matcher.work.
+_COLUMN_OF, _ROW_OF, _PRICE, _DISTANCE, _VIA, _SETTLED = range(6)
+
+
+class Matcher(NamedTuple):
+    """One thread's room for matching: fill `costs`, call `match`, then ask `matched`."""
+
+    costs: Ints
+    work: Ints
+
+
+def new_matcher(size: int) -> Matcher:
+    return Matcher(zeros(size, size), zeros(6, size))
+
+
+@inline
+def matched(matcher: Matcher, row: int) -> int:
+    return int(matcher.work[_COLUMN_OF, row])
+
+
+@inner
+def match(matcher: Matcher, longest: bool) -> int:
+    """Pair rows with columns for the least sum or, with `longest`, the least maximum."""
+    costs, work = matcher
+    size = len(costs)
+    if size <= 3:
+        return _match_few(matcher, longest)
+    for column in range(size):
+        work[_ROW_OF, column] = -1
+        work[_PRICE, column] = 0
+    for row in range(size):
+        _augment(matcher, row, longest)
+    value = 0
+    for row in range(size):
+        value = combine(value, costs[row, work[_COLUMN_OF, row]], longest)
+    return value
+
+
+@inline
+def combine(cost: int, more: int, longest: bool) -> int:
+    return max(cost, more) if longest else cost + more
+
+
+@inline
+def _match_few(matcher: Matcher, longest: bool) -> int:
+    """Up to three receivers have so few pairings that trying all is fastest."""
+    costs, work = matcher
+    if len(costs) == 1:
+        work[_COLUMN_OF, 0] = 0
+        return int(costs[0, 0])
+    if len(costs) == 2:
+        straight = combine(costs[0, 0], costs[1, 1], longest)
+        crossed = combine(costs[0, 1], costs[1, 0], longest)
+        work[_COLUMN_OF, 0], work[_COLUMN_OF, 1] = crossed < straight, crossed >= straight
+        return min(straight, crossed)
+    best, first, second = HUGE, 0, 0
+    for a in range(3):
+        for b in range(3):
+            if a != b:
+                value = combine(costs[0, a], costs[1, b], longest)
+                value = combine(value, costs[2, 3 - a - b], longest)
+                if value < best:
+                    best, first, second = value, a, b
+    work[_COLUMN_OF, 0], work[_COLUMN_OF, 1], work[_COLUMN_OF, 2] = (
+        first,
+        second,
+        3 - first - second,
+    )
+    return best
+
+
+@inline
+def _augment(matcher: Matcher, start: int, longest: bool) -> None:
+    """Match one more row along the shortest (or least steep) alternating path."""
+    costs, work = matcher
+    size = len(costs)
+    for column in range(size):
+        work[_DISTANCE, column] = HUGE
+        work[_SETTLED, column] = 0
+    row, offset, reach, nearest = start, 0, 0, 0
+    while row >= 0:
+        shortest = HUGE + 1
+        for column in range(size):
+            if work[_SETTLED, column]:
+                continue
+            distance = combine(offset, costs[row, column] - work[_PRICE, column], longest)
+            if distance < work[_DISTANCE, column]:
+                work[_DISTANCE, column], work[_VIA, column] = distance, row
+            if work[_DISTANCE, column] < shortest:
+                shortest, nearest = work[_DISTANCE, column], column
+        work[_SETTLED, nearest] = 1
+        reach, row = shortest, work[_ROW_OF, nearest]
+        if row >= 0:
+            offset = reach if longest else reach - costs[row, nearest] + work[_PRICE, nearest]
+    if not longest:
+        for column in range(size):
+            if work[_SETTLED, column]:
+                work[_PRICE, column] += work[_DISTANCE, column] - reach
+    while row != start:
+        row = work[_VIA, nearest]
+        work[_ROW_OF, nearest] = row
+        work[_COLUMN_OF, row], nearest = nearest, work[_COLUMN_OF, row]

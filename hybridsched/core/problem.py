@@ -1,0 +1,151 @@
+"""A network and its rules as integer arrays, and the way back to names and units."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from hybridsched.core.arrays import Floats, Ints, ints, zeros
+from hybridsched.core.legs import NOWHERE, Legs
+from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
+from hybridsched.survey.network import Network
+from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.rules import Rules
+from hybridsched.survey.travel import Travel, TravelTable
+
+# A table of this many stations takes about half a second to fill with geodesics.
+_MAX_TABULATED = 1100
+
+
+class Schedule(NamedTuple):
+    """A plan in numbers: `lanes[i, r]` is receiver r's station in session `order[i]`."""
+
+    order: Ints
+    lanes: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Sessions are numbered as listed. One more, the depot, stands for the start and the end."""
+
+    stations: Ints  # A row for each session, padded with NOWHERE; then the depot's row.
+    legs: Legs
+    elapsed: bool
+    step: Fraction  # What one whole unit of cost is worth in the network's own unit.
+    session_names: tuple[str, ...]
+    station_names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, network: Network, rules: Rules) -> Self:
+        used = [station for session in network.sessions for station in session.stations]
+        names = tuple(dict.fromkeys(used if rules.base is None else [*used, rules.base]))
+        number = {name: i for i, name in enumerate(names)}
+        receivers = min(rules.receivers, len(used))
+        rows = [[number[name] for name in session.stations] for session in network.sessions]
+        rows.append([] if rules.base is None else [number[rules.base]] * receivers)
+        stations = ints([row + [NOWHERE] * (receivers - len(row)) for row in rows])
+        legs, step = _whole_costs(network._travel, names, moves=len(used) + receivers)
+        session_names = tuple(session.name for session in network.sessions)
+        return cls(stations, legs, rules.objective == "elapsed", step, session_names, names)
+
+    @property
+    def sessions(self) -> int:
+        return len(self.stations) - 1
+
+    @property
+    def depot(self) -> int:
+        return self.sessions
+
+    @property
+    def receivers(self) -> int:
+        return int(self.stations.shape[1])
+
+    @property
+    def home(self) -> int:
+        """The base, or NOWHERE."""
+        return int(self.stations[self.depot, 0])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return ints((self.stations[:-1] != NOWHERE).sum(axis=1))
+
+    @cached_property
+    def has_idle(self) -> bool:
+        """Without idle receivers, a changeover depends on its two sessions alone."""
+        return bool((self.sizes < self.receivers).any())
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return np.array_equal(self.legs.table, self.legs.table.T)
+
+    def in_units(self, cost: int) -> float:
+        return float(cost * self.step)
+
+    def as_listed(self) -> Schedule:
+        return Schedule(np.arange(self.sessions), self.stations[:-1].copy())
+
+    def to_plan(self, schedule: Schedule) -> Plan:
+        # Receivers are alike, so they are numbered in the order in which they start work.
+        working = schedule.lanes != NOWHERE
+        starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
+        lanes = schedule.lanes[:, np.argsort(starts, kind="stable")].tolist()
+        receivers = [f"R{lane + 1}" for lane in range(self.receivers)]
+        return Plan(
+            [
+                Step(
+                    self.session_names[session],
+                    {
+                        r: self.station_names[s]
+                        for r, s in zip(receivers, row, strict=True)
+                        if s >= 0
+                    },
+                )
+                for session, row in zip(schedule.order.tolist(), lanes, strict=True)
+            ]
+        )
+
+    def from_plan(self, plan: Plan) -> Schedule:
+        """The numbers of a plan that the checker has found valid."""
+        session = {name: i for i, name in enumerate(self.session_names)}
+        station = {name: i for i, name in enumerate(self.station_names)}
+        lane = {name: i for i, name in enumerate(plan.receivers)}
+        lanes = np.full((self.sessions, self.receivers), NOWHERE, dtype=np.int64)
+        for position, step in enumerate(plan.steps):
+            for receiver, name in step.receivers.items():
+                lanes[position, lane[receiver]] = station[name]
+        return Schedule(ints([session[step.session] for step in plan.steps]), lanes)
+
+
+def _whole_costs(travel: Travel, names: tuple[str, ...], moves: int) -> tuple[Legs, Fraction]:
+    """Scale once, to the coarsest step that keeps every cost exact."""
+    numbers = travel._numbers(names)
+    embedding = travel._embedding() if len(names) > _MAX_TABULATED else None
+    if embedding is not None:
+        points = np.ascontiguousarray(embedding.points[numbers])
+        return Legs(zeros(0, 0), points, embedding.rounding), Fraction(1, 10**embedding.decimals)
+
+    table = np.rint(_tabulate(travel, numbers) * 10**DECIMALS).astype(np.int64)
+    divisor = int(np.gcd.reduce(table, axis=None)) or 10**DECIMALS
+    table //= divisor
+    step = Fraction(divisor, 10**DECIMALS)
+    if int(table.max()) * moves >= MAX_TOTAL:
+        origin, destination = np.unravel_index(table.argmax(), table.shape)
+        raise fault(
+            travel._source,
+            f"{moves:,} moves could overflow: the cost from {quoted(names[origin])} to "
+            f"{quoted(names[destination])} is {float(int(table.max()) * step):.15g}, and costs "
+            f"differ by steps of {float(step):g}. Lower the largest costs, or use fewer decimals.",
+        )
+    return Legs(table, np.zeros((0, 3)), 0.0), step
+
+
+def _tabulate(travel: Travel, numbers: Ints) -> Floats:
+    if isinstance(travel, TravelTable):
+        return travel.costs[np.ix_(numbers, numbers)]
+    table = np.zeros((len(numbers), len(numbers)))
+    rows, columns = np.triu_indices(len(numbers), 1)
+    table[rows, columns] = table[columns, rows] = travel._between(numbers[rows], numbers[columns])
+    return table

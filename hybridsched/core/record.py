@@ -1,0 +1,57 @@
+"""The best schedule and the best bound of a run, shared by all of its threads."""
+
+import math
+import threading
+from typing import NamedTuple
+
+from hybridsched.core.arrays import Ints
+from hybridsched.core.assignment import assign, schedule_cost
+from hybridsched.core.problem import Problem, Schedule
+
+
+class Best(NamedTuple):
+    cost: int
+    schedule: Schedule
+    found_by: str
+
+
+class Record:
+    """Sets `stop` once the gap between the two is no more than `gap`."""
+
+    def __init__(self, problem: Problem, stop: threading.Event, gap: float = 0.0) -> None:
+        self._problem = problem
+        self._stop = stop
+        self._gap = gap
+        self._lock = threading.Lock()
+        listed = assign(problem, problem.as_listed().order)
+        self.listed = self.best = Best(schedule_cost(problem, listed), listed, "listed order")
+        self.bound, self.bound_by = 0, "no cost is negative"
+        self._stop_if_closed()
+
+    @property
+    def cost(self) -> int:
+        return self.best.cost
+
+    def offer(self, schedule: Schedule, found_by: str) -> None:
+        """Keep a schedule if it is the best so far. Its cost is computed here, not trusted."""
+        cost = schedule_cost(self._problem, schedule)
+        with self._lock:
+            if cost < self.cost:
+                self.best = Best(cost, schedule, found_by)
+                self._stop_if_closed()
+
+    def offer_order(self, order: Ints, found_by: str) -> None:
+        self.offer(assign(self._problem, order), found_by)
+
+    def raise_bound(self, bound: float, bound_by: str) -> None:
+        """Take a bound that holds for every plan cheaper than the best one."""
+        with self._lock:
+            # Costs are whole, so a bound rounds up.
+            whole = math.ceil(min(max(bound, 0), self.cost))
+            if whole > self.bound:
+                self.bound, self.bound_by = whole, bound_by
+                self._stop_if_closed()
+
+    def _stop_if_closed(self) -> None:
+        if self.cost - self.bound <= self._gap * self.cost:
+            self._stop.set()

@@ -1,0 +1,1 @@
+"""One file for each format, in and out. Private: import from `hybridsched`."""

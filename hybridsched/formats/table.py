@@ -1,0 +1,78 @@
+"""The one reader of tables: a header and rows of text, each row knowing its place in the file."""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from hybridsched.formats.files import read_text
+from hybridsched.survey.errors import fault, quoted
+
+
+class Row(NamedTuple):
+    place: str
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` can be read once. Each has as many cells as the header."""
+
+    source: str
+    header: Row
+    rows: Iterator[Row]
+
+    def find(self, title: str) -> int | None:
+        found = [i for i, cell in enumerate(self.header.cells) if cell.casefold() == title]
+        if len(found) > 1:
+            raise fault(self.header.place, f"{len(found)} columns are headed {quoted(title)}.")
+        return found[0] if found else None
+
+    def column(self, title: str) -> int:
+        found = self.find(title)
+        if found is None:
+            there = ", ".join(quoted(cell) for cell in self.header.cells[:8])
+            raise fault(self.header.place, f"no column is headed {quoted(title)}; found {there}.")
+        return found
+
+
+def read_table(path: Path) -> Table:
+    rows = _rows(path)
+    header = next(rows, None)
+    if header is None:
+        raise fault(str(path), "the file is empty.")
+    return Table(str(path), header, (_fitted(row, len(header.cells)) for row in rows))
+
+
+def _rows(path: Path) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(read_text(path), newline=""), strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            cells = [cell.strip() for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(f"{path}, row {number}", cells)
+    except csv.Error as error:
+        raise fault(f"{path}, row {number + 1}", f"this is not valid CSV: {error}.") from None
+
+
+def _fitted(row: Row, width: int) -> Row:
+    if len(row.cells) > width:
+        raise fault(
+            row.place, f"{quoted(row.cells[width])} lies beyond the header's {width} columns."
+        )
+    return Row(row.place, row.cells + [""] * (width - len(row.cells)))
+
+
+def number(text: str, what: str, place: str) -> float:
+    """A cell as a number. `what` names it in an error: "the latitude of station ..."."""
+    if not text:
+        raise fault(place, f"{what} is missing.")
+    try:
+        return float(text.replace("_", "?"))  # Python alone reads 1_0 as 10.
+    except ValueError:
+        raise fault(place, f"{what} is {quoted(text)}, which is not a number.") from None

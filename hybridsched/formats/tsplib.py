@@ -1,0 +1,126 @@
+"""TSPLIB files, as one receiver that starts and ends at node 1 (Reinelt, TSPLIB 95)."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from hybridsched.formats.files import read_text
+from hybridsched.formats.table import Row, number
+from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
+from hybridsched.survey.network import Network, Session
+from hybridsched.survey.travel import Floats, Travel, TravelTable, TsplibDistances
+
+# Whether a format lists the upper triangle by rows, and whether with the diagonal. Read by
+# columns, a triangle of a symmetric table is the other one read by rows.
+_TRIANGLES = {
+    f"{half}{diagonal}_{way}": ((half == "UPPER") == (way == "ROW"), bool(diagonal))
+    for half in ("UPPER", "LOWER")
+    for diagonal in ("", "_DIAG")
+    for way in ("ROW", "COL")
+}
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_KEYWORD = re.compile(r"([A-Z][A-Z_]+)\s*(?::(.*))?")
+
+
+@dataclass
+class _File:
+    source: str
+    settings: dict[str, Row] = field(default_factory=dict)
+    sections: dict[str, list[Row]] = field(default_factory=dict)
+
+    def setting(self, key: str, *choices: str) -> str:
+        if key not in self.settings or not self.settings[key].cells:
+            raise fault(self.source, f"{key} is missing.")
+        place, (value, *_) = self.settings[key]
+        if choices and value not in choices:
+            raise fault(place, f"{key} is {quoted(value)}; choose from {', '.join(choices)}.")
+        return value
+
+    def section(self, key: str) -> list[Row]:
+        if key not in self.sections:
+            raise fault(self.source, f"{key} is missing.")
+        return self.sections[key]
+
+
+def read_tsplib(path: Path) -> Network:
+    file = _parse(path)
+    size = file.setting("DIMENSION")
+    if not (re.fullmatch("[0-9]{1,9}", size) and 2 <= int(size) <= MAX_STATIONS):
+        cause = f"DIMENSION is {quoted(size)}; the limits are 2 and {MAX_STATIONS:,} nodes."
+        raise fault(file.settings["DIMENSION"].place, cause)
+    file.setting("TYPE", "TSP", "ATSP")
+    names = [str(node) for node in range(1, int(size) + 1)]
+    rule = file.setting("EDGE_WEIGHT_TYPE", "EXPLICIT", *TsplibDistances.RULES)
+    travel: Travel
+    if rule == "EXPLICIT":
+        travel = TravelTable(names, _weights(file, len(names)), "distance", _source=file.source)
+    else:
+        travel = TsplibDistances(names, _coordinates(file, names), rule, file.source)
+    return Network([Session(n, [n]) for n in names[1:]], travel=travel, base="1", name=path.stem)
+
+
+def _parse(path: Path) -> _File:
+    file, section = _File(str(path)), None
+    for count, text in enumerate(read_text(path).splitlines(), 1):
+        place, line = f"{path}, line {count}", text.strip()
+        keyword = _KEYWORD.fullmatch(line)
+        if line == "EOF":
+            break
+        if keyword is None:
+            if line and section is None:
+                raise fault(place, f"expected a TSPLIB keyword, but found {quoted(line)}.")
+            if line and section is not None:
+                section.append(Row(place, line.split()))
+        elif keyword[1] != "COMMENT" and keyword[1] in file.settings | file.sections:
+            raise fault(place, f"{keyword[1]} is given twice.")
+        elif keyword[1] in _SECTIONS:
+            section = file.sections[keyword[1]] = []
+        elif keyword[2] is None or keyword[1].endswith("_SECTION"):
+            raise fault(place, f"{keyword[1]} is not supported.")
+        else:
+            file.settings[keyword[1]], section = Row(place, keyword[2].split()), None
+    return file
+
+
+def _coordinates(file: _File, names: list[str]) -> Floats:
+    points: dict[str, list[float] | None] = dict.fromkeys(names)
+    for place, (node, *cells) in file.section("NODE_COORD_SECTION"):
+        node = node.lstrip("0")
+        if node not in points or points[node] is not None:
+            raise fault(place, f"node {quoted(node)} is repeated, or not from 1 to {len(names)}.")
+        if len(cells) != 2:
+            raise fault(place, f"node {node} has {len(cells)} coordinates, not 2.")
+        points[node] = point = [number(c, f"a coordinate of node {node}", place) for c in cells]
+        if not all(abs(axis) < 1000 * MAX_MOVE_COST for axis in point):
+            raise fault(place, f"node {node} is out of range, at {' '.join(cells)}.")
+    for node, found in points.items():
+        if found is None:
+            raise fault(file.source, f"node {node} has no coordinates.")
+    array = np.array(list(points.values()), dtype=np.float64)
+    if np.hypot(*np.ptp(array, axis=0)) > MAX_MOVE_COST:
+        raise fault(
+            file.source, f"the nodes span more than {MAX_MOVE_COST:,}, the limit for a move."
+        )
+    return array
+
+
+def _weights(file: _File, size: int) -> Floats:
+    layout = file.setting("EDGE_WEIGHT_FORMAT", "FULL_MATRIX", *_TRIANGLES)
+    rows = file.section("EDGE_WEIGHT_SECTION")
+    weights = [number(cell, "a weight", place) for place, cells in rows for cell in cells]
+    upper, diagonal = _TRIANGLES.get(layout, (True, True))
+    expected = size * size if layout == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
+    if len(weights) != expected:
+        cause = (
+            f"{layout} for {size} nodes has {expected:,} weights, but there are {len(weights):,}."
+        )
+        raise fault(file.source, cause)
+    if layout == "FULL_MATRIX":
+        return np.reshape(weights, (size, size))
+    table, skip = np.zeros((size, size)), 0 if diagonal else 1
+    first, second = np.triu_indices(size, skip) if upper else np.tril_indices(size, -skip)
+    table[first, second] = table[second, first] = weights
+    return table

@@ -1,0 +1,1 @@
+"""The only place where models and heuristics meet. Private: import from `hybridsched`."""

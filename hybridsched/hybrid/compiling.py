@@ -1,0 +1,68 @@
+"""Compiles or loads every kernel before the clock starts, by working on tiny made-up networks."""
+
+import functools
+import logging
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+from hybridsched.core.budget import Budget
+from hybridsched.core.problem import Problem
+from hybridsched.core.record import Record
+from hybridsched.heuristics.anneal import anneal
+from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.heuristics.walk import Walker
+from hybridsched.hybrid.methods import start
+from hybridsched.hybrid.run import Run
+from hybridsched.models import cover, mincut
+from hybridsched.models.trees import OneTrees
+from hybridsched.survey.network import Network, Session
+from hybridsched.survey.rules import Rules
+from hybridsched.survey.travel import TravelTable
+
+_NOTICE = "Compiling the search kernels. This happens once, and takes about half a minute."
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    compiled = False
+
+    def on_start(self, _: Any) -> None:
+        if not self.compiled:
+            logging.getLogger("hybridsched").warning(_NOTICE)
+        self.compiled = True
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def compile_kernels() -> float:
+    """Returns the seconds spent compiling, which is none when every kernel was in the cache."""
+    began, announcer = time.monotonic(), _Announcer()
+    with event.install_listener("numba:compile", announcer):
+        _exercise_kernels()
+    return time.monotonic() - began if announcer.compiled else 0.0
+
+
+@functools.cache
+def _exercise_kernels() -> None:
+    names = "abcd"
+    table = TravelTable(names, [[abs(i - j) for j in range(4)] for i in range(4)])
+    network = Network([Session(a + b, [a, b]) for a, b in ("ab", "cd", "ac")], travel=table)
+    for receivers in (2, 3):
+        problem = Problem.of(network, Rules.of(network, receivers))
+        record, budget = Record(problem, threading.Event()), Budget(iterations=2)
+        run = Run(problem, record)
+        landscape = start(run, budget)
+        for search in (anneal, tabu_search):
+            search(Walker.start(landscape, record.best.schedule), record, budget, run.new_stream())
+        if problem.has_idle:
+            cover.bound_by_forest(problem, record, budget)
+            cover.bound_by_cover(problem, record, budget)
+        else:
+            near, order = landscape.neighbours.after, record.best.schedule.order
+            OneTrees(problem, run.costs, near, order).certify(record, budget)
+    none = problem.sizes[:0].copy()
+    mincut.cuts_below(1, none, none, none / 1, 1.0)
+    mincut.label_components(none, none, none)

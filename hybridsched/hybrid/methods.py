@@ -1,0 +1,98 @@
+"""The methods of `solve`, each a short recipe of relaxation, search and proof."""
+
+from collections.abc import Callable
+from functools import partial
+
+from hybridsched.core.arrays import Ints
+from hybridsched.core.budget import Budget
+from hybridsched.core.neighbours import nearest
+from hybridsched.core.record import Record
+from hybridsched.heuristics.anneal import anneal
+from hybridsched.heuristics.construct import first_order
+from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.heuristics.walk import Landscape, Walker
+from hybridsched.hybrid.proof import bound, prove
+from hybridsched.hybrid.run import Run, together
+from hybridsched.models.cover import bound_by_forest
+from hybridsched.models.trees import OneTrees
+
+Search = Callable[[Walker, Record, Budget, Ints], None]
+
+_NEIGHBOURS = 10
+_CANDIDATES = 6
+# Below this size the linear relaxation is as quick as 1-trees, and stronger.
+_MIN_SESSIONS_FOR_TREES = 100
+
+
+def auto(run: Run, budget: Budget) -> None:
+    landscape = _relax(run, start(run, budget), budget.share(0.4))
+    _search(run, landscape, anneal, _first_look(run, budget))
+    if budget.over:
+        return
+
+    def prove_then_search() -> None:
+        prove(run, budget if run.threads > 1 else budget.share(0.6), threads=1)
+        _search(run, landscape, anneal, budget)
+
+    searches = [partial(_search, run, landscape, anneal, budget)] * (run.threads - 1)
+    together([prove_then_search, *searches])
+
+
+def exact(run: Run, budget: Budget) -> None:
+    _relax(run, start(run, budget), budget.share(0.4))
+    prove(run, budget, run.threads)
+
+
+def _alone(search: Search, run: Run, budget: Budget) -> None:
+    """One heuristic on every thread. The relaxations give it a bound, and no other help."""
+    landscape = start(run, budget)
+
+    def bound_then_search() -> None:
+        share = budget.share(0.3)
+        _relax(run, landscape, share)
+        bound(run, share)
+        _search(run, landscape, search, budget)
+
+    searches = [partial(_search, run, landscape, search, budget)] * (run.threads - 1)
+    together([bound_then_search, *searches])
+
+
+METHODS: dict[str, Callable[[Run, Budget], None]] = {
+    "auto": auto,
+    "exact": exact,
+    "tabu": partial(_alone, tabu_search),
+    "anneal": partial(_alone, anneal),
+}
+
+
+def start(run: Run, budget: Budget) -> Landscape:
+    landscape = Landscape(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
+    run.record.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
+    return landscape
+
+
+def _relax(run: Run, landscape: Landscape, budget: Budget) -> Landscape:
+    """A quick bound and, from it, better candidates for the search."""
+    problem, record = run.problem, run.record
+    if problem.has_idle:
+        bound_by_forest(problem, record, budget)
+    elif problem.sessions >= _MIN_SESSIONS_FOR_TREES and not budget.over:
+        trees = OneTrees(problem, run.costs, landscape.neighbours.after, record.best.schedule.order)
+        for steps, boldness in ((100, 1.0), (200, 0.5)):
+            trees.ascend(record.cost, steps, boldness, budget.share(0.25))
+            trees.certify(record, budget)
+        if problem.symmetric:
+            return landscape._replace(neighbours=trees.candidates(_CANDIDATES))
+    return landscape
+
+
+def _first_look(run: Run, budget: Budget) -> Budget:
+    """Enough search to give the exact side a good plan to prune with."""
+    moves_per_session = 2000 if run.problem.has_idle else 10
+    return budget.share(0.15).at_most(moves_per_session * run.problem.sessions)
+
+
+def _search(run: Run, landscape: Landscape, search: Search, budget: Budget) -> None:
+    if not budget.over:
+        walker = Walker.start(landscape, run.record.best.schedule)
+        search(walker, run.record, budget, run.new_stream())

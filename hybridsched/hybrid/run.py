@@ -1,0 +1,61 @@
+"""One run's shared state, and its threads."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+
+from hybridsched.core.arrays import Ints
+from hybridsched.core.changeovers import Changeovers, new_changeovers
+from hybridsched.core.problem import Problem
+from hybridsched.core.record import Record
+from hybridsched.heuristics.chance import new_stream
+from hybridsched.models.exact import SolverName
+
+
+@dataclass
+class Run:
+    problem: Problem
+    record: Record
+    solver: SolverName | None = None
+    threads: int = 1
+    seed: int = 0
+    _branches: "count[int]" = field(default_factory=count)
+
+    @cached_property
+    def costs(self) -> Changeovers:
+        return new_changeovers(self.problem)
+
+    def new_stream(self) -> Ints:
+        return new_stream(self.seed, next(self._branches))
+
+
+class Job(threading.Thread):
+    """A thread that keeps its exception, and never holds up the end of the program."""
+
+    def __init__(self, task: Callable[[], object]) -> None:
+        super().__init__(daemon=True, name="hybridsched")
+        self._task = task
+        self.error: BaseException | None = None
+        # Thread.join is unreliable once Ctrl-C has interrupted it.
+        self.done = threading.Event()
+        self.start()
+
+    def run(self) -> None:
+        try:
+            self._task()
+        except BaseException as error:
+            self.error = error
+        finally:
+            self.done.set()
+
+
+def together(tasks: Sequence[Callable[[], object]]) -> None:
+    """Run each task in a thread of its own, and wait for all."""
+    jobs = [Job(task) for task in tasks[1:]]
+    tasks[0]()
+    for job in jobs:
+        job.done.wait()
+        if job.error is not None:
+            raise job.error

@@ -1,0 +1,1 @@
+"""The problem in a surveyor's words. Private: import these names from `hybridsched`."""

@@ -1,0 +1,33 @@
+"""The one error that bad input raises, and the phrases that its messages share."""
+
+import difflib
+import json
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, a value or an option that cannot be used. The message names the place and cause."""
+
+
+def fault(place: str, cause: str) -> InputError:
+    """An error at a place such as `sessions.csv, row 14`, which may be empty."""
+    return InputError(f"{place}: {cause}" if place else cause)
+
+
+def quoted(text: object) -> str:
+    """Users' text in quotes, shortened, with control characters made visible."""
+    shown = str(text)
+    return json.dumps(shown if len(shown) <= 60 else shown[:57] + "...", ensure_ascii=False)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """` Did you mean "M007"?`, or nothing where no known name is close."""
+    by_folded = {other.casefold(): other for other in known}
+    close = difflib.get_close_matches(name.casefold()[:200], by_folded, n=1, cutoff=0.7)
+    return f" Did you mean {quoted(by_folded[close[0]])}?" if close else ""
+
+
+def require_choice(what: str, given: str, choices: Iterable[str]) -> None:
+    known = list(choices)
+    if given not in known:
+        raise InputError(f"unknown {what} {quoted(given)}; choose from {', '.join(known)}.")

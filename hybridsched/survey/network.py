@@ -1,0 +1,131 @@
+"""A survey network: its stations, its sessions and the cost of travel, checked on creation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from hybridsched.survey.errors import InputError, fault, quoted, suggestion
+from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
+from hybridsched.survey.travel import Geodesics, Travel
+
+
+def _require_name(kind: str, name: object, place: str) -> None:
+    if not isinstance(name, str):
+        raise fault(place, f"the {kind} name {name!r} is not text; put it in quotes.")
+    if not name.strip():
+        raise fault(place, f"a {kind} has no name.")
+
+
+@dataclass(frozen=True)
+class Station:
+    """A mark on the ground, in WGS84 decimal degrees."""
+
+    name: str
+    latitude: float
+    longitude: float
+    _place: str = field(default="", compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        _require_name("station", self.name, self._place)
+        for axis, limit in (("latitude", 90), ("longitude", 180)):
+            value = getattr(self, axis)
+            if not -limit <= value <= limit:
+                whose = f"{axis} {value} of station {quoted(self.name)}"
+                raise fault(self._place, f"{whose} is not between -{limit} and {limit}.")
+
+
+@dataclass(frozen=True)
+class Session:
+    """Stations that are occupied at the same time, by one receiver each."""
+
+    name: str
+    stations: Sequence[str]
+    _places: Sequence[str] = field(default=(), compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        _require_name("session", self.name, self._place())
+        if isinstance(self.stations, str):
+            raise InputError(f"{self._title}: give the stations as a list of names, not one text.")
+        object.__setattr__(self, "stations", tuple(self.stations))
+        if not self.stations:
+            raise fault(self._place(), f"{self._title} has no stations.")
+        if len(self.stations) > MAX_RECEIVERS:
+            size = f"{self._title} has {len(self.stations):,} stations"
+            raise fault(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers.")
+        for slot, station in enumerate(self.stations):
+            _require_name("station", station, self._place(slot))
+            if station in self.stations[:slot]:
+                cause = f"station {quoted(station)} is in {self._title} twice."
+                raise fault(self._place(slot), cause)
+
+    @property
+    def _title(self) -> str:
+        return f"session {quoted(self.name)}"
+
+    def _place(self, slot: int = 0) -> str:
+        """Where a file names the station in this slot."""
+        return self._places[min(slot, len(self._places) - 1)] if self._places else ""
+
+
+class Network:
+    """Sessions to observe, with station coordinates, a travel table, or both.
+
+    `base` is where the receivers start and end unless a call names another station.
+    """
+
+    def __init__(
+        self,
+        sessions: Sequence[Session],
+        *,
+        stations: Sequence[Station] = (),
+        travel: Travel | None = None,
+        base: str | None = None,
+        name: str = "",
+        _sessions_source: str = "",
+        _stations_source: str = "the station list",
+    ) -> None:
+        self.sessions = tuple(sessions)
+        self.stations = tuple(stations)
+        self.base = base
+        self.name = name
+        if not self.sessions:
+            raise fault(_sessions_source, "there are no sessions to plan.")
+        if travel is None and not self.stations:
+            cause = "the network needs station coordinates or a travel table, and has neither."
+            raise fault(_sessions_source, cause)
+        _require_unique("session", [(s.name, s._place()) for s in self.sessions], MAX_SESSIONS)
+        _require_unique("station", [(s.name, s._place) for s in self.stations], MAX_STATIONS)
+        self._travel = travel or Geodesics(
+            [station.name for station in self.stations],
+            [(station.latitude, station.longitude) for station in self.stations],
+            _stations_source,
+        )
+        for session in self.sessions:
+            for slot, station in enumerate(session.stations):
+                self._require_station(station, "station", session._place(slot))
+        if base is not None:
+            self._require_station(base, "the base", _sessions_source)
+
+    @property
+    def unit(self) -> str:
+        """The unit of every cost: the travel table's, or km."""
+        return self._travel.unit
+
+    def __repr__(self) -> str:
+        size = f"{len(self.sessions)} sessions, {len(self._travel.stations)} stations"
+        return f"<Network {quoted(self.name)}: {size}>"
+
+    def _require_station(self, name: str, role: str, place: str) -> None:
+        if name not in self._travel._index:
+            hint = suggestion(name, self._travel.stations)
+            raise fault(place, f"{role} {quoted(name)} is not in {self._travel._source}.{hint}")
+
+
+def _require_unique(kind: str, named: Sequence[tuple[str, str]], limit: int) -> None:
+    if len(named) > limit:
+        raise fault(named[limit][1], f"there are {len(named):,} {kind}s; the limit is {limit:,}.")
+    seen: dict[str, str] = {}
+    for name, place in named:
+        if name in seen:
+            first = f" (first at {seen[name]})" if seen[name] else ""
+            raise fault(place, f"{kind} {quoted(name)} is listed twice{first}.")
+        seen[name] = place

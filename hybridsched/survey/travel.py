@@ -1,0 +1,156 @@
+"""What a move between two stations costs: by table, on the ellipsoid, or by a TSPLIB rule."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.limits import MAX_MOVE_COST
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+class Embedding(NamedTuple):
+    """Points in space such that floor(distance + rounding) / 10**decimals never exceeds a cost.
+
+    It stands in for a table where there are too many stations to keep one.
+    """
+
+    points: Floats
+    rounding: float
+    decimals: int
+
+
+class Travel(ABC):
+    """The costs of moves between named stations."""
+
+    def __init__(self, stations: Sequence[str], unit: str, source: str) -> None:
+        self.stations = tuple(stations)
+        self.unit = unit
+        self._source = source
+        self._index: dict[str, int] = {}
+        for number, name in enumerate(self.stations):
+            if self._index.setdefault(name, number) != number:
+                raise fault(source, f"station {quoted(name)} is listed twice.")
+
+    def _numbers(self, names: Sequence[str]) -> Ints:
+        return np.array([self._index[name] for name in names], dtype=np.int64)
+
+    @abstractmethod
+    def _between(self, origins: Ints, destinations: Ints) -> Floats:
+        """The cost of each move, by station number. Staying is free."""
+
+    def _embedding(self) -> Embedding | None:
+        return None
+
+
+class TravelTable(Travel):
+    """A square table: `costs[i][j]` is the move from `stations[i]` to `stations[j]`.
+
+    It may be asymmetric and need not obey the triangle inequality. The diagonal is ignored.
+    """
+
+    def __init__(
+        self,
+        stations: Sequence[str],
+        costs: ArrayLike,
+        unit: str = "cost",
+        *,
+        _source: str = "the travel table",
+        _places: Sequence[str] = (),
+    ) -> None:
+        super().__init__(stations, unit, _source)
+        size = len(self.stations)
+        try:
+            self.costs: Floats = np.array(costs, dtype=np.float64).reshape(size, size)
+        except (TypeError, ValueError, OverflowError):
+            raise fault(_source, f"expected {size} rows of {size} numbers.") from None
+        np.fill_diagonal(self.costs, 0)
+        self.costs.flags.writeable = False
+        unusable = ~((self.costs >= 0) & (self.costs <= MAX_MOVE_COST))
+        if unusable.any():
+            row, column = divmod(int(unusable.argmax()), size)
+            move = f"from {quoted(self.stations[row])} to {quoted(self.stations[column])}"
+            cost = self.costs[row, column]
+            place = _places[row] if _places else _source
+            raise fault(place, f"the cost {cost:.15g} {move} {_why_unusable(cost)}.")
+
+    def _between(self, origins: Ints, destinations: Ints) -> Floats:
+        return self.costs[origins, destinations]
+
+
+def _why_unusable(cost: float) -> str:
+    if not np.isfinite(cost):
+        return "is not a finite number"
+    return "is negative" if cost < 0 else f"is above the limit of {MAX_MOVE_COST:,} for one move"
+
+
+class Geodesics(Travel):
+    """WGS84 geodesics in km, each rounded to the metre."""
+
+    def __init__(self, stations: Sequence[str], degrees: ArrayLike, source: str) -> None:
+        super().__init__(stations, "km", source)
+        self._latitudes, self._longitudes = np.array(degrees, dtype=np.float64).reshape(-1, 2).T
+
+    def _between(self, origins: Ints, destinations: Ints) -> Floats:
+        from pyproj import Geod
+
+        ends = [
+            axis[end].tolist() if end.size == 1 else axis[end]  # pyproj takes 1-arrays for scalars
+            for end in (origins, destinations)
+            for axis in (self._longitudes, self._latitudes)
+        ]
+        metres: Floats = np.asarray(Geod(ellps="WGS84").inv(ends[0], ends[1], ends[2], ends[3])[2])
+        return np.rint(metres) / 1000
+
+    def _embedding(self) -> Embedding:
+        from pyproj import Transformer
+
+        # A chord is never longer than its geodesic, and only 1 m shorter at 100 km.
+        to_geocentric = Transformer.from_pipeline("+proj=cart +ellps=WGS84")
+        heights = np.zeros_like(self._latitudes)
+        axes = to_geocentric.transform(self._longitudes, self._latitudes, heights)
+        return Embedding(np.column_stack(axes), rounding=0.5 - 1e-6, decimals=3)
+
+
+class TsplibDistances(Travel):
+    """Whole distances between coordinates, by one of TSPLIB's rules."""
+
+    RULES = ("EUC_2D", "CEIL_2D", "ATT", "GEO")
+    _EARTH_RADIUS = 6378.388
+
+    def __init__(self, stations: Sequence[str], points: Floats, rule: str, source: str) -> None:
+        super().__init__(stations, "km" if rule == "GEO" else "distance", source)
+        self._rule = rule
+        self._points = points
+        if rule == "GEO":
+            # Coordinates are DDD.MM, and the published optima rest on this short value of pi.
+            degrees = np.trunc(points)
+            self._points = 3.141592 * (degrees + 5 * (points - degrees) / 3) / 180
+
+    def _between(self, origins: Ints, destinations: Ints) -> Floats:
+        here, there = self._points[origins], self._points[destinations]
+        if self._rule == "GEO":
+            north, east = np.cos(here - there).T
+            across = np.cos(here[:, 0] + there[:, 0])
+            cosine = np.clip(((1 + east) * north - (1 - east) * across) / 2, -1, 1)
+            whole = np.floor(self._EARTH_RADIUS * np.arccos(cosine) + 1)
+        else:
+            squares = ((here - there) ** 2).sum(axis=1)
+            length = np.sqrt(squares / 10 if self._rule == "ATT" else squares)
+            whole = np.floor(length + 0.5) if self._rule == "EUC_2D" else np.ceil(length)
+        return np.where(origins == destinations, 0.0, whole)
+
+    def _embedding(self) -> Embedding:
+        first, second = self._points.T
+        if self._rule == "GEO":
+            axes = [np.cos(first) * np.cos(second), np.cos(first) * np.sin(second), np.sin(first)]
+            return Embedding(self._EARTH_RADIUS * np.column_stack(axes), 1 - 1e-3, 0)
+        points = np.column_stack([first, second, np.zeros_like(first)])
+        if self._rule == "EUC_2D":
+            return Embedding(points, 0.5, 0)
+        return Embedding(points / np.sqrt(10) if self._rule == "ATT" else points, 1 - 1e-6, 0)

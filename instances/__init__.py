@@ -1,0 +1,1 @@
+"""The example networks, and the seeded generator that makes the synthetic ones. Private."""

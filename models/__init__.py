@@ -1,0 +1,1 @@
+"""Exact models and lower bounds. Private."""

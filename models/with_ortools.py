@@ -1,0 +1,81 @@
+"""The OR-Tools back end: CP-SAT in whole numbers, and GLOP for relaxations."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.linear_solver import pywraplp
+from ortools.sat.python import cp_model
+
+from hybridsched.core.arrays import Ints
+from hybridsched.core.budget import Budget
+from hybridsched.models.programme import Circuit, Outcome, Programme, less_noise
+
+
+@dataclass
+class CpSat:
+    threads: int
+    seed: int
+    name: str = "CP-SAT"
+    knows_circuits: bool = True
+
+    def solve(
+        self, programme: Programme, hint: Ints, budget: Budget, circuit: Circuit | None = None
+    ) -> Outcome:
+        model = cp_model.CpModel()
+        x = [model.new_int_var(0, upper, "") for upper in programme.upper]
+        for columns, weights, lower, upper in programme.rows:
+            total = cp_model.LinearExpr.weighted_sum([x[column] for column in columns], weights)
+            limits = int(max(lower, -(2**62))), int(min(upper, 2**62))
+            model.add_linear_constraint(total, *limits)
+        if circuit is not None:
+            _add_circuit(model, circuit, x, hint)
+        for variable, value in zip(x, hint.tolist(), strict=True):
+            model.add_hint(variable, value)
+        model.minimize(cp_model.LinearExpr.weighted_sum(x, programme.costs))
+
+        solver = cp_model.CpSolver()
+        options = solver.parameters
+        options.num_workers, options.random_seed = self.threads, self.seed % 2**31
+        options.max_time_in_seconds = budget.seconds_left
+        options.max_deterministic_time = budget.steps(1) / 10_000
+        options.catch_sigint_signal = False
+        # The circuit's own cuts come only with the fullest relaxation.
+        options.linearization_level = 2
+        options.extra_subsolvers.append("max_lp")
+        with budget.interrupting(solver.stop_search):
+            status = solver.solve(model)
+        found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        values = np.array([solver.value(v) for v in x], dtype=np.float64) if found else None
+        trusted = found or status == cp_model.UNKNOWN
+        return Outcome(
+            values, solver.best_objective_bound if trusted else 0, status == cp_model.OPTIMAL
+        )
+
+    def relax(self, programme: Programme, budget: Budget) -> Outcome:
+        solver = pywraplp.Solver.CreateSolver("GLOP")
+        x = [solver.NumVar(0, upper, "") for upper in programme.upper]
+        for columns, weights, lower, upper in programme.rows:
+            row = solver.Constraint(float(lower), float(upper))
+            for column, weight in zip(columns, weights, strict=True):
+                row.SetCoefficient(x[column], weight)
+        for variable, cost in zip(x, programme.costs, strict=True):
+            solver.Objective().SetCoefficient(variable, cost)
+        solver.SetTimeLimit(math.ceil(1000 * min(budget.seconds_left, 1e6)) + 1)
+        if solver.Solve() != solver.OPTIMAL:
+            return Outcome(None, 0, False)
+        values = np.array([variable.solution_value() for variable in x])
+        return Outcome(values, less_noise(solver.Objective().Value()), True)
+
+
+def _add_circuit(
+    model: cp_model.CpModel, circuit: Circuit, x: list[cp_model.IntVar], hint: Ints
+) -> None:
+    arcs = list(zip(circuit.tails.tolist(), circuit.heads.tolist(), x, strict=False))
+    visited = set(circuit.heads[hint[: len(arcs)] == 1].tolist())
+    # A loop lets the cycle skip a node; the programme's rows say which may be skipped.
+    for node in range(circuit.heads.max() + 1):
+        skipped = model.new_bool_var("")
+        model.add_hint(skipped, node not in visited)
+        arcs.append((node, node, skipped))
+    model.add_circuit(arcs)
