@@ -11,13 +11,13 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import Changeovers, changeover, pair_costs
-from hybridsched.core.jit import inline, inner
+from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.heuristics.ring import FLIPS, JOURNAL_LENGTH, Ring, beside, flip, rewind, steps
 
 _DEPTH = 6
 # The slots of Chains.counts.
-_AWAKE, TOUCHED = range(2)
+AWAKE, TOUCHED = range(2)
 
 
 class Chains(NamedTuple):
@@ -40,6 +40,13 @@ def new_chains(costs: Changeovers, neighbours: Neighbours, symmetric: bool) -> C
     )
 
 
+def wake_all(chains: Chains, sessions: Ints) -> None:
+    """Have the next descent start from these sessions, which must differ from each other."""
+    chains.lists[:, : len(sessions)] = sessions
+    chains.listed[:, sessions] = 1
+    chains.counts[:] = len(sessions)
+
+
 @inline
 def wake(chains: Chains, node: int) -> None:
     """Note that a session's links have changed, so that chains start from it again."""
@@ -58,14 +65,14 @@ def forget(chains: Chains) -> None:
         chains.counts[which] = 0
 
 
-@inner
+@section
 def descend(ring: Ring, costs: Changeovers, chains: Chains) -> int:
     """Run chains from the sessions that are awake, while the journal has room. Returns the gain."""
     gain = 0
-    while chains.counts[_AWAKE] and ring.marks[FLIPS] + 3 * _DEPTH <= JOURNAL_LENGTH:
-        chains.counts[_AWAKE] -= 1
-        t1 = chains.lists[_AWAKE, chains.counts[_AWAKE]]
-        chains.listed[_AWAKE, t1] = 0
+    while chains.counts[AWAKE] and ring.marks[FLIPS] + 3 * _DEPTH <= JOURNAL_LENGTH:
+        chains.counts[AWAKE] -= 1
+        t1 = chains.lists[AWAKE, chains.counts[AWAKE]]
+        chains.listed[AWAKE, t1] = 0
         for forward in (True, False):
             gain += _chain(ring, costs, chains, t1, forward)
     return gain
@@ -76,7 +83,7 @@ def _link(costs: Changeovers, a: int, b: int, forward: bool) -> int:
     return changeover(costs, a if forward else b, b if forward else a)
 
 
-@inline
+@section
 def _chain(ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: bool) -> int:
     flips = ring.marks[FLIPS]
     first = beside(ring, t1, forward)
@@ -96,7 +103,7 @@ def _chain(ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: boo
     return 0
 
 
-@inline
+@section
 def _best_move(
     ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: bool, gain: int, depth: int
 ) -> tuple[int, bool]:

@@ -2,29 +2,34 @@
 
 import numpy as np
 
-from hybridsched.core.arrays import Ints, ints
+from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import pair_costs
 from hybridsched.core.legs import leg_table
 from hybridsched.heuristics import tour
-from hybridsched.heuristics.walk import Landscape
+from hybridsched.heuristics.chains import wake_all
+from hybridsched.heuristics.memory import NO_MEMORY
+from hybridsched.heuristics.metropolis import no_heat
+from hybridsched.heuristics.walk import Landscape, wander
 
-_SESSIONS_PER_SLICE = 256
+_SESSIONS_PER_SLICE = 64
 _ENDS_COMPARED = 200
 
 
 def first_order(landscape: Landscape, budget: Budget) -> Ints:
     problem, costs, neighbours = landscape
-    walk = tour.new_tour(costs, neighbours, problem.symmetric)
-    tour.load(walk, tour.order_of(_join(landscape, _fragments(landscape))))
-    descend(walk, np.arange(problem.sessions + 1), budget)
-    return tour.order_of(walk.best)
+    cycle = _join(landscape, _fragments(landscape))
+    return descended(tour.new_tour(costs, neighbours, problem.symmetric), cycle, budget)
 
 
-def descend(walk: tour.Tour, sessions: Ints, budget: Budget) -> None:
-    for start in range(0, len(sessions), _SESSIONS_PER_SLICE):
+def descended(walk: tour.Tour, cycle: Ints, budget: Budget) -> Ints:
+    """The order of sessions that chains of moves reach from a cycle."""
+    scores, heat = zeros(2) + tour.load(walk, tour.order_of(cycle)), no_heat()
+    for start in range(0, len(cycle), _SESSIONS_PER_SLICE):
         if not budget.over:
-            tour.improve(walk, sessions[start : start + _SESSIONS_PER_SLICE])
+            wake_all(walk.chains, cycle[start : start + _SESSIONS_PER_SLICE])
+            wander(walk, scores, zeros(1), heat, NO_MEMORY, 1)
+    return tour.order_of(walk.best)
 
 
 def _fragments(landscape: Landscape) -> list[list[int]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import Ints, copy, ints, zeros
-from hybridsched.core.jit import inline, inner, kernel
+from hybridsched.core.jit import inline, inner, kernel, section
 from hybridsched.core.legs import NOWHERE, Legs, leg
 from hybridsched.core.matching import Matcher, combine, match, matched, new_matcher
 from hybridsched.core.problem import Problem, Schedule
@@ -130,7 +130,7 @@ def finish(rota: Rota, first: int) -> None:
     append(rota, first, rota.grid.shape[1] - 1, False)
 
 
-@inner
+@section
 def rematch(rota: Rota, longest: bool) -> None:
     """Match receivers to the lanes of each piece, at one cut after another."""
     last = piece_count(rota) - 1

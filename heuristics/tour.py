@@ -9,9 +9,9 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, copy, ints, zeros
 from hybridsched.core.changeovers import Changeovers, changeover, pair_costs, private_copy
-from hybridsched.core.jit import inline, inner, kernel
+from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.neighbours import Neighbours
-from hybridsched.heuristics.chains import TOUCHED, Chains, descend, forget, new_chains, wake
+from hybridsched.heuristics.chains import AWAKE, TOUCHED, Chains, descend, forget, new_chains, wake
 from hybridsched.heuristics.chance import below
 from hybridsched.heuristics.ring import (
     BACKWARDS,
@@ -58,25 +58,14 @@ def order_of(cycle: Ints) -> Ints:
     return ints(np.roll(cycle, -int(cycle.argmax()))[1:])
 
 
-@kernel
-def improve(tour: Tour, sessions: Ints) -> int:
-    """Descend from each of these sessions, and remember the result. Returns the gain."""
-    gain = 0
-    for session in sessions:
-        wake(tour.chains, session)
-        gain += descend(tour.ring, tour.costs, tour.chains)
-        keep(tour)
-    remember(tour)
-    return gain
-
-
 @inner
 def attempt(tour: Tour, stream: Ints) -> int:
-    """Make a random move, to be kept or dropped. Returns the change in cost."""
-    return _kick(tour, stream) - descend(tour.ring, tour.costs, tour.chains)
+    """Kick the tour, unless sessions are awake, and descend. Returns the change in cost."""
+    change = 0 if tour.chains.counts[AWAKE] else _kick(tour, stream)
+    return change - descend(tour.ring, tour.costs, tour.chains)
 
 
-@inline
+@section
 def _kick(tour: Tour, stream: Ints) -> int:
     ring, cuts, near = tour.ring, tour.cuts, tour.chains.near
     size = len(ring.order)

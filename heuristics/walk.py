@@ -1,4 +1,4 @@
-"""What tabu search and annealing need from a state, so that each is written only once.
+"""The loop that tabu search and annealing share: try a move, then keep it or drop it.
 
 A walk is a Tour or a Rota. Numba picks the implementation by type when it compiles a kernel.
 """
@@ -12,11 +12,13 @@ from numba.extending import overload
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import Changeovers
-from hybridsched.core.jit import OPTIONS, inline
+from hybridsched.core.jit import OPTIONS, kernel
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.record import Record
 from hybridsched.heuristics import rota, splices, tour
+from hybridsched.heuristics.memory import Memory, consider, prepare
+from hybridsched.heuristics.metropolis import Heat, metropolis
 from hybridsched.heuristics.rota import Rota
 from hybridsched.heuristics.tour import Tour
 
@@ -29,30 +31,45 @@ def _by_type(on_tour: Any, on_rota: Any) -> Callable[..., Any]:
     def operation(walk: Walk, *arguments: Any) -> Any:
         raise TypeError("only kernels can call this")
 
-    def choose(walk: Any, *arguments: Any) -> Callable[..., Any]:
-        chosen = on_tour if walk.instance_class is Tour else on_rota
-        return lambda walk, *arguments: chosen(walk, *arguments)
+    def choose(walk: Any, *arguments: Any) -> Any:
+        return (on_tour if walk.instance_class is Tour else on_rota).py_func
 
-    options = OPTIONS | {"forceinline": True}
-    overload(operation, jit_options=options, strict=False)(choose)
+    overload(operation, jit_options=OPTIONS, strict=False)(choose)
     return operation
 
 
-attempt = _by_type(tour.attempt, splices.attempt)
-drop = _by_type(tour.drop, rota.drop)
-changed_links = _by_type(tour.changed_links, rota.changed_links)
+_attempt = _by_type(tour.attempt, splices.attempt)
 _keep = _by_type(tour.keep, rota.keep)
+_drop = _by_type(tour.drop, rota.drop)
 _remember = _by_type(tour.remember, rota.remember)
+_changed_links = _by_type(tour.changed_links, rota.changed_links)
 
 
-@inline
-def accept(walk: Walk, scores: Ints, change: int) -> None:
-    """Keep the move under trial, and remember the result if it is the best so far."""
-    _keep(walk)
-    scores[CURRENT] += change
-    if scores[CURRENT] < scores[BEST]:
-        scores[BEST] = scores[CURRENT]
-        _remember(walk)
+@kernel
+def wander(
+    walk: Walk, scores: Ints, stream: Ints, heat: Heat, memory: Memory, iterations: int
+) -> None:
+    """Try this many moves, and keep those that the tabu memory, or else the heat, lets through.
+
+    Both rules share one kernel because each kernel compiles its own copy of the moves.
+    """
+    for _ in range(iterations):
+        if memory.candidates:
+            prepare(memory, stream)
+        change = _attempt(walk, stream)
+        is_best = scores[CURRENT] + change < scores[BEST]
+        if memory.candidates:
+            kept = consider(memory, _changed_links(walk, memory.links), change, is_best, stream)
+        else:
+            kept = metropolis(heat, change, stream)
+        if not kept:
+            _drop(walk)
+            continue
+        _keep(walk)
+        scores[CURRENT] += change
+        if is_best:
+            scores[BEST] = scores[CURRENT]
+            _remember(walk)
 
 
 class Landscape(NamedTuple):

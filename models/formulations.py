@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.assignment import Occupations
+from hybridsched.core.assignment import Occupations, assign
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.models.graph import Cut, Graph
@@ -67,6 +67,7 @@ class LinkModel:
         self._costs = costs = leg_table(problem.legs, station, station)[tails, heads]
         names = [f"link_{tail}_{head}" for tail, head in zip(tails, heads, strict=True)]
         links = programme.add_variables(names, 0 if problem.elapsed else costs)
+        programme.implied = 0 if problem.elapsed else len(links)
         self._pairs = list(combinations(range(problem.sessions), 2))
         columns = programme.add_variables([f"earlier_{a}_{b}" for a, b in self._pairs])
         earlier = dict(zip(self._pairs, columns, strict=True))
@@ -109,16 +110,15 @@ class LinkModel:
         return ints([*links, *earlier, *(longest if self._problem.elapsed else [])])
 
     def schedule_of(self, values: Floats) -> Schedule:
-        chosen = values > 0.5
-        tails, heads = (
-            self._tails[chosen[: len(self._tails)]],
-            self._heads[chosen[: len(self._tails)]],
-        )
+        links, earlier = np.split(values > 0.5, [len(self._tails)])
+        position = zeros(self._problem.sessions)
+        for (a, b), a_is_earlier in zip(self._pairs, earlier, strict=False):
+            position[b if a_is_earlier else a] += 1
+        if self.programme.implied:
+            return assign(self._problem, np.argsort(position))
+        tails, heads = self._tails[links], self._heads[links]
         successor = zeros(len(self._occupations.session)) + self._depot
         successor[tails[tails < self._depot]] = heads[tails < self._depot]
         firsts = heads[tails == self._depot]
         successor[self._depot : self._depot + len(firsts)] = firsts
-        position = zeros(self._problem.sessions)
-        for (a, b), a_is_earlier in zip(self._pairs, chosen[len(self._tails) :], strict=False):
-            position[b if a_is_earlier else a] += 1
         return self._occupations.schedule(self._problem, np.argsort(position), successor)

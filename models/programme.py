@@ -27,6 +27,8 @@ class Programme:
     costs: list[int] = field(default_factory=list)
     upper: list[int] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    # The first so many variables have a whole optimum once the rest are whole: no need to branch.
+    implied: int = 0
 
     def add_variables(self, names: list[str], costs: ArrayLike = 0, upper: int = 1) -> Ints:
         self.names += names

@@ -22,9 +22,12 @@ from hybridsched.models.programme import Circuit, Outcome, Programme, less_noise
 def to_pulp(programme: Programme, whole: bool = True, unit: float = 1) -> tuple[Any, list[Any]]:
     """The PuLP problem and its variables. Each whole unit of cost counts as `unit`."""
     model = pulp.LpProblem("survey", pulp.LpMinimize)
-    kind = pulp.LpInteger if whole else pulp.LpContinuous
-    limits = zip(programme.names, programme.upper, strict=True)
-    x = [model.add_variable(name, 0, upper, kind) for name, upper in limits]
+    x = [
+        model.add_variable(
+            name, 0, upper, "Integer" if whole and i >= programme.implied else "Continuous"
+        )
+        for i, (name, upper) in enumerate(zip(programme.names, programme.upper, strict=True))
+    ]
     model += pulp.LpAffineExpression(
         [(v, unit * c) for v, c in zip(x, programme.costs, strict=True)]
     )
@@ -119,9 +122,6 @@ class Cbc(_PulpSolver):
             by_name = adapter.readsol_MPS(answer, model, *naming)[1]
         values = np.array([by_name[variable.name] for variable in x], dtype=np.float64)
         if verdict.startswith("Optimal"):
-            if whole:
-                costs = np.array([model.objective.get(variable, 0) for variable in x])
-                return Outcome(values, less_noise(float(costs @ np.rint(values))), True)
             return Outcome(values, less_noise(float(verdict.split()[-1])), True)
         proven = re.search(r"^Lower bound:\s+(-?[\d.]+)\s*$", log, re.MULTILINE)
         found = whole and verdict.startswith("Stopped") and "no integer solution" not in verdict

@@ -40,7 +40,12 @@ def inline(function: _F) -> _F:
     return cast(_F, _compile(function, no_cpython_wrapper=True, forceinline=True))
 
 
-def _compile(function: Callable[..., Any], **options: bool) -> Any:
+def section(function: _F) -> _F:
+    """A large part of one caller, compiled as its text. Each level of calls is optimised anew."""
+    return cast(_F, _compile(function, no_cpython_wrapper=True, inline="always"))
+
+
+def _compile(function: Callable[..., Any], **options: bool | str) -> Any:
     compiled = numba.njit(**OPTIONS, **options)(function)
     # Left alone, Numba compiles a function afresh for each constant that it is called with.
     typed_call = compiled.get_call_template

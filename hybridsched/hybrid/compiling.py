@@ -11,7 +11,6 @@ from numba.core import event
 from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import Record
-from hybridsched.heuristics.anneal import anneal
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.heuristics.walk import Walker
 from hybridsched.hybrid.methods import start
@@ -55,9 +54,9 @@ def _exercise_kernels() -> None:
         record, budget = Record(problem, threading.Event()), Budget(iterations=2)
         run = Run(problem, record)
         landscape = start(run, budget)
-        for search in (anneal, tabu_search):
-            search(Walker.start(landscape, record.best.schedule), record, budget, run.new_stream())
         if problem.has_idle:
+            walker = Walker.start(landscape, record.best.schedule)
+            tabu_search(walker, record, budget, run.new_stream())
             cover.bound_by_forest(problem, record, budget)
             cover.bound_by_cover(problem, record, budget)
         else:

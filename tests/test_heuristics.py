@@ -1,0 +1,100 @@
+"""Every move's change in cost against a recomputed one, and the rules that keep moves."""
+
+import numpy as np
+import pytest
+from oracle import case
+
+from hybridsched.core import changeovers
+from hybridsched.core.assignment import assign, schedule_cost
+from hybridsched.core.budget import Budget
+from hybridsched.core.neighbours import nearest
+from hybridsched.core.problem import Schedule
+from hybridsched.heuristics import memory, rota, tour
+from hybridsched.heuristics.anneal import anneal
+from hybridsched.heuristics.chance import new_stream
+from hybridsched.heuristics.metropolis import Heat, no_heat, temperature_for
+from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.heuristics.walk import BEST, CURRENT, Landscape, Walker, wander
+from hybridsched.survey.checker import judge
+
+
+def walker_for(given):
+    costs = changeovers.new_changeovers(given.problem)
+    landscape = Landscape(given.problem, costs, nearest(given.problem, costs, 5))
+    return Walker.start(landscape, given.record().best.schedule)
+
+
+def current(walker):
+    walk = walker.walk
+    if isinstance(walk, rota.Rota):
+        return Schedule(walk.line[rota.SESSION, 1:-1].copy(), walk.grid[0, 1:-1].copy())
+    return assign(
+        walker.problem, tour.order_of(walk.ring.order[:: -1 if walk.ring.marks[0] else 1])
+    )
+
+
+def links_of(walker):
+    cycle = [*current(walker).order.tolist(), walker.problem.depot]
+    return {frozenset(pair) for pair in zip(cycle, np.roll(cycle, 1).tolist(), strict=True)}
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_every_change_in_cost_equals_the_recomputed_one(seed, monkeypatch):
+    if seed % 5 == 0:
+        monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
+    given = case(seed, sessions=(1, 4) if seed % 4 == 0 else (5, 40), size=(1, 5), stations=(6, 30))
+    walker, stream = walker_for(given), new_stream(seed)
+    for move in range(150):
+        # Every move is kept at first. Later ones are mostly dropped, which must leave no trace.
+        heat = no_heat()._replace(temperature=1e30 if move < 100 else 0.0)
+        wander(walker.walk, walker.scores, stream, heat, memory.NO_MEMORY, 1)
+        assert walker.scores[CURRENT] == schedule_cost(given.problem, current(walker))
+    for schedule, score in ((current(walker), CURRENT), (walker.best(), BEST)):
+        verdict = judge(given.network, given.problem.to_plan(schedule), given.rules)
+        assert verdict.valid
+        assert verdict.cost == pytest.approx(given.problem.in_units(int(walker.scores[score])))
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("search", [anneal, tabu_search])
+def test_a_search_alone_reaches_the_optimum(search, seed):
+    given = case(seed)
+    record, budget = given.record(), Budget(iterations=30_000 if given.problem.has_idle else 500)
+    search(walker_for(given), record, budget, new_stream(seed))
+    assert record.cost == given.whole_optimum
+
+
+def test_a_broken_link_comes_back_only_after_its_tenure_or_by_aspiration():
+    given = case(2, idle=True, sessions=(30, 30), stations=(20, 20), size=(3, 3))
+    walker, stream = walker_for(given), new_stream(0)
+    tabu = memory.new_memory(30, candidates=30, tenure=8, penalty=0.0)
+    broken_at, before, uphill, aspired = {}, links_of(walker), 0, 0
+    for _ in range(20_000):
+        (cost, best), step = walker.scores, tabu.state[memory.STEP]
+        wander(walker.walk, walker.scores, stream, no_heat(), tabu, 1)
+        if tabu.state[memory.STEP] > step:
+            after = links_of(walker)
+            if any(step - broken_at.get(link, -99) < 8 for link in after - before):
+                assert walker.scores[CURRENT] < best
+                aspired += 1
+            broken_at |= dict.fromkeys(before - after, step)
+            before, uphill = after, uphill + (walker.scores[CURRENT] > cost)
+    assert uphill > 0
+    assert aspired > 0
+
+
+def test_frequency_memory_spreads_the_search_over_more_links():
+    given = case(2, idle=True, sessions=(15, 15), stations=(20, 20), size=(3, 3))
+
+    def busiest_links_share(penalty):
+        walker, tabu = walker_for(given), memory.new_memory(15, 100, 2, penalty)
+        wander(walker.walk, walker.scores, new_stream(0), no_heat(), tabu, 200_000)
+        return np.sort(tabu.made)[-10:].sum() / tabu.made.sum()
+
+    assert busiest_links_share(100.0 * given.record().cost) < busiest_links_share(0.0) / 1.5
+
+
+def test_the_temperature_gives_the_wanted_acceptance():
+    # exp(-10 / T) = 0.05 at T = 10 / ln 20.
+    heat = Heat(0.0, np.array([10, 10, 0]))
+    assert temperature_for(heat, 0.05) == pytest.approx(10 / np.log(20), rel=0.01)

@@ -1,0 +1,193 @@
+"""Every exact model, solver and bound against brute force, starting from the listed order."""
+
+import time
+from itertools import permutations
+
+import highspy
+import numpy as np
+import pytest
+from oracle import case
+
+import hybridsched
+from hybridsched.core import changeovers
+from hybridsched.core.budget import Budget
+from hybridsched.core.neighbours import nearest
+from hybridsched.hybrid import modelling
+from hybridsched.models import cover, lp
+from hybridsched.models.branching import branch_and_cut, relax
+from hybridsched.models.cycles import Cycles, count_arcs
+from hybridsched.models.exact import close_cycles, close_links, new_solver
+from hybridsched.models.formulations import LinkModel, ranked_programme
+from hybridsched.models.orders import search_orders
+from hybridsched.models.trees import OneTrees
+from hybridsched.survey.checker import judge
+
+SOLVERS = ["cpsat", "highs", "cbc"]
+
+
+def cycles_of(problem):
+    if problem.has_idle:
+        return Cycles.of_states(problem)
+    return Cycles.of_sessions(problem, changeovers.new_changeovers(problem).matrix)
+
+
+def tour_case(seed, sessions=(7, 9)):
+    return case(seed, idle=False, sessions=sessions, size=(1, 2), stations=(9, 14))
+
+
+def assert_proven(given, record):
+    assert record.cost == record.bound == given.whole_optimum
+    assert judge(given.network, given.problem.to_plan(record.best.schedule), given.rules).valid
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_branch_and_cut(seed, monkeypatch):
+    # With a core this thin, the proof stands or falls with the pricing of the other arcs.
+    monkeypatch.setattr(lp, "_CORE_ARCS_PER_NODE", 1)
+    given = tour_case(seed) if seed % 3 == 0 else case(seed, sessions=(1, 6))
+    cycles, record = cycles_of(given.problem), given.record()
+    assert len(cycles.graph.costs) <= count_arcs(given.problem)
+    root = relax(cycles, record, Budget())
+    assert record.bound <= given.whole_optimum
+    branch_and_cut(cycles, root, record, Budget())
+    assert_proven(given, record)
+
+
+@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_cycle_model(solver, seed):
+    given = tour_case(seed) if seed % 3 == 0 else case(seed)
+    cycles, record = cycles_of(given.problem), given.record()
+    # A relaxation that was never solved brings no cuts and no bound: the solver does it all.
+    unsolved = lp.Relaxation(cycles.graph, record.cost)
+    close_cycles(cycles, unsolved, new_solver(solver), record, Budget())
+    assert_proven(given, record)
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_link_model(solver, seed):
+    given = case(seed, sessions=(1, 4))
+    record = given.record()
+    close_links(given.problem, new_solver(solver), record, Budget())
+    assert_proven(given, record)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_link_models_hint_is_complete_and_feasible(seed):
+    given = case(seed)
+    model, best = LinkModel(given.problem), given.record().best
+    hint = model.values_of(best.schedule)
+    assert hint @ model.programme.costs == best.cost
+    for columns, weights, lower, upper in model.programme.rows:
+        assert lower <= hint[columns] @ weights <= upper
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_search_of_orders(seed):
+    given = case(seed, idle=True, sessions=(1, 6), objective="travel")
+    record = given.record()
+    search_orders(given.problem, record, Budget())
+    assert_proven(given, record)
+
+
+class Bounds(list):
+    """Stands in for a record, which would cap a wrong bound at the best cost and so hide it."""
+
+    def __init__(self, cost):
+        self.cost = cost
+
+    def raise_bound(self, bound, _):
+        self.append(bound)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_bounds_for_many_idle_receivers(seed):
+    given = case(seed, idle=True, sessions=(2, 6))
+    bounds = Bounds(given.whole_optimum + 50)
+    cover.bound_by_forest(given.problem, bounds, Budget())
+    cover.bound_by_cover(given.problem, bounds, Budget())
+    assert len(bounds) >= 2
+    assert max(bounds) <= given.whole_optimum
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_one_trees_hold_for_all_pairs_however_sparse_the_graph(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
+    given = tour_case(seed)
+    problem, bounds = given.problem, Bounds(given.record().cost)
+    costs = changeovers.new_changeovers(problem)
+    trees = OneTrees(problem, costs, nearest(problem, costs, 1).after, np.arange(problem.sessions))
+    for _ in range(3):
+        trees.ascend(bounds.cost, 50, 1.0, Budget())
+        trees.certify(bounds, Budget())
+    assert len(bounds) == 3
+    assert max(bounds) <= given.whole_optimum
+
+
+def test_every_cut_holds_for_every_tour():
+    blossoms = 0
+    for seed in range(400):
+        given = case(seed, idle=False, sessions=(7, 7), size=(2, 3), stations=(12, 14))
+        cycles = cycles_of(given.problem)
+        relaxation = lp.Relaxation(cycles.graph, 10 * given.record().cost)
+        relaxation.tighten(Budget(), cutoff=lambda: np.inf)
+        tours = np.array([(7, *order) for order in permutations(range(7))])
+        for sets, demand in relaxation.cuts:
+            inside = sets[:, tours]
+            assert (inside > np.roll(inside, 1, axis=2)).sum(axis=(0, 2)).min() >= demand
+            blossoms += len(sets) > 1
+    assert blossoms > 0
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_relaxations_agree_across_solvers_and_are_ordered(seed, monkeypatch):
+    if seed % 4 == 1:
+        monkeypatch.setattr(modelling, "_cycle_graph", lambda problem: None)
+    given = case(seed, idle=True) if seed % 2 else tour_case(seed)
+    assignment, subtour = (
+        {hybridsched.lower_bound(given.network, kind, solver=s, **given.options) for s in SOLVERS}
+        for kind in ("assignment", "subtour")
+    )
+    assert max(assignment) == pytest.approx(min(assignment))
+    assert max(subtour) == pytest.approx(min(subtour))
+    assert max(assignment) <= max(subtour) <= given.optimum
+
+
+def test_subtour_cuts_raise_the_assignment_bound():
+    network = hybridsched.read("synthetic-seychelles")
+    bounds = [hybridsched.lower_bound(network, kind) for kind in ("assignment", "subtour")]
+    assert 0 < bounds[0] < bounds[1] <= hybridsched.solve(network).cost
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_solver_stopped_early_gives_a_bound(solver):
+    # Ranks make a weak model, which no solver closes on 40 sessions with so little work.
+    given = case(
+        3, idle=False, sessions=(40, 40), size=(3, 3), stations=(30, 30), objective="travel"
+    )
+    cycles, best = cycles_of(given.problem), given.record().best
+    graph = cycles.graph.both_ways()
+    programme = ranked_programme(graph)
+    hint = np.zeros(len(programme.costs), dtype=int)
+    hint[graph.arcs_along(cycles.cycle_of(best.schedule))] = 1
+    hint[-40:] = range(40)
+    budget = Budget(time.monotonic() + 120, iterations=3000 if solver == "cpsat" else 100)
+    outcome = new_solver(solver).solve(programme, hint, budget)
+    optimum = hybridsched.solve(given.network, **given.options).cost
+    assert 0 < outcome.bound * given.problem.step <= optimum
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_written_model_has_the_same_optimum(seed, tmp_path, monkeypatch):
+    if seed % 4 == 0:
+        monkeypatch.setattr(modelling, "_cycle_graph", lambda problem: None)
+    given, path = case(seed, sessions=(2, 5)), tmp_path / ("model.lp" if seed < 8 else "model.mps")
+    hybridsched.write_model(given.network, path, **given.options)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(given.optimum, abs=1e-5)

@@ -1,0 +1,60 @@
+"""The examples, the public names, and which part may import which."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import hybridsched
+from hybridsched.instances.catalogue import example_paths
+from hybridsched.instances.recipes import RECIPES, example_json
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_synthetic_example_is_what_its_recipe_makes(name):
+    assert example_paths()[name].read_text(encoding="utf-8") == example_json(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "stations", "sessions", "sizes"),
+    [("fundy-park", 6, 10, {2}), ("malta", 25, 38, {2, 3}), ("seychelles", 75, 71, {3})],
+)
+def test_stand_ins_have_the_papers_sizes(name, stations, sessions, sizes):
+    groups = [session.stations for session in hybridsched.read(f"synthetic-{name}").sessions]
+    assert (len(set().union(*groups)), len(groups), set(map(len, groups))) == (
+        stations,
+        sessions,
+        sizes,
+    )
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in hybridsched.__all__:
+        assert getattr(hybridsched, name).__name__ == name
+        assert f"`{name}" in manual
+
+
+def test_the_manuals_python_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8"), re.S
+    )
+    assert blocks
+    exec("\n".join(blocks), {})
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("hybridsched/survey", {"survey"}),
+        ("hybridsched/core", {"survey", "core"}),
+        ("models", {"survey", "core", "models"}),
+        ("heuristics", {"survey", "core", "heuristics"}),
+    ],
+)
+def test_layers_import_only_downwards(folder, allowed):
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / folder).glob("*.py"))
+    assert set(re.findall(r"(?:from|import) hybridsched\.(\w+)", source)) <= allowed
