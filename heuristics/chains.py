@@ -107,7 +107,7 @@ def _chain(ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: boo
 def _best_move(
     ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: bool, gain: int, depth: int
 ) -> tuple[int, bool]:
-    """The first move that closes with a gain; or else the one with most gain left before closing."""
+    """The first move that closes with a gain, or else the one with most gain before closing."""
     side, move, best = 1 if forward else 0, chains.links[depth], 0
     t2 = beside(ring, t1, forward)
     for i in range(chains.near.shape[2]):

@@ -19,7 +19,7 @@ class Memory(NamedTuple):
     free_at: Ints  # By hashed link: the step from which it may be made again.
     made: Ints  # By hashed link: how often it has been made.
     state: Ints
-    links: Ints  # What the move under trial changes: rows of (session, made, lost).
+    links: Ints  # What the move under trial changes: rows of a link made and a link broken.
     candidates: int
     tenure: int
     penalty: float  # What an uphill move pays for a link that every step so far has made.
@@ -27,7 +27,7 @@ class Memory(NamedTuple):
 
 def new_memory(sessions: int, candidates: int, tenure: int, penalty: float) -> Memory:
     slots, state = 1 << (64 * sessions).bit_length(), ints([0, 0, 0, HUGE, 0])
-    return Memory(zeros(slots), zeros(slots), state, zeros(64, 3), candidates, tenure, penalty)
+    return Memory(zeros(slots), zeros(slots), state, zeros(64, 4), candidates, tenure, penalty)
 
 
 NO_MEMORY = new_memory(0, 0, 0, 0.0)
@@ -56,9 +56,9 @@ def consider(memory: Memory, links: int, change: int, aspires: bool, stream: Int
         stream[0] = state[_SEED]
         state[STEP], state[_TRIED], state[_CHOICE_SCORE] = state[STEP] + 1, 0, HUGE
         for i in range(links):
-            session, tenure = memory.links[i, 0], memory.tenure + below(stream, memory.tenure)
-            memory.made[_slot(memory, session, memory.links[i, 1])] += 1
-            memory.free_at[_slot(memory, session, memory.links[i, 2])] = state[STEP] + tenure
+            link, tenure = memory.links[i], memory.tenure + below(stream, memory.tenure)
+            memory.made[_slot(memory, link[0], link[1])] += 1
+            memory.free_at[_slot(memory, link[2], link[3])] = state[STEP] + tenure
         return True
     score = change if aspires else _score(memory, links, change)
     if score < state[_CHOICE_SCORE]:

@@ -276,13 +276,13 @@ def remember(rota: Rota) -> None:
 
 @inner
 def changed_links(rota: Rota, links: Ints) -> int:
-    """List the splice's changes as rows of (session, neighbour made, neighbour lost)."""
+    """List the splice's changes: rows of a pair of sessions joined, and a pair parted."""
     count, sessions = 0, rota.line[SESSION]
     for piece in range(1, piece_count(rota)):
-        first, last = rota.pieces[piece - 1, 0], rota.pieces[piece - 1, 1]
-        made, lost = rota.pieces[piece, 0], last + 1 if first <= last else last - 1
-        if made != lost:
-            links[count, 0], links[count, 1] = sessions[last], sessions[made]
-            links[count, 2] = sessions[lost]
+        leaving, entry = rota.pieces[piece - 1, 1], rota.pieces[piece, 0]
+        low = min(entry, rota.pieces[piece, 1])
+        if entry != leaving + 1:
+            links[count, 0], links[count, 1] = sessions[leaving], sessions[entry]
+            links[count, 2], links[count, 3] = sessions[low - 1], sessions[low]
             count += 1
     return count

@@ -133,7 +133,7 @@ def remember(tour: Tour) -> None:
 
 @inner
 def changed_links(tour: Tour, links: Ints) -> int:
-    """List the move's changes as rows of (session, neighbour made, neighbour lost)."""
+    """List the move's changes: rows of a pair of sessions joined, and a pair parted."""
     count = 0
     for i in range(min(tour.chains.counts[TOUCHED], len(links))):
         node = tour.chains.lists[TOUCHED, i]
@@ -142,8 +142,8 @@ def changed_links(tour: Tour, links: Ints) -> int:
         if tour.chains.symmetric and (a == was_b or b == was_a):
             a, b = b, a
         if a != was_a or b != was_b:
-            links[count, 0] = node
+            links[count, 0] = links[count, 2] = node
             links[count, 1] = a if a != was_a else b
-            links[count, 2] = was_a if a != was_a else was_b
+            links[count, 3] = was_a if a != was_a else was_b
             count += 1
     return count

@@ -50,7 +50,7 @@ def bound_by_cover(problem: Problem, record: Record, budget: Budget) -> None:
 
 
 def bound_by_forest(problem: Problem, record: Record, budget: Budget) -> None:
-    """The routes join the stations into no more trees than there are receivers, or into one base."""
+    """The routes join all stations into one tree for each receiver at most; with a base, one."""
     size = len(problem.station_names)
     stations, links = np.arange(size), zeros(size) + HUGE
     joined = 1

@@ -221,7 +221,7 @@ class Relaxation:
         columns = sparse.hstack([in_balance, graph.cut_rows(self.cuts, arcs)[0].T], format="csr")
         self._highs.addCols(
             len(arcs),
-            self._scale * graph.costs[arcs],
+            graph.costs[arcs].astype(np.float64) * self._scale,
             np.zeros(len(arcs)),
             np.full(len(arcs), self._capacity),
             columns.nnz,

@@ -136,7 +136,7 @@ class OneTrees:
         """The sparse graph's bound, and by how much each session's degree exceeds two."""
         tree, ends = self._tree, self._to_depot + penalties
         _span(self._links, penalties, tree)
-        excess = np.bincount(tree.parent[1:], minlength=len(penalties)) - 1.0
+        excess = np.bincount(tree.parent[1:], minlength=len(penalties)).astype(np.float64) - 1
         excess[0] -= 1
         nearest = np.argpartition(ends, 1)[:2]
         excess[nearest] += 1

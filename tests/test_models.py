@@ -6,7 +6,7 @@ from itertools import permutations
 import highspy
 import numpy as np
 import pytest
-from oracle import case
+from oracle import Case, case
 
 import hybridsched
 from hybridsched.core import changeovers
@@ -164,9 +164,7 @@ def test_subtour_cuts_raise_the_assignment_bound():
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_solver_stopped_early_gives_a_bound(solver):
     # Ranks make a weak model, which no solver closes on 40 sessions with so little work.
-    given = case(
-        3, idle=False, sessions=(40, 40), size=(3, 3), stations=(30, 30), objective="travel"
-    )
+    given = Case(hybridsched.generate(30, 40, travel="roads"), {})
     cycles, best = cycles_of(given.problem), given.record().best
     graph = cycles.graph.both_ways()
     programme = ranked_programme(graph)
@@ -176,6 +174,7 @@ def test_a_solver_stopped_early_gives_a_bound(solver):
     budget = Budget(time.monotonic() + 120, iterations=3000 if solver == "cpsat" else 100)
     outcome = new_solver(solver).solve(programme, hint, budget)
     optimum = hybridsched.solve(given.network, **given.options).cost
+    assert not outcome.finished
     assert 0 < outcome.bound * given.problem.step <= optimum
 
 

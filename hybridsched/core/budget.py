@@ -44,7 +44,7 @@ class Budget:
 
     @contextmanager
     def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Call `interrupt` if the run is stopped, or the deadline is well past, inside the block."""
+        """Inside the block, call `interrupt` once the run is stopped or well past its deadline."""
         left = threading.Event()
 
         def watch() -> None:

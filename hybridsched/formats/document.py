@@ -56,7 +56,7 @@ class Value:
 
     def _expect(self, kind: type, wanted: str) -> Any:
         if not isinstance(self.data, kind):
-            found = {dict: "an object", list: "a list"}.get(type(self.data))
+            found = {"dict": "an object", "list": "a list"}.get(type(self.data).__name__)
             found = found or json.dumps(self.data)[:60].removesuffix(".0")
             raise fault(self.place, f"expected {wanted}, but found {found}.")
         return self.data
