@@ -37,6 +37,12 @@ def test_a_table_runs_from_row_to_column_whatever_the_order_of_its_rows(folder):
     assert (table_of(network), network.unit) == ([[0, 1, 2], [3, 0, 4.5], [5, 6, 0]], "hours")
 
 
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_other_delimiters_and_a_byte_order_mark(folder, delimiter):
+    path = folder(sessions=f"\ufeffStations{delimiter}SESSION\r\n\r\na b{delimiter}1,5\r\n")
+    assert read(path).sessions == (Session("1,5", ["a", "b"]),)
+
+
 SESSIONS, STATIONS = "session,stations\n", "station,latitude,longitude\n"
 TRAVEL = "min,a,b,c\na,0,1,2\nb,1,0,{}\nc,2,3,0\n"
 

@@ -55,3 +55,15 @@ class Record:
     def _stop_if_closed(self) -> None:
         if self.cost - self.bound <= self._gap * self.cost:
             self._stop.set()
+
+
+class Aside(Record):
+    """For bounding a search without helping it: bounds pass to its record, and plans do not."""
+
+    def __init__(self, record: Record) -> None:
+        vars(self).update(vars(record), _stop=threading.Event(), _lock=threading.Lock())
+        self._record = record
+
+    def raise_bound(self, bound: float, bound_by: str) -> None:
+        super().raise_bound(bound, bound_by)
+        self._record.raise_bound(self.bound, bound_by)

@@ -48,9 +48,9 @@ def _alone(search: Search, run: Run, budget: Budget) -> None:
     landscape = start(run, budget)
 
     def bound_then_search() -> None:
-        share = budget.share(0.3)
-        _relax(run, landscape, share)
-        bound(run, share)
+        share, aside = budget.share(0.3), run.aside()
+        _relax(aside, landscape, share)
+        bound(aside, share)
         _search(run, landscape, search, budget)
 
     searches = [partial(_search, run, landscape, search, budget)] * (run.threads - 1)

@@ -1,5 +1,6 @@
 """One run's shared state, and its threads."""
 
+import copy
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from itertools import count
 from hybridsched.core.arrays import Ints
 from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
+from hybridsched.core.record import Aside, Record
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.models.exact import SolverName
 
@@ -26,6 +27,12 @@ class Run:
     @cached_property
     def costs(self) -> Changeovers:
         return new_changeovers(self.problem)
+
+    def aside(self) -> "Run":
+        """The same run, but with a record that keeps the plans offered to it to itself."""
+        other = copy.copy(self)
+        other.record = Aside(self.record)
+        return other
 
     def new_stream(self) -> Ints:
         return new_stream(self.seed, next(self._branches))

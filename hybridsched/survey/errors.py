@@ -3,6 +3,7 @@
 import difflib
 import json
 from collections.abc import Iterable
+from unicodedata import normalize
 
 
 class InputError(ValueError):
@@ -22,8 +23,9 @@ def quoted(text: object) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """` Did you mean "M007"?`, or nothing where no known name is close."""
-    by_folded = {other.casefold(): other for other in known}
-    close = difflib.get_close_matches(name.casefold()[:200], by_folded, n=1, cutoff=0.7)
+    by_folded = {normalize("NFKD", other.casefold()): other for other in known}
+    folded = normalize("NFKD", name.casefold()[:200])
+    close = difflib.get_close_matches(folded, by_folded, n=1, cutoff=0.7)
     return f" Did you mean {quoted(by_folded[close[0]])}?" if close else ""
 
 
