@@ -25,8 +25,8 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
 
     def run(temperature: float, iterations: float) -> None:
         heat = sample._replace(temperature=temperature)
-        pacer.run(partial(wander, walker.walk, walker.scores, stream, heat, NO_MEMORY), iterations)
-        walker.report(record, NAME)
+        work = partial(wander, walker.walk, walker.scores, stream, heat, NO_MEMORY)
+        walker.report(record, NAME, pacer.run(work, iterations), temperature or None)
 
     run(0.0, len(sample.rises))
     hot = temperature_for(sample, acceptance=0.05 if repaired else 0.03)

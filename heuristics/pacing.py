@@ -31,12 +31,18 @@ class Pacer:
             return math.inf
         return self._budget.seconds_left * self.done / (time.monotonic() - self._began + 1e-9)
 
-    def run(self, work: Callable[[int], object], iterations: float) -> None:
-        """Call `work(count)` until this many iterations are done or the budget is spent."""
-        goal = min(self.done + iterations, self._budget.steps(1, least=0))
+    def run(self, work: Callable[[int], int | None], iterations: float) -> int:
+        """Call `work(count)` until this many iterations are done or the budget is spent.
+
+        The work may end the run early by returning a smaller count. Returns how many were done.
+        """
+        start, goal = self.done, min(self.done + iterations, self._budget.steps(1, least=0))
         while self.done < goal and not self._budget.over:
             count, began = math.ceil(min(self._slice, goal - self.done)), time.monotonic()
-            work(count)
-            self.done += count
+            done = work(count)
+            self.done += count if done is None else done
+            if done is not None and done < count:
+                break
             pace = count / (time.monotonic() - began + 1e-9)
-            self._slice = max(1, min(4 * self._slice, int(pace * _SLICE_SECONDS)))
+            self._slice = max(1, min(16 * self._slice, int(pace * _SLICE_SECONDS)))
+        return self.done - start

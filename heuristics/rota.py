@@ -74,6 +74,10 @@ def best_schedule(rota: Rota) -> Schedule:
     return Schedule(ints(rota.best[1:-1, -1]), ints(rota.best[1:-1, :-1]))
 
 
+def current_schedule(rota: Rota) -> Schedule:
+    return Schedule(ints(rota.line[SESSION, 1:-1]), ints(rota.grid[_STATION, 1:-1]))
+
+
 @kernel
 def _reindex(rota: Rota) -> None:
     grid, line = rota.grid, rota.line

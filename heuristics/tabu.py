@@ -26,8 +26,7 @@ def tabu_search(walker: Walker, record: Record, budget: Budget, stream: Ints) ->
     patience, stalled = 1, 0
     while not pacer.over:
         best = walker.scores[BEST]
-        pacer.run(work, 50 * candidates)
-        walker.report(record, NAME)
+        walker.report(record, NAME, pacer.run(work, 50 * candidates))
         stalled = 0 if walker.scores[BEST] < best else stalled + 1
         if stalled >= patience:
             # Go back to the best plan, and stray further before the next return.

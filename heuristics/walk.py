@@ -111,6 +111,9 @@ class Walker:
             return rota.best_schedule(self.walk)
         return assign(self.problem, tour.order_of(self.walk.best))
 
-    def report(self, record: Record, found_by: str) -> None:
+    def report(
+        self, record: Record, found_by: str, iterations: int, temperature: float | None = None
+    ) -> None:
         if self.scores[BEST] < record.cost:
             record.offer(self.best(), found_by)
+        record.note(iterations, int(self.scores[CURRENT]), temperature)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from hybridsched.hybrid.result import Progress, Result
     from hybridsched.hybrid.solving import solve
     from hybridsched.instances.generator import generate
+    from hybridsched.studies.comparing import compare
+    from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.checker import Verdict, check
     from hybridsched.survey.errors import InputError
     from hybridsched.survey.network import Network, Session, Station
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.travel import TravelTable
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Network",
     "Plan",
@@ -32,6 +35,7 @@ __all__ = [
     "TravelTable",
     "Verdict",
     "check",
+    "compare",
     "generate",
     "lower_bound",
     "read",
@@ -48,6 +52,8 @@ _HOMES = {
     "hybrid.result": ("Progress", "Result"),
     "hybrid.solving": ("solve",),
     "instances.generator": ("generate",),
+    "studies.comparing": ("compare",),
+    "studies.comparison": ("Comparison",),
     "survey.checker": ("Verdict", "check"),
     "survey.errors": ("InputError",),
     "survey.network": ("Network", "Session", "Station"),

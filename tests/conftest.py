@@ -10,7 +10,7 @@ from hybridsched.hybrid.compiling import compile_kernels
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
-    compile_kernels()
+    compile_kernels(published=True)
 
 
 @pytest.fixture
@@ -42,3 +42,29 @@ def folder(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real Dask scheduler and two workers on the loopback address: its address, and them."""
+    from distributed import Client
+
+    def start(*arguments):
+        line = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        return subprocess.Popen(
+            [*line, "--dashboard-address", "127.0.0.1:0"], cwd=tmp_path, **quiet
+        )
+
+    meeting = ["--scheduler-file", str(tmp_path / "scheduler.json")]
+    scheduler = start("scheduler", "--port", "0", *meeting)
+    workers = [start("worker", "--nthreads", "1", "--no-nanny", *meeting) for _ in range(2)]
+    try:
+        with Client(scheduler_file=meeting[1], timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield address, workers
+    finally:
+        for process in (*workers, scheduler):
+            process.kill()
+            process.wait()

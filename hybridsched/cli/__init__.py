@@ -1,5 +1,6 @@
 """The `hybridsched` command. Each command imports what it needs, so that --help is instant."""
 
+import gc
 import io
 import os
 import sys
@@ -7,7 +8,7 @@ import threading
 
 import typer
 
-from hybridsched.cli import bound, check, examples, generate, model, solve
+from hybridsched.cli import bound, check, compare, examples, generate, methods, model, solve, study
 from hybridsched.survey.errors import InputError
 
 app = typer.Typer(
@@ -23,6 +24,9 @@ for command in (
     check.check,
     examples.examples,
     generate.generate,
+    methods.methods,
+    compare.compare,
+    study.study,
     bound.bound,
     model.model,
 ):
@@ -47,6 +51,8 @@ def _options(
 
 
 def main() -> None:
+    # The solvers' imports make many objects and no garbage. Collecting costs a third of a second.
+    gc.set_threshold(200_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     status = 0
@@ -63,4 +69,5 @@ def main() -> None:
         # A solver is still busy in native code, where Python's orderly exit could crash it.
         sys.stdout.flush()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)

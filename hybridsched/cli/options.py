@@ -1,9 +1,13 @@
 """The arguments and options that several commands share."""
 
+import signal
+import threading
 import time
 from typing import Annotated, Literal
 
 from typer import Argument, Option
+
+from hybridsched.survey.errors import InputError, quoted
 
 # A time limit covers the whole command, and this is as early as the clock can be read.
 STARTED = time.monotonic()
@@ -26,3 +30,21 @@ Base = Annotated[str | None, Option(metavar="STATION", help="Where receivers sta
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 SolverName = Literal["cpsat", "highs", "cbc"]
+
+
+def assignments(given: list[str] | None) -> dict[str, str]:
+    """Options of the form NAME=VALUE."""
+    values: dict[str, str] = {}
+    for text in given or []:
+        name, equals, value = text.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in values:
+            raise InputError(f"{quoted(text)}: give each parameter once, as NAME=VALUE.")
+        values[name] = value.strip()
+    return values
+
+
+def stop_on_ctrl_c() -> threading.Event:
+    stop = threading.Event()
+    signal.signal(signal.SIGINT, lambda number, frame: stop.set())
+    return stop

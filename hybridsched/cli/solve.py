@@ -1,8 +1,6 @@
 """`hybridsched solve`."""
 
 import json
-import signal
-import threading
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +14,13 @@ from hybridsched.cli import options
 
 def solve(
     network: options.NetworkPath,
-    method: Annotated[str, Option(metavar="NAME", help="auto, exact, tabu or anneal.")] = "auto",
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, exact, tabu, anneal, or one that `methods` lists.")
+    ] = "auto",
+    parameters: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="A parameter of the method. Repeatable."),
+    ] = None,
     solver: Annotated[
         options.SolverName | None,
         Option(help="The solver that closes the gap. [default: built-in branch and cut]"),
@@ -47,13 +51,13 @@ def solve(
     as_json: options.AsJson = False,
 ) -> None:
     """Order a network's sessions and route its receivers."""
-    stop = _stop_on_ctrl_c()
+    stop = options.stop_on_ctrl_c()
     from hybridsched.formats.choosing import require_output
     from hybridsched.report.live import describe_progress, live_line
     from hybridsched.report.text import describe_result
 
     for path in out or []:
-        require_output(path, Path(network))
+        require_output(hybridsched.Result, path, [network])
     began = time.monotonic()
     given = hybridsched.read(network)
     plan = hybridsched.read_plan(start_from) if start_from else None
@@ -62,6 +66,7 @@ def solve(
         result = hybridsched.solve(
             given,
             method=method,
+            parameters=options.assignments(parameters),
             solver=solver,
             receivers=receivers,
             objective=objective,
@@ -82,9 +87,3 @@ def solve(
             hybridsched.write(result, path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
-
-
-def _stop_on_ctrl_c() -> threading.Event:
-    stop = threading.Event()
-    signal.signal(signal.SIGINT, lambda number, frame: stop.set())
-    return stop

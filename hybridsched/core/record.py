@@ -2,11 +2,13 @@
 
 import math
 import threading
+import time
 from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.core.trace import Sample, Trace
 
 
 class Best(NamedTuple):
@@ -25,6 +27,11 @@ class Record:
         self._lock = threading.Lock()
         listed = assign(problem, problem.as_listed().order)
         self.listed = self.best = Best(schedule_cost(problem, listed), listed, "listed order")
+        self.start_cost, self.began, self.best_seconds = self.cost, time.monotonic(), 0.0
+        self.search_seconds: float | None = None
+        self.iterations = 0
+        self.details: dict[str, float] = {}
+        self.trace = Trace()
         self.bound, self.bound_by = 0, "no cost is negative"
         self._stop_if_closed()
 
@@ -38,7 +45,23 @@ class Record:
         with self._lock:
             if cost < self.cost:
                 self.best = Best(cost, schedule, found_by)
+                self.best_seconds = time.monotonic() - self.began
                 self._stop_if_closed()
+
+    def start_from(self, schedule: Schedule, found_by: str) -> None:
+        """Before any search: make this the only plan known, even if a better one was."""
+        self.best = Best(schedule_cost(self._problem, schedule), schedule, found_by)
+        self.start_cost = self.cost
+        self._stop_if_closed()
+
+    def note(self, iterations: int, current: int, temperature: float | None = None) -> None:
+        """Count a search's latest iterations, and sample where it stands."""
+        step = float(self._problem.step)
+        costs = current * step, self.cost * step, self.bound * step
+        with self._lock:
+            self.iterations += iterations
+            heat = None if temperature is None else temperature * step
+            self.trace.add(Sample(self.iterations, time.monotonic() - self.began, *costs, heat))
 
     def offer_order(self, order: Ints, found_by: str) -> None:
         self.offer(assign(self._problem, order), found_by)

@@ -1,14 +1,9 @@
-"""A result as JSON, and the plan inside one."""
+"""The plan inside a JSON result."""
 
 from pathlib import Path
 
-from hybridsched.formats.document import dump_document, read_document
-from hybridsched.hybrid.result import Result
+from hybridsched.formats.document import read_document
 from hybridsched.survey.plan import Plan, Step
-
-
-def write_result_json(result: Result, path: Path) -> None:
-    path.write_text(dump_document(result.to_dict()), encoding="utf-8")
 
 
 def read_plan_json(path: Path) -> Plan:

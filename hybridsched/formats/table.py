@@ -1,15 +1,18 @@
-"""The one reader of tables: a header and rows of text, each row knowing its place in the file."""
+"""The one reader and writer of tables. A row that is read knows its place in the file."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from hybridsched.formats.files import read_text
 from hybridsched.survey.errors import fault, quoted
+
+# What a spreadsheet would run as a formula, and whatever would lose its apostrophe on reading.
+_NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
 
 
 class Row(NamedTuple):
@@ -80,3 +83,20 @@ def number(text: str, what: str, place: str) -> float:
         return float(text.replace("_", "?"))  # Python alone reads 1_0 as 10.
     except ValueError:
         raise fault(place, f"{what} is {quoted(text)}, which is not a number.") from None
+
+
+def write_table(rows: Sequence[Sequence[object]], path: Path) -> None:
+    """Write CSV in which text stays text."""
+    # Without the byte order mark, Excel reads UTF-8 as a Windows code page.
+    plain = all(str(cell).isascii() for row in rows for cell in row)
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([_protected(cell) for cell in row] for row in rows)
+
+
+def _protected(cell: object) -> object:
+    return "'" + cell if isinstance(cell, str) and _NEEDS_APOSTROPHE.match(cell) else cell
+
+
+def as_name(cell: str) -> str:
+    """A name that `write_table` wrote."""
+    return cell[1:] if cell.startswith("'") and _NEEDS_APOSTROPHE.match(cell) else cell

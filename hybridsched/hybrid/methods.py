@@ -1,5 +1,6 @@
 """The methods of `solve`, each a short recipe of relaxation, search and proof."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -9,7 +10,9 @@ from hybridsched.core.neighbours import nearest
 from hybridsched.core.record import Record
 from hybridsched.heuristics.anneal import anneal
 from hybridsched.heuristics.construct import first_order
-from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.heuristics.published import search as published_search
+from hybridsched.heuristics.published.method import Published
+from hybridsched.heuristics.published.search import Context
 from hybridsched.heuristics.walk import Landscape, Walker
 from hybridsched.hybrid.proof import bound, prove
 from hybridsched.hybrid.run import Run, together
@@ -43,26 +46,36 @@ def exact(run: Run, budget: Budget) -> None:
     prove(run, budget, run.threads)
 
 
-def _alone(search: Search, run: Run, budget: Budget) -> None:
+def alone(search: Search, run: Run, budget: Budget) -> None:
     """One heuristic on every thread. The relaxations give it a bound, and no other help."""
     landscape = start(run, budget)
 
     def bound_then_search() -> None:
-        share, aside = budget.share(0.3), run.aside()
-        _relax(aside, landscape, share)
-        bound(aside, share)
+        _bound_aside(run, budget.share(0.3))
         _search(run, landscape, search, budget)
 
     searches = [partial(_search, run, landscape, search, budget)] * (run.threads - 1)
     together([bound_then_search, *searches])
 
 
-METHODS: dict[str, Callable[[Run, Budget], None]] = {
-    "auto": auto,
-    "exact": exact,
-    "tabu": partial(_alone, tabu_search),
-    "anneal": partial(_alone, anneal),
-}
+def published(name: str, method: Published, run: Run, budget: Budget) -> None:
+    """A published method on one thread, by its own stopping rules; and then a bound."""
+    problem, record = run.problem, run.record
+    share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
+    context = Context(name, problem, run.costs, record, share, run.new_stream())
+    if method.start == "random" and not run.has_start:
+        record.start_from(context.random_schedule(), "random order")
+    if problem.sessions > 1:
+        method.run(context, published_search.Search(context, record.best.schedule))
+    record.search_seconds = time.monotonic() - record.began
+    _bound_aside(run, budget.share(1 if share.over else 0.2))
+
+
+def _bound_aside(run: Run, budget: Budget) -> None:
+    if run.bounded and not budget.over:
+        aside = run.aside()
+        _relax(aside, start(aside, budget), budget)
+        bound(aside, budget)
 
 
 def start(run: Run, budget: Budget) -> Landscape:

@@ -1,8 +1,10 @@
 """What a run reports: progress while it lasts, and a result at its end."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from hybridsched.core.trace import Sample
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.rules import Objective
 
@@ -42,6 +44,8 @@ class Result:
     seconds: float
     interrupted: bool
     changeovers: tuple[float, ...] = field(repr=False)  # Before each step; then home, with a base.
+    search: Mapping[str, float] = field(repr=False)
+    _trace: tuple[Sample, ...] = field(repr=False)
 
     @property
     def gap(self) -> float:
@@ -52,7 +56,7 @@ class Result:
         """The object that `solve --json` prints."""
         keys = (
             *("status", "objective", "unit", "cost", "lower_bound", "gap", "listed_cost"),
-            *("seconds", "found_by", "bound_by", "interrupted", "base"),
+            *("seconds", "found_by", "bound_by", "interrupted", "base", "search"),
         )
         schedule = [{"session": s.session, "receivers": dict(s.receivers)} for s in self.plan.steps]
         return {"format": 1, **{key: getattr(self, key) for key in keys}, "schedule": schedule}

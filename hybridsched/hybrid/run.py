@@ -22,6 +22,8 @@ class Run:
     solver: SolverName | None = None
     threads: int = 1
     seed: int = 0
+    has_start: bool = False  # Whether the user gave a plan to start from.
+    bounded: bool = True  # A comparison bounds each network once, not in every run.
     _branches: "count[int]" = field(default_factory=count)
 
     @cached_property

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import get_args
@@ -12,8 +12,8 @@ from typing import get_args
 from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.record import Record
+from hybridsched.hybrid.catalogue import PUBLISHED, method_for
 from hybridsched.hybrid.compiling import compile_kernels
-from hybridsched.hybrid.methods import METHODS
 from hybridsched.hybrid.result import Progress, Result
 from hybridsched.hybrid.run import Job, Run
 from hybridsched.models.exact import SolverName, new_solver
@@ -35,6 +35,7 @@ def solve(
     network: Network,
     *,
     method: str = "auto",
+    parameters: Mapping[str, int | float | str] | None = None,
     solver: SolverName | None = None,
     receivers: int | None = None,
     objective: Objective = "travel",
@@ -48,11 +49,13 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     _began: float | None = None,
+    _bounded: bool = True,
 ) -> Result:
     """Order a network's sessions and route its receivers. Raises InputError on a bad request.
 
     Args:
-        method: "auto", "exact", "tabu" or "anneal".
+        method: "auto", "exact", "tabu", "anneal", or a published method such as "gps-ts".
+        parameters: A published method's settings by name, as `hybridsched methods` lists them.
         solver: "cpsat", "highs" or "cbc" to close the gap; by default, our own branch and cut.
         receivers: How many there are; by default, as many as the largest session needs.
         objective: "travel" sums all moves; "elapsed" sums the longest move of each changeover.
@@ -68,9 +71,9 @@ def solve(
     """
     called = time.monotonic()
     rules = Rules.of(network, receivers, objective, base)
-    require_choice("method", method, METHODS)
+    recipe = method_for(method, parameters or {})
     require_choice("solver", solver or "cpsat", get_args(SolverName))
-    _require_settings(time_limit, iterations, gap, seed, threads)
+    require_settings(time_limit, iterations, gap, seed, threads)
     if start_from is not None and (broken := judge(network, start_from, rules).violations):
         raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
     if time_limit is None:
@@ -80,7 +83,7 @@ def solve(
 
     def work() -> None:
         loading = time.monotonic()
-        compiling = compile_kernels()
+        compiling = compile_kernels(published=method in PUBLISHED)
         if solver is not None:
             new_solver(solver)
         now = time.monotonic()
@@ -92,12 +95,17 @@ def solve(
         record = Record(problem, watch.halt, gap)
         if start_from is not None:
             given = problem.from_plan(start_from)
-            record.offer(given, "the plan started from")
+            record.start_from(given, "the plan started from")
             record.offer_order(given.order, "the order started from")
+            if method not in PUBLISHED:
+                record.offer(record.listed.schedule, record.listed.found_by)
         watch.record = record
         budget = Budget(watch.deadline, iterations, watch.halt)
         if not budget.over:
-            METHODS[method](Run(problem, record, solver, threads or _cores(), seed), budget)
+            has_start = start_from is not None
+            recipe(
+                Run(problem, record, solver, threads or cores(), seed, has_start, _bounded), budget
+            )
 
     watch.supervise(Job(work), progress)
     result = _checked(network, rules, watch, start_from)
@@ -152,8 +160,8 @@ def _checked(network: Network, rules: Rules, watch: _Watch, start_from: Plan | N
 
     listed = scored(record.listed.schedule if record else problem.as_listed(), "listed order")
     # The search may have worked on stand-in costs, so the true ones have the last word.
-    entries = [scored(best.schedule, best.found_by)] if best else []
-    entries += [listed] + ([scored(start_from, "the plan started from")] if start_from else [])
+    entries = [scored(best.schedule, best.found_by) if best else listed]
+    entries += [scored(start_from, "the plan started from")] if start_from else []
     cost, plan, changeovers, found_by = min(entries, key=lambda entry: entry[0])
 
     # A table with more than six decimals is solved to six.
@@ -179,10 +187,22 @@ def _checked(network: Network, rules: Rules, watch: _Watch, start_from: Plan | N
         seconds=time.monotonic() - watch.began,
         interrupted=watch.interrupted,
         changeovers=tuple(changeovers),
+        search=_search_figures(problem, record) if record else {},
+        _trace=record.trace.samples() if record else (),
     )
 
 
-def _require_settings(
+def _search_figures(problem: Problem, record: Record) -> dict[str, float]:
+    return {
+        "start_cost": problem.in_units(record.start_cost),
+        "iterations": record.iterations,
+        "seconds": record.search_seconds or time.monotonic() - record.began,
+        "seconds_to_best": record.best_seconds,
+        **record.details,
+    }
+
+
+def require_settings(
     time_limit: float | None, iterations: int | None, gap: float, seed: int, threads: int | None
 ) -> None:
     if time_limit is not None and not time_limit >= 0:
@@ -198,6 +218,6 @@ def _require_settings(
             raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}.")
 
 
-def _cores() -> int:
+def cores() -> int:
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     return len(usable) if usable else os.cpu_count() or 1

@@ -77,6 +77,9 @@ def _summary(result: Result) -> str:
         floor = f"no plan costs less than {with_unit(result.lower_bound, unit)}"
         rows.append(["Status", f"gap {percent(result.gap)}: {floor}"])
     rows += [["Plan by", result.found_by], ["Bound by", result.bound_by]]
+    if "gain_percent" in result.search:
+        plain = with_unit(result.search["gps_sa_cost"], unit)
+        rows.append(["Gain", f"{result.search['gain_percent']:.2f} % over gps-sa's {plain}"])
     rows.append(
         ["Time", f"{result.seconds:.2f} s" + (", interrupted" if result.interrupted else "")]
     )

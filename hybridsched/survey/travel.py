@@ -44,6 +44,10 @@ class Travel(ABC):
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         """The cost of each move, by station number. Staying is free."""
 
+    @abstractmethod
+    def _essence(self) -> bytes:
+        """Bytes that differ whenever the costs between the numbered stations do."""
+
     def _embedding(self) -> Embedding | None:
         return None
 
@@ -82,6 +86,9 @@ class TravelTable(Travel):
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         return self.costs[origins, destinations]
 
+    def _essence(self) -> bytes:
+        return self.costs.tobytes()
+
 
 def _why_unusable(cost: float) -> str:
     if not np.isfinite(cost):
@@ -106,6 +113,9 @@ class Geodesics(Travel):
         ]
         metres: Floats = np.asarray(Geod(ellps="WGS84").inv(ends[0], ends[1], ends[2], ends[3])[2])
         return np.rint(metres) / 1000
+
+    def _essence(self) -> bytes:
+        return self._latitudes.tobytes() + self._longitudes.tobytes()
 
     def _embedding(self) -> Embedding:
         from pyproj import Transformer
@@ -144,6 +154,9 @@ class TsplibDistances(Travel):
             length = np.sqrt(squares / 10 if self._rule == "ATT" else squares)
             whole = np.floor(length + 0.5) if self._rule == "EUC_2D" else np.ceil(length)
         return np.where(origins == destinations, 0.0, whole)
+
+    def _essence(self) -> bytes:
+        return self._rule.encode() + self._points.tobytes()
 
     def _embedding(self) -> Embedding:
         first, second = self._points.T

@@ -1,0 +1,71 @@
+"""`hybridsched compare`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options, studying
+
+
+def compare(
+    networks: studying.Networks,
+    methods: Annotated[str | None, Option(metavar="A,B", help="[default: all]")] = None,
+    grid: Annotated[
+        list[str] | None,
+        Option("--grid", "--set", metavar="NAME=A,B", help="Values of a parameter. Repeatable."),
+    ] = None,
+    seeds: studying.Seeds = 3,
+    receivers: options.Receivers = None,
+    objective: options.Objective = "travel",
+    base: options.Base = None,
+    time_limit: studying.TimeLimit = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Limit each run by work, which makes it repeatable.")
+    ] = None,
+    workers: studying.Workers = None,
+    cluster: studying.Cluster = None,
+    journal: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep finished runs here, and reuse those in it.")
+    ] = None,
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help=".csv, .json, .png or .svg. Repeatable.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Measure methods against each other, and against the optimum."""
+    from hybridsched.formats.choosing import require_output
+    from hybridsched.hybrid.catalogue import NAMES
+    from hybridsched.report.comparison import describe_comparison
+
+    for path in out or []:
+        require_output(hybridsched.Comparison, path, networks)
+    request = networks, methods, grid, seeds, receivers, objective, base, time_limit, iterations
+    with studying.resumable(journal, request, out[0].parent if out else Path()) as (
+        saved,
+        progress,
+    ):
+        comparison = hybridsched.compare(
+            [hybridsched.read(network) for network in networks],
+            methods=NAMES if methods is None else _listed(methods),
+            grid={name: _listed(values) for name, values in options.assignments(grid).items()},
+            seeds=seeds,
+            receivers=receivers,
+            objective=objective,
+            base=base,
+            time_limit=time_limit,
+            iterations=iterations,
+            workers=workers,
+            cluster=cluster,
+            journal=saved,
+            progress=progress,
+        )
+        for path in out or []:
+            hybridsched.write(comparison, path)
+    print(json.dumps(comparison.to_dict()) if as_json else describe_comparison(comparison))
+
+
+def _listed(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
