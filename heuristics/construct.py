@@ -5,9 +5,11 @@ import numpy as np
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import pair_costs
+from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
 from hybridsched.heuristics import tour
 from hybridsched.heuristics.chains import wake_all
+from hybridsched.heuristics.chance import below
 from hybridsched.heuristics.memory import NO_MEMORY
 from hybridsched.heuristics.metropolis import no_heat
 from hybridsched.heuristics.walk import Landscape, wander
@@ -82,3 +84,29 @@ def _join(landscape: Landscape, paths: list[list[int]]) -> Ints:
         cycle += paths[path][::-1] if backwards else paths[path]
         waiting = waiting[waiting // ways != path]
     return ints(cycle)
+
+
+def random_cycle(near: Ints, guide: Ints, stream: Ints) -> Ints:
+    """A cycle that goes on to a random near session or, failing that, along the guide."""
+    cycle, onward = zeros(len(guide)), zeros(len(guide))
+    onward[guide] = np.roll(guide, -1)
+    _ramble(near, onward, zeros(len(guide)), stream, cycle)
+    return cycle
+
+
+@kernel
+def _ramble(near: Ints, onward: Ints, visited: Ints, stream: Ints, cycle: Ints) -> None:
+    node = below(stream, len(cycle))
+    for place in range(len(cycle)):
+        last = node
+        while visited[node]:
+            node = onward[node]
+        if last != node:
+            onward[last] = node
+        cycle[place], visited[node] = node, 1
+        here = node
+        for other in near[here]:
+            if not visited[other]:
+                node = other
+                if below(stream, 3):
+                    break

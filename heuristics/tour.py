@@ -71,8 +71,8 @@ def _kick(tour: Tour, stream: Ints) -> int:
     size = len(ring.order)
     cuts[0] = below(stream, size)
     count = 1
-    # Cuts near each other do little damage. Random ones serve once the walk keeps repeating.
-    for tries in range(size * size + 100):
+    # Cuts near each other do little damage. Random ones get out of deeper holes.
+    for tries in range(12 if below(stream, 8) == 0 else 0, size * size + 100):
         node = cuts[below(stream, count)] if tries < 12 else below(stream, size)
         for _ in range(_WANDER if tries < 12 else 0):
             node = near[below(stream, 2), node, below(stream, near.shape[2])]

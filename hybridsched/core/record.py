@@ -85,7 +85,7 @@ class Aside(Record):
 
     def __init__(self, record: Record) -> None:
         vars(self).update(vars(record), _stop=threading.Event(), _lock=threading.Lock())
-        self._record = record
+        self._record, self.trace = record, Trace()
 
     def raise_bound(self, bound: float, bound_by: str) -> None:
         super().raise_bound(bound, bound_by)

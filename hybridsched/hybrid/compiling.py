@@ -1,37 +1,51 @@
 """Compiles or loads every kernel before the clock starts, by working on tiny made-up networks."""
 
+import contextlib
 import functools
 import logging
+import subprocess
+import sys
 import threading
 import time
 from typing import Any
 
 from numba.core import event
 
+from hybridsched.core.arrays import ints
 from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import Record
 from hybridsched.heuristics.tabu import tabu_search
-from hybridsched.heuristics.walk import Walker
 from hybridsched.hybrid.catalogue import method_for
+from hybridsched.hybrid.evolution import Breeder
+from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start
-from hybridsched.hybrid.run import Run
+from hybridsched.hybrid.run import Run, cores
 from hybridsched.models import cover, mincut
 from hybridsched.models.trees import OneTrees
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
-_NOTICE = "Compiling the search kernels. This happens once, and can take half a minute."
+_NOTICE = "Compiling the search kernels. This happens once, and takes about half a minute."
+_BRIEFLY = Budget(iterations=2)
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    compiled = False
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    """Says that compiling has begun, and has a second process fill part of the cache meanwhile."""
+
+    began = False
+    helper: "subprocess.Popen[bytes] | None" = None
 
     def on_start(self, _: Any) -> None:
-        if not self.compiled:
+        if not self.began:
             logging.getLogger("hybridsched").warning(_NOTICE)
-        self.compiled = True
+            if cores() > 1 and not _exercise_walks.cache_info().currsize:
+                quiet = subprocess.DEVNULL
+                with contextlib.suppress(OSError):
+                    line = [sys.executable, "-P", "-m", __name__]
+                    self.helper = subprocess.Popen(line, stdin=quiet, stdout=quiet, stderr=quiet)
+        self.began = True
 
     def on_end(self, _: Any) -> None:
         pass
@@ -39,12 +53,16 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 def compile_kernels(published: bool = False) -> float:
     """Returns the seconds spent compiling, which is none when every kernel was in the cache."""
-    began, announcer = time.monotonic(), _Announcer()
-    with event.install_listener("numba:compile", announcer):
-        _exercise_kernels()
+    began, compilation = time.monotonic(), _FirstCompilation()
+    with event.install_listener("numba:compile", compilation):
+        _exercise_walks()
+        _exercise_breeding()
+        if compilation.helper is not None:
+            compilation.helper.wait()
+        _exercise_bounds()
         if published:
             _exercise_published()
-    return time.monotonic() - began if announcer.compiled else 0.0
+    return time.monotonic() - began if compilation.began else 0.0
 
 
 def _tiny_run(receivers: int) -> Run:
@@ -56,26 +74,38 @@ def _tiny_run(receivers: int) -> Run:
 
 
 @functools.cache
-def _exercise_published() -> None:
-    """These are compiled apart, so that those who never use them do not wait for them."""
-    for method in ("gps-sa", "gps-ts"):
-        method_for(method, {})(_tiny_run(2), Budget(iterations=1))
+def _exercise_walks() -> None:
+    for run in (_tiny_run(2), _tiny_run(3)):
+        walk(run, start(run, _BRIEFLY), tabu_search, _BRIEFLY)
 
 
 @functools.cache
-def _exercise_kernels() -> None:
-    for receivers in (2, 3):
-        run, budget = _tiny_run(receivers), Budget(iterations=2)
-        problem, record = run.problem, run.record
-        landscape = start(run, budget)
-        if problem.has_idle:
-            walker = Walker.start(landscape, record.best.schedule)
-            tabu_search(walker, record, budget, run.new_stream())
-            cover.bound_by_forest(problem, record, budget)
-            cover.bound_by_cover(problem, record, budget)
-        else:
-            near, order = landscape.neighbours.after, record.best.schedule.order
-            OneTrees(problem, run.costs, near, order).certify(record, budget)
-    none = problem.sizes[:0].copy()
+def _exercise_breeding() -> None:
+    run = _tiny_run(2)
+    landscape = start(run, _BRIEFLY)
+    breeder = Breeder(run, landscape, landscape.neighbours.after)
+    breeder.round(_BRIEFLY, threads=1)
+    breeder.evolve([ints([0, 1, 2, 3]), ints([0, 2, 1, 3])], _BRIEFLY, threads=1)
+
+
+@functools.cache
+def _exercise_bounds() -> None:
+    run, none = _tiny_run(2), ints([])
+    order = run.record.best.schedule.order
+    OneTrees(run.problem, run.costs, order[:, None], order).certify(run.record, _BRIEFLY)
+    run = _tiny_run(3)
+    cover.bound_by_forest(run.problem, run.record, _BRIEFLY)
+    cover.bound_by_cover(run.problem, run.record, _BRIEFLY)
     mincut.cuts_below(1, none, none, none / 1, 1.0)
     mincut.label_components(none, none, none)
+
+
+@functools.cache
+def _exercise_published() -> None:
+    for method in ("gps-sa", "gps-ts"):
+        method_for(method, {})(_tiny_run(2), _BRIEFLY)
+
+
+if __name__ == "__main__":
+    _exercise_bounds()
+    _exercise_published()

@@ -1,25 +1,20 @@
 """The methods of `solve`, each a short recipe of relaxation, search and proof."""
 
 import time
-from collections.abc import Callable
 from functools import partial
 
-from hybridsched.core.arrays import Ints
 from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest
-from hybridsched.core.record import Record
-from hybridsched.heuristics.anneal import anneal
 from hybridsched.heuristics.construct import first_order
 from hybridsched.heuristics.published import search as published_search
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.search import Context
-from hybridsched.heuristics.walk import Landscape, Walker
-from hybridsched.hybrid.proof import bound, prove
+from hybridsched.heuristics.walk import Landscape
+from hybridsched.hybrid.improving import Improver, Search, walk
+from hybridsched.hybrid.proof import bound, has_proof, prove
 from hybridsched.hybrid.run import Run, together
 from hybridsched.models.cover import bound_by_forest
 from hybridsched.models.trees import OneTrees
-
-Search = Callable[[Walker, Record, Budget, Ints], None]
 
 _NEIGHBOURS = 10
 _CANDIDATES = 6
@@ -28,17 +23,21 @@ _MIN_SESSIONS_FOR_TREES = 100
 
 
 def auto(run: Run, budget: Budget) -> None:
-    landscape = _relax(run, start(run, budget), budget.share(0.4))
-    _search(run, landscape, anneal, _first_look(run, budget))
-    if budget.over:
-        return
+    plain = start(run, budget)
+    search = Improver(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
+    search.first_look(budget)
 
     def prove_then_search() -> None:
         prove(run, budget if run.threads > 1 else budget.share(0.6), threads=1)
-        _search(run, landscape, anneal, budget)
+        if run.threads > 1:
+            search.anneal(budget, threads=1)
+        else:
+            search.go_on(budget, threads=1)
 
-    searches = [partial(_search, run, landscape, anneal, budget)] * (run.threads - 1)
-    together([prove_then_search, *searches])
+    if not has_proof(run):
+        search.go_on(budget, run.threads)
+    elif not budget.over:
+        together([prove_then_search, partial(search.go_on, budget, run.threads - 1)][: run.threads])
 
 
 def exact(run: Run, budget: Budget) -> None:
@@ -52,9 +51,9 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
 
     def bound_then_search() -> None:
         _bound_aside(run, budget.share(0.3))
-        _search(run, landscape, search, budget)
+        walk(run, landscape, search, budget)
 
-    searches = [partial(_search, run, landscape, search, budget)] * (run.threads - 1)
+    searches = [partial(walk, run, landscape, search, budget)] * (run.threads - 1)
     together([bound_then_search, *searches])
 
 
@@ -81,6 +80,7 @@ def _bound_aside(run: Run, budget: Budget) -> None:
 def start(run: Run, budget: Budget) -> Landscape:
     landscape = Landscape(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
     run.record.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
+    run.record.note(0, run.record.cost)
     return landscape
 
 
@@ -97,15 +97,3 @@ def _relax(run: Run, landscape: Landscape, budget: Budget) -> Landscape:
         if problem.symmetric:
             return landscape._replace(neighbours=trees.candidates(_CANDIDATES))
     return landscape
-
-
-def _first_look(run: Run, budget: Budget) -> Budget:
-    """Enough search to give the exact side a good plan to prune with."""
-    moves_per_session = 2000 if run.problem.has_idle else 10
-    return budget.share(0.15).at_most(moves_per_session * run.problem.sessions)
-
-
-def _search(run: Run, landscape: Landscape, search: Search, budget: Budget) -> None:
-    if not budget.over:
-        walker = Walker.start(landscape, run.record.best.schedule)
-        search(walker, run.record, budget, run.new_stream())

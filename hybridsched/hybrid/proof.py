@@ -16,6 +16,13 @@ _MAX_ORDERED_SESSIONS = 11
 _MAX_LINKED_SESSIONS = 25
 
 
+def has_proof(run: Run) -> bool:
+    """Whether `prove` has anything to add to the quick bounds at this size."""
+    if run.problem.has_idle:
+        return len(run.problem.station_names) <= cover.MAX_STATIONS
+    return len(run.costs.matrix) > 0
+
+
 def bound(run: Run, budget: Budget) -> None:
     """A lower bound from the relaxations alone."""
     _relaxed(run, budget)

@@ -1,6 +1,7 @@
 """One run's shared state, and its threads."""
 
 import copy
+import os
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -68,3 +69,8 @@ def together(tasks: Sequence[Callable[[], object]]) -> None:
         job.done.wait()
         if job.error is not None:
             raise job.error
+
+
+def cores() -> int:
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return len(usable) if usable else os.cpu_count() or 1

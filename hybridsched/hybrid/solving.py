@@ -1,7 +1,6 @@
 """`solve`: checks the request, supervises the method's threads, and checks what they return."""
 
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -15,7 +14,7 @@ from hybridsched.core.record import Record
 from hybridsched.hybrid.catalogue import PUBLISHED, method_for
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.result import Progress, Result
-from hybridsched.hybrid.run import Job, Run
+from hybridsched.hybrid.run import Job, Run, cores
 from hybridsched.models.exact import SolverName, new_solver
 from hybridsched.survey.checker import changeover_costs, judge, total
 from hybridsched.survey.errors import InputError, require_choice
@@ -216,8 +215,3 @@ def require_settings(
     ):
         if value is not None and not (isinstance(value, Integral) and least <= value <= most):
             raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}.")
-
-
-def cores() -> int:
-    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-    return len(usable) if usable else os.cpu_count() or 1

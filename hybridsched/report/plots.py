@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter
 
 from hybridsched.core.trace import Sample
 from hybridsched.report.text import printable
@@ -96,9 +97,8 @@ def _cost_axis(panel: Axes, run: Entry) -> None:
 def _logarithmic(panel: Axes, axis: str) -> None:
     panel.set(**{f"{axis}scale": "log"})
     ticks = getattr(panel, f"{axis}axis")
-    ticks.set_major_formatter(
-        lambda value, _: f"{value:,.0f}" if 1 <= value < 1e6 else f"{value:g}"
-    )
+    thousands = EngFormatter(sep="")
+    ticks.set_major_formatter(lambda value, _: f"{value:g}" if value < 1 else thousands(value))
     ticks.set_minor_formatter(lambda value, _: "")
 
 

@@ -15,7 +15,8 @@ from hybridsched.heuristics.published.settings import Value
 from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, settings_of
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.executors import cluster_client, local_processes
-from hybridsched.hybrid.solving import cores, require_settings
+from hybridsched.hybrid.run import cores
+from hybridsched.hybrid.solving import require_settings
 from hybridsched.studies.comparison import Comparison, Entry, relative_deviation, relative_reduction
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Outcome, Trial, fingerprint, perform

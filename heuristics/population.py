@@ -1,0 +1,127 @@
+"""A population of tours that improve by edge assembly, and lose their variety as slowly as they can.
+
+Each tour is replaced by the child that gains most for the entropy of links that it destroys.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybridsched.core.arrays import Ints, ints, zeros
+from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
+from hybridsched.core.jit import inline, kernel
+from hybridsched.heuristics.alternating import Alternations, new_alternations, split
+from hybridsched.heuristics.assembly import (
+    CHANGED,
+    CHILD,
+    PARENT,
+    TOUCHED,
+    Child,
+    assemble,
+    new_child,
+    revert,
+    set_parents,
+)
+from hybridsched.heuristics.chance import below
+
+_CHILDREN = 20
+
+
+class Population(NamedTuple):
+    cycles: Ints
+    costs: Ints
+    census: NDArray[np.int32]  # By node: its predecessor and successor in each tour.
+
+
+class Nursery(NamedTuple):
+    """One thread's room for breeding."""
+
+    costs: Changeovers
+    child: Child
+    alternations: Alternations
+    choices: Ints
+    stream: Ints
+
+
+def new_population(costs: Changeovers, members: list[Ints]) -> Population:
+    cycles = ints(members)
+    census = np.zeros((cycles.shape[1], 2 * len(cycles)), dtype=np.int32)
+    for member, cycle in enumerate(cycles):
+        census[cycle, 2 * member], census[cycle, 2 * member + 1] = (
+            np.roll(cycle, 1),
+            np.roll(cycle, -1),
+        )
+    totals = [pair_costs(costs, cycle, np.roll(cycle, -1)).sum() for cycle in cycles]
+    return Population(cycles, ints(totals), census)
+
+
+def new_nursery(costs: Changeovers, near: Ints, symmetric: bool, stream: Ints) -> Nursery:
+    size, child = len(near), new_child(near, symmetric)
+    return Nursery(private_copy(costs), child, new_alternations(size), zeros(size + 1), stream)
+
+
+@kernel
+def breed(population: Population, nursery: Nursery, members: Ints) -> None:
+    """Improve each of these tours with links from the one before it. No other tour is touched."""
+    child, found, choices = nursery.child, nursery.alternations, nursery.choices
+    for turn in range(len(members)):
+        member = members[turn]
+        parent = population.cycles[member]
+        set_parents(child, parent, population.cycles[members[turn - 1]])
+        cycles = split(found, child.links, child.symmetric, nursery.stream)
+        for i in range(cycles):  # A shuffle.
+            other = below(nursery.stream, i + 1)
+            choices[i] = choices[other]
+            choices[other] = i
+        # After the trials, the best child is made once more and kept.
+        trials, best, best_merit = min(cycles, _CHILDREN), -1, 0.0
+        for trial in range(trials + 1):
+            chosen = choices[trial] if trial < trials else best
+            if chosen < 0:
+                break
+            cycle = found.nodes[found.first[chosen] : found.first[chosen + 1]]
+            gain = -assemble(child, nursery.costs, parent, cycle)
+            if trial == trials:
+                _adopt(population, child, member, gain)
+            elif gain > 0:
+                merit = gain / max(_entropy_lost(population, child), 1e-9)
+                if merit > best_merit:
+                    best, best_merit = chosen, merit
+            revert(child)
+
+
+@inline
+def _entropy_lost(population: Population, child: Child) -> float:
+    links, tours, lost = child.links, len(population.costs), 0.0
+    for i in range(child.counts[CHANGED]):
+        node = child.work[TOUCHED, i]
+        for case in range(4):
+            layer, other_layer, step = (CHILD, PARENT, 1) if case < 2 else (PARENT, CHILD, -1)
+            other = links[layer, node, case % 2]
+            if other != links[other_layer, node, 0] and other != links[other_layer, node, 1]:
+                count = 0
+                for neighbour in population.census[node]:
+                    count += neighbour == other
+                lost += _entropy(count / tours) - _entropy((count + step) / tours)
+    return lost
+
+
+@inline
+def _entropy(share: float) -> float:
+    return -share * math.log(share) if share > 0 else 0.0
+
+
+@inline
+def _adopt(population: Population, child: Child, member: int, gain: int) -> None:
+    links, cycle = child.links[CHILD], population.cycles[member]
+    previous, node = links[0, 0], 0
+    for place in range(len(cycle)):
+        cycle[place] = node
+        previous, node = node, links[node, 0] + links[node, 1] - previous
+    for i in range(child.counts[CHANGED]):
+        node = child.work[TOUCHED, i]
+        for side in range(2):
+            population.census[node, 2 * member + side] = links[node, side]
+    population.costs[member] -= gain

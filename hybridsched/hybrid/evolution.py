@@ -1,0 +1,105 @@
+"""Breeds ever larger populations of tours, as far as the time allows."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from hybridsched.core.arrays import Ints
+from hybridsched.core.budget import Budget
+from hybridsched.heuristics import tour
+from hybridsched.heuristics.construct import descended, random_cycle
+from hybridsched.heuristics.population import breed, new_nursery, new_population
+from hybridsched.heuristics.walk import Landscape
+from hybridsched.hybrid.run import Run, together
+
+NAME = "edge assembly"
+_PATIENCE = 12
+_GROWTH = 3
+_FEWEST, _MOST = 8, 1000
+_MAX_PLACES = 10_000_000  # Tours times sessions, at 24 bytes each.
+# Below this many sessions in a thread's tours, starting the thread costs more than it saves.
+_PLACES_PER_THREAD = 5000
+
+
+class Breeder:
+    """`landscape` has the candidates for descents, and `near` those for joining subtours."""
+
+    def __init__(self, run: Run, landscape: Landscape, near: Ints) -> None:
+        self._run, self._landscape = run, landscape
+        problem, costs, neighbours = landscape
+        threads = range(run.threads)
+        self._nurseries = [
+            new_nursery(costs, near, problem.symmetric, run.new_stream()) for _ in threads
+        ]
+        self._tours = [tour.new_tour(costs, neighbours, problem.symmetric) for _ in threads]
+        self._random = np.random.default_rng(run.new_stream().view(np.uint64))
+        self._champions: list[Ints] = []
+        self._size = min(
+            30, _FEWEST + problem.sessions // 8, max(_FEWEST, 200_000 // problem.sessions)
+        )
+        self._seconds_per_tour = 0.0
+        self._bred = 0
+
+    def round(self, budget: Budget, threads: int) -> bool:
+        """Breed one new population, and then its best with earlier ones. False if none would fit."""
+        record, began = self._run.record, time.monotonic()
+        if budget.iterations is not None:
+            affordable = max((budget.iterations - self._bred) / 50, 0 if self._bred else _FEWEST)
+        else:
+            affordable = budget.seconds_left / (1.4 * self._seconds_per_tour + 1e-9)
+        size = int(min(self._size, affordable, _MOST, _MAX_PLACES // self._run.problem.sessions))
+        if size < _FEWEST or budget.over:
+            return False
+        cycles = self._fresh_cycles(size, budget.share(0.5), threads)
+        best = np.append(record.best.schedule.order, self._run.problem.depot)
+        if cycles:
+            self._champions = [*self._champions[-_FEWEST:], self.evolve(cycles, budget, threads)]
+            self.evolve([best, *self._champions], budget, threads)
+        self._seconds_per_tour = (time.monotonic() - began) / max(1, len(cycles))
+        self._size, self._bred = _GROWTH * size, self._bred + 50 * size
+        return True
+
+    def evolve(self, cycles: Sequence[Ints], budget: Budget, threads: int) -> Ints:
+        """Breed these tours until they stop improving. Returns the best."""
+        record, stalled = self._run.record, 0
+        population = new_population(self._nurseries[0].costs, list(cycles))
+        nurseries = self._nurseries[: min(self._useful(threads, len(cycles)), 1 + len(cycles) // 8)]
+        while stalled < _PATIENCE and not budget.over and np.ptp(population.costs):
+            before = population.costs.sum()
+            groups = np.array_split(self._random.permutation(len(cycles)), len(nurseries))
+            together(
+                [partial(breed, population, *work) for work in zip(nurseries, groups, strict=True)]
+            )
+            stalled = 0 if population.costs.sum() < before else stalled + 1
+            self._offer(population.cycles[population.costs.argmin()], population.costs.min())
+            record.note(len(cycles), int(population.costs.min()))
+        self._offer(
+            best := population.cycles[population.costs.argmin()].copy(), population.costs.min()
+        )
+        return best
+
+    def _offer(self, cycle: Ints, cost: int) -> None:
+        if cost < self._run.record.cost:
+            self._run.record.offer_order(tour.order_of(cycle), NAME)
+
+    def _useful(self, threads: int, tours: int) -> int:
+        return max(1, min(threads, tours * self._run.problem.sessions // _PLACES_PER_THREAD))
+
+    def _fresh_cycles(self, count: int, budget: Budget, threads: int) -> list[Ints]:
+        """Local optima from random starts; fewer if the budget runs out."""
+        problem, _, neighbours = self._landscape
+        guide = np.append(self._run.record.best.schedule.order, problem.depot)
+        threads = self._useful(threads, count)
+        cycles: list[Ints] = []
+
+        def make(thread: int) -> None:
+            walk, stream = self._tours[thread], self._nurseries[thread].stream
+            for _ in range(thread, count, threads):
+                if not budget.over:
+                    order = descended(walk, random_cycle(neighbours.after, guide, stream), budget)
+                    cycles.append(np.append(order, problem.depot))
+
+        together([partial(make, thread) for thread in range(threads)])
+        return cycles

@@ -1,0 +1,53 @@
+"""The search side of `auto`: breeding where plans are tours, and annealing for the rest."""
+
+from collections.abc import Callable
+from functools import partial
+
+from hybridsched.core.arrays import Ints
+from hybridsched.core.budget import Budget
+from hybridsched.core.record import Record
+from hybridsched.heuristics.anneal import anneal
+from hybridsched.heuristics.walk import Landscape, Walker
+from hybridsched.hybrid.evolution import Breeder
+from hybridsched.hybrid.run import Run, together
+
+Search = Callable[[Walker, Record, Budget, Ints], None]
+
+# A proof comes within seconds up to about this size. Above it, the plan comes first.
+_SOON_PROVEN = 400
+_TOO_FEW_TO_BREED = 8
+_SLOW_TO_BREED = 5000
+
+
+def walk(run: Run, landscape: Landscape, search: Search, budget: Budget) -> None:
+    """One search on this thread, from the best plan so far."""
+    if not budget.over:
+        walker = Walker.start(landscape, run.record.best.schedule)
+        search(walker, run.record, budget, run.new_stream())
+
+
+class Improver:
+    def __init__(self, run: Run, landscape: Landscape, near: Ints) -> None:
+        self._run, self._landscape = run, landscape
+        breeds = not run.problem.has_idle and run.problem.sessions > _TOO_FEW_TO_BREED
+        self.breeder = Breeder(run, landscape, near) if breeds else None
+
+    def first_look(self, budget: Budget) -> None:
+        """Enough search to give the exact side a good plan to prune with."""
+        run, sessions = self._run, self._run.problem.sessions
+        if self.breeder is None:
+            moves = sessions * (2000 if run.problem.has_idle else 10)
+            self.anneal(budget.share(0.15).at_most(moves), threads=1)
+            return
+        if sessions > _SLOW_TO_BREED:
+            self.anneal(budget.share(0.1).at_most(sessions), threads=1)
+        for _ in range(1 if sessions <= _SOON_PROVEN else 3):
+            self.breeder.round(budget.share(0.9), run.threads)
+
+    def go_on(self, budget: Budget, threads: int) -> None:
+        while self.breeder is not None and self.breeder.round(budget, threads):
+            pass
+        self.anneal(budget, threads)
+
+    def anneal(self, budget: Budget, threads: int) -> None:
+        together([partial(walk, self._run, self._landscape, anneal, budget)] * threads)
