@@ -30,7 +30,7 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
 
     run(0.0, len(sample.rises))
     hot = temperature_for(sample, acceptance=0.05 if repaired else 0.03)
-    cold = hot / (30 if repaired else 8)
+    cold = hot / (30 if repaired else 12)
     while not pacer.over:
         # A cooling that would leave too little for a longer one takes all that is left.
         final = pacer.left < (1 + _GROWTH) * length
@@ -39,4 +39,5 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
             temperature = hot * (cold / hot) ** (stage / (_STAGES - 1))
             run(temperature, max(1, share if final else min(share, length / _STAGES)))
         length *= _GROWTH
-        walker.load(walker.best())
+        walker.return_to_best()
+        walker.report(record, NAME, 0)

@@ -69,7 +69,8 @@ def forget(chains: Chains) -> None:
 def descend(ring: Ring, costs: Changeovers, chains: Chains) -> int:
     """Run chains from the sessions that are awake, while the journal has room. Returns the gain."""
     gain = 0
-    while chains.counts[AWAKE] and ring.marks[FLIPS] + 3 * _DEPTH <= JOURNAL_LENGTH:
+    # A move is up to three flips, and a session starts a chain in each direction.
+    while chains.counts[AWAKE] and ring.marks[FLIPS] + 2 * 3 * _DEPTH <= JOURNAL_LENGTH:
         chains.counts[AWAKE] -= 1
         t1 = chains.lists[AWAKE, chains.counts[AWAKE]]
         chains.listed[AWAKE, t1] = 0

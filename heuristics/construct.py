@@ -4,7 +4,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.budget import Budget
-from hybridsched.core.changeovers import pair_costs
+from hybridsched.core.changeovers import pair_costs, private_copy
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
 from hybridsched.heuristics import tour
@@ -20,6 +20,7 @@ _ENDS_COMPARED = 200
 
 def first_order(landscape: Landscape, budget: Budget) -> Ints:
     problem, costs, neighbours = landscape
+    landscape = landscape._replace(costs=private_copy(costs))
     cycle = _join(landscape, _fragments(landscape))
     return descended(tour.new_tour(costs, neighbours, problem.symmetric), cycle, budget)
 

@@ -1,4 +1,4 @@
-"""A population of tours that improve by edge assembly, and lose their variety as slowly as they can.
+"""A population of tours that improve by edge assembly, while losing variety slowly.
 
 Each tour is replaced by the child that gains most for the entropy of links that it destroys.
 """

@@ -30,7 +30,7 @@ def tabu_search(walker: Walker, record: Record, budget: Budget, stream: Ints) ->
         stalled = 0 if walker.scores[BEST] < best else stalled + 1
         if stalled >= patience:
             # Go back to the best plan, and stray further before the next return.
-            walker.load(walker.best())
+            walker.return_to_best()
             patience, stalled = patience + 1, 0
         elif stalled == 0:
             patience = 1

@@ -5,12 +5,13 @@ A walk is a Tour or a Rota. Numba picks the implementation by type when it compi
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from numba.extending import overload
 
 from hybridsched.core.arrays import Ints, zeros
-from hybridsched.core.assignment import assign
+from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.changeovers import Changeovers
 from hybridsched.core.jit import OPTIONS, kernel
 from hybridsched.core.neighbours import Neighbours
@@ -110,6 +111,15 @@ class Walker:
         if isinstance(self.walk, Rota):
             return rota.best_schedule(self.walk)
         return assign(self.problem, tour.order_of(self.walk.best))
+
+    def return_to_best(self) -> None:
+        """Go on from the best plan, with its receivers assigned afresh if that is cheaper."""
+        best = self.best()
+        if self.problem.has_idle:
+            best = min(
+                best, assign(self.problem, best.order), key=partial(schedule_cost, self.problem)
+            )
+        self.load(best)
 
     def report(
         self, record: Record, found_by: str, iterations: int, temperature: float | None = None

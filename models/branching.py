@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import threading
 
 import numpy as np
 
@@ -16,8 +17,11 @@ ROOT_NAME = "linear relaxation"
 _PROBES = 6
 _PROBE_PIVOTS = 40
 
+# A lower bound, a serial number, and the arcs that are held at 0 or 1.
+_Node = tuple[float, int, dict[int, int]]
 
-def relax(cycles: Cycles, record: Record, budget: Budget, blossoms: bool = True) -> Relaxation:
+
+def relax(cycles: Cycles, record: Record, budget: Budget) -> Relaxation:
     """The relaxation with all the cuts that pay, priced over every arc."""
     best = record.best
     lp = Relaxation(cycles.graph, best.cost, cycles.cycle_of(best.schedule))
@@ -25,51 +29,83 @@ def relax(cycles: Cycles, record: Record, budget: Budget, blossoms: bool = True)
         budget,
         cutoff=lambda: record.cost - 1,
         report=lambda bound: record.raise_bound(bound, ROOT_NAME),
-        patience=8,
-        blossoms=blossoms,
+        patience=6,
     )
     _offer_if_whole(cycles, lp, record, ROOT_NAME)
     return lp
 
 
-def branch_and_cut(cycles: Cycles, lp: Relaxation, record: Record, budget: Budget) -> None:
-    """Best bound first. A node is the columns that it holds at 0 or 1."""
-    root_bound = lp.bound
-    lp.discard(~lp.possible(record.cost - 1))
-    newest_first = itertools.count(0, -1)
-    waiting: list[tuple[float, int, dict[int, int]]] = [(root_bound, 0, {})]
-    for visited in itertools.count():
-        record.raise_bound(waiting[0][0] if waiting else record.cost, NAME)
-        if not waiting or record.bound == record.cost or visited >= budget.steps(100):
-            return
-        bound, _, fixed = heapq.heappop(waiting)
+class Tree:
+    """The open nodes, best bound first. Several threads can explore it at once."""
+
+    def __init__(self, cycles: Cycles, root: Relaxation, record: Record) -> None:
+        root.discard(~root.possible(record.cost - 1))
+        self._cycles, self._record = cycles, record
+        self._new_relaxation = root.copier()
+        self._spare = [root]
+        self._waiting: list[_Node] = [(root.bound, 0, {})]
+        self._in_hand: list[_Node] = []
+        self._newest_first = itertools.count(-1, -1)
+        self._changed = threading.Condition()
+
+    def explore(self, budget: Budget) -> None:
+        with self._changed:
+            lp = self._spare.pop() if self._spare else self._new_relaxation()
+        for visited in itertools.count():
+            node = self._take(budget) if visited < budget.steps(100) else None
+            if node is None:
+                return
+            children = self._expand(node, lp, budget)
+            with self._changed:
+                self._in_hand.remove(node)
+                for child in children:
+                    heapq.heappush(self._waiting, child)
+                bounds = [bound for bound, _, _ in self._waiting[:1] + self._in_hand]
+                self._record.raise_bound(min(bounds, default=self._record.cost), NAME)
+                self._changed.notify_all()
+            if not lp.solved:
+                return
+
+    def _take(self, budget: Budget) -> _Node | None:
+        with self._changed:
+            while self._in_hand and not self._waiting and not budget.over:
+                self._changed.wait(0.05)
+            if budget.over or not self._waiting or self._record.bound == self._record.cost:
+                return None
+            self._in_hand.append(heapq.heappop(self._waiting))
+            return self._in_hand[-1]
+
+    def _expand(self, node: _Node, lp: Relaxation, budget: Budget) -> list[_Node]:
+        """The nodes that take this one's place: none, its two branches, or itself if cut short."""
+        bound, _, fixed = node
+        record = self._record
         lp.fix(fixed)
-        lp.tighten(budget, cutoff=lambda: record.cost - 1, patience=2)
+        lp.tighten(budget, cutoff=lambda: record.cost - 1, patience=1)
         if not lp.solved:
-            return
-        _offer_if_whole(cycles, lp, record, NAME)
+            return [node]
+        _offer_if_whole(self._cycles, lp, record, NAME)
         bound = max(bound, lp.bound)
-        column = _choose(lp, fixed, record.cost) if bound <= record.cost - 1 else None
-        if column is not None:
-            for held in (0, 1):
-                heapq.heappush(waiting, (bound, next(newest_first), fixed | {column: held}))
+        arc = _choose(lp, fixed, record.cost) if bound <= record.cost - 1 else None
+        if arc is None:
+            return []
+        return [(bound, next(self._newest_first), fixed | {arc: held}) for held in (0, 1)]
 
 
 def _offer_if_whole(cycles: Cycles, lp: Relaxation, record: Record, found_by: str) -> None:
     chosen = lp.core[: len(lp.amounts)][lp.amounts > 0.5]
-    if lp.solved and lp.is_whole and len(chosen) == lp.graph.groups:
+    if cycles.exact and lp.solved and lp.is_whole and len(chosen) == lp.graph.groups:
         cycle = lp.graph.route_from_home(chosen)
         if len(cycle) == lp.graph.groups:
             record.offer(cycles.schedule_of(cycle), found_by)
 
 
 def _choose(lp: Relaxation, fixed: dict[int, int], ceiling: int) -> int | None:
-    """The column whose two branches promise most, or None if the node holds no other plan."""
-    doubt = np.minimum(lp.amounts, 1 - lp.amounts)
+    """The arc whose two branches promise most, or None if the node holds no other plan."""
+    doubt = np.minimum(lp.amounts, 1 - lp.amounts) * ~np.isin(lp.core, list(fixed))
     if not (doubt > TOLERANCE).any():
         # Whole, yet not cut off: costs so large that rounding noise exceeds one unit.
-        return next((c for c in np.flatnonzero(lp.amounts > 0.5).tolist() if c not in fixed), None)
-    costs = lp.graph.costs[lp.core[: len(doubt)]]
+        return next((arc for arc in lp.core[lp.amounts > 0.5].tolist() if arc not in fixed), None)
+    costs = lp.graph.costs[lp.core]
     appeal = np.where(doubt > TOLERANCE, doubt * (costs + costs.mean() + 1), 0)
     candidates = [c for c in np.argsort(-appeal, kind="stable")[:_PROBES].tolist() if appeal[c]]
 
@@ -77,4 +113,4 @@ def _choose(lp: Relaxation, fixed: dict[int, int], ceiling: int) -> int | None:
         down, up = np.clip(lp.probe(column, _PROBE_PIVOTS), lp.bound, ceiling) - lp.bound + 1e-3
         return float(down * up)
 
-    return int(max(candidates, key=promise))
+    return int(lp.core[max(candidates, key=promise)])

@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints
+from hybridsched.core.jit import kernel
+
+_SMALL_SET = 24
 
 
 class Cut(NamedTuple):
@@ -108,16 +112,48 @@ class Graph:
             upper=np.append(np.zeros(self.nodes), self.most_visits),
         )
 
+    def counts_inside(self, sets: Flags) -> Flags:
+        """Which sets a row counts by the arcs within them, which are few in a small set.
+
+        Where each node is entered once, entries into a set and arcs within it add up to its size.
+        """
+        is_tour = self.is_cycle and self.nodes == self.groups
+        return np.asarray(is_tour & (sets.sum(axis=1) <= _SMALL_SET))
+
     def cut_rows(self, cuts: list[Cut], arcs: Ints) -> tuple[sparse.csr_array, Floats]:
         """The cuts' coefficients on these arcs, and their right-hand sides."""
-        tails, heads = self.tails[arcs], self.heads[arcs]
-        columns, values = [ints([])], [np.zeros(0)]
-        for cut in cuts:
-            starts, ends = cut.sets[:, tails], cut.sets[:, heads]
-            row = (ends > starts if self.directed else ends != starts).sum(axis=0)
-            columns.append(np.flatnonzero(row))
-            values.append(row[columns[-1]])
-        entries = np.concatenate(values), np.concatenate(columns), np.cumsum([*map(len, columns)])
-        demands = np.array([cut.demand for cut in cuts], dtype=np.float64)
-        rows = sparse.csr_array(entries, shape=(len(cuts), len(arcs)))
-        return rows, demands if self.directed else 2 * demands
+        sets, first = stacked(cuts, self.nodes)
+        inside, ends = self.counts_inside(sets), 1 if self.directed else 2
+        rows = np.zeros((len(cuts), len(arcs)), dtype=np.int16)
+        _fill_rows(self.tails[arcs], self.heads[arcs], sets, first, inside, self.directed, rows)
+        sizes = np.diff(np.append(0, np.cumsum(inside * sets.sum(axis=1)))[first])
+        demands = ends * (np.array([cut.demand for cut in cuts], dtype=np.float64) - sizes)
+        return sparse.csr_array(rows, dtype=np.float64), demands
+
+
+def stacked(cuts: list[Cut], nodes: int) -> tuple[Flags, Ints]:
+    """All the cuts' sets, and where those of each cut begin."""
+    sets = np.vstack([np.zeros((0, nodes), dtype=np.bool_), *(cut.sets for cut in cuts)])
+    return np.ascontiguousarray(sets), ints(np.cumsum([0, *(len(cut.sets) for cut in cuts)]))
+
+
+@kernel
+def _fill_rows(
+    tails: Ints,
+    heads: Ints,
+    sets: Flags,
+    first: Ints,
+    inside: Flags,
+    directed: bool,
+    rows: NDArray[np.int16],
+) -> None:
+    for cut in range(len(rows)):
+        row = rows[cut]
+        for number in range(first[cut], first[cut + 1]):
+            members = sets[number]
+            # An arc's coefficient, by whether its tail and its head are members.
+            crossing = 0 if inside[number] else 1
+            within = (crossing - 1) * (1 if directed else 2)
+            weights = (0, crossing, 0 if directed else crossing, within)
+            for arc in range(len(row)):
+                row[arc] += weights[2 * members[tails[arc]] + members[heads[arc]]]

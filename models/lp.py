@@ -6,6 +6,7 @@ prices give a valid Lagrangian bound, so neither the core nor the solver's toler
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any, Self
 
 import highspy
 import numpy as np
@@ -14,12 +15,18 @@ from scipy import sparse
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
 from hybridsched.core.budget import Budget
 from hybridsched.core.jit import kernel
-from hybridsched.models.graph import Cut, Graph
+from hybridsched.models.graph import Cut, Graph, stacked
 from hybridsched.models.separation import TOLERANCE, violated_cuts
 
 _CORE_ARCS_PER_NODE = 5
-_MAX_IDLE_ROUNDS = 10
+_MAX_IDLE_ROUNDS = 3
 _ROUNDING = 1e-13
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "presolve": "off",
+    "threads": 1,
+    "simplex_scale_strategy": 0,
+}
 
 
 class Relaxation:
@@ -34,15 +41,20 @@ class Relaxation:
         self.core = zeros(0)
         self.amounts = np.zeros(0)
         self.cuts: list[Cut] = []
-        self._idle_rounds = zeros(0)
+        self._idle_rounds, self._demands = zeros(0), np.zeros(0)
         self._fixed: Mapping[int, int] = {}
-        self._capacity = float(graph.most_visits.max())
+        self._ceiling, self._penalty = ceiling, 3.0 * ceiling + 1
+        # Other graphs' rows already limit each arc. For tours, a limit also eases warm starts.
+        self._most = math.inf if graph.targets else 1.0
         self._scale = 1000 * graph.groups / max(ceiling, 1)
         self._balance = balance = graph.balance()
         self._highs = highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
+        for option, value in _OPTIONS.items():
             highs.setOptionValue(option, value)
-        highs.addCol(self._scale * (3 * ceiling + 1), 0, math.inf, 0, zeros(0), np.zeros(0))
+        if not graph.targets:
+            # Tours branch a lot, and Devex starts from a new basis sooner than steepest edges.
+            highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        highs.addCol(self._scale * self._penalty, 0, math.inf, 0, zeros(0), np.zeros(0))
         self._add_rows(sparse.csr_array((len(balance.lower), 0)), balance.lower, balance.upper)
         core = self._cheapest(self.reduced_costs, np.arange(len(graph.costs)), _CORE_ARCS_PER_NODE)
         self._add_arcs(core if start is None else np.union1d(core, graph.arcs_along(start)))
@@ -53,7 +65,6 @@ class Relaxation:
         cutoff: Callable[[], float],
         report: Callable[[float], None] = lambda bound: None,
         patience: float = math.inf,
-        blossoms: bool = True,
     ) -> None:
         """Add cuts and arcs until none is missing, or the bound is above the cutoff.
 
@@ -63,10 +74,10 @@ class Relaxation:
         while self._optimise(budget):
             rounds += 1
             value = self._value()
-            stalled = stalled + 1 if value - previous < 2e-5 * value else 0
+            stalled = stalled + 1 if value - previous < 1e-4 * value else 0
             previous = value
             tired = (stalled >= patience or rounds >= budget.steps(20, 50)) and not self.is_whole
-            cuts = [] if tired else violated_cuts(self.graph, self.core, self.amounts, blossoms)
+            cuts = [] if tired else violated_cuts(self.graph, self.core, self.amounts)
             wanted = zeros(0)
             if not cuts or rounds % 5 == 0 or value > cutoff() or self._escape > TOLERANCE:
                 wanted = self._price()
@@ -96,13 +107,33 @@ class Relaxation:
         self.amounts = self.amounts[~leaving[: len(self.amounts)]]
         self.graph, self.reduced_costs = self.graph.only(~arcs), self.reduced_costs[~arcs]
 
-    def fix(self, columns: Mapping[int, int]) -> None:
-        """Hold these positions of the core at 0 or 1, and free all others."""
-        changed = ints(sorted(self._fixed.keys() | columns.keys()))
-        lower = np.array([columns.get(column, 0) for column in changed], dtype=np.float64)
-        upper = np.array([columns.get(column, 1) for column in changed], dtype=np.float64)
-        self._highs.changeColsBounds(len(changed), 1 + changed, lower, upper)
-        self._fixed, self.bound = columns, 0.0
+    def copier(self) -> Callable[[], "Relaxation"]:
+        """A function that makes relaxations like this one as it is now, for other threads."""
+        graph, ceiling, core, cuts = self.graph, self._ceiling, self.core, list(self.cuts)
+        return lambda: Relaxation(graph, ceiling).seeded(core, cuts)
+
+    def seeded(self, arcs: Ints, cuts: list[Cut]) -> Self:
+        self._add_arcs(np.setdiff1d(arcs, self.core))
+        self._add_cuts(cuts)
+        return self
+
+    def fix(self, held: Mapping[int, int]) -> None:
+        """Hold these arcs at 0 or 1, and free all others.
+
+        An arc is held at 1 by a reward, since a limit could make the core infeasible.
+        """
+        arcs = ints(sorted(self._fixed.keys() | held.keys()))
+        self.seeded(arcs, [])
+        columns = np.flatnonzero(np.isin(self.core, arcs))
+        upper = np.array(
+            [held.get(arc, self._most) for arc in self.core[columns]], dtype=np.float64
+        )
+        rewarded = np.array([held.get(arc, 0) for arc in self.core[columns]], dtype=np.float64)
+        costs = self._scale * (self.graph.costs[self.core[columns]] - self._penalty * rewarded)
+        self._highs.changeColsBounds(len(columns), 1 + columns, np.zeros(len(columns)), upper)
+        self._highs.changeColsCost(len(columns), 1 + columns, costs)
+        self._highs.changeObjectiveOffset(self._scale * self._penalty * sum(held.values()))
+        self._fixed, self.bound = held, 0.0
 
     def probe(self, column: int, pivots: int) -> tuple[float, float]:
         """Estimates of the LP's value with one more column held at 0, and at 1."""
@@ -111,8 +142,9 @@ class Relaxation:
         for held in (0, 1):
             highs.changeColBounds(1 + column, held, held)
             highs.run()
-            values.append(self._value())
-            highs.changeColBounds(1 + column, 0, 1)
+            infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            values.append(math.inf if infeasible else self._value())
+            highs.changeColBounds(1 + column, 0, self._most)
             highs.setBasis(basis)
         highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         return values[0], values[1]
@@ -148,10 +180,10 @@ class Relaxation:
         prices, cut_prices = np.split(self._prices, [len(balance.lower)])
         active = np.flatnonzero(cut_prices > 0)
         cuts = [self.cuts[i] for i in active]
-        sets = np.vstack([np.zeros((0, graph.nodes), np.bool_), *(cut.sets for cut in cuts)])
-        weights = np.repeat(cut_prices[active], [len(cut.sets) for cut in cuts])
+        sets, first = stacked(cuts, graph.nodes)
+        weights = np.repeat(cut_prices[active], np.diff(first))
         ends = 1 if graph.directed else 2
-        crossing = np.einsum("s,sn->n", weights, sets)
+        crossing = np.einsum("s,sn->n", weights * ~graph.counts_inside(sets), sets)
         leaving = balance.leaving @ prices + (ends - 1) * crossing
         entering = balance.entering @ prices + crossing
         reduced = graph.costs - leaving[graph.tails] - entering[graph.heads]
@@ -160,17 +192,25 @@ class Relaxation:
         )
 
         earned = prices * np.where(prices > 0, balance.lower, balance.upper)
-        earned = np.append(earned, ends * cut_prices[active] * [cut.demand for cut in cuts])
-        owed = self._capacity * np.minimum(reduced, 0)
-        for column, held in self._fixed.items():
-            owed[self.core[column]] = held * reduced[self.core[column]]
+        earned = np.append(earned, cut_prices[active] * self._demands[active])
+        owed = self._owed(reduced)
         noise = _ROUNDING * (np.abs(earned).sum() + np.abs(leaving).sum() + np.abs(entering).sum())
-        bound = float(earned.sum() + owed.sum() - noise)
+        bound = float(earned.sum() + owed - noise)
         if bound >= self.bound:
             self.bound, self.reduced_costs = bound, reduced
         gains = reduced < -TOLERANCE / self._scale
         gains[self.core] = False
         return self._cheapest(reduced, np.flatnonzero(gains), 2)
+
+    def _owed(self, reduced: Floats) -> float:
+        """The least that the arcs of any plan can add up to, in reduced costs."""
+        graph, gainful = self.graph, np.setdiff1d(np.flatnonzero(reduced < 0), list(self._fixed))
+        held = sum(reduced[arc] for arc, value in self._fixed.items() if value)
+        if not graph.directed:
+            return float(held + reduced[gainful].sum())
+        lowest = np.zeros(graph.groups)
+        np.minimum.at(lowest, graph.group[graph.heads[gainful]], reduced[gainful])
+        return float(held + lowest @ graph.most_visits)
 
     def _cheapest(self, scores: Floats, arcs: Ints, count: int) -> Ints:
         """Of these arcs, the `count` with the lowest scores at each tail and at each head."""
@@ -200,18 +240,20 @@ class Relaxation:
             rows, demands = self.graph.cut_rows(cuts, self.core)
             self._add_rows(rows, demands, np.full(len(cuts), math.inf))
             self.cuts += cuts
+            self._demands = np.append(self._demands, demands)
             self._idle_rounds = np.append(self._idle_rounds, zeros(len(cuts)))
 
     def _retire_cuts(self) -> None:
         first = len(self._balance.lower)
-        demands = [cut.demand * (1 if self.graph.directed else 2) for cut in self.cuts]
-        loose = np.array(self._highs.getSolution().row_value[first:]) - demands > 100 * TOLERANCE
+        loose = (
+            np.array(self._highs.getSolution().row_value[first:]) - self._demands > 100 * TOLERANCE
+        )
         self._idle_rounds = np.where(loose, self._idle_rounds + 1, 0)
         retired = self._idle_rounds > _MAX_IDLE_ROUNDS
         if retired.any():
             self._highs.deleteRows(int(retired.sum()), first + np.flatnonzero(retired))
             self.cuts = [self.cuts[i] for i in np.flatnonzero(~retired)]
-            self._idle_rounds = self._idle_rounds[~retired]
+            self._idle_rounds, self._demands = self._idle_rounds[~retired], self._demands[~retired]
 
     def _add_arcs(self, arcs: Ints) -> None:
         if len(arcs) == 0:
@@ -223,7 +265,7 @@ class Relaxation:
             len(arcs),
             graph.costs[arcs].astype(np.float64) * self._scale,
             np.zeros(len(arcs)),
-            np.full(len(arcs), self._capacity),
+            np.full(len(arcs), self._most),
             columns.nnz,
             columns.indptr[:-1],
             columns.indices,

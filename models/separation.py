@@ -1,5 +1,7 @@
 """Finds inequalities that every plan satisfies and a fractional solution does not."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,8 @@ from hybridsched.models.mincut import cuts_below, label_components, min_cut, new
 
 TOLERANCE = 1e-6
 _VIOLATION = 1e-3
-_MAX_BLOSSOMS = 60
+_MAX_BLOSSOMS = 30
+_COMB_LEVELS = 2
 
 
 class _Support(NamedTuple):
@@ -47,7 +50,7 @@ def violated_cuts(graph: Graph, arcs: Ints, amounts: Floats, blossoms: bool = Tr
         tour = flow.merged(graph.group)
         found = _subtours(tour)
         if blossoms and not found and not cuts:
-            found = _blossoms(tour)
+            found = _blossoms(tour) + _combs(tour)
         cuts += [Cut(cut.sets[:, graph.group], cut.demand) for cut in found]
     return list({cut.sets.tobytes(): cut for cut in cuts}.values())
 
@@ -56,15 +59,36 @@ def _smaller_side(side: Flags) -> Flags:
     return ~side if (2 * side.sum(), side[0]) > (len(side), False) else side
 
 
+def _contractions(tour: _Support) -> Iterator[tuple[_Support, Ints]]:
+    """The solution with its whole edges contracted, again and again, and each node's new label."""
+    label = np.arange(tour.nodes)
+    while (whole := tour.amounts > 1 - TOLERANCE).any():
+        step = tour.components(whole)
+        tour, label = tour.merged(step), step[label]
+        yield tour, label
+
+
 def _subtours(tour: _Support) -> list[Cut]:
     label = tour.components(tour.amounts > 0)
-    if label.max() > 0:
-        sides = label == np.arange(label.max() + 1)[:, None]
-    else:
+    sides = label == np.arange(label.max() + 1)[:, None]
+    if len(sides) == 1:
         # If any subtour cut is violated, so is one that splits no whole edge (Padberg and Rinaldi).
-        label = tour.components(tour.amounts > 1 - TOLERANCE)
-        sides = cuts_below(*tour.merged(label), limit=2 - _VIOLATION)[:, label]
+        # Where a contraction makes an edge heavier than one, its ends are a subtour already.
+        levels = [(tour, np.arange(tour.nodes)), *_contractions(tour)]
+        heavy = (level for level in levels if level[0].amounts.max(initial=0) > 1 + _VIOLATION)
+        smallest, label = next(heavy, levels[-1])
+        sides = cuts_below(*smallest, limit=2 - _VIOLATION)[:, label]
     return [Cut(_smaller_side(side)[None], 1) for side in sides]
+
+
+def _combs(tour: _Support) -> list[Cut]:
+    """A blossom among contracted nodes is a comb, provided that its teeth do not overlap."""
+    return [
+        Cut(cut.sets[:, label], cut.demand)
+        for contracted, label in islice(_contractions(tour), _COMB_LEVELS)
+        for cut in _blossoms(contracted)
+        if cut.sets[:-1].sum(axis=0).max() == 1
+    ]
 
 
 def _blossoms(tour: _Support) -> list[Cut]:

@@ -9,15 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridsched.core.arrays import HUGE, Floats, Ints, ints, zeros
+from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.budget import Budget
-from hybridsched.core.changeovers import Changeovers, changeover, pair_costs, private_copy
+from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.jit import inline, kernel
-from hybridsched.core.legs import leg
-from hybridsched.core.matching import combine
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import Record
+from hybridsched.models.all_pairs import find_better, ranked
 
 NAME = "Held-Karp 1-trees"
 _PAIRS_PER_SLICE = 10_000_000
@@ -70,21 +69,17 @@ class OneTrees:
     def certify(self, record: Record, budget: Budget) -> None:
         """Add each pair that would make the tree cheaper; if none is left out, record the bound."""
         size, tree = self._problem.sessions, self._tree
-        found, reach = zeros(4 * size, 2), zeros(len(self._problem.station_names))
-        row, count = 0, len(found)
+        found = zeros(4 * size, 2)
+        count = len(found)
         while count > len(found) - size:
             self._one_tree(self._penalties)
-            stations, penalties = (
-                self._problem.stations[tree.sequence],
-                self._penalties[tree.sequence],
-            )
-            ranked = _Ranked(tree.sequence, stations, penalties, tree.weight[tree.sequence], reach)
+            in_order = ranked(self._problem, tree.sequence, self._penalties, tree.weight)
             row = count = 0
             while row < size and count <= len(found) - size:
                 if budget.over:
                     return
                 stop = min(size, row + 1 + _PAIRS_PER_SLICE // size)
-                row, count = _find_better(self._costs, ranked, row, stop, found, count)
+                row, count = find_better(self._costs, in_order, row, stop, found, count)
             known = len(self._pairs)
             self._add_links(found[:count, 0], found[:count, 1])
             if len(self._pairs) == known:
@@ -189,54 +184,3 @@ def _sink(tree: _Tree, session: int, waiting: int) -> None:
         heap[place] = heap[child]
         tree.slot[heap[place]], place = place, child
     heap[place], tree.slot[session] = session, place
-
-
-class _Ranked(NamedTuple):
-    """The sessions in Prim's order."""
-
-    session: Ints
-    stations: Ints
-    penalty: Floats
-    weight: Floats
-    reach: Ints
-
-
-@kernel
-def _find_better(
-    costs: Changeovers, ranked: _Ranked, start: int, stop: int, found: Ints, count: int
-) -> tuple[int, int]:
-    """List pairs lighter than the heaviest link on the tree's path between them.
-
-    In Prim's order, that link is the heaviest one taken between the two. Returns the next row.
-    """
-    size, receivers = ranked.stations.shape
-    for row in range(start, stop):
-        if count > len(found) - size:
-            return row, count
-        if not len(costs.matrix):
-            _nearest_legs(costs, ranked.stations[row], ranked.reach)
-        heaviest = -np.inf
-        for later in range(row + 1, size):
-            heaviest = max(heaviest, ranked.weight[later])
-            allowance = heaviest - ranked.penalty[row] - ranked.penalty[later]
-            least = 0
-            for lane in range(receivers):
-                least = combine(least, ranked.reach[ranked.stations[later, lane]], costs.elapsed)
-            if least < allowance:
-                a, b = ranked.session[row], ranked.session[later]
-                if min(changeover(costs, a, b), changeover(costs, b, a)) < allowance:
-                    found[count, 0], found[count, 1] = a, b
-                    count += 1
-    return stop, count
-
-
-@inline
-def _nearest_legs(costs: Changeovers, stations: Ints, reach: Ints) -> None:
-    """The cheapest move, either way, between each station and any of these."""
-    for other in range(len(reach)):
-        reach[other] = HUGE
-    for station in stations:
-        for other in range(len(reach)):
-            reach[other] = min(reach[other], leg(costs.legs, station, other))
-        for other in range(len(costs.legs.table)):
-            reach[other] = min(reach[other], costs.legs.table[other, station])

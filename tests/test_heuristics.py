@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from oracle import case
+from oracle import Case, case
 
+import hybridsched
 from hybridsched.core import changeovers
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.budget import Budget
@@ -11,8 +12,10 @@ from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics import memory, rota, tour
 from hybridsched.heuristics.anneal import anneal
+from hybridsched.heuristics.chains import wake_all
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.metropolis import Heat, no_heat, temperature_for
+from hybridsched.heuristics.population import breed, new_nursery, new_population
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.heuristics.walk import BEST, CURRENT, Landscape, Walker, wander
 from hybridsched.survey.checker import judge
@@ -98,3 +101,41 @@ def test_the_temperature_gives_the_wanted_acceptance():
     # exp(-10 / T) = 0.05 at T = 10 / ln 20.
     heat = Heat(0.0, np.array([10, 10, 0]))
     assert temperature_for(heat, 0.05) == pytest.approx(10 / np.log(20), rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bred_tours_are_tours_and_cost_what_is_claimed(seed, monkeypatch):
+    if seed % 5 == 0:
+        monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
+    problem = case(seed, idle=False, sessions=(3, 60), stations=(6, 40)).problem
+    costs, random = changeovers.new_changeovers(problem), np.random.default_rng(seed)
+    # A single neighbour often leaves no way to join a subtour but the last resort.
+    near = nearest(problem, costs, 1 if seed % 3 == 0 else 5).after
+    tours = new_population(costs, [random.permutation(problem.sessions + 1) for _ in range(6)])
+    nursery, before = (
+        new_nursery(costs, near, problem.symmetric, new_stream(seed)),
+        tours.costs.copy(),
+    )
+    for _ in range(15):
+        breed(tours, nursery, random.permutation(6))
+        assert (np.sort(tours.cycles) == np.arange(problem.sessions + 1)).all()
+        recounted = new_population(costs, list(tours.cycles))
+        assert (tours.costs == recounted.costs).all()
+        assert (np.sort(tours.census) == np.sort(recounted.census)).all()
+    assert (tours.costs <= before).all()
+    assert tours.costs.sum() < before.sum() or np.ptp(before) == 0
+
+
+def test_a_descent_longer_than_the_journal_stops_within_it():
+    problem = Case(hybridsched.generate(1000, 2500), {}).problem
+    costs, nodes = changeovers.new_changeovers(problem), np.arange(2501)
+    near = nearest(problem, costs, 5)
+    for seed in range(20):
+        walk = tour.new_tour(costs, near, True)
+        guarded = np.full((len(walk.ring.journal) + 50, 3), -1)
+        walk = walk._replace(ring=walk.ring._replace(journal=guarded[:-50]))
+        scores = np.full(2, tour.load(walk, np.random.default_rng(seed).permutation(2500)))
+        wake_all(walk.chains, nodes)
+        wander(walk, scores, new_stream(0), no_heat(), memory.NO_MEMORY, 1)
+        assert (guarded[-100:-50] >= 0).any()
+        assert (guarded[-50:] == -1).all()

@@ -1,24 +1,30 @@
 """Every exact model, solver and bound against brute force, starting from the listed order."""
 
 import time
-from itertools import permutations
+from collections import Counter
+from dataclasses import replace
+from functools import partial
 
 import highspy
 import numpy as np
 import pytest
 from oracle import Case, case
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 import hybridsched
 from hybridsched.core import changeovers
+from hybridsched.core import problem as integers
 from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest
 from hybridsched.hybrid import modelling
-from hybridsched.models import cover, lp
-from hybridsched.models.branching import branch_and_cut, relax
-from hybridsched.models.cycles import Cycles, count_arcs
+from hybridsched.hybrid.run import together
+from hybridsched.models import cover, lp, states
+from hybridsched.models.branching import Tree, relax
+from hybridsched.models.cycles import Cycles
 from hybridsched.models.exact import close_cycles, close_links, new_solver
 from hybridsched.models.formulations import LinkModel, ranked_programme
 from hybridsched.models.orders import search_orders
+from hybridsched.models.states import States, count_arcs
 from hybridsched.models.trees import OneTrees
 from hybridsched.survey.checker import judge
 
@@ -27,7 +33,7 @@ SOLVERS = ["cpsat", "highs", "cbc"]
 
 def cycles_of(problem):
     if problem.has_idle:
-        return Cycles.of_states(problem)
+        return Cycles.of_states(problem, States(problem), Budget())
     return Cycles.of_sessions(problem, changeovers.new_changeovers(problem).matrix)
 
 
@@ -49,7 +55,7 @@ def test_branch_and_cut(seed, monkeypatch):
     assert len(cycles.graph.costs) <= count_arcs(given.problem)
     root = relax(cycles, record, Budget())
     assert record.bound <= given.whole_optimum
-    branch_and_cut(cycles, root, record, Budget())
+    together([partial(Tree(cycles, root, record).explore, Budget())] * (1 + seed % 2))
     assert_proven(given, record)
 
 
@@ -111,11 +117,35 @@ def test_bounds_for_many_idle_receivers(seed):
     assert max(bounds) <= given.whole_optimum
 
 
+@pytest.mark.parametrize("seed", range(60))
+def test_states_that_name_few_places_still_bound(seed, monkeypatch):
+    monkeypatch.setattr(states, "_ARCS_PER_SLICE", 50)
+    given = case(seed, idle=True, sessions=(3, 6), stations=(5, 7))
+    cycles = Cycles.of_states(given.problem, States(given.problem), Budget(), named=1 + seed % 3)
+    relaxation = lp.Relaxation(cycles.graph, given.whole_optimum + 50)
+    relaxation.tighten(Budget(), cutoff=lambda: np.inf)
+    assert relaxation.solved
+    assert relaxation.bound <= given.whole_optimum
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_branching_agrees_with_cp_sat_where_brute_force_cannot_go(seed):
+    network = hybridsched.generate(16, 26, travel="hills" if seed % 2 else "roads", seed=seed)
+    given = Case(network, {"objective": "elapsed" if seed % 3 == 0 else "travel"})
+    cycles, ours, theirs = cycles_of(given.problem), given.record(), given.record()
+    Tree(cycles, relax(cycles, ours, Budget()), ours).explore(Budget())
+    close_cycles(
+        cycles, lp.Relaxation(cycles.graph, theirs.cost), new_solver("cpsat"), theirs, Budget()
+    )
+    assert ours.cost == ours.bound == theirs.cost == theirs.bound
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_one_trees_hold_for_all_pairs_however_sparse_the_graph(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
-    given = tour_case(seed)
+        monkeypatch.setattr(integers, "_MAX_TABULATED", 0)
+    given = replace(tour_case(seed))  # A copy, whose arrays are made under these limits.
     problem, bounds = given.problem, Bounds(given.record().cost)
     costs = changeovers.new_changeovers(problem)
     trees = OneTrees(problem, costs, nearest(problem, costs, 1).after, np.arange(problem.sessions))
@@ -126,19 +156,58 @@ def test_one_trees_hold_for_all_pairs_however_sparse_the_graph(seed, monkeypatch
     assert max(bounds) <= given.whole_optimum
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_pairs_ruled_out_unpriced_do_not_change_the_tree(seed, monkeypatch):
+    monkeypatch.setattr(integers, "_MAX_TABULATED", 0)
+    network = hybridsched.generate(
+        200, 300, travel="hills" if seed % 3 == 0 else "geodesic", seed=seed
+    )
+    problem = Case(network, {"objective": "elapsed" if seed % 2 else "travel"}).problem
+    matrix = changeovers.new_changeovers(problem).matrix
+    monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
+    costs, bounds = changeovers.new_changeovers(problem), Bounds(0)
+    trees = OneTrees(problem, costs, nearest(problem, costs, 2).after, np.arange(300))
+    trees._penalties = penalties = np.random.default_rng(seed).uniform(
+        1, np.median(matrix) / 10, 300
+    )
+    trees.certify(bounds, Budget())
+    weights = np.triu(np.minimum(matrix, matrix.T)[:-1, :-1] + penalties + penalties[:, None], 1)
+    dense = (
+        minimum_spanning_tree(weights).sum() + np.sort(penalties)[:2].sum() - 2 * penalties.sum()
+    )
+    assert bounds == [pytest.approx(dense)]
+
+
+def least_entries(sets):
+    """The fewest entries into these sets that any tour makes, by Held and Karp's recursion."""
+    size = sets.shape[1] - 1
+    entries = (sets[:, None, :] > sets[:, :, None]).sum(axis=0)
+    best = np.full((1 << size, size), 10**6)
+    best[1 << np.arange(size), np.arange(size)] = entries[size, :size]
+    subsets = np.arange(1 << size)
+    for count in range(1, size):
+        for node in range(size):
+            rows = subsets[(np.bitwise_count(subsets) == count) & (subsets >> node & 1 == 0)]
+            best[rows | 1 << node, node] = (best[rows] + entries[:size, node]).min(axis=1)
+    return (best[-1] + entries[:size, size]).min()
+
+
 def test_every_cut_holds_for_every_tour():
-    blossoms = 0
-    for seed in range(400):
-        given = case(seed, idle=False, sessions=(7, 7), size=(2, 3), stations=(12, 14))
-        cycles = cycles_of(given.problem)
-        relaxation = lp.Relaxation(cycles.graph, 10 * given.record().cost)
+    kinds = Counter()
+    for seed in range(60):
+        network = hybridsched.generate(30, 50, travel="hills" if seed % 2 else "roads", seed=seed)
+        relaxation = lp.Relaxation(cycles_of(Case(network, {}).problem).graph, 10**4)
         relaxation.tighten(Budget(), cutoff=lambda: np.inf)
-        tours = np.array([(7, *order) for order in permutations(range(7))])
         for sets, demand in relaxation.cuts:
-            inside = sets[:, tours]
-            assert (inside > np.roll(inside, 1, axis=2)).sum(axis=(0, 2)).min() >= demand
-            blossoms += len(sets) > 1
-    assert blossoms > 0
+            # Entries obey the triangle inequality, so nodes in the same sets may count as one.
+            atoms = np.unique(sets, axis=1)
+            kind = (
+                "subtour" if len(sets) == 1 else "comb" if sets[:-1].sum(1).max() > 2 else "blossom"
+            )
+            if atoms.shape[1] <= 12:
+                kinds[kind] += 1
+                assert least_entries(atoms) >= demand
+    assert len(kinds) == 3
 
 
 @pytest.mark.parametrize("seed", range(16))

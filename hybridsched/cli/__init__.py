@@ -52,7 +52,7 @@ def _options(
 
 def main() -> None:
     # The solvers' imports make many objects and no garbage. Collecting costs a third of a second.
-    gc.set_threshold(200_000)
+    gc.set_threshold(2_000_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     status = 0

@@ -26,7 +26,7 @@ def compare(
         int | None, Option(metavar="N", help="Limit each run by work, which makes it repeatable.")
     ] = None,
     workers: studying.Workers = None,
-    cluster: studying.Cluster = None,
+    cluster: options.Cluster = None,
     journal: Annotated[
         Path | None, Option(metavar="FILE", help="Keep finished runs here, and reuse those in it.")
     ] = None,

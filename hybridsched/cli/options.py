@@ -28,6 +28,7 @@ Objective = Annotated[
 ]
 Base = Annotated[str | None, Option(metavar="STATION", help="Where receivers start and end.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 SolverName = Literal["cpsat", "highs", "cbc"]
 

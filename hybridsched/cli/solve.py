@@ -45,6 +45,7 @@ def solve(
     ] = 0.0,
     seed: options.Seed = 0,
     threads: Annotated[int | None, Option(metavar="N", help="[default: all cores]")] = None,
+    cluster: options.Cluster = None,
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write the plan: .csv or .json. Repeatable.")
     ] = None,
@@ -77,6 +78,7 @@ def solve(
             gap=gap,
             seed=seed,
             threads=threads,
+            cluster=cluster,
             progress=lambda progress: show(describe_progress(progress)),
             stop=stop,
             _began=options.STARTED,

@@ -20,7 +20,7 @@ def study(
     base: options.Base = None,
     time_limit: studying.TimeLimit = None,
     workers: studying.Workers = None,
-    cluster: studying.Cluster = None,
+    cluster: options.Cluster = None,
 ) -> None:
     """Repeat the Seychelles paper's studies of gps-sa's and gps-ts's parameters."""
     from hybridsched.report.comparison import describe_comparison

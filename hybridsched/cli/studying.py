@@ -19,7 +19,6 @@ TimeLimit = Annotated[
     Option(metavar="SECONDS", help="For each run. [default: 5; none with --iterations]"),
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes. [default: all cores]")]
-Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 _INTERRUPTED = 130
 
 

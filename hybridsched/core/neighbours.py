@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hybridsched.core.arrays import Floats, Ints, ints
-from hybridsched.core.changeovers import Changeovers, pair_costs
+from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Problem
 
@@ -26,7 +26,7 @@ def nearest(problem: Problem, costs: Changeovers, count: int) -> Neighbours:
     """The sessions with the cheapest changeovers."""
     if len(costs.matrix):
         return ranked(costs.matrix, count)
-    nodes = np.arange(len(problem.stations))[:, None]
+    costs, nodes = private_copy(costs), np.arange(len(problem.stations))[:, None]
     affordable = int(_RANKING_WORK / (len(nodes) * problem.receivers**2))
     pool = _near_in_space(problem, min(max(affordable, count), 5 * count))
 
@@ -61,10 +61,19 @@ def centres(problem: Problem, points: Floats) -> Floats:
     return np.asarray(sums / np.maximum(occupied.sum(axis=1), 1))
 
 
+def sweep(problem: Problem) -> Ints:
+    """The sessions in the order of a k-d tree's leaves, which keeps most near ones together."""
+    return ints(KDTree(_places(problem)[:-1], leafsize=1).indices)
+
+
+def _places(problem: Problem) -> Floats:
+    points = problem.legs.points
+    return centres(problem, points if len(points) else _landmark_distances(problem))
+
+
 def _near_in_space(problem: Problem, count: int) -> Ints:
     """For each session, the depot and the others whose centres are nearest."""
-    points = problem.legs.points if len(problem.legs.points) else _landmark_distances(problem)
-    places = centres(problem, points)
+    places = _places(problem)
     count = min(count, problem.sessions)
     found = ints(KDTree(places[:-1]).query(places, k=list(range(1, count + 1)))[1])
     # A session finds itself, unless many others share its centre. The depot takes that slot.

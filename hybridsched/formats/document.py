@@ -11,7 +11,7 @@ from hybridsched.survey.errors import InputError, fault, quoted, suggestion
 FORMAT = 1
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Value:
     data: Any
     source: str
@@ -47,7 +47,7 @@ class Value:
 
     def text(self) -> str:
         text = str(self._expect(str, "text in quotes"))
-        if text.encode(errors="replace").decode() != text:
+        if not text.isascii() and text.encode(errors="replace").decode() != text:
             raise fault(self.place, f"{text!a} holds half of a Unicode character.")
         return text
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hybridsched.core.arrays import Ints
+from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.budget import Budget
 from hybridsched.heuristics import tour
 from hybridsched.heuristics.construct import descended, random_cycle
@@ -43,7 +43,7 @@ class Breeder:
         self._bred = 0
 
     def round(self, budget: Budget, threads: int) -> bool:
-        """Breed one new population, and then its best with earlier ones. False if none would fit."""
+        """Breed a new population, then its best with earlier ones. False if none would fit."""
         record, began = self._run.record, time.monotonic()
         if budget.iterations is not None:
             affordable = max((budget.iterations - self._bred) / 50, 0 if self._bred else _FEWEST)
@@ -75,9 +75,8 @@ class Breeder:
             stalled = 0 if population.costs.sum() < before else stalled + 1
             self._offer(population.cycles[population.costs.argmin()], population.costs.min())
             record.note(len(cycles), int(population.costs.min()))
-        self._offer(
-            best := population.cycles[population.costs.argmin()].copy(), population.costs.min()
-        )
+        best = ints(population.cycles[population.costs.argmin()])
+        self._offer(best, population.costs.min())
         return best
 
     def _offer(self, cycle: Ints, cost: int) -> None:

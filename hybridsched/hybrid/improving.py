@@ -16,6 +16,7 @@ Search = Callable[[Walker, Record, Budget, Ints], None]
 # A proof comes within seconds up to about this size. Above it, the plan comes first.
 _SOON_PROVEN = 400
 _TOO_FEW_TO_BREED = 8
+_FRUITLESS_ROUNDS = 3
 _SLOW_TO_BREED = 5000
 
 
@@ -45,8 +46,15 @@ class Improver:
             self.breeder.round(budget.share(0.9), run.threads)
 
     def go_on(self, budget: Budget, threads: int) -> None:
-        while self.breeder is not None and self.breeder.round(budget, threads):
-            pass
+        """Search for as long as it pays, and then help the proof if it is branching."""
+        run, fruitless = self._run, 0
+        while self.breeder is not None:
+            cost = run.record.cost
+            if not self.breeder.round(budget, threads):
+                break
+            fruitless = fruitless + 1 if run.record.cost == cost else 0
+            if fruitless >= _FRUITLESS_ROUNDS and run.tree is not None and run.threads > 1:
+                together([partial(run.tree.explore, budget)] * threads)
         self.anneal(budget, threads)
 
     def anneal(self, budget: Budget, threads: int) -> None:

@@ -4,7 +4,7 @@ import time
 from functools import partial
 
 from hybridsched.core.budget import Budget
-from hybridsched.core.neighbours import nearest
+from hybridsched.core.neighbours import nearest, sweep
 from hybridsched.heuristics.construct import first_order
 from hybridsched.heuristics.published import search as published_search
 from hybridsched.heuristics.published.method import Published
@@ -23,21 +23,20 @@ _MIN_SESSIONS_FOR_TREES = 100
 
 
 def auto(run: Run, budget: Budget) -> None:
-    plain = start(run, budget)
-    search = Improver(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
+    search = prepared(run, budget)
     search.first_look(budget)
 
     def prove_then_search() -> None:
-        prove(run, budget if run.threads > 1 else budget.share(0.6), threads=1)
-        if run.threads > 1:
-            search.anneal(budget, threads=1)
-        else:
-            search.go_on(budget, threads=1)
+        prove(run, budget, threads=1)
+        search.anneal(budget, threads=1)
 
     if not has_proof(run):
         search.go_on(budget, run.threads)
+    elif run.threads == 1:
+        prove(run, budget.share(0.6), threads=1)
+        search.go_on(budget, threads=1)
     elif not budget.over:
-        together([prove_then_search, partial(search.go_on, budget, run.threads - 1)][: run.threads])
+        together([prove_then_search, partial(search.go_on, budget, run.threads - 1)])
 
 
 def exact(run: Run, budget: Budget) -> None:
@@ -77,7 +76,16 @@ def _bound_aside(run: Run, budget: Budget) -> None:
         bound(aside, budget)
 
 
+def prepared(run: Run, budget: Budget) -> Improver:
+    """A first plan and a first bound, and the search that goes on from them."""
+    plain = start(run, budget)
+    return Improver(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
+
+
 def start(run: Run, budget: Budget) -> Landscape:
+    if not len(run.costs.matrix):
+        # On a network this large, a short time limit may end before the greedy start does.
+        run.record.offer_order(sweep(run.problem), "sweep of the area")
     landscape = Landscape(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
     run.record.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
     run.record.note(0, run.record.cost)
@@ -87,9 +95,10 @@ def start(run: Run, budget: Budget) -> Landscape:
 def _relax(run: Run, landscape: Landscape, budget: Budget) -> Landscape:
     """A quick bound and, from it, better candidates for the search."""
     problem, record = run.problem, run.record
-    if problem.has_idle:
-        bound_by_forest(problem, record, budget)
-    elif problem.sessions >= _MIN_SESSIONS_FOR_TREES and not budget.over:
+    if problem.has_idle or not has_proof(run):
+        # For tours this is weak, but it leaves some bound if there is no time to check a 1-tree.
+        bound_by_forest(problem, record, budget.share(1 if problem.has_idle else 0.05))
+    if not problem.has_idle and problem.sessions >= _MIN_SESSIONS_FOR_TREES and not budget.over:
         trees = OneTrees(problem, run.costs, landscape.neighbours.after, record.best.schedule.order)
         for steps, boldness in ((100, 1.0), (200, 0.5)):
             trees.ascend(record.cost, steps, boldness, budget.share(0.25))

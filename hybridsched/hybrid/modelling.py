@@ -12,10 +12,11 @@ from hybridsched.core.problem import Problem
 from hybridsched.formats.files import replacing
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.models import cover
-from hybridsched.models.cycles import Cycles, count_arcs
+from hybridsched.models.cycles import Cycles
 from hybridsched.models.exact import SolverName, new_solver, relaxed_bound
 from hybridsched.models.formulations import LinkModel, ranked_programme
 from hybridsched.models.graph import Graph
+from hybridsched.models.states import States, count_arcs
 from hybridsched.survey.errors import InputError, fault, require_choice
 from hybridsched.survey.network import Network
 from hybridsched.survey.rules import Objective, Rules
@@ -81,7 +82,8 @@ def _cycle_graph(problem: Problem) -> Graph | None:
     if count_arcs(problem) > _MAX_ARCS:
         return None
     if problem.has_idle:
-        return Cycles.of_states(problem).graph
+        states = States(problem)
+        return states.graph(states.nodes(None), Budget())
     matrix = changeover_table(problem, problem.stations, problem.stations)
     return Cycles.of_sessions(problem, matrix).graph
 

@@ -1,16 +1,22 @@
 """Chooses the exact model, or the bound, that suits a problem's kind and size."""
 
+from collections.abc import Iterator
+from functools import partial
+
 from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem
-from hybridsched.hybrid.run import Run
+from hybridsched.hybrid.run import Run, together
 from hybridsched.models import cover
-from hybridsched.models.branching import branch_and_cut, relax
-from hybridsched.models.cycles import Cycles, count_arcs
+from hybridsched.models.branching import Tree, relax
+from hybridsched.models.cycles import Cycles
 from hybridsched.models.exact import close_cycles, close_links, new_solver
 from hybridsched.models.lp import Relaxation
 from hybridsched.models.orders import search_orders
+from hybridsched.models.states import States, count_arcs, places
 
+_MAX_PRICED_ARCS = 40_000_000
 _MAX_STATE_ARCS = 1_500_000
+_QUICK_STATE_ARCS = 100_000
 _MAX_SOLVER_ARCS = 150_000
 _MAX_ORDERED_SESSIONS = 11
 _MAX_LINKED_SESSIONS = 25
@@ -38,27 +44,44 @@ def prove(run: Run, budget: Budget, threads: int) -> None:
         return
     if _suits_links(problem):
         close_links(problem, new_solver(run.solver or "cpsat", threads, run.seed), record, budget)
-    elif relaxed is not None:
+    elif relaxed is not None and relaxed[0].exact:
         cycles, lp = relaxed
         if run.solver is not None and lp.possible(record.cost).sum() <= _MAX_SOLVER_ARCS:
             close_cycles(cycles, lp, new_solver(run.solver, threads, run.seed), record, budget)
         else:
-            branch_and_cut(cycles, lp, record, budget)
+            run.tree = Tree(cycles, lp, record)
+            together([partial(run.tree.explore, budget)] * threads)
 
 
 def _relaxed(run: Run, budget: Budget) -> tuple[Cycles, Relaxation] | None:
-    """Bound by the best relaxation that fits, and return it if it belongs to an exact model."""
-    problem, cycles = run.problem, None
+    """Bound by ever stronger relaxations, and return the last that belongs to a cycle model."""
+    problem, record = run.problem, run.record
+    if not has_proof(run) or budget.over:
+        return None
     if not problem.has_idle:
-        if len(run.costs.matrix) and not budget.over:
-            cycles = Cycles.of_sessions(problem, run.costs.matrix)
-    else:
-        has_states = count_arcs(problem) <= _MAX_STATE_ARCS and not _suits_links(problem)
-        if len(problem.station_names) <= cover.MAX_STATIONS and not budget.over:
-            cover.bound_by_cover(problem, run.record, budget.share(0.1 if has_states else 1))
-        if has_states and not budget.over:
-            cycles = Cycles.of_states(problem)
-    return None if cycles is None else (cycles, relax(cycles, run.record, budget))
+        tours = Cycles.of_sessions(problem, run.costs.matrix)
+        return tours, relax(tours, record, budget)
+    levels = list(_levels(problem))
+    if count_arcs(problem) > _QUICK_STATE_ARCS or not levels:
+        cover.bound_by_cover(problem, record, budget.share(0.1 if levels else 1))
+    if not levels:
+        return None
+    states, last = States(problem), None
+    for named in levels:
+        cycles = Cycles.of_states(problem, states, budget, named)
+        if cycles is not None:
+            last = cycles, relax(cycles, record, budget)
+    return last
+
+
+def _levels(problem: Problem) -> Iterator[int | None]:
+    """How many waiting places a session names in each graph of states in turn; None for all."""
+    if _QUICK_STATE_ARCS < count_arcs(problem) <= _MAX_PRICED_ARCS:
+        for named in (8, 16, 32, 64):
+            if 1.5 * named < len(places(problem)) and count_arcs(problem, named) <= _MAX_STATE_ARCS:
+                yield named
+    if count_arcs(problem) <= _MAX_STATE_ARCS and not _suits_links(problem):
+        yield None
 
 
 def _has_few_orders(problem: Problem) -> bool:

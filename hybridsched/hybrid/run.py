@@ -13,6 +13,7 @@ from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import Aside, Record
 from hybridsched.heuristics.chance import new_stream
+from hybridsched.models.branching import Tree
 from hybridsched.models.exact import SolverName
 
 
@@ -25,6 +26,7 @@ class Run:
     seed: int = 0
     has_start: bool = False  # Whether the user gave a plan to start from.
     bounded: bool = True  # A comparison bounds each network once, not in every run.
+    tree: Tree | None = None  # Once the proof has begun to branch, other threads can help.
     _branches: "count[int]" = field(default_factory=count)
 
     @cached_property

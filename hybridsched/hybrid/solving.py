@@ -1,22 +1,26 @@
-"""`solve`: checks the request, supervises the method's threads, and checks what they return."""
+"""`solve`: checks the request, and runs the method within its time."""
 
+import contextlib
 import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from functools import partial
 from numbers import Integral
 from typing import get_args
 
 from hybridsched.core.budget import Budget
-from hybridsched.core.problem import Problem, Schedule
+from hybridsched.core.problem import Problem
 from hybridsched.core.record import Record
 from hybridsched.hybrid.catalogue import PUBLISHED, method_for
 from hybridsched.hybrid.compiling import compile_kernels
+from hybridsched.hybrid.executors import cluster_client
 from hybridsched.hybrid.result import Progress, Result
+from hybridsched.hybrid.rounds import auto_on_cluster
 from hybridsched.hybrid.run import Job, Run, cores
+from hybridsched.hybrid.watching import GIVEN, Watch
 from hybridsched.models.exact import SolverName, new_solver
-from hybridsched.survey.checker import changeover_costs, judge, total
+from hybridsched.survey.checker import judge
 from hybridsched.survey.errors import InputError, require_choice
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
@@ -24,10 +28,8 @@ from hybridsched.survey.rules import Objective, Rules
 
 DEFAULT_TIME_LIMIT = 30.0
 _MAX_THREADS = 256
-# How long a method may take to notice a stop before its best plan is taken without it.
-_GRACE_SECONDS = 0.4
 # Kept back from the time limit, for naming, checking and writing out the plan.
-_SECONDS_PER_OCCUPATION = 8e-6
+_SECONDS_PER_OCCUPATION = 6e-6
 
 
 def solve(
@@ -45,6 +47,7 @@ def solve(
     gap: float = 0.0,
     seed: int = 0,
     threads: int | None = None,
+    cluster: str | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     _began: float | None = None,
@@ -65,6 +68,7 @@ def solve(
         gap: Stop once the plan is proven to be within this fraction of the optimum.
         seed: With `iterations` and one thread, the same seed gives the same plan.
         threads: By default, one for each core.
+        cluster: The address of a Dask scheduler, whose workers then search too.
         progress: Called in the caller's thread, about ten times a second and at the end.
         stop: Set it from any thread to get the best plan so far, as Ctrl-C does.
     """
@@ -73,12 +77,14 @@ def solve(
     recipe = method_for(method, parameters or {})
     require_choice("solver", solver or "cpsat", get_args(SolverName))
     require_settings(time_limit, iterations, gap, seed, threads)
+    if cluster is not None and method != "auto":
+        raise InputError(f"a cluster serves the method auto, not {method}; `compare` can use one.")
     if start_from is not None and (broken := judge(network, start_from, rules).violations):
         raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
     problem = Problem.of(network, rules)
-    watch = _Watch(problem, called, stop or threading.Event())
+    watch = Watch(network, rules, problem, called, stop or threading.Event())
 
     def work() -> None:
         loading = time.monotonic()
@@ -94,7 +100,7 @@ def solve(
         record = Record(problem, watch.halt, gap)
         if start_from is not None:
             given = problem.from_plan(start_from)
-            record.start_from(given, "the plan started from")
+            record.start_from(given, GIVEN)
             record.offer_order(given.order, "the order started from")
             if method not in PUBLISHED:
                 record.offer(record.listed.schedule, record.listed.found_by)
@@ -106,99 +112,14 @@ def solve(
                 Run(problem, record, solver, threads or cores(), seed, has_start, _bounded), budget
             )
 
-    watch.supervise(Job(work), progress)
-    result = _checked(network, rules, watch, start_from)
+    with contextlib.ExitStack() as stack:
+        if cluster is not None:
+            recipe = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
+        watch.supervise(Job(work), progress)
+    result = watch.result(start_from)
     if progress is not None:
         progress(Progress(result.cost, result.lower_bound, result.seconds))
     return result
-
-
-@dataclass
-class _Watch:
-    """The caller's view of a run. Work happens in other threads, so Ctrl-C always gets through."""
-
-    problem: Problem
-    began: float
-    stop: threading.Event  # The caller's.
-    halt: threading.Event = field(default_factory=threading.Event)  # The run's own.
-    deadline: float = math.inf
-    record: Record | None = None
-    interrupted: bool = False
-
-    def supervise(self, job: Job, progress: Callable[[Progress], object] | None) -> None:
-        try:
-            while not job.done.wait(0.1) and not self._is_due():
-                if progress is not None and self.record is not None:
-                    cost, bound = map(self.problem.in_units, (self.record.cost, self.record.bound))
-                    progress(Progress(cost, bound, time.monotonic() - self.began))
-        except KeyboardInterrupt:
-            self.interrupted = True
-        finally:
-            self.halt.set()
-            job.done.wait(_GRACE_SECONDS)
-        if job.error is not None:
-            raise job.error
-
-    def _is_due(self) -> bool:
-        self.interrupted = self.stop.is_set()
-        late = self.halt.is_set() or time.monotonic() > self.deadline
-        return self.interrupted or (late and self.record is not None)
-
-
-def _checked(network: Network, rules: Rules, watch: _Watch, start_from: Plan | None) -> Result:
-    """The result, with every cost recomputed by the checker."""
-    problem, record = watch.problem, watch.record
-    # Without a record, the run was stopped while it compiled.
-    bound, bound_by = (record.bound, record.bound_by) if record else (0, "no cost is negative")
-    best = record.best if record else None
-
-    def scored(plan: Plan | Schedule, found_by: str) -> tuple[float, Plan, list[float], str]:
-        plan = plan if isinstance(plan, Plan) else problem.to_plan(plan)
-        costs = changeover_costs(network, plan, rules)
-        return total(costs), plan, costs, found_by
-
-    listed = scored(record.listed.schedule if record else problem.as_listed(), "listed order")
-    # The search may have worked on stand-in costs, so the true ones have the last word.
-    entries = [scored(best.schedule, best.found_by) if best else listed]
-    entries += [scored(start_from, "the plan started from")] if start_from else []
-    cost, plan, changeovers, found_by = min(entries, key=lambda entry: entry[0])
-
-    # A table with more than six decimals is solved to six.
-    rounding = 5e-7 * (problem.sizes.sum() + problem.receivers) if len(problem.legs.table) else 0
-    lower_bound, violations = problem.in_units(bound), judge(network, plan, rules).violations
-    if violations or lower_bound > cost + rounding + 1e-12 * cost:
-        raise RuntimeError(f"the checker rejects the result: {violations or (lower_bound, cost)}")
-    closed = (
-        best is not None and bound == best.cost and cost <= lower_bound + rounding + 1e-14 * cost
-    )
-    return Result(
-        plan=plan,
-        status="optimal" if closed or cost == 0 else "feasible",
-        cost=cost,
-        lower_bound=cost if closed else min(lower_bound, cost),
-        listed_cost=listed[0],
-        unit=network.unit,
-        objective=rules.objective,
-        receivers=rules.receivers,
-        base=rules.base,
-        found_by=found_by,
-        bound_by=bound_by,
-        seconds=time.monotonic() - watch.began,
-        interrupted=watch.interrupted,
-        changeovers=tuple(changeovers),
-        search=_search_figures(problem, record) if record else {},
-        _trace=record.trace.samples() if record else (),
-    )
-
-
-def _search_figures(problem: Problem, record: Record) -> dict[str, float]:
-    return {
-        "start_cost": problem.in_units(record.start_cost),
-        "iterations": record.iterations,
-        "seconds": record.search_seconds or time.monotonic() - record.began,
-        "seconds_to_best": record.best_seconds,
-        **record.details,
-    }
 
 
 def require_settings(

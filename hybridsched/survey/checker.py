@@ -47,11 +47,11 @@ def check(
 
 
 def judge(network: Network, plan: Plan, rules: Rules) -> Verdict:
-    violations = tuple(_violations(network, plan, rules))
+    broken = tuple(violations(network, plan, rules))
     visited = {station for step in plan.steps for station in step.receivers.values()}
     if not visited <= network._travel._index.keys():
-        return Verdict(None, violations)
-    return Verdict(total(changeover_costs(network, plan, rules)), violations)
+        return Verdict(None, broken)
+    return Verdict(total(changeover_costs(network, plan, rules)), broken)
 
 
 def total(costs: list[float]) -> float:
@@ -80,7 +80,7 @@ def changeover_costs(network: Network, plan: Plan, rules: Rules) -> list[float]:
     return [math.fsum(islice(costs, len(moves))) for moves in changeovers]
 
 
-def _violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
+def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
     wanted = {session.name: session.stations for session in network.sessions}
     times = Counter(step.session for step in plan.steps)
     for name in wanted:

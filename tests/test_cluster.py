@@ -1,0 +1,60 @@
+"""`solve` with a real Dask cluster on the loopback address."""
+
+import json
+import signal
+
+import pytest
+
+import hybridsched
+from hybridsched.hybrid import evolution, rounds
+
+
+def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
+    address, workers = cluster
+    returned, recombined = [], []
+    start_round, end_round, evolve = (
+        rounds._Workers.start_round,
+        rounds._Workers.end_round,
+        evolution.Breeder.evolve,
+    )
+
+    def start_and_kill(self, *limits):
+        if len(returned) == 1:
+            workers[0].send_signal(signal.SIGSTOP)  # It gets its task, but cannot finish it.
+        start_round(self, *limits)
+        if len(returned) == 1:
+            workers[0].kill()
+
+    def end_and_count(self, *limits):
+        returned.append(end_round(self, *limits))
+        return returned[-1]
+
+    def evolve_and_count(self, cycles, *limits):
+        recombined.append(len(cycles))
+        return evolve(self, cycles, *limits)
+
+    # This machine does no search of its own, so the plan must come from the cluster.
+    monkeypatch.setattr(rounds, "auto", lambda run, budget: None)
+    monkeypatch.setattr(rounds._Workers, "start_round", start_and_kill)
+    monkeypatch.setattr(rounds._Workers, "end_round", end_and_count)
+    monkeypatch.setattr(evolution.Breeder, "evolve", evolve_and_count)
+    network = hybridsched.read("synthetic-region")
+    result = hybridsched.solve(network, cluster=address, iterations=2000)
+    assert [len(found) for found in returned] == [2, 1, 1, 1]
+    assert recombined == [3, 4, 5, 6]  # The best plan, and every tour that has come back.
+    assert result.cost < result.listed_cost / 5
+
+
+def test_the_command_with_idle_receivers(cluster, command):
+    command(
+        "generate", "--stations", 60, "--sessions", 40, "--size", 2, "--size", 6, "--out", "a.json"
+    )
+    done = command("solve", "a.json", "--cluster", cluster[0], "--iterations", 2000, "--json")
+    result = json.loads(done.stdout)
+    assert (done.stderr, result["search"]["remote_searches"]) == ("", 8)
+    assert 0 < result["lower_bound"] < result["cost"] < result["listed_cost"]
+
+
+def test_only_auto_uses_a_cluster():
+    with pytest.raises(hybridsched.InputError, match="serves the method auto"):
+        hybridsched.solve(hybridsched.read("four-stations"), method="tabu", cluster="127.0.0.1:1")
