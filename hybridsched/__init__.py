@@ -9,7 +9,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hybridsched.formats.choosing import read, read_plan, write
+    from hybridsched.formats.choosing import read_plan, write
+    from hybridsched.formats.networks import read, read_stations
+    from hybridsched.formats.osrm import road_table
     from hybridsched.hybrid.modelling import lower_bound, write_model
     from hybridsched.hybrid.result import Progress, Result
     from hybridsched.hybrid.solving import solve
@@ -17,14 +19,16 @@ if TYPE_CHECKING:
     from hybridsched.studies.comparing import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.checker import Verdict, check
-    from hybridsched.survey.errors import InputError
-    from hybridsched.survey.network import Network, Session, Station
+    from hybridsched.survey.errors import InputError, InputWarning
+    from hybridsched.survey.network import LocalStation, Network, Session, Station
     from hybridsched.survey.plan import Plan, Step
     from hybridsched.survey.travel import TravelTable
 
 __all__ = [
     "Comparison",
     "InputError",
+    "InputWarning",
+    "LocalStation",
     "Network",
     "Plan",
     "Progress",
@@ -40,6 +44,8 @@ __all__ = [
     "lower_bound",
     "read",
     "read_plan",
+    "read_stations",
+    "road_table",
     "solve",
     "write",
     "write_model",
@@ -47,7 +53,9 @@ __all__ = [
 
 # The solvers take a second to import, so each name is loaded when it is first used.
 _HOMES = {
-    "formats.choosing": ("read", "read_plan", "write"),
+    "formats.choosing": ("read_plan", "write"),
+    "formats.networks": ("read", "read_stations"),
+    "formats.osrm": ("road_table",),
     "hybrid.modelling": ("lower_bound", "write_model"),
     "hybrid.result": ("Progress", "Result"),
     "hybrid.solving": ("solve",),
@@ -55,8 +63,8 @@ _HOMES = {
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison",),
     "survey.checker": ("Verdict", "check"),
-    "survey.errors": ("InputError",),
-    "survey.network": ("Network", "Session", "Station"),
+    "survey.errors": ("InputError", "InputWarning"),
+    "survey.network": ("LocalStation", "Network", "Session", "Station"),
     "survey.plan": ("Plan", "Step"),
     "survey.travel": ("TravelTable",),
 }

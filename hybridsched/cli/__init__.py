@@ -5,11 +5,25 @@ import io
 import os
 import sys
 import threading
+import warnings
 
 import typer
 
-from hybridsched.cli import bound, check, compare, examples, generate, methods, model, solve, study
-from hybridsched.survey.errors import InputError
+from hybridsched.cli import (
+    bound,
+    check,
+    compare,
+    examples,
+    generate,
+    init,
+    methods,
+    model,
+    solve,
+    stations,
+    study,
+    travel,
+)
+from hybridsched.survey.errors import InputError, InputWarning
 
 app = typer.Typer(
     help="Plan the sessions of a GNSS survey for the least driving, with a proof or a gap.",
@@ -22,6 +36,9 @@ app = typer.Typer(
 for command in (
     solve.solve,
     check.check,
+    init.init,
+    stations.stations,
+    travel.travel,
     examples.examples,
     generate.generate,
     methods.methods,
@@ -50,18 +67,24 @@ def _options(
     pass
 
 
+def _say(message: str) -> None:
+    from hybridsched.report.text import printable
+
+    print(printable(message), file=sys.stderr)
+
+
 def main() -> None:
     # The solvers' imports make many objects and no garbage. Collecting costs a third of a second.
     gc.set_threshold(2_000_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
     status = 0
     try:
         app(prog_name="hybridsched")
     except InputError as error:
-        from hybridsched.report.text import printable
-
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        _say(f"Error: {error}")
         status = 2
     except SystemExit as leaving:
         status = int(leaving.code or 0)

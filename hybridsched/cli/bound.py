@@ -7,10 +7,12 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
+from hybridsched.cli.reading import Options, reads_network
 
 
+@reads_network
 def bound(
-    network: options.NetworkPath,
+    network: options.NetworkPath = None,
     relaxation: Annotated[
         Literal["assignment", "subtour"], Option(help="The linear relaxation to solve.")
     ] = "subtour",
@@ -24,11 +26,13 @@ def bound(
         float, Option(metavar="SECONDS", min=0, help="For the rounds of cuts.")
     ] = 30,
     as_json: options.AsJson = False,
+    *,
+    reading: Options,
 ) -> None:
     """Give a relaxation's lower bound, without a plan."""
     from hybridsched.report.text import with_unit
 
-    given = hybridsched.read(network)
+    given = hybridsched.read(network, **reading)
     value = hybridsched.lower_bound(
         given,
         relaxation,

@@ -13,11 +13,15 @@ from hybridsched.survey.errors import InputError, quoted
 STARTED = time.monotonic()
 
 NetworkPath = Annotated[
-    str,
+    str | None,
     Argument(
         metavar="NETWORK",
-        help="A folder with sessions.csv, a .json, .tsp or .atsp file, or an example's name.",
+        help="A folder, a workbook, a .json or TSPLIB file, or an example's name.",
     ),
+]
+StationsPath = Annotated[
+    str,
+    Argument(metavar="FILE", help="A table, a point file, GeoJSON, KML, KMZ or GPX; or a network."),
 ]
 Receivers = Annotated[
     int | None, Option(metavar="N", help="How many there are. [default: the largest session]")

@@ -10,10 +10,12 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
+from hybridsched.cli.reading import Options, reads_network
 
 
+@reads_network
 def solve(
-    network: options.NetworkPath,
+    network: options.NetworkPath = None,
     method: Annotated[
         str, Option(metavar="NAME", help="auto, exact, tabu, anneal, or one that `methods` lists.")
     ] = "auto",
@@ -47,22 +49,32 @@ def solve(
     threads: Annotated[int | None, Option(metavar="N", help="[default: all cores]")] = None,
     cluster: options.Cluster = None,
     out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Write the plan: .csv or .json. Repeatable.")
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help=".xlsx, .csv, .html, .pdf, .png, .svg, .gpx, .kml, .geojson or .json. Repeatable.",
+        ),
     ] = None,
     as_json: options.AsJson = False,
+    *,
+    reading: Options,
 ) -> None:
     """Order a network's sessions and route its receivers."""
     stop = options.stop_on_ctrl_c()
-    from hybridsched.formats.choosing import require_output
+    from hybridsched.formats.choosing import MAP_SUFFIXES, require_output
+    from hybridsched.formats.networks import PARTS
+    from hybridsched.formats.plan_maps import placed_stations
     from hybridsched.report.live import describe_progress, live_line
     from hybridsched.report.text import describe_result
 
     for path in out or []:
-        require_output(hybridsched.Result, path, [network])
+        require_output(hybridsched.Result, path, [network, *(reading[part] for part in PARTS)])
     began = time.monotonic()
-    given = hybridsched.read(network)
+    given = hybridsched.read(network, **reading)
     plan = hybridsched.read_plan(start_from) if start_from else None
-    reading = time.monotonic() - began
+    if any(path.suffix.lower() in MAP_SUFFIXES for path in out or []):
+        placed_stations(given, base or given.base)
+    seconds_reading = time.monotonic() - began
     with live_line() as show:
         result = hybridsched.solve(
             given,
@@ -83,7 +95,7 @@ def solve(
             stop=stop,
             _began=options.STARTED,
         )
-    result = replace(result, seconds=result.seconds + reading)
+    result = replace(result, seconds=result.seconds + seconds_reading)
     try:
         for path in out or []:
             hybridsched.write(result, path)

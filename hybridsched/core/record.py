@@ -32,8 +32,9 @@ class Record:
         self.iterations = 0
         self.details: dict[str, float] = {}
         self.trace = Trace()
+        self.course: list[tuple[int, int, float]] = []  # The cost and bound at each change.
         self.bound, self.bound_by = 0, "no cost is negative"
-        self._stop_if_closed()
+        self._changed()
 
     @property
     def cost(self) -> int:
@@ -46,13 +47,13 @@ class Record:
             if cost < self.cost:
                 self.best = Best(cost, schedule, found_by)
                 self.best_seconds = time.monotonic() - self.began
-                self._stop_if_closed()
+                self._changed()
 
     def start_from(self, schedule: Schedule, found_by: str) -> None:
         """Before any search: make this the only plan known, even if a better one was."""
         self.best = Best(schedule_cost(self._problem, schedule), schedule, found_by)
         self.start_cost = self.cost
-        self._stop_if_closed()
+        self._changed()
 
     def note(self, iterations: int, current: int, temperature: float | None = None) -> None:
         """Count a search's latest iterations, and sample where it stands."""
@@ -73,9 +74,13 @@ class Record:
             whole = math.ceil(min(max(bound, 0), self.cost))
             if whole > self.bound:
                 self.bound, self.bound_by = whole, bound_by
-                self._stop_if_closed()
+                self._changed()
 
-    def _stop_if_closed(self) -> None:
+    def _changed(self) -> None:
+        now = time.monotonic() - self.began
+        if len(self.course) > 1 and now < 1.02 * self.course[-2][2]:
+            self.course.pop()  # Too close to tell apart on a chart.
+        self.course.append((self.cost, self.bound, now))
         if self.cost - self.bound <= self._gap * self.cost:
             self._stop.set()
 
@@ -85,7 +90,7 @@ class Aside(Record):
 
     def __init__(self, record: Record) -> None:
         vars(self).update(vars(record), _stop=threading.Event(), _lock=threading.Lock())
-        self._record, self.trace = record, Trace()
+        self._record, self.trace, self.course = record, Trace(), []
 
     def raise_bound(self, bound: float, bound_by: str) -> None:
         super().raise_bound(bound, bound_by)

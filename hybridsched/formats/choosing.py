@@ -1,96 +1,82 @@
-"""Picks the reader or writer for a path by its extension."""
+"""Picks the reader of a plan, or the writer of a result, by a path's extension."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+import pkgutil
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from hybridsched.formats.document import dump_document
 from hybridsched.formats.files import replacing, require_writable
-from hybridsched.formats.folder import read_folder, table_paths
-from hybridsched.formats.network_json import read_network_json
-from hybridsched.formats.plan_csv import read_plan_csv, write_plan_csv
+from hybridsched.formats.networks import PARTS, AnyPath
 from hybridsched.formats.plan_json import read_plan_json
-from hybridsched.formats.table import write_table
-from hybridsched.formats.tsplib import read_tsplib
+from hybridsched.formats.plan_table import plan_rows, read_plan_table
+from hybridsched.formats.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, write_table
 from hybridsched.hybrid.result import Result
-from hybridsched.instances.catalogue import example_paths
 from hybridsched.studies.comparison import Comparison
-from hybridsched.survey.errors import fault, suggestion
-from hybridsched.survey.network import Network
+from hybridsched.survey.errors import fault
 from hybridsched.survey.plan import Plan
 
-_T = TypeVar("_T")
-_NETWORK_READERS = {".json": read_network_json, ".tsp": read_tsplib, ".atsp": read_tsplib}
-_PLAN_READERS = {".json": read_plan_json, ".csv": read_plan_csv}
+Writer = Callable[[Any, Path], None]
+MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
 
 
 def _write_json(result: Result | Comparison, path: Path) -> None:
     path.write_text(dump_document(result.to_dict()), encoding="utf-8")
 
 
-def _plot(comparison: Comparison, path: Path) -> None:
-    from hybridsched.report.plots import plot_comparison  # Matplotlib is slow to import.
+def _on_demand(name: str) -> Writer:
+    """Matplotlib, openpyxl and Jinja are slow to import, and most runs need none of them."""
+    return lambda result, path: pkgutil.resolve_name(f"hybridsched.{name}")(result, path)
 
-    plot_comparison(comparison, path)
 
-
-_RESULT_WRITERS: dict[str, Callable[[Result, Path], None]] = {
-    ".json": _write_json,
-    ".csv": lambda result, path: write_plan_csv(result.plan, path),
+_WRITERS: dict[type, dict[str, Writer]] = {
+    Result: {
+        ".csv": lambda result, path: write_table(plan_rows(result.plan), path),
+        ".xlsx": _on_demand("formats.plan_workbook:write_plan_workbook"),
+        ".html": _on_demand("report.page:write_page"),
+        ".json": _write_json,
+        **{s: _on_demand(f"formats.plan_maps:write_{s[1:]}") for s in MAP_SUFFIXES},
+        **dict.fromkeys((".png", ".svg", ".pdf"), _on_demand("report.sketch:write_sketch")),
+    },
+    Comparison: {
+        ".csv": lambda comparison, path: write_table(comparison._rows(), path),
+        ".json": _write_json,
+        **dict.fromkeys((".png", ".svg"), _on_demand("report.plots:plot_comparison")),
+    },
 }
-_COMPARISON_WRITERS: dict[str, Callable[[Comparison, Path], None]] = {
-    ".json": _write_json,
-    ".csv": lambda comparison, path: write_table(comparison._rows(), path),
-    ".png": _plot,
-    ".svg": _plot,
-}
 
 
-def read(path: str | os.PathLike[str]) -> Network:
-    """A network from a folder, a JSON or TSPLIB file, or the name of a shipped example."""
-    found = Path(path)
-    if not os.path.lexists(found):
-        examples = example_paths()
-        if str(path) not in examples:
-            hint = suggestion(str(path), examples)
-            raise fault(str(path), f"there is no such file, folder or example.{hint}")
-        found = examples[str(path)]
-    if found.is_dir():
-        return read_folder(found)
-    return _by_extension(found, _NETWORK_READERS, "a network is a folder with sessions.csv, or")(
-        found
-    )
+def read_plan(path: AnyPath) -> Plan:
+    """A plan from a `.json` result, or from a table or workbook, in the order of its rows."""
+    file = Path(path)
+    if file.suffix.lower() == ".json":
+        return read_plan_json(file)
+    if file.suffix.lower() not in TEXT_SUFFIXES + WORKBOOK_SUFFIXES:
+        raise fault(str(path), "a plan is read from a file ending in .csv, .xlsx or .json.")
+    return read_plan_table(file)
 
 
-def read_plan(path: str | os.PathLike[str]) -> Plan:
-    """A plan from a `.json` result or a `.csv` table."""
-    return _by_extension(Path(path), _PLAN_READERS, "a plan is read from")(Path(path))
-
-
-def write(result: Result | Comparison, path: str | os.PathLike[str]) -> None:
+def write(result: Result | Comparison, path: AnyPath) -> None:
     """Write in the format that the extension names. The file is replaced whole or not at all."""
     writer = _writer(type(result), Path(path))
     with replacing(Path(path)) as draft:
         writer(result, draft)
 
 
-def require_output(kind: type, path: Path, networks: Sequence[str]) -> None:
+def require_output(kind: type, path: Path, inputs: Iterable[AnyPath | None]) -> None:
     """Refuse, before solving, a path that cannot be written or that holds a network itself."""
     _writer(kind, path)
     require_writable(path)
-    for network in map(Path, networks):
-        if path.resolve() in [own.resolve() for own in (network, *table_paths(network))]:
+    target = path.resolve()
+    for given in (Path(given).resolve() for given in inputs if given):
+        if target == given or (target.parent == given and target.stem.lower() in PARTS):
             raise fault(str(path), "this is the network's own file; write the results elsewhere.")
 
 
-def _writer(kind: type, path: Path) -> Callable[[Any, Path], None]:
-    if kind is Comparison:
-        return _by_extension(path, _COMPARISON_WRITERS, "a comparison is written as")
-    return _by_extension(path, _RESULT_WRITERS, "a plan is written as")
-
-
-def _by_extension(path: Path, choices: Mapping[str, _T], rule: str) -> _T:
-    if path.suffix.lower() not in choices:
-        raise fault(str(path), f"{rule} a file ending in {' or '.join(choices)}.")
-    return choices[path.suffix.lower()]
+def _writer(kind: type, path: Path) -> Writer:
+    writers = _WRITERS[kind]
+    if path.suffix.lower() not in writers:
+        what = "a plan" if kind is Result else "a comparison"
+        raise fault(os.fspath(path), f"{what} is written as one of {', '.join(writers)}.")
+    return writers[path.suffix.lower()]

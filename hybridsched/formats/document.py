@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsched.formats.files import read_text
+from hybridsched.formats.reading import Reading
 from hybridsched.survey.errors import InputError, fault, quoted, suggestion
 
 FORMAT = 1
@@ -62,8 +63,8 @@ class Value:
         return self.data
 
 
-def read_document(path: Path) -> Value:
-    """A JSON file of a format that this release knows. All its numbers are floats."""
+def read_json(path: Path, reading: Reading | None = None) -> Value:
+    """Any JSON file. All its numbers are floats."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
@@ -74,13 +75,20 @@ def read_document(path: Path) -> Value:
         return members
 
     try:
-        data = json.loads(read_text(path), parse_int=float, object_pairs_hook=without_repeats)
+        data = json.loads(
+            read_text(path, reading), parse_int=float, object_pairs_hook=without_repeats
+        )
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
         raise fault(place, f"this is not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply.") from None
-    document = Value(data, str(path))
+    return Value(data, str(path))
+
+
+def read_document(path: Path) -> Value:
+    """A JSON file of ours, in a format that this release knows."""
+    document = read_json(path)
     version = document["format"].number()
     if version != FORMAT:
         raise fault(str(path), f"this release reads format {FORMAT}, and the file has {version:g}.")

@@ -1,19 +1,26 @@
 """Reading a user's file with clear errors, and replacing one whole or not at all."""
 
 import codecs
+import io
 import os
+import re
 import secrets
 import shutil
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from unicodedata import normalize
 
-from hybridsched.survey.errors import fault
+from hybridsched.formats.reading import Reading
+from hybridsched.survey.errors import fault, quoted, warn
 from hybridsched.survey.limits import MAX_FILE_BYTES
 
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950)]
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in UTF-16 with a byte order mark."""
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
@@ -22,16 +29,72 @@ def read_text(path: Path) -> str:
         raise fault(str(path), f"cannot be read: {_reason(error)}.") from None
     if too_large or len(data) > MAX_FILE_BYTES:
         raise fault(str(path), f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB.")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return data
+
+
+@contextmanager
+def opened_archive(path: Path, kind: str) -> Iterator[zipfile.ZipFile]:
+    """A zip file within the size limit. Reading never goes past the sizes that it declares."""
     try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
+        with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+                raise fault(str(path), f"it unpacks past the limit of {MAX_FILE_BYTES >> 20} MB.")
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise fault(str(path), f"this is not {kind}, or it is damaged or has a password.") from None
+
+
+def read_text(path: Path, reading: Reading | None = None) -> str:
+    return decoded(read_bytes(path), str(path), reading or Reading())
+
+
+def decoded(data: bytes, source: str, reading: Reading) -> str:
+    """Unicode is recognised. Anything else is in the given code page, or in one that is guessed."""
+    start = data[:200]
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 3 * start.count(0) > len(start) > 0:
+        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    elif data.startswith(codecs.BOM_UTF8) or _is_utf8(data):
+        encoding = "utf-8"
+    else:
+        encoding = reading.encoding = reading.encoding or _guess_code_page(data, source)
+    try:
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
-        cause = f"byte 0x{error.object[error.start]:02X} is not UTF-8 text. Save the file as UTF-8."
-        raise fault(f"{path}, row {row}", cause) from None
+        cause = f"byte 0x{data[error.start]:02X} is not {encoding} text."
+        raise fault(
+            f"{source}, row {row}", f"{cause} Save it as UTF-8, or give --encoding."
+        ) from None
     if "\0" in text:
-        raise fault(str(path), "this is not text: it holds zero bytes. Save the file as UTF-8.")
-    return text
+        raise fault(source, "this is not text: it holds zero bytes.")
+    return normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _is_utf8(data: bytes) -> bool:
+    """True also of UTF-8 with a few stray bytes, which should be named, not read as a code page."""
+    if data.isascii():
+        return True
+    text = data.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd")
+
+
+def _guess_code_page(data: bytes, source: str) -> str:
+    from charset_normalizer import from_bytes
+
+    words = [word for word in re.split(rb"[,;\t\r\n]", data[:2_000_000]) if not word.isascii()][
+        :500
+    ]
+    sample = b" ".join(words) or data
+    western = sample.decode("cp1252", "replace")
+    # Statistics go astray on a few short names, so text that reads well as Western is kept so.
+    odd = re.search(r"[^\0-\x7f]{3}|[^\0-\x7fÀ-ÿ°º–’”′″]|[ðþÐÞýÝìòù×÷]|ø[íiea]", western)
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() if odd else None
+    guess = best.encoding if best else "cp1252"
+    example = quoted(words[0].decode(guess, "replace")) if words else "text"
+    warn(source, f"not UTF-8, so read as {guess}. If {example} is wrong, give --encoding.")
+    return guess
 
 
 def require_writable(path: Path) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 from hybridsched.formats.document import FORMAT, Value, dump_document, read_document
 from hybridsched.survey.errors import InputError, fault
 from hybridsched.survey.network import Network, Session, Station
-from hybridsched.survey.travel import TravelTable, TsplibDistances
+from hybridsched.survey.travel import TravelTable
 
 
 def read_network_json(path: Path) -> Network:
@@ -56,8 +56,9 @@ def _travel(table: Value) -> TravelTable:
 
 def network_to_json(network: Network, note: str = "") -> str:
     travel = network._travel
-    if isinstance(travel, TsplibDistances):
-        raise InputError("a network of TSPLIB coordinates cannot be written as JSON.")
+    placed = [station for station in network.stations if isinstance(station, Station)]
+    if not (placed or isinstance(travel, TravelTable)):
+        raise InputError("a JSON network needs a travel table, or stations in degrees.")
     members: dict[str, Any] = {
         "format": FORMAT,
         "name": network.name,
@@ -65,8 +66,7 @@ def network_to_json(network: Network, note: str = "") -> str:
         "base": network.base,
         "sessions": [{"session": s.name, "stations": list(s.stations)} for s in network.sessions],
         "stations": [
-            {"station": s.name, "latitude": s.latitude, "longitude": s.longitude}
-            for s in network.stations
+            {"station": s.name, "latitude": s.latitude, "longitude": s.longitude} for s in placed
         ],
     }
     if isinstance(travel, TravelTable):

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from hybridsched.formats.files import read_text
-from hybridsched.formats.table import Row, number
+from hybridsched.formats.numbers import number
+from hybridsched.formats.table import Row
 from hybridsched.survey.errors import fault, quoted
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
 from hybridsched.survey.network import Network, Session

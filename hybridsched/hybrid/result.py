@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hybridsched.core.trace import Sample
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.rules import Objective
 
@@ -45,6 +46,8 @@ class Result:
     interrupted: bool
     changeovers: tuple[float, ...] = field(repr=False)  # Before each step; then home, with a base.
     search: Mapping[str, float] = field(repr=False)
+    _network: Network = field(repr=False, compare=False)
+    _course: tuple[Progress, ...] = field(repr=False)
     _trace: tuple[Sample, ...] = field(repr=False)
 
     @property

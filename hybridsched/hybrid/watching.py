@@ -103,6 +103,11 @@ class Watch:
             interrupted=self._interrupted,
             changeovers=tuple(found.changeovers),
             search=_search_figures(problem, record) if record else {},
+            _network=self.network,
+            _course=tuple(
+                Progress(problem.in_units(cost), problem.in_units(bound), seconds)
+                for cost, bound, seconds in (record.course if record else ())
+            ),
             _trace=record.trace.samples() if record else (),
         )
 

@@ -16,7 +16,7 @@ from hybridsched.core.trace import Sample
 from hybridsched.report.text import printable
 from hybridsched.studies.comparison import Comparison, Entry, label
 
-_STYLE: Any = {
+STYLE: Any = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.
     "font.size": 9,
     "axes.spines.top": False,
@@ -44,7 +44,7 @@ def plot_comparison(comparison: Comparison, path: Path) -> None:
     swept = _swept_parameters(comparison.runs)
     heated = any(sample.temperature for series in everything for sample in series.trace)
     width = 3 + heated + max(0, len(swept) - 1)
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(3.9 * width, 3.5 * len(networks) + 0.9), layout="constrained")
         rows = figure.subplots(len(networks), width, squeeze=False)

@@ -43,7 +43,7 @@ def columns(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
 
 
 def describe_result(result: Result) -> str:
-    return f"{_schedule(result)}\n\n{_summary(result)}"
+    return f"{_schedule(result)}\n\n{columns(summary_rows(result))}"
 
 
 def _schedule(result: Result) -> str:
@@ -61,15 +61,15 @@ def _schedule(result: Result) -> str:
     return columns(rows, right=(0, len(receivers) + 2))
 
 
-def _summary(result: Result) -> str:
+def summary_rows(result: Result) -> list[list[str]]:
     unit = result.unit
     counted = "all moves" if result.objective == "travel" else "the longest move of each changeover"
     rows = [["Cost", f"{with_unit(result.cost, unit)} ({counted})"]]
     if result.listed_cost:
         saved = result.listed_cost - result.cost
-        listed = f"on the listed order's {amount(result.listed_cost)}"
+        share, listed = percent(saved / result.listed_cost), amount(result.listed_cost)
         rows.append(
-            ["Saving", f"{with_unit(saved, unit)} ({percent(saved / result.listed_cost)}) {listed}"]
+            ["Saving", f"{with_unit(saved, unit)} ({share}) on the listed order's {listed}"]
         )
     if result.status == "optimal":
         rows.append(["Status", "optimal: no plan costs less"])
@@ -80,14 +80,18 @@ def _summary(result: Result) -> str:
     if "gain_percent" in result.search:
         plain = with_unit(result.search["gps_sa_cost"], unit)
         rows.append(["Gain", f"{result.search['gain_percent']:.2f} % over gps-sa's {plain}"])
-    rows.append(
-        ["Time", f"{result.seconds:.2f} s" + (", interrupted" if result.interrupted else "")]
-    )
-    return columns(rows)
+    rows.append(["Time", f"{result.seconds:.2f} s" + ", interrupted" * result.interrupted])
+    return rows
 
 
 def describe_verdict(verdict: Verdict, unit: str) -> str:
     state = "valid" if verdict.valid else "invalid"
     if verdict.cost is None:
         return f"The plan is {state}."
-    return f"The plan is {state}, and costs {with_unit(verdict.cost, unit)}."
+    scored = f"The plan is {state}, and costs {with_unit(verdict.cost, unit)}."
+    if verdict.planned_cost is None:
+        return scored
+    change = verdict.cost - verdict.planned_cost
+    effect = f"{'adds' if change >= 0 else 'saves'} {with_unit(abs(change), unit)}"
+    planned = amount(verdict.planned_cost)
+    return f"{scored} Reordering its rows {effect}: as planned, it cost {planned}."

@@ -19,6 +19,7 @@ class Verdict:
 
     cost: float | None
     violations: tuple[str, ...]
+    planned_cost: float | None = None  # Before its rows were reordered, if they were.
 
     @property
     def valid(self) -> bool:
@@ -30,6 +31,7 @@ class Verdict:
             "format": 1,
             "status": "valid" if self.valid else "invalid",
             "cost": self.cost,
+            "planned_cost": self.planned_cost,
             "violations": list(self.violations),
         }
 
@@ -51,7 +53,13 @@ def judge(network: Network, plan: Plan, rules: Rules) -> Verdict:
     visited = {station for step in plan.steps for station in step.receivers.values()}
     if not visited <= network._travel._index.keys():
         return Verdict(None, broken)
-    return Verdict(total(changeover_costs(network, plan, rules)), broken)
+    planned_cost = None
+    if not broken and list(plan._planned) != sorted(plan._planned):
+        places = sorted(range(len(plan.steps)), key=plan._planned.__getitem__)
+        planned_cost = total(
+            changeover_costs(network, Plan([plan.steps[i] for i in places]), rules)
+        )
+    return Verdict(total(changeover_costs(network, plan, rules)), broken, planned_cost)
 
 
 def total(costs: list[float]) -> float:

@@ -1,13 +1,28 @@
-"""The one error that bad input raises, and the phrases that its messages share."""
+"""The error and the warning that input can cause, and the phrases that their messages share."""
 
 import difflib
 import json
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from unicodedata import normalize
 
 
 class InputError(ValueError):
     """A file, a value or an option that cannot be used. The message names the place and cause."""
+
+
+class InputWarning(UserWarning):
+    """Something in a file was merged, skipped, chosen or doubted. The message says what."""
+
+
+def warn(place: str, cause: str) -> None:
+    warnings.warn(f"{place}: {cause}", InputWarning, stacklevel=2)
+
+
+def some(names: Sequence[str], most: int = 6) -> str:
+    """The first few names in quotes, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
 
 
 def fault(place: str, cause: str) -> InputError:

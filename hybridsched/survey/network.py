@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from hybridsched.survey.errors import InputError, fault, quoted, suggestion
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
-from hybridsched.survey.travel import Geodesics, Travel
+from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 
 def _require_name(kind: str, name: object, place: str) -> None:
@@ -31,6 +31,25 @@ class Station:
             if not -limit <= value <= limit:
                 whose = f"{axis} {value} of station {quoted(self.name)}"
                 raise fault(self._place, f"{whose} is not between -{limit} and {limit}.")
+
+
+@dataclass(frozen=True)
+class LocalStation:
+    """A mark on a plane grid in metres, with no known place on the Earth."""
+
+    name: str
+    easting: float
+    northing: float
+    _place: str = field(default="", compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        _require_name("station", self.name, self._place)
+        if not (abs(self.easting) < 1e9 and abs(self.northing) < 1e9):
+            where = f"station {quoted(self.name)} at {self.easting}, {self.northing}"
+            raise fault(self._place, f"{where} is out of range.")
+
+
+Stations = Sequence[Station] | Sequence[LocalStation]
 
 
 @dataclass(frozen=True)
@@ -76,7 +95,7 @@ class Network:
         self,
         sessions: Sequence[Session],
         *,
-        stations: Sequence[Station] = (),
+        stations: Stations = (),
         travel: Travel | None = None,
         base: str | None = None,
         name: str = "",
@@ -84,7 +103,7 @@ class Network:
         _stations_source: str = "the station list",
     ) -> None:
         self.sessions = tuple(sessions)
-        self.stations = tuple(stations)
+        self.stations: Sequence[Station | LocalStation] = tuple(stations)
         self.base = base
         self.name = name
         if not self.sessions:
@@ -94,11 +113,7 @@ class Network:
             raise fault(_sessions_source, cause)
         _require_unique("session", [(s.name, s._place()) for s in self.sessions], MAX_SESSIONS)
         _require_unique("station", [(s.name, s._place) for s in self.stations], MAX_STATIONS)
-        self._travel = travel or Geodesics(
-            [station.name for station in self.stations],
-            [(station.latitude, station.longitude) for station in self.stations],
-            _stations_source,
-        )
+        self._travel = travel or straight_lines(self.stations, _stations_source)
         for session in self.sessions:
             for slot, station in enumerate(session.stations):
                 self._require_station(station, "station", session._place(slot))
@@ -118,6 +133,15 @@ class Network:
         if name not in self._travel._index:
             hint = suggestion(name, self._travel.stations)
             raise fault(place, f"{role} {quoted(name)} is not in {self._travel._source}.{hint}")
+
+
+def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> Travel:
+    names = [station.name for station in stations]
+    degrees = [(s.latitude, s.longitude) for s in stations if isinstance(s, Station)]
+    metres = [(s.easting, s.northing) for s in stations if isinstance(s, LocalStation)]
+    if degrees and metres:
+        raise fault(source, "some stations are in degrees and some on a local grid.")
+    return PlaneDistances(names, metres, source) if metres else Geodesics(names, degrees, source)
 
 
 def _require_unique(kind: str, named: Sequence[tuple[str, str]], limit: int) -> None:

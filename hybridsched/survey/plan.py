@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Plan:
     """The steps of a campaign, first to last."""
 
     steps: Sequence[Step]
+    # Each step's place before a person reordered the rows of a file, if the file says.
+    _planned: Sequence[int] = field(default=(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", tuple(self.steps))

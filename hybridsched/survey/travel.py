@@ -1,4 +1,4 @@
-"""What a move between two stations costs: by table, on the ellipsoid, or by a TSPLIB rule."""
+"""What a move between two stations costs: by table, in a straight line, or by a TSPLIB rule."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -81,7 +81,7 @@ class TravelTable(Travel):
             move = f"from {quoted(self.stations[row])} to {quoted(self.stations[column])}"
             cost = self.costs[row, column]
             place = _places[row] if _places else _source
-            raise fault(place, f"the cost {cost:.15g} {move} {_why_unusable(cost)}.")
+            raise fault(place, f"the cost {cost:.15g} {move} {why_unusable(cost)}.")
 
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         return self.costs[origins, destinations]
@@ -90,7 +90,7 @@ class TravelTable(Travel):
         return self.costs.tobytes()
 
 
-def _why_unusable(cost: float) -> str:
+def why_unusable(cost: float) -> str:
     if not np.isfinite(cost):
         return "is not a finite number"
     return "is negative" if cost < 0 else f"is above the limit of {MAX_MOVE_COST:,} for one move"
@@ -125,6 +125,24 @@ class Geodesics(Travel):
         heights = np.zeros_like(self._latitudes)
         axes = to_geocentric.transform(self._longitudes, self._latitudes, heights)
         return Embedding(np.column_stack(axes), rounding=0.5 - 1e-6, decimals=3)
+
+
+class PlaneDistances(Travel):
+    """Straight lines in km on a grid in metres, each rounded to the metre."""
+
+    def __init__(self, stations: Sequence[str], metres: ArrayLike, source: str) -> None:
+        super().__init__(stations, "km", source)
+        self._points: Floats = np.array(metres, dtype=np.float64)
+
+    def _between(self, origins: Ints, destinations: Ints) -> Floats:
+        metres: Floats = np.linalg.norm(self._points[origins] - self._points[destinations], axis=1)
+        return np.rint(metres) / 1000
+
+    def _essence(self) -> bytes:
+        return b"plane" + self._points.tobytes()
+
+    def _embedding(self) -> Embedding:
+        return Embedding(np.pad(self._points, ((0, 0), (0, 1))), rounding=0.5 - 1e-6, decimals=3)
 
 
 class TsplibDistances(Travel):

@@ -1,0 +1,27 @@
+"""`hybridsched stations`."""
+
+import json
+
+import hybridsched
+from hybridsched.cli import options
+from hybridsched.cli.reading import Options, reads_stations
+
+
+@reads_stations
+def stations(
+    file: options.StationsPath, as_json: options.AsJson = False, *, reading: Options
+) -> None:
+    """Show the stations in a file, as they were understood."""
+    from hybridsched.report.text import columns
+
+    found = hybridsched.read_stations(file, **reading)
+    local = any(isinstance(station, hybridsched.LocalStation) for station in found)
+    axes, digits = (("easting", "northing"), 3) if local else (("latitude", "longitude"), 8)
+    if as_json:
+        blank = {"latitude": None, "longitude": None}
+        entries = [{"station": s.name, **blank, **{a: getattr(s, a) for a in axes}} for s in found]
+        print(json.dumps({"format": 1, "stations": entries}))
+        return
+    rows = [[s.name, *(f"{getattr(s, axis):.{digits}f}" for axis in axes)] for s in found]
+    print(columns([["Station", *map(str.title, axes)], *rows], right=(1, 2)))
+    print(f"\nStations: {len(found):,}, {'on a local grid in metres' if local else 'in WGS84'}.")

@@ -1,0 +1,60 @@
+"""`hybridsched travel`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options
+from hybridsched.cli.reading import Options, reads_stations
+from hybridsched.survey.errors import fault
+
+
+@reads_stations
+def travel(
+    file: options.StationsPath,
+    server: Annotated[
+        str,
+        Option(
+            "--server", "--osrm", metavar="URL", help="An OSRM server. It is sent the coordinates."
+        ),
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="The .csv file to write.")],
+    profile: Annotated[
+        str, Option(metavar="NAME", help="The server's way of travelling.")
+    ] = "driving",
+    unit: Annotated[Literal["minutes", "km"], Option(help="Road times or distances.")] = "minutes",
+    block: Annotated[int, Option(metavar="N", help="Ask for at most N × N moves at a time.")] = 100,
+    max_snap: Annotated[
+        float, Option(metavar="METRES", help="How far a station may be from a road.")
+    ] = 1000,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="For each request.")] = 30,
+    *,
+    reading: Options,
+) -> None:
+    """Build a table of road times from an OSRM server."""
+    from hybridsched.formats.files import replacing, require_writable
+    from hybridsched.formats.table import write_table
+    from hybridsched.report.live import live_line
+
+    if out.suffix.lower() != ".csv" or out.resolve() == Path(file).resolve():
+        raise fault(str(out), "the table is written to a file of its own, ending in .csv.")
+    require_writable(out)
+    with live_line() as show:
+        table = hybridsched.road_table(
+            hybridsched.read_stations(file, **reading),
+            server,
+            profile=profile,
+            unit=unit,
+            block=block,
+            max_snap=max_snap,
+            timeout=timeout,
+            progress=lambda done, total: show(f"{done:,} of {total:,} moves"),
+        )
+    rows = [
+        [name, *costs] for name, costs in zip(table.stations, table.costs.tolist(), strict=True)
+    ]
+    with replacing(out) as draft:
+        write_table([[table.unit, *table.stations], *rows], draft)
+    print(f"Wrote {out}, with {unit} between {len(rows):,} stations.")

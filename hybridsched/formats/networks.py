@@ -1,0 +1,147 @@
+"""Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
+
+import os
+from pathlib import Path
+from typing import cast
+
+from hybridsched.formats.document import read_json
+from hybridsched.formats.network_json import read_network_json
+from hybridsched.formats.reading import Reading
+from hybridsched.formats.session_table import read_sessions
+from hybridsched.formats.station_maps import read_geojson, read_gpx, read_kml
+from hybridsched.formats.station_table import read_station_table
+from hybridsched.formats.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, grids
+from hybridsched.formats.travel_table import read_travel
+from hybridsched.formats.tsplib import read_tsplib
+from hybridsched.instances.catalogue import example_paths
+from hybridsched.survey.errors import InputError, fault, some, suggestion, warn
+from hybridsched.survey.network import Network, Stations
+
+AnyPath = str | os.PathLike[str]
+PARTS = ("sessions", "stations", "travel")
+_WHOLE = {".json": read_network_json, ".tsp": read_tsplib, ".atsp": read_tsplib}
+_MAPS = {
+    ".geojson": read_geojson,
+    ".json": read_geojson,
+    ".kml": read_kml,
+    ".kmz": read_kml,
+    ".gpx": read_gpx,
+}
+_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *_MAPS)
+
+
+def read(
+    path: AnyPath | None = None,
+    *,
+    sessions: AnyPath | None = None,
+    stations: AnyPath | None = None,
+    travel: AnyPath | None = None,
+    crs: str | None = None,
+    name_column: str | None = None,
+    columns: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    fill_gaps: bool = False,
+) -> Network:
+    """A network from a folder, a workbook, a JSON or TSPLIB file, or a shipped example's name.
+
+    `sessions`, `stations` and `travel` are files that supply or replace those parts. The other
+    options are those of the command line. Whatever is merged, skipped or chosen on the way is
+    reported as an InputWarning.
+    """
+    reading = Reading(crs, name_column, columns, encoding, decimal, fill_gaps)
+    named = {
+        p: Path(file) for p, file in zip(PARTS, (sessions, stations, travel), strict=True) if file
+    }
+    home = None if path is None else _existing(path)
+    if home is not None and home.is_file() and home.suffix.lower() in _WHOLE:
+        if named:
+            raise fault(
+                str(path), f"this file is a whole network, so --{next(iter(named))} has no place."
+            )
+        return _WHOLE[home.suffix.lower()](home)
+    files = (parts_of(home) if home else {}) | named
+    if "sessions" not in files:
+        raise fault(
+            str(path or ""), "there is no sessions.csv or sessions sheet. Name one with --sessions."
+        )
+
+    marks = _stations(files["stations"], reading) if "stations" in files else ()
+    table = (
+        read_travel(grids(files["travel"], reading, "travel"), reading)
+        if "travel" in files
+        else None
+    )
+    known = set(table.stations if table else (mark.name for mark in marks))
+    if not known:
+        cause = (
+            "the network needs station coordinates or a travel table: give --stations or --travel."
+        )
+        raise fault(str(files["sessions"]), cause)
+    return Network(
+        read_sessions(grids(files["sessions"], reading, "sessions"), reading, known),
+        stations=marks,
+        travel=table,
+        name=home.resolve().name if home and home.is_dir() else (home or files["sessions"]).stem,
+        _sessions_source=str(files["sessions"]),
+        _stations_source=files["stations"].name if marks else "",
+    )
+
+
+def read_stations(
+    path: AnyPath,
+    *,
+    crs: str | None = None,
+    name_column: str | None = None,
+    columns: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Stations:
+    """The stations of a table, a point file or a map file, or those of a network."""
+    found = _existing(path)
+    if found.is_dir():
+        found = parts_of(found).get("stations", found / "stations.csv")
+    elif found.suffix.lower() == ".json" and read_json(found).get("sessions"):
+        return cast(Stations, read_network_json(found).stations)
+    return _stations(found, Reading(crs, name_column, columns, encoding, decimal))
+
+
+def _stations(path: Path, reading: Reading) -> Stations:
+    if path.suffix.lower() in _MAPS:
+        return _MAPS[path.suffix.lower()](path, reading)
+    return read_station_table(grids(path, reading, "stations"), reading)
+
+
+def _existing(path: AnyPath) -> Path:
+    if os.path.lexists(path):
+        return Path(path)
+    examples = example_paths()
+    if str(path) not in examples:
+        hint = suggestion(str(path), examples)
+        raise InputError(f"{path}: there is no such file, folder or example.{hint}")
+    return examples[str(path)]
+
+
+def parts_of(home: Path) -> dict[str, Path]:
+    """The file that holds each part of the network at this path."""
+    if home.suffix.lower() in WORKBOOK_SUFFIXES and not home.is_dir():
+        from hybridsched.formats.workbook import sheets
+
+        return {"sessions": home} | {part: home for part in PARTS if part in sheets(home)}
+    if not home.is_dir():
+        return {"sessions": home}
+    try:
+        files = {file.name.lower(): file for file in home.iterdir()}
+    except OSError as error:
+        raise fault(str(home), f"cannot be read: {error.strerror}.") from None
+    parts = {}
+    for part in PARTS:
+        found = [files[part + suffix] for suffix in _SUFFIXES if part + suffix in files]
+        if found:
+            parts[part] = found[0]
+        if len(found) > 1:
+            warn(
+                str(home),
+                f"{found[0].name} is read, not {some([file.name for file in found[1:]])}.",
+            )
+    return parts

@@ -1,0 +1,103 @@
+"""A plan as one web page that needs no network."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hybridsched.hybrid.result import Progress, Result
+from hybridsched.report.routes import colour, routes, sheet
+from hybridsched.report.text import amount, percent, printable, with_unit
+
+# The chart's plotting area within its picture.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 410, 10, 170
+
+
+def write_page(result: Result, path: Path) -> None:
+    layout, lanes = sheet(result), routes(result)
+    number = {name: i for i, name in enumerate(layout.points)}
+    points = np.array(list(layout.points.values()))
+    places = max(0, 6 - int(math.log10(np.ptp(points) or 1)))
+    drawing = {
+        "names": [printable(name) for name in layout.points],
+        "points": np.round(points, max(places, 4)).tolist(),
+        "base": number.get(result.base or "", -1),
+        "inKm": not layout.note,
+        "routes": [
+            {
+                "name": receiver,
+                "colour": colour(lane),
+                "stops": [[s.step, number[s.station]] for s in stops],
+            }
+            for lane, (receiver, stops) in enumerate(lanes.items())
+        ],
+    }
+    staying = {
+        (r, stop.step) for r, stops in lanes.items() for stop in stops if stop.action == "stay"
+    }
+    crews = [
+        (r, colour(lane), sum(s.cost for s in stops))
+        for lane, (r, stops) in enumerate(lanes.items())
+    ]
+    templates = Environment(
+        loader=PackageLoader("hybridsched.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    templates.filters.update(
+        amount=amount,
+        percent=percent,
+        printable=printable,
+        with_unit=lambda c: with_unit(c, result.unit),
+    )
+    page = templates.get_template("page.html").render(
+        result=result,
+        name=result._network.name or "Survey",
+        note=layout.note,
+        drawing=drawing,
+        staying=staying,
+        crews=crews,
+        chart=_chart(result),
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _chart(result: Result) -> dict[str, Any]:
+    """The best cost and the bound over time, in the picture's coordinates."""
+    from matplotlib.ticker import MaxNLocator
+
+    course = [*result._course, Progress(result.cost, result.lower_bound, result.seconds)]
+    # The listed order often costs many times more, and would flatten the rest of the chart.
+    near = [now for now in course if now.cost <= 1.5 * result.cost]
+    spread = max(max(now.cost for now in near) - result.lower_bound, 0.02 * result.cost, 1e-6)
+    levels = MaxNLocator(4).tick_values(
+        max(0, result.lower_bound - spread), result.lower_bound + 1.2 * spread
+    )
+    last = math.log10(max(result.seconds, 0.002))
+    first = min(math.floor(math.log10(max(near[0].seconds, 0.001))), math.ceil(last) - 2)
+
+    def x(seconds: float) -> float:
+        share = (math.log10(max(seconds, 10.0**first)) - first) / (last - first)
+        return round(_LEFT + share * (_RIGHT - _LEFT), 1)
+
+    def y(cost: float) -> float:
+        share = min(max((cost - levels[0]) / (levels[-1] - levels[0]), -0.1), 1.1)
+        return round(float(_BOTTOM - share * (_BOTTOM - _TOP)), 1)
+
+    def line(values: list[float]) -> str:
+        turns = (f"H{x(now.seconds)}V{y(value)}" for now, value in zip(course, values, strict=True))
+        return f"M{_LEFT} {y(values[0])}{''.join(turns)}"
+
+    return {
+        "area": (_LEFT, _RIGHT, _TOP, _BOTTOM),
+        "cost": line([now.cost for now in course]),
+        "bound": line([now.lower_bound for now in course]),
+        "end": (y(result.cost), y(result.lower_bound)),
+        "levels": [(y(level), amount(level)) for level in levels],
+        "times": [
+            (x(10.0**power), f"{10.0**power:g} s") for power in range(first, math.floor(last) + 1)
+        ],
+    }
