@@ -56,6 +56,9 @@ def measured(run: Measurement) -> Measurement:
 
 def _perform(run: Measurement) -> Measurement:
     compile_kernels()
+    for name in ("read", "solve"):  # Each is imported on first use.
+        getattr(hybridsched, name)
+    importlib.import_module("pyproj")
     with contextlib.suppress(KeyError):
         importlib.import_module(_MODULES[run.solver])
     (_peer if run.solver in PEERS else _product)(run, time.monotonic())

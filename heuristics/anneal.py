@@ -23,6 +23,9 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
     length = float(sessions * (2 if repaired else 500))
     sample = no_heat(200 if repaired else 4000)
 
+    # An exact assignment then takes about a tenth of the time.
+    reassign_every, reassigned = 7 * (walker.problem.sizes.sum() / walker.problem.receivers) ** 2, 0
+
     def run(temperature: float, iterations: float) -> None:
         heat = sample._replace(temperature=temperature)
         work = partial(wander, walker.walk, walker.scores, stream, heat, NO_MEMORY)
@@ -37,6 +40,9 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
         for stage in range(_STAGES):
             share = pacer.left / (_STAGES - stage)
             temperature = hot * (cold / hot) ** (stage / (_STAGES - 1))
+            if pacer.done >= reassigned + reassign_every:
+                walker.reassign()
+                reassigned = pacer.done
             run(temperature, max(1, share if final else min(share, length / _STAGES)))
         length *= _GROWTH
         walker.return_to_best()

@@ -70,6 +70,16 @@ def load(rota: Rota, schedule: Schedule, home: int) -> int:
     return int(rota.line[_PAID, -1])
 
 
+def jump(rota: Rota, scores: Ints, schedule: Schedule, home: int) -> None:
+    """Go on from another schedule, without forgetting the best. `scores` is (current, best)."""
+    best = rota.best.copy()
+    scores[0] = load(rota, schedule, home)
+    if scores[0] < scores[1]:
+        scores[1] = scores[0]
+    else:
+        rota.best[:] = best
+
+
 def best_schedule(rota: Rota) -> Schedule:
     return Schedule(ints(rota.best[1:-1, -1]), ints(rota.best[1:-1, :-1]))
 

@@ -5,7 +5,6 @@ A walk is a Tour or a Rota. Numba picks the implementation by type when it compi
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 from numba.extending import overload
@@ -112,14 +111,16 @@ class Walker:
             return rota.best_schedule(self.walk)
         return assign(self.problem, tour.order_of(self.walk.best))
 
+    def reassign(self) -> None:
+        """Give the current order its best receivers, which splices find only bit by bit."""
+        if isinstance(self.walk, Rota):
+            schedule = assign(self.problem, rota.current_schedule(self.walk).order)
+            if schedule_cost(self.problem, schedule) < self.scores[CURRENT]:
+                rota.jump(self.walk, self.scores, schedule, self.problem.home)
+
     def return_to_best(self) -> None:
-        """Go on from the best plan, with its receivers assigned afresh if that is cheaper."""
-        best = self.best()
-        if self.problem.has_idle:
-            best = min(
-                best, assign(self.problem, best.order), key=partial(schedule_cost, self.problem)
-            )
-        self.load(best)
+        self.load(self.best())
+        self.reassign()
 
     def report(
         self, record: Record, found_by: str, iterations: int, temperature: float | None = None

@@ -25,7 +25,13 @@ def test_json_output_is_one_object_that_check_accepts(command, folder, tmp_path)
     assert (result["format"], result["status"], result["cost"]) == (1, "optimal", 3)
     for plan in ("plan.json", "plan.csv"):
         verdict = json.loads(command("check", folder(), plan, "--json").stdout)
-        assert verdict == {"format": 1, "status": "valid", "cost": 3, "planned_cost": None, "violations": []}
+        assert verdict == {
+            "format": 1,
+            "status": "valid",
+            "cost": 3,
+            "planned_cost": None,
+            "violations": [],
+        }
 
 
 def test_a_broken_plan_exits_with_1(command, folder, tmp_path):

@@ -63,13 +63,16 @@ TRAVEL = "min,a,b,c\na,0,1,2\nb,1,0,{}\nc,2,3,0\n"
         ({"sessions": SESSIONS + '1,"a\n'}, r"row 2: this is not valid CSV"),
         ({"sessions": SESSIONS}, r"sessions.csv: there are no sessions"),
         ({"sessions": ""}, r"sessions.csv: the file is empty"),
-        ({"sessions": None}, r"has no sessions.csv"),
+        ({"sessions": None}, r"is no sessions.csv"),
         ({"sessions": "when,where\n"}, r'no header .* "when", "where"'),
         ({"sessions": SESSIONS + "1," + " ".join(map(str, range(33)))}, r"row 2: .*limit is 32"),
         ({"sessions": SESSIONS + "1,a\n" * 50_001}, r"row 50002: .*limit of 50,000 sessions"),
         ({"stations": STATIONS + "a,91,0\n"}, r'stations.csv, row 2: latitude 91.0 of station "a"'),
         ({"stations": STATIONS + "a,0,nan\n"}, r"row 2: longitude nan"),
-        ({"stations": STATIONS + "a,north,0\n"}, r'row 2: the latitude .* "north", which is not an angle'),
+        (
+            {"stations": STATIONS + "a,north,0\n"},
+            r'row 2: the latitude .* "north", which is not an angle',
+        ),
         ({"stations": STATIONS + "a,0,0\na,1,1\n"}, r'row 3: station "a" is listed twice'),
         ({"stations": None, "travel": None}, r"coordinates or a travel table"),
         (
@@ -80,7 +83,7 @@ TRAVEL = "min,a,b,c\na,0,1,2\nb,1,0,{}\nc,2,3,0\n"
         ({"travel": TRAVEL.format("inf")}, r"row 3: the cost inf .* not a finite number"),
         ({"travel": TRAVEL.format("1_0")}, r'row 3: .* "1_0", which is not a number'),
         ({"travel": TRAVEL.format("2e9")}, r"row 3: the cost 2000000000 .* above the limit"),
-        ({"travel": "min,a,b\n"}, r'no header was found'),
+        ({"travel": "min,a,b\n"}, r"no header was found"),
         ({"travel": "min,a,a\na,0,0\n"}, r'row 1: station "a" heads two columns'),
     ],
     ids=lambda value: value[:40] if isinstance(value, str) else "",
@@ -92,7 +95,7 @@ def test_bad_folders(folder, tables, message):
 
 def test_a_file_past_the_limit_is_refused(folder, monkeypatch):
     monkeypatch.setattr(files, "MAX_FILE_BYTES", 10)
-    with pytest.raises(InputError, match=r"sessions\.csv: the file is past the limit"):
+    with pytest.raises(InputError, match=r"\.csv: the file is past the limit"):
         read(folder())
 
 

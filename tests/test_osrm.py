@@ -20,9 +20,15 @@ class Osrm(BaseHTTPRequestHandler):
     def do_GET(self):
         server, url = self.server, urlsplit(self.path)
         server.requests += 1
-        points = [float(point.split(",")[0]) for point in url.path.removeprefix("/table/v1/driving/").split(";")]
+        points = [
+            float(point.split(",")[0])
+            for point in url.path.removeprefix("/table/v1/driving/").split(";")
+        ]
         query = parse_qs(url.query)
-        sources, targets = ([points[int(i)] for i in query[key][0].split(";")] for key in ("sources", "destinations"))
+        sources, targets = (
+            [points[int(i)] for i in query[key][0].split(";")]
+            for key in ("sources", "destinations")
+        )
         if server.script:
             status, body = server.script.pop(0)
             if status is None:
@@ -31,9 +37,14 @@ class Osrm(BaseHTTPRequestHandler):
         elif len(sources) * len(targets) > server.limit**2:
             status, body = 400, {"code": "TooBig", "message": "Too many table coordinates"}
         elif server.roadless & set(points):
-            status, body = 400, {"code": "NoSegment", "message": "Could not find a matching segment"}
+            status, body = (
+                400,
+                {"code": "NoSegment", "message": "Could not find a matching segment"},
+            )
         else:
-            waypoints = [{"location": [x, 50], "distance": server.snapped.get(x, 3)} for x in sources]
+            waypoints = [
+                {"location": [x, 50], "distance": server.snapped.get(x, 3)} for x in sources
+            ]
             durations = [[server.seconds(a, b) for b in targets] for a in sources]
             status, body = 200, {"code": "Ok", "durations": durations, "sources": waypoints}
         self.send_response(status)
@@ -48,7 +59,9 @@ class Osrm(BaseHTTPRequestHandler):
 def server(monkeypatch):
     monkeypatch.setattr(osrm, "_PAUSES", (0, 0, 0))
     with ThreadingHTTPServer(("127.0.0.1", 0), Osrm) as made:
-        vars(made).update(requests=0, limit=100, script=[], roadless=set(), snapped={}, released=threading.Event())
+        vars(made).update(
+            requests=0, limit=100, script=[], roadless=set(), snapped={}, released=threading.Event()
+        )
         made.seconds = lambda a, b: 60 * (b - a) if b > a else 120 * (a - b)
         made.url = f"http://127.0.0.1:{made.server_port}"
         threading.Thread(target=made.serve_forever, args=[0.01]).start()
@@ -68,7 +81,11 @@ def test_blocks_shrink_to_the_servers_limit(server):
 
 
 def test_passing_trouble_is_retried_and_lasting_trouble_is_not(server):
-    server.script = [(503, "busy"), (429, {"message": "Too Many Requests"}), (None, "never answers")]
+    server.script = [
+        (503, "busy"),
+        (429, {"message": "Too Many Requests"}),
+        (None, "never answers"),
+    ]
     assert road_table(STATIONS, server.url, timeout=1).costs.tolist() == EXPECTED
     server.script, server.requests = [(500, "")] * 9, 0
     with pytest.raises(InputError, match=r"no answer after 4 tries \(HTTP 500\)"):
@@ -83,7 +100,10 @@ def test_passing_trouble_is_retried_and_lasting_trouble_is_not(server):
         ({"roadless": {0, 4}}, 'no road near "M0", "M4"[.]'),
         ({"seconds": lambda a, b: None if b == 3 else 1}, 'Unreachable by road: "M3"[.]'),
         ({"seconds": lambda a, b: 0}, "swapped"),
-        ({"script": [(400, {"code": "InvalidQuery", "message": "malformed"})]}, "InvalidQuery.*malformed"),
+        (
+            {"script": [(400, {"code": "InvalidQuery", "message": "malformed"})]},
+            "InvalidQuery.*malformed",
+        ),
         ({"script": [(200, "<html>")]}, "not OSRM's"),
         ({"script": [(200, {"code": "Ok", "durations": [[0]]})]}, "no table of durations"),
     ],
@@ -101,6 +121,9 @@ def test_the_address_must_be_a_web_address():
 
 def test_the_command_writes_a_table_that_reads_back(server, command, folder):
     path = folder(stations="station,lat,lon\na,50,0\nb,50,1\nc,50,2\n")
-    assert command("travel", path, "--server", server.url, "--out", path / "travel.csv").returncode == 0
+    assert (
+        command("travel", path, "--server", server.url, "--out", path / "travel.csv").returncode
+        == 0
+    )
     assert table_of(read(path)) == [row[:3] for row in EXPECTED[:3]]
     assert command("travel", path, "--out", "a.csv").returncode == 2  # There is no default server.

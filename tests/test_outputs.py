@@ -15,9 +15,13 @@ from hybridsched.report.text import describe_verdict
 
 NAMES = ["=1+1", "</script>", "[red]Příbram", "$x^$ & <b>", "007"]
 # The network straddles the 180th meridian.
-STATIONS = [Station(n, -17 + i % 2 / 10, (179.8 + i / 10 + 180) % 360 - 180) for i, n in enumerate(NAMES)]
+STATIONS = [
+    Station(n, -17 + i % 2 / 10, (179.8 + i / 10 + 180) % 360 - 180) for i, n in enumerate(NAMES)
+]
 NETWORK = Network(
-    [Session(name, NAMES[i : i + 2]) for i, name in enumerate(NAMES)], stations=STATIONS, name=NAMES[1]
+    [Session(name, NAMES[i : i + 2]) for i, name in enumerate(NAMES)],
+    stations=STATIONS,
+    name=NAMES[1],
 )
 
 
@@ -36,7 +40,9 @@ def written(result, tmp_path):
 
 
 def test_routes_add_up_to_the_cost(result):
-    assert sum(s.cost for stops in routes(result).values() for s in stops) == pytest.approx(result.cost)
+    assert sum(s.cost for stops in routes(result).values() for s in stops) == pytest.approx(
+        result.cost
+    )
 
 
 def test_the_sheet_is_whole_across_the_180th_meridian(result):
@@ -56,7 +62,9 @@ def test_the_workbook(result, written):
     assert book.sheetnames == ["Plan", "Summary", *result.plan.receivers]
     assert all(cell.data_type != "f" for page in book for row in page.iter_rows() for cell in row)
     assert dict(book["Summary"].values)["cost"] == result.cost
-    assert [row[2] for row in book["R1"].values][4:] == [stop.station for stop in routes(result)["R1"]]
+    assert [row[2] for row in book["R1"].values][4:] == [
+        stop.station for stop in routes(result)["R1"]
+    ]
     assert read_plan(written("xlsx")) == result.plan
 
 
@@ -94,7 +102,12 @@ def test_routes_in_map_files(result, written):
     assert [len(line.text.split()) for line in kml] == [len(route) for route in expected]
     features = json.loads(written("geojson").read_text(encoding="utf-8"))["features"][len(NAMES) :]
     assert [feature["properties"]["stations"] for feature in features] == expected
-    parts = [p for f in features if f["geometry"]["type"] == "MultiLineString" for p in f["geometry"]["coordinates"]]
+    parts = [
+        p
+        for f in features
+        if f["geometry"]["type"] == "MultiLineString"
+        for p in f["geometry"]["coordinates"]
+    ]
     assert parts
     assert all(max(x for x, _ in part) - min(x for x, _ in part) < 1 for part in parts)
 

@@ -29,24 +29,38 @@ class Tab:
 
     def call(self, method, **params):
         number = next(self._ids)
-        self._socket.send(json.dumps({"id": number, "method": method, "params": params, **self._session}))
+        self._socket.send(
+            json.dumps({"id": number, "method": method, "params": params, **self._session})
+        )
         while (message := json.loads(self._socket.recv(60))).get("id") != number:
             self.events.append(message)
         return message["result"]
 
     def value(self, expression):
-        reply = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
+        reply = self.call(
+            "Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True
+        )
         return reply["result"].get("value")
 
     def open(self, path, width=1300, height=1000):
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
         self.call("Emulation.setDeviceMetricsOverride", **size)
         self.call("Page.navigate", url=path.as_uri())
-        while not self.value(f"location.href == '{path.as_uri()}' && document.readyState == 'complete'"):
+        while not self.value(
+            f"location.href == '{path.as_uri()}' && document.readyState == 'complete'"
+        ):
             time.sleep(0.05)
 
     def mouse(self, kind, x, y, **more):
-        self.call("Input.dispatchMouseEvent", type=f"mouse{kind}", x=x, y=y, button="left", clickCount=1, **more)
+        self.call(
+            "Input.dispatchMouseEvent",
+            type=f"mouse{kind}",
+            x=x,
+            y=y,
+            button="left",
+            clickCount=1,
+            **more,
+        )
 
     def centre(self, selector):
         box = self.value(f"document.querySelector('{selector}').getBoundingClientRect().toJSON()")
@@ -73,7 +87,11 @@ def tab(tmp_path):
             browser.terminate()
     methods = [event.get("method") for event in opened.events]
     assert not {"Runtime.exceptionThrown", "Log.entryAdded"} & set(methods)
-    requests = [e["params"]["request"]["url"] for e in opened.events if e.get("method") == "Network.requestWillBeSent"]
+    requests = [
+        e["params"]["request"]["url"]
+        for e in opened.events
+        if e.get("method") == "Network.requestWillBeSent"
+    ]
     assert all(url.startswith(("file:", "data:")) for url in requests)
 
 
@@ -108,10 +126,14 @@ def test_names_stay_text_and_the_map_follows_the_schedule(tab, tmp_path):
 
 
 def test_two_thousand_sessions_on_a_phone(tab, tmp_path):
-    result = hybridsched.solve(hybridsched.generate(1200, 2000, sizes=[4]), method="gps-sa", iterations=1)
+    result = hybridsched.solve(
+        hybridsched.generate(1200, 2000, sizes=[4]), method="gps-sa", iterations=1
+    )
     hybridsched.write(result, tmp_path / "plan.html")
     tab.open(tmp_path / "plan.html", width=375, height=700)
     assert tab.value("document.documentElement.scrollWidth") == 375
     assert (tmp_path / "plan.html").stat().st_size < 1_000_000
     tab.value("go(1500)")
-    assert tab.value("rows[1499].offsetTop - byId('scroller').scrollTop") < tab.value("byId('scroller').clientHeight")
+    assert tab.value("rows[1499].offsetTop - byId('scroller').scrollTop") < tab.value(
+        "byId('scroller').clientHeight"
+    )

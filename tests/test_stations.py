@@ -30,13 +30,18 @@ def commas(text):
 
 def geojson(marks, **members):
     def feature(name, *position):
-        return {"properties": {"Mark": name}, "geometry": {"type": "Point", "coordinates": position}}
+        return {
+            "properties": {"Mark": name},
+            "geometry": {"type": "Point", "coordinates": position},
+        }
 
     return json.dumps({"features": [feature(*mark) for mark in marks], **members})
 
 
 CLEAN = "station,latitude,longitude\n" + lines("{},{},{}")
-PLACEMARK = "<Placemark><name>{0}</name><Point><coordinates> {2},{1},9\n</coordinates></Point></Placemark>"
+PLACEMARK = (
+    "<Placemark><name>{0}</name><Point><coordinates> {2},{1},9\n</coordinates></Point></Placemark>"
+)
 KML = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Folder>{lines(PLACEMARK)}</Folder></kml>'
 WAYPOINT = '<wpt lat="{1}" lon="{2}"><name>{0}</name><desc>pillar</desc></wpt>'
 MGA, FEET = "EPSG:28355", "+proj=utm +zone=55 +south +ellps=WGS84 +units=us-ft"
@@ -44,9 +49,13 @@ FORMS = {
     "title.csv": ("Control marks, 2026\n\n,,\nBM No.,Long,Lat (°)\n" + lines("{0},{2},{1}\n"), {}),
     "semicolons.csv": ("sep=;\nPOINT;LAT;LON\n" + commas(lines("{};{};{}")), {}),
     "quoted.csv": ("Mark,Lat,Lon\n" + commas(lines('{},"{}","{}"')), {}),
-    "tabs.tsv": ("ID\tLatitude\tLatitude RMS\tLongitude\n\t(deg)\tm\t(deg)\n" + lines("{}\t{}\t0.1\t{}"), {}),
+    "tabs.tsv": (
+        "ID\tLatitude\tLatitude RMS\tLongitude\n\t(deg)\tm\t(deg)\n" + lines("{}\t{}\t0.1\t{}"),
+        {},
+    ),
     "dms.csv": (
-        "Name;Lat;Lon\n007;S37°48'00,0\";144 57 00 E\nPříbram 2;37d49m30sS;E145:00:45\n12;-37 45;144°52.5′\n",
+        "Name;Lat;Lon\n007;S37°48'00,0\";144 57 00 E\n"
+        "Příbram 2;37d49m30sS;E145:00:45\n12;-37 45;144°52.5′\n",
         {},
     ),
     "spread.csv": (
@@ -54,16 +63,32 @@ FORMS = {
         "007,37,48,0,S,144,57,0,E\nPříbram 2,37,49,30,S,145,0,45,E\n12,37,45,0,S,144,52,30,E\n",
         {},
     ),
-    "packed.csv": ("Mark,Lat (DMS),Lon (DMS)\n007,-37.48,144.57\nPříbram 2,-37.493,145.0045\n12,-37.45,144.523\n", {}),
+    "packed.csv": (
+        "Mark,Lat (DMS),Lon (DMS)\n007,-37.48,144.57\n"
+        "Příbram 2,-37.493,145.0045\n12,-37.45,144.523\n",
+        {},
+    ),
     "south.csv": ("Mark,Latitude (S),Longitude (E)\n" + lines("{},{},{}").replace("-", ""), {}),
     "grid.csv": ("Point,Northing,Easting\n" + lines("{0},{2},{1}", on_grid(MGA)), {"crs": MGA}),
-    "feet.csv": ("Point,X (ft),Y (ft)\n" + lines('{},"{:,.4f}","{:,.4f}"', on_grid(FEET)), {"crs": FEET}),
-    "other.csv": ("Oznaka,Širina,Dužina\n" + lines("{},{},{}"), {"columns": "Oznaka,Dužina,Širina"}),
-    "pnezd.txt": (lines("{0},{2},{1},12.5,pin, bent", on_grid(MGA)), {"crs": MGA, "columns": "PNEZD"}),
+    "feet.csv": (
+        "Point,X (ft),Y (ft)\n" + lines('{},"{:,.4f}","{:,.4f}"', on_grid(FEET)),
+        {"crs": FEET},
+    ),
+    "other.csv": (
+        "Oznaka,Širina,Dužina\n" + lines("{},{},{}"),
+        {"columns": "Oznaka,Dužina,Širina"},
+    ),
+    "pnezd.txt": (
+        lines("{0},{2},{1},12.5,pin, bent", on_grid(MGA)),
+        {"crs": MGA, "columns": "PNEZD"},
+    ),
     "penz.txt": (lines('  "{}"   {}  {}  3', on_grid(MGA)), {"crs": MGA, "columns": "penz"}),
     "pen.txt": (commas(lines("{};{};{}", on_grid(MGA))), {"crs": MGA, "columns": "PEN"}),
     "plain.geojson": (geojson([(name, x, y) for name, y, x in MARKS]), {}),
-    "grid.geojson": (geojson(on_grid(MGA), crs={"properties": {"name": "urn:ogc:def:crs:EPSG::28355"}}), {}),
+    "grid.geojson": (
+        geojson(on_grid(MGA), crs={"properties": {"name": "urn:ogc:def:crs:EPSG::28355"}}),
+        {},
+    ),
     "marks.kml": (KML, {}),
     "marks.gpx": (f'<gpx xmlns="http://www.topografix.com/GPX/1/1">{lines(WAYPOINT)}</gpx>', {}),
 }
@@ -97,7 +122,8 @@ def test_unicode_is_recognised(read, encoding):
 
 
 @pytest.mark.parametrize(
-    ("name", "page"), [("Béziers", "cp1252"), ("Příbram Žižkov", "cp1250"), ("Москва Северная", "cp1251")]
+    ("name", "page"),
+    [("Béziers", "cp1252"), ("Příbram Žižkov", "cp1250"), ("Москва Северная", "cp1251")],
 )
 def test_a_guessed_code_page_is_announced_and_can_be_set(read, name, page):
     text = f"station,lat,lon\n{name},1,2\n"
@@ -110,7 +136,12 @@ def test_a_workbook_keeps_names_as_they_are_shown(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes about this job"])
     sheet = book.create_sheet("Control")
-    for row in [[None, "Marks"], [], [None, "Mark", "Lat", "Lon"], *([None, *mark] for mark in MARKS)]:
+    for row in [
+        [None, "Marks"],
+        [],
+        [None, "Mark", "Lat", "Lon"],
+        *([None, *mark] for mark in MARKS),
+    ]:
         sheet.append(row)
     sheet["B4"], sheet["B6"], sheet["B4"].number_format = 7, 12.0, "000"
     book.save(tmp_path / "marks.xlsx")
@@ -175,7 +206,16 @@ def test_refusals_name_the_way_out(read, text, options, message):
 
 @pytest.mark.parametrize(
     "text",
-    ["-0 30 36", "0°30'36\"S", "S0º30’36”", "0-30-36 S", "0.51 south", "−0,51", "0030.6S", "003036S"],
+    [
+        "-0 30 36",
+        "0°30'36\"S",
+        "S0º30’36”",
+        "0-30-36 S",
+        "0.51 south",
+        "−0,51",
+        "0030.6S",
+        "003036S",
+    ],
 )
 def test_angles_keep_their_sign_at_zero_degrees(text):
     assert angle(text, "latitude", "", "") == pytest.approx(-0.51)

@@ -30,7 +30,10 @@ def test_forms_of_sessions(folder, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Session,Day,North crew,South crew\nS1,1,a,b\n", 'as receivers.*"North crew", "South crew"'),
+        (
+            "Session,Day,North crew,South crew\nS1,1,a,b\n",
+            'as receivers.*"North crew", "South crew"',
+        ),
         ("Session,Station\nS1,a\n,b\n", "continue the one above"),
     ],
 )
@@ -80,11 +83,17 @@ def test_a_workbook_and_separate_files_hold_the_same_as_a_folder(folder, tmp_pat
     book.save(tmp_path / "job.xlsx")
     clean = read(home)
     for same in (read(tmp_path / "job.xlsx"), read(**parts)):
-        assert (same.sessions, same.stations, table_of(same)) == (clean.sessions, clean.stations, table_of(clean))
+        assert (same.sessions, same.stations, table_of(same)) == (
+            clean.sessions,
+            clean.stations,
+            table_of(clean),
+        )
 
 
 def test_a_local_grid_is_solved_in_km(folder):
-    path = folder(sessions="session,stations\n1,a\n2,b\n", stations="pt,x,y\na,0,0\nb,300,400\n", travel=None)
+    path = folder(
+        sessions="session,stations\n1,a\n2,b\n", stations="pt,x,y\na,0,0\nb,300,400\n", travel=None
+    )
     assert solve(read(path, crs="local")).cost == 0.5
 
 

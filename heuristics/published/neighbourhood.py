@@ -84,16 +84,6 @@ def new_order(problem: Problem, costs: Changeovers, schedule: Schedule) -> Order
     return order
 
 
-def jump(order: Order, problem: Problem, schedule: Schedule) -> None:
-    """Go on from another schedule, without forgetting the best one."""
-    best = order.rota.best.copy()
-    order.scores[CURRENT] = rota.load(order.rota, schedule, problem.home)
-    if order.scores[CURRENT] < order.scores[BEST]:
-        order.scores[BEST] = order.scores[CURRENT]
-    else:
-        order.rota.best[:] = best
-
-
 def schedule_of(order: Order, problem: Problem, which: int) -> Schedule:
     found = rota.best_schedule(order.rota) if which == BEST else rota.current_schedule(order.rota)
     return found if order.has_idle else assign(problem, found.order)

@@ -17,7 +17,7 @@ from hybridsched.heuristics.published.cooling import NOW, Cooling, run_chain
 from hybridsched.heuristics.published.neighbourhood import BEST, CURRENT, Neighbourhood
 from hybridsched.heuristics.published.selection import Candidates, examine
 from hybridsched.heuristics.published.tabu_list import TabuList, forbid
-from hybridsched.heuristics.rota import SESSION
+from hybridsched.heuristics.rota import SESSION, jump
 
 
 @dataclass
@@ -73,7 +73,7 @@ class Search:
         return neighbourhood.schedule_of(self._order, self._context.problem, which)
 
     def jump(self, schedule: Schedule) -> None:
-        neighbourhood.jump(self._order, self._context.problem, schedule)
+        jump(self._order.rota, self._order.scores, schedule, self._context.problem.home)
         self.stalled = 0
         self._report()
 

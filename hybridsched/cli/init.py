@@ -25,6 +25,4 @@ def init(
         raise fault(str(file), "this file exists. Choose another name, or give --force.")
     with replacing(file) as draft:
         write_template(hybridsched.generate(10, 9, sizes=[3, 3, 2]), draft)
-    print(
-        f"Wrote {file}. Put your own survey in it, then run: hybridsched solve {file}"
-    )
+    print(f"Wrote {file}. Put your own survey in it, then run: hybridsched solve {file}")

@@ -12,6 +12,8 @@ import hybridsched
 from hybridsched.cli import options
 from hybridsched.cli.reading import Options, reads_network
 
+_SLOW_TO_WRITE = (".xlsx", ".html", ".png", ".svg", ".pdf")
+
 
 @reads_network
 def solve(
@@ -69,8 +71,8 @@ def solve(
 
     for path in out or []:
         require_output(hybridsched.Result, path, [network, *(reading[part] for part in PARTS)])
-    began = time.monotonic()
-    given = hybridsched.read(network, **reading)
+    read, began = hybridsched.read, time.monotonic()  # The import is not on the clock.
+    given = read(network, **reading)
     plan = hybridsched.read_plan(start_from) if start_from else None
     if any(path.suffix.lower() in MAP_SUFFIXES for path in out or []):
         placed_stations(given, base or given.base)
@@ -93,7 +95,7 @@ def solve(
             cluster=cluster,
             progress=lambda progress: show(describe_progress(progress)),
             stop=stop,
-            _began=options.STARTED,
+            _began=options.STARTED - _seconds_to_write(out or [], len(given.sessions)),
         )
     result = replace(result, seconds=result.seconds + seconds_reading)
     try:
@@ -101,3 +103,8 @@ def solve(
             hybridsched.write(result, path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
+
+
+def _seconds_to_write(paths: list[Path], sessions: int) -> float:
+    """Roughly what must be kept back from the time limit for the files."""
+    return sum(0.4 + sessions / 2500 for path in paths if path.suffix.lower() in _SLOW_TO_WRITE)

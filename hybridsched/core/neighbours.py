@@ -24,6 +24,12 @@ class Neighbours(NamedTuple):
 
 def nearest(problem: Problem, costs: Changeovers, count: int) -> Neighbours:
     """The sessions with the cheapest changeovers."""
+    if len(costs.matrix) and problem.has_idle:
+        # Per move, or else the smallest sessions would be nearest to everything.
+        sizes = np.append(problem.sizes, problem.receivers)
+        return ranked(
+            costs.matrix / (1 if problem.elapsed else np.minimum(sizes, sizes[:, None])), count
+        )
     if len(costs.matrix):
         return ranked(costs.matrix, count)
     costs, nodes = private_copy(costs), np.arange(len(problem.stations))[:, None]

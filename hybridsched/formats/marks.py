@@ -15,6 +15,7 @@ from hybridsched.survey.network import LocalStation, Station, Stations, straight
 
 _SAME_MARK_KM = 0.005
 _FAR_KM, _FAR_FACTOR = 20, 10
+_EARTH_RADIUS_KM = 6371
 NEEDS_CRS = "Name their grid, as in --crs EPSG:28355, or give --crs local for plain metres."
 
 
@@ -147,12 +148,16 @@ def _merged(stations: list[Any]) -> list[Any]:
     return list(kept.values())
 
 
-def _doubt_far_ones(stations: Stations, source: str) -> None:
-    embedding = straight_lines(stations, source)._embedding() if len(stations) > 2 else None
-    if embedding is not None:
-        km = np.linalg.norm(embedding.points - np.median(embedding.points, axis=0), axis=1) / 1000
-        usual = np.quantile(km, 0.75, method="lower")
-        far = [stations[i].name for i in np.flatnonzero(km > max(_FAR_KM, _FAR_FACTOR * usual))]
-        if far:
-            where = f"{some(far)}: far from the other stations, by up to {km.max():,.0f} km."
-            warn(source, f"{where} Are the coordinates swapped, or is a sign missing?")
+def _doubt_far_ones(stations: list[Any], source: str) -> None:
+    if isinstance(stations[0], LocalStation):
+        points = np.array([(station.easting, station.northing) for station in stations]) / 1000
+    else:  # A sphere is near enough for a doubt.
+        north, east = np.radians([(station.latitude, station.longitude) for station in stations]).T
+        axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+        points = _EARTH_RADIUS_KM * np.column_stack(axes)
+    km = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    usual = np.sort(km)[3 * (len(km) - 1) // 4]
+    far = [stations[i].name for i in np.flatnonzero(km > max(_FAR_KM, _FAR_FACTOR * usual))]
+    if far and len(stations) > 2:
+        where = f"{some(far)}: far from the other stations, by up to {km.max():,.0f} km."
+        warn(source, f"{where} Are the coordinates swapped, or is a sign missing?")

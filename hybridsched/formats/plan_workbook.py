@@ -11,13 +11,9 @@ from hybridsched.survey.network import LocalStation, Network, Station
 
 _GUIDE = [
     ["How to use this workbook"],
-    [
-        "Replace the synthetic example with your survey, and run: hybridsched solve FILE.xlsx"
-    ],
+    ["Replace the synthetic example with your survey, and run: hybridsched solve FILE.xlsx"],
     ["stations: a row for each mark. Degrees may be decimal or as 37°48'12.5\"S."],
-    [
-        "For a map grid, head the columns easting and northing, and give --crs EPSG:..."
-    ],
+    ["For a map grid, head the columns easting and northing, and give --crs EPSG:..."],
     ["sessions: a row for each session, and its stations in the receivers' columns, in any order."],
     ["Add a column for each further receiver. Leave a cell empty where a session needs fewer."],
     ["For driving times, add a sheet called travel, with columns from, to and minutes."],

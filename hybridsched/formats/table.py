@@ -115,7 +115,8 @@ def find_table(
     wanted: str,
 ) -> Table:
     """The table under the first row that `is_header` accepts, given the rows from there on."""
-    found, tops = [], []
+    found: list[Table] = []
+    tops = []
     for grid in candidates:
         tops.append(top := top_rows(grid))
         first = next((i for i in range(min(len(top), _TITLE_ROWS)) if is_header(top[i:])), None)

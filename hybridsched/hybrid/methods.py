@@ -18,6 +18,7 @@ from hybridsched.models.trees import OneTrees
 
 _NEIGHBOURS = 10
 _CANDIDATES = 6
+_HEAD_START_SECONDS = 0.1
 # Below this size the linear relaxation is as quick as 1-trees, and stronger.
 _MIN_SESSIONS_FOR_TREES = 100
 
@@ -30,13 +31,18 @@ def auto(run: Run, budget: Budget) -> None:
         prove(run, budget, threads=1)
         search.anneal(budget, threads=1)
 
+    def search_on() -> None:
+        # Small proofs are mostly Python, and end sooner with the interpreter to themselves.
+        if not budget.stop.wait(_HEAD_START_SECONDS):
+            search.go_on(budget, run.threads - 1)
+
     if not has_proof(run):
         search.go_on(budget, run.threads)
     elif run.threads == 1:
         prove(run, budget.share(0.6), threads=1)
         search.go_on(budget, threads=1)
     elif not budget.over:
-        together([prove_then_search, partial(search.go_on, budget, run.threads - 1)])
+        together([prove_then_search, search_on])
 
 
 def exact(run: Run, budget: Budget) -> None:

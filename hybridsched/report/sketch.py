@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -29,7 +30,14 @@ def write_sketch(result: Result, path: Path) -> None:
         panel = figure.add_subplot()
         panel.set_aspect("equal", adjustable="datalim")
         panel.margins(0.07)
-        panel.scatter(*points.T, s=3 if crowded else 22, color="#222222", marker="^", zorder=3)
+        panel.scatter(
+            points[:, 0],
+            points[:, 1],
+            s=3 if crowded else 22,
+            color="#222222",
+            marker="^",
+            zorder=3,
+        )
         for lane, (receiver, stops) in enumerate(lanes.items()):
             label = f"{receiver}: {with_unit(sum(stop.cost for stop in stops), result.unit)}"
             _route(panel, layout, stops, label, lane, 0 if crowded else lane - (len(lanes) - 1) / 2)
@@ -49,7 +57,7 @@ def write_sketch(result: Result, path: Path) -> None:
             panel.set(xlabel="km east", ylabel="km north")
         figure.legend(loc="outside lower center", ncols=5, frameon=False)
         figure.draw_without_rendering()  # Labels are placed by where the stations fall on the page.
-        _label(panel, layout)
+        _label(panel, layout, result.base)
         figure.savefig(path, dpi=150)
 
 
@@ -61,7 +69,7 @@ def _route(
     aside = offset_copy(panel.transData, figure, 1.6 * shift, -1.1 * shift, units="points")
     line = np.array([layout.points[stop.station] for stop in stops])
     thin = len(stops) > _MOST_ARROWS
-    style = {"color": colour(lane), "transform": aside}
+    style: dict[str, Any] = {"color": colour(lane), "transform": aside}
     panel.plot(*line.T, linewidth=0.6 if thin else 1.3, label=label, **style)
     panel.plot(*line[0], "o", markersize=10, fillstyle="none", **style)
     span = np.ptp(list(layout.points.values()), axis=0).max()
@@ -71,14 +79,21 @@ def _route(
             panel.plot(*(start + 0.55 * move), marker=(3, 0, heading), markersize=6, **style)
 
 
-def _label(panel: Axes, layout: Sheet) -> None:
+def _label(panel: Axes, layout: Sheet, base: str | None) -> None:
     """Name each station whose label would not cover an earlier one."""
     taken: set[tuple[int, int]] = set()
     cell = 8 * panel.figure.dpi / 72
-    for name, point in layout.points.items() if len(layout.points) <= 600 else ():
+    style: dict[str, Any] = {"bbox": {"color": "white", "alpha": 0.7, "pad": 0, "linewidth": 0}}
+    named = (
+        sorted(layout.points, key=lambda name: name != base) if len(layout.points) <= 600 else []
+    )
+    for name in named:
+        point = layout.points[name]
         text = printable(name)[:24]
         x, y = (int(axis // cell) for axis in panel.transData.transform(point))
         cells = {(x + across, y) for across in range(2 + 2 * len(text) // 3)}
         if not cells & taken:
             taken |= {(across, y + up) for across, _ in cells for up in (-1, 0, 1)}
-            panel.annotate(text, point, (5, 4), textcoords="offset points", size=7, zorder=4)
+            panel.annotate(
+                text, point, (5, 4), textcoords="offset points", size=8, zorder=4, **style
+            )

@@ -25,7 +25,7 @@ function frameStations(stations, most = Infinity) {
       ([low, high], s) => [Math.min(low, points[s][axis]), Math.max(high, points[s][axis])],
       [Infinity, -Infinity],
     ));
-  const scale = Math.min((width - 90) / (east - west), (height - 90) / (north - south), most);
+  const scale = Math.min((0.86 * width) / (east - west), (0.84 * height) / (north - south), most);
   Object.assign(view, { x: (west + east) / 2, y: (south + north) / 2, scale: isFinite(scale) ? scale : 100 });
 }
 
