@@ -10,7 +10,7 @@ from hybridsched.core.budget import Budget
 from hybridsched.core.record import Record
 from hybridsched.models.cycles import Cycles
 from hybridsched.models.lp import Relaxation
-from hybridsched.models.separation import TOLERANCE
+from hybridsched.models.separation import SMALL_GRAPH, TOLERANCE
 
 NAME = "branch and cut"
 ROOT_NAME = "linear relaxation"
@@ -107,6 +107,8 @@ def _choose(lp: Relaxation, fixed: dict[int, int], ceiling: int) -> int | None:
         return next((arc for arc in lp.core[lp.amounts > 0.5].tolist() if arc not in fixed), None)
     costs = lp.graph.costs[lp.core]
     appeal = np.where(doubt > TOLERANCE, doubt * (costs + costs.mean() + 1), 0)
+    if lp.graph.nodes <= SMALL_GRAPH:
+        return int(lp.core[appeal.argmax()])
     candidates = [c for c in np.argsort(-appeal, kind="stable")[:_PROBES].tolist() if appeal[c]]
 
     def promise(column: int) -> float:

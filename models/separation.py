@@ -11,6 +11,8 @@ from hybridsched.models.graph import Cut, Graph
 from hybridsched.models.mincut import cuts_below, label_components, min_cut, new_pipes
 
 TOLERANCE = 1e-6
+# Up to this many nodes, plain branching is done sooner than the means of shortening it.
+SMALL_GRAPH = 50
 _VIOLATION = 1e-3
 _MAX_BLOSSOMS = 30
 _COMB_LEVELS = 2
@@ -50,7 +52,7 @@ def violated_cuts(graph: Graph, arcs: Ints, amounts: Floats, blossoms: bool = Tr
         tour = flow.merged(graph.group)
         found = _subtours(tour)
         if blossoms and not found and not cuts:
-            found = _blossoms(tour) + _combs(tour)
+            found = _blossoms(tour) + (_combs(tour) if graph.nodes > SMALL_GRAPH else [])
         cuts += [Cut(cut.sets[:, graph.group], cut.demand) for cut in found]
     return list({cut.sets.tobytes(): cut for cut in cuts}.values())
 

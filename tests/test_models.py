@@ -18,7 +18,7 @@ from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest
 from hybridsched.hybrid import modelling
 from hybridsched.hybrid.run import together
-from hybridsched.models import cover, lp, states
+from hybridsched.models import branching, cover, lp, separation, states
 from hybridsched.models.branching import Tree, relax
 from hybridsched.models.cycles import Cycles
 from hybridsched.models.exact import close_cycles, close_links, new_solver
@@ -129,7 +129,9 @@ def test_states_that_name_few_places_still_bound(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_branching_agrees_with_cp_sat_where_brute_force_cannot_go(seed):
+def test_branching_agrees_with_cp_sat_where_brute_force_cannot_go(seed, monkeypatch):
+    for module in (branching, separation):  # So that combs and probing take part.
+        monkeypatch.setattr(module, "SMALL_GRAPH", 0)
     network = hybridsched.generate(16, 26, travel="hills" if seed % 2 else "roads", seed=seed)
     given = Case(network, {"objective": "elapsed" if seed % 3 == 0 else "travel"})
     cycles, ours, theirs = cycles_of(given.problem), given.record(), given.record()

@@ -123,7 +123,7 @@ def test_unicode_is_recognised(read, encoding):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Béziers", "cp1252"), ("Příbram Žižkov", "cp1250"), ("Москва Северная", "cp1251")],
+    [("Béziers", "cp1252"), ("Příbram Žižkov", "cp1250"), ("Веге Загипе", "cp1251")],
 )
 def test_a_guessed_code_page_is_announced_and_can_be_set(read, name, page):
     text = f"station,lat,lon\n{name},1,2\n"

@@ -18,6 +18,12 @@ from hybridsched.survey.errors import fault, quoted, warn
 from hybridsched.survey.limits import MAX_FILE_BYTES
 
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950)]
+_NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|[^\0-\x7fÀ-ÿ°º–’”]|[ðþÐÞýÝ×÷]|[ìòù]\w|ø[íi]")
+# Another script, a capital within a word, or Latin letters joined to Cyrillic ones.
+_CYRILLIC, _CAPITAL, _SMALL = r"\u0400-\u045f", r"\u0400-\u042f", r"\u0430-\u045f"
+_NOT_CYRILLIC = re.compile(
+    rf"[^\0-\x7f{_CYRILLIC}°№]|[{_SMALL}][{_CAPITAL}]|[A-Za-z][{_CYRILLIC}]|[{_CYRILLIC}][A-Za-z]"
+)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -87,11 +93,15 @@ def _guess_code_page(data: bytes, source: str) -> str:
         :500
     ]
     sample = b" ".join(words) or data
-    western = sample.decode("cp1252", "replace")
-    # Statistics go astray on a few short names, so text that reads well as Western is kept so.
-    odd = re.search(r"[^\0-\x7f]{3}|[^\0-\x7fÀ-ÿ°º–’”′″]|[ðþÐÞýÝìòù×÷]|ø[íiea]", western)
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best() if odd else None
-    guess = best.encoding if best else "cp1252"
+    # Statistics go astray on a few short names, so text that reads well in two common pages wins.
+    western, cyrillic = (sample.decode(page, "replace") for page in ("cp1252", "cp1251"))
+    if not _NOT_WESTERN.search(western):
+        guess = "cp1252"
+    elif not _NOT_CYRILLIC.search(cyrillic):
+        guess = "cp1251"
+    else:
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        guess = best.encoding if best else "cp1252"
     example = quoted(words[0].decode(guess, "replace")) if words else "text"
     warn(source, f"not UTF-8, so read as {guess}. If {example} is wrong, give --encoding.")
     return guess

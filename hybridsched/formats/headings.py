@@ -30,6 +30,7 @@ RECEIVER = {
 # Words that only say "this is what it is called".
 _NUMBER = {"id", "no", "nr", "num", "number", "code", "ref", "numero", "nummer", "codigo"}
 _NAME = {"name", "nombre", "nome", "nom", "label", "title", "designation"}
+_AFFIXES = ("", "list", *_NUMBER, *_NAME)
 _DESCRIPTION = {"description", "desc", "descr", "descripcion"}
 # Words that make a column something other than the mark's own coordinate.
 _ABOUT_A_COORDINATE = {
@@ -46,10 +47,8 @@ def words(heading: str) -> list[str]:
 
 def calls(heading: str, things: set[str]) -> bool:
     """Whether a heading is one of these words, perhaps with ID, No. or Name."""
-    said = re.sub(r"\(.*\)", "", heading)
-    endings = ["", *_NUMBER, *_NAME, "list"]
-    glued = "".join(words(said))
-    return any(glued in (thing + end, end + thing) for thing in things for end in endings)
+    glued = "".join(words(re.sub(r"\(.*\)", "", heading)))
+    return any(glued.removesuffix(a) in things or glued.removeprefix(a) in things for a in _AFFIXES)
 
 
 def name_rank(heading: str, things: set[str]) -> int | None:

@@ -28,14 +28,10 @@ def session_table(
     """A table with a column of session names, and that column."""
 
     def is_header(rows: list[Row]) -> bool:
+        if len(rows[0].cells) < 2 or session_column(rows[0].cells) is None:
+            return False
         # A title such as "Session list, 2026" has a better header below it.
-        cells = rows[0].cells
-        below = any(_names_stations(row.cells) for row in rows[1:])
-        return (
-            len(cells) > 1
-            and session_column(cells) is not None
-            and (_names_stations(cells) or not below)
-        )
+        return _names_stations(rows[0].cells) or not any(_names_stations(r.cells) for r in rows[1:])
 
     table = find_table(grids, reading, is_header, wanted)
     return table, session_column(table.header.cells) or 0

@@ -118,10 +118,11 @@ def find_table(
     found: list[Table] = []
     tops = []
     for grid in candidates:
+        if found and grid.delimiter == " ":
+            break  # Headings hold spaces, so a space is the delimiter of last resort.
         tops.append(top := top_rows(grid))
         first = next((i for i in range(min(len(top), _TITLE_ROWS)) if is_header(top[i:])), None)
-        # Headings hold spaces, so a space is the delimiter of last resort.
-        if first is not None and not (found and grid.delimiter == " "):
+        if first is not None:
             found.append(Table(grid, top[first], first + 1, reading))
     if found:
         if found[0].grid.delimiter:
