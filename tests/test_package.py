@@ -1,6 +1,8 @@
 """The examples, the public names, and which part may import which."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,3 +60,25 @@ def test_the_manuals_python_runs(tmp_path, monkeypatch):
 def test_layers_import_only_downwards(folder, allowed):
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / folder).glob("*.py"))
     assert set(re.findall(r"(?:from|import) hybridsched\.(\w+)", source)) <= allowed
+
+
+def test_no_kernel_is_left_to_compile_on_the_clock():
+    code = """
+import hybridsched
+from hybridsched.hybrid.catalogue import NAMES
+from hybridsched.hybrid.compiling import compile_kernels
+from numba.core.dispatcher import Dispatcher
+import gc
+
+def loaded():
+    return sum(len(d.signatures) for d in gc.get_objects() if isinstance(d, Dispatcher))
+
+compile_kernels(published=True)
+before = loaded()
+for sessions, sizes, travel in ((120, [3], "hills"), (3100, [2], "geodesic"), (14, [2, 3], "roads")):
+    network = hybridsched.generate(sessions // 2, sessions, sizes=sizes, travel=travel)
+    for method in NAMES if sessions < 1000 else ["auto"]:
+        hybridsched.solve(network, method=method, iterations=3, base=network.stations[0].name)
+print(loaded() - before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0\n"

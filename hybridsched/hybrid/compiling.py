@@ -13,11 +13,13 @@ from numba.core import event
 
 from hybridsched.core.arrays import ints
 from hybridsched.core.budget import Budget
+from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import Record
+from hybridsched.heuristics.construct import random_cycle
+from hybridsched.heuristics.population import breed, new_nursery, new_population
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid.catalogue import method_for
-from hybridsched.hybrid.evolution import Breeder
 from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start
 from hybridsched.hybrid.run import Run, cores
@@ -27,15 +29,17 @@ from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
-_NOTICE = "Compiling the search kernels. This happens once, and takes about half a minute."
+_NOTICE = "Compiling the search kernels. This happens once, and can take half a minute."
 _BRIEFLY = Budget(iterations=2)
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]
     """Says that compiling has begun, and has a second process fill part of the cache meanwhile."""
 
-    began = False
-    helper: "subprocess.Popen[bytes] | None" = None
+    def __init__(self, published: bool) -> None:
+        self._command = [sys.executable, "-P", "-m", __name__, *["published"] * published]
+        self.began = False
+        self.helper: subprocess.Popen[bytes] | None = None
 
     def on_start(self, _: Any) -> None:
         if not self.began:
@@ -43,8 +47,9 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
             if cores() > 1 and not _exercise_walks.cache_info().currsize:
                 quiet = subprocess.DEVNULL
                 with contextlib.suppress(OSError):
-                    line = [sys.executable, "-P", "-m", __name__]
-                    self.helper = subprocess.Popen(line, stdin=quiet, stdout=quiet, stderr=quiet)
+                    self.helper = subprocess.Popen(
+                        self._command, stdin=quiet, stdout=quiet, stderr=quiet
+                    )
         self.began = True
 
     def on_end(self, _: Any) -> None:
@@ -52,17 +57,24 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
 
 
 def compile_kernels(published: bool = False) -> float:
-    """Returns the seconds spent compiling, which is none when every kernel was in the cache."""
-    began, compilation = time.monotonic(), _FirstCompilation()
+    """Returns the seconds spent compiling, which is none when every kernel was in the cache.
+
+    The published methods are left out unless asked for, so that most users never wait for them.
+    """
+    began, compilation = time.monotonic(), _FirstCompilation(published)
     with event.install_listener("numba:compile", compilation):
         _exercise_walks()
-        _exercise_breeding()
         if compilation.helper is not None:
             compilation.helper.wait()
-        _exercise_bounds()
-        if published:
-            _exercise_published()
+        _exercise_the_rest(published)
     return time.monotonic() - began if compilation.began else 0.0
+
+
+def _exercise_the_rest(published: bool) -> None:
+    _exercise_breeding()
+    _exercise_bounds()
+    if published:
+        _exercise_published()
 
 
 def _tiny_run(receivers: int) -> Run:
@@ -81,11 +93,10 @@ def _exercise_walks() -> None:
 
 @functools.cache
 def _exercise_breeding() -> None:
-    run = _tiny_run(2)
-    landscape = start(run, _BRIEFLY)
-    breeder = Breeder(run, landscape, landscape.neighbours.after)
-    breeder.round(_BRIEFLY, threads=1)
-    breeder.evolve([ints([0, 1, 2, 3]), ints([0, 2, 1, 3])], _BRIEFLY, threads=1)
+    run, cycle = _tiny_run(2), ints([0, 1, 2, 3])
+    near, stream = nearest(run.problem, run.costs, 2).after, run.new_stream()
+    tours = new_population(run.costs, [cycle, random_cycle(near, cycle, stream)])
+    breed(tours, new_nursery(run.costs, near, True, stream), ints([0, 1]))
 
 
 @functools.cache
@@ -107,5 +118,4 @@ def _exercise_published() -> None:
 
 
 if __name__ == "__main__":
-    _exercise_bounds()
-    _exercise_published()
+    _exercise_the_rest(published="published" in sys.argv)
