@@ -75,7 +75,8 @@ def loaded():
 
 compile_kernels(published=True)
 before = loaded()
-for sessions, sizes, travel in ((120, [3], "hills"), (3100, [2], "geodesic"), (14, [2, 3], "roads")):
+kinds = (120, [3], "hills"), (3100, [2], "geodesic"), (14, [2, 3], "roads")
+for sessions, sizes, travel in kinds:
     network = hybridsched.generate(sessions // 2, sessions, sizes=sizes, travel=travel)
     for method in NAMES if sessions < 1000 else ["auto"]:
         hybridsched.solve(network, method=method, iterations=3, base=network.stations[0].name)

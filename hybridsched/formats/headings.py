@@ -4,8 +4,19 @@ import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-LATITUDE = {"lat", "latitude", "latitud", "latitudine", "breite", "phi"}
-LONGITUDE = {"lon", "long", "lng", "longitude", "longitud", "longitudine", "lange", "lambda"}
+LATITUDE = {"lat", "latdd", "latitude", "latitud", "latitudine", "breite", "phi"}
+LONGITUDE = {
+    "lon",
+    "long",
+    "londd",
+    "longdd",
+    "lng",
+    "longitude",
+    "longitud",
+    "longitudine",
+    "lange",
+    "lambda",
+}
 EASTING = {"easting", "eastings", "east", "e", "x", "este", "est", "rechtswert", "ost"}
 NORTHING = {"northing", "northings", "north", "n", "y", "norte", "nord", "hochwert"}
 STATION = {
@@ -35,7 +46,7 @@ _DESCRIPTION = {"description", "desc", "descr", "descripcion"}
 # Words that make a column something other than the mark's own coordinate.
 _ABOUT_A_COORDINATE = {
     *("rms", "sd", "std", "stdev", "sigma", "error", "err", "accuracy", "precision", "residual"),
-    *("delta", "d", "diff", "offset", "velocity", "base", "ecef", "tilt"),
+    *("delta", "d", "diff", "offset", "velocity", "base", "ecef", "tilt", "name"),
 }
 
 

@@ -26,8 +26,8 @@ from hybridsched.survey.rules import Objective, Rules
 
 DEFAULT_TIME_LIMIT = 5.0
 Grid = Mapping[str, Sequence[Value]]
-# With a count of iterations, the reference is limited by work too: at least this much.
-_REFERENCE_ITERATIONS = 200_000
+# The search for the optimum is limited as the runs are, but gets at least this much.
+_REFERENCE_SECONDS, _REFERENCE_ITERATIONS = 15.0, 200_000
 _MAX_RUNS = 1_000_000
 
 
@@ -76,7 +76,10 @@ def compare(
         Problem.of(network, rules)  # Refuses an overflow here, rather than in every run.
         mark, shared = fingerprint(network), {**asdict(rules), "time_limit": time_limit}
         work = None if iterations is None else max(iterations, _REFERENCE_ITERATIONS)
-        references[name] = Trial(network, mark, shared | {"iterations": work})
+        seconds = None if time_limit is None else max(time_limit, _REFERENCE_SECONDS)
+        references[name] = Trial(
+            network, mark, shared | {"iterations": work, "time_limit": seconds}
+        )
         for variant, seed in itertools.product(variants, range(seeds)):
             options = shared | variant._asdict() | {"iterations": iterations, "seed": seed}
             planned.append((name, Trial(network, mark, options)))
