@@ -61,6 +61,8 @@ def read(
             )
         return _WHOLE[home.suffix.lower()](home)
     files = (parts_of(home) if home else {}) | named
+    if not files and home is None:
+        raise InputError("give a network, or its files with --sessions and --stations.")
     if "sessions" not in files:
         raise fault(
             str(path or ""), "there is no sessions.csv or sessions sheet. Name one with --sessions."

@@ -17,6 +17,7 @@ from hybridsched.models.states import States, count_arcs, places
 _MAX_PRICED_ARCS = 40_000_000
 _MAX_STATE_ARCS = 1_500_000
 _QUICK_STATE_ARCS = 100_000
+_TINY_STATE_ARCS = 3000
 _MAX_SOLVER_ARCS = 150_000
 _MAX_ORDERED_SESSIONS = 11
 _MAX_LINKED_SESSIONS = 25
@@ -37,7 +38,7 @@ def bound(run: Run, budget: Budget) -> None:
 def prove(run: Run, budget: Budget, threads: int) -> None:
     """Close the gap, or narrow it as far as the budget allows."""
     problem, record = run.problem, run.record
-    if run.solver is None and _has_few_orders(problem):
+    if run.solver is None and _has_few_orders(problem) and count_arcs(problem) > _TINY_STATE_ARCS:
         search_orders(problem, record, budget.share(0.5))
     relaxed = _relaxed(run, budget.share(0.3) if _suits_links(problem) else budget)
     if budget.over:

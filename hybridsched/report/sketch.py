@@ -8,7 +8,9 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import offset_copy
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path as Outline
+from matplotlib.transforms import Affine2D, offset_copy
 
 from hybridsched.hybrid.result import Result
 from hybridsched.report.plots import STYLE
@@ -17,6 +19,7 @@ from hybridsched.report.text import percent, printable, with_unit
 
 _A4 = 11.69, 8.27
 _MOST_ARROWS = 400
+_ARROWHEAD = Outline([(1, 0), (-1, 0.6), (-0.5, 0), (-1, -0.6), (1, 0)], closed=True)
 
 
 def write_sketch(result: Result, path: Path) -> None:
@@ -45,9 +48,8 @@ def write_sketch(result: Result, path: Path) -> None:
         if result.base is not None:
             panel.plot(*layout.points[result.base], "s", color="black", markersize=7, label="base")
         proof = "proven optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
-        title = (
-            f"{len(result.plan.steps):,} sessions, {with_unit(result.cost, result.unit)}, {proof}"
-        )
+        cost = with_unit(result.cost, result.unit)
+        title = f"{len(result.plan.steps):,} sessions, cost {cost}, {proof}"
         panel.set_title(
             f"{printable(result._network.name)}: {title}".lstrip(": "), loc="left", size=13
         )
@@ -75,8 +77,9 @@ def _route(
     span = np.ptp(list(layout.points.values()), axis=0).max()
     for start, move in zip(line, [] if thin else np.diff(line, axis=0), strict=False):
         if np.hypot(*move) > span / 40:
-            heading = np.degrees(np.arctan2(move[1], move[0])) - 90
-            panel.plot(*(start + 0.55 * move), marker=(3, 0, heading), markersize=6, **style)
+            turn = Affine2D().rotate(np.arctan2(move[1], move[0]))
+            arrow = MarkerStyle(_ARROWHEAD, transform=turn)
+            panel.plot(*(start + 0.55 * move), marker=arrow, markersize=8, mew=0, **style)
 
 
 def _label(panel: Axes, layout: Sheet, base: str | None) -> None:
