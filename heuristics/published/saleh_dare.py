@@ -73,7 +73,7 @@ class GpsSa(Published):
 
     def _cool(self, context: Context, search: Search, swaps: Neighbourhood) -> Cooling:
         cooling = held_at(self._first_temperature(context, search, swaps))
-        context.record.details["first_temperature"] = _in_units(context, cooling, NOW)
+        context.record.details["first_temperature"] = _in_units(context, cooling)
         length = self.chain or chain_length(swaps.sessions)
         while context.left() > 0 and cooling.counts[UNCHANGED] < self.frozen * length:
             search.chain(swaps, cooling, length)
@@ -112,7 +112,7 @@ class SaOpt(GpsSa):
         search.jump(search.schedule(BEST))
         search.chain(swaps, held_at(0), int(context.left()), patience=size_of(swaps))
         context.record.details.update(
-            held_temperature=_in_units(context, held, NOW),
+            held_temperature=_in_units(context, held),
             gps_sa_cost=context.problem.in_units(plain),
             gain_percent=gain(plain, search.best_cost),
         )
@@ -123,5 +123,5 @@ def gain(plain: float, optimised: float) -> float:
     return 100 * (plain - optimised) / optimised if optimised else 0.0
 
 
-def _in_units(context: Context, cooling: Cooling, which: int) -> float:
-    return float(cooling.temperatures[which]) * float(context.problem.step)
+def _in_units(context: Context, cooling: Cooling) -> float:
+    return float(cooling.temperatures[NOW]) * float(context.problem.step)

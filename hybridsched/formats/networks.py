@@ -129,7 +129,8 @@ def parts_of(home: Path) -> dict[str, Path]:
     if home.suffix.lower() in WORKBOOK_SUFFIXES and not home.is_dir():
         from hybridsched.formats.workbook import sheets
 
-        return {"sessions": home} | {part: home for part in PARTS if part in sheets(home)}
+        titles = sheets(home)
+        return {"sessions": home} | {part: home for part in PARTS if part in titles}
     if not home.is_dir():
         return {"sessions": home}
     try:

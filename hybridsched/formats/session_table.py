@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from hybridsched.formats import headings
 from hybridsched.formats.reading import Reading
-from hybridsched.formats.table import Grid, Row, Table, as_name, find_table
+from hybridsched.formats.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
 from hybridsched.survey.errors import fault, quoted, some, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Session
@@ -81,7 +81,7 @@ def _name(cell: str, known: Collection[str]) -> str:
 
 
 def _is_used(cell: str, known: Collection[str]) -> bool:
-    return cell in known or cell not in ("", "-", "–", "—")
+    return cell in known or cell not in BLANK_CELLS
 
 
 def _listed(cell: str, known: Collection[str]) -> list[str]:

@@ -20,6 +20,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # What a spreadsheet would run as a formula, and whatever would lose its apostrophe on reading.
 _NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
+BLANK_CELLS = {"", "-", "–", "—"}
 _TITLE_ROWS = 40
 
 
@@ -132,13 +133,12 @@ def find_table(
                 found[0].source, f"this sheet was read, and {len(found) - 1} more like it were not."
             )
         return found[0]
-    if candidates:
-        next(candidates[0].rows(), None)  # A fault in the very first row is the better message.
+    next(candidates[0].rows(), None)  # A fault in the very first row is the better message.
     widest = max(
         (row for top in tops[:3] for row in top[:3]), key=lambda r: len(r.cells), default=None
     )
     if widest is None:
-        raise fault(candidates[0].source if candidates else "the workbook", "the file is empty.")
+        raise fault(candidates[0].source, "the file is empty.")
     raise fault(
         candidates[0].source,
         f"no header was found among rows such as {some(widest.cells)}. {wanted}",

@@ -9,7 +9,7 @@ import numpy as np
 from hybridsched.formats import headings
 from hybridsched.formats.numbers import number
 from hybridsched.formats.reading import Reading
-from hybridsched.formats.table import Grid, Row, Table, as_name, find_table
+from hybridsched.formats.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
 from hybridsched.survey.errors import fault, quoted, some, suggestion, warn
 from hybridsched.survey.limits import MAX_MOVE_COST
 from hybridsched.survey.travel import Floats, TravelTable, why_unusable
@@ -26,7 +26,6 @@ _UNITS = {
     "m": {"m", "metres", "meters"},
     "miles": {"mi", "miles"},
 }
-_BLANK = {"", "-", "–", "—"}
 _WANTED = "It needs the same stations along its top and down its side, or from, to and cost."
 
 
@@ -136,7 +135,7 @@ def _from_square(table: Table) -> _Costs:
             index[origin], costs.names[-1] = len(across), origin
         row, costs.places[origin] = index[origin], place
         cells[row : row + 1] = ["0"] * (row < len(across))  # Staying is free, whatever it says.
-        costs.given[row, :-1] = [cell not in _BLANK for cell in cells]
+        costs.given[row, :-1] = [cell not in BLANK_CELLS for cell in cells]
         costs.values[row, :-1] = _numbers(origin, across, cells, place, mark)
     if costs.names[-1] and (costs.given & costs.given.T).sum() > len(costs.names):
         stray = costs.names[-1]
@@ -156,7 +155,7 @@ def _from_square(table: Table) -> _Costs:
 def _numbers(
     origin: str, names: list[str], cells: list[str], place: str, mark: str | None
 ) -> Floats:
-    cells = ["0" if cell in _BLANK else cell for cell in cells]
+    cells = ["0" if cell in BLANK_CELLS else cell for cell in cells]
     # The whole row at once is quick. Cell by cell is slow, but names the fault.
     with contextlib.suppress(ValueError):
         if mark != "comma" and "_" not in "".join(cells):
@@ -192,7 +191,7 @@ def _from_pairs(table: Table, origin: int, destination: int) -> _Costs:
         move, pair = f"the cost from {quoted(a)} to {quoted(b)}", (index[a], index[b])
         if not (a and b):
             raise fault(place, "a station has no name.")
-        if a != b and cells[column] not in _BLANK:
+        if a != b and cells[column] not in BLANK_CELLS:
             cost = number(cells[column], move, place, mark)
             if not 0 <= cost <= MAX_MOVE_COST:
                 raise fault(place, f"{move} is {cells[column]}, which {why_unusable(cost)}.")

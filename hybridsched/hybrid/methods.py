@@ -55,7 +55,7 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
     landscape = start(run, budget)
 
     def bound_then_search() -> None:
-        _bound_aside(run, budget.share(0.3))
+        _bound_aside(run, budget.share(0.3), landscape)
         walk(run, landscape, search, budget)
 
     searches = [partial(walk, run, landscape, search, budget)] * (run.threads - 1)
@@ -75,10 +75,10 @@ def published(name: str, method: Published, run: Run, budget: Budget) -> None:
     _bound_aside(run, budget.share(1 if share.over else 0.2))
 
 
-def _bound_aside(run: Run, budget: Budget) -> None:
+def _bound_aside(run: Run, budget: Budget, landscape: Landscape | None = None) -> None:
     if run.bounded and not budget.over:
         aside = run.aside()
-        _relax(aside, start(aside, budget), budget)
+        _relax(aside, landscape or start(aside, budget), budget)
         bound(aside, budget)
 
 

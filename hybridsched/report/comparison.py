@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from hybridsched.report.text import amount, columns, printable, with_unit
-from hybridsched.studies.comparison import Comparison, Entry, label
+from hybridsched.studies.comparison import Comparison, Entry, variant_name
 
 _HEADER = (
     "Method",
@@ -34,7 +34,7 @@ def describe_comparison(comparison: Comparison) -> str:
 
 def _row(entry: Entry) -> list[str]:
     return [
-        f"{entry['method']} {label(entry['parameters'])}".strip(),
+        variant_name(entry),
         amount(entry["best"]),
         f"{entry['cost']:,.2f}",
         amount(entry["worst"]),

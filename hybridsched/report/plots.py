@@ -1,7 +1,8 @@
 """A comparison as a figure, with a row of panels for each network."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,9 +15,9 @@ from matplotlib.ticker import EngFormatter
 
 from hybridsched.core.trace import Sample
 from hybridsched.report.text import printable
-from hybridsched.studies.comparison import Comparison, Entry, label
+from hybridsched.studies.comparison import Comparison, Entry, label, variant_name
 
-STYLE: Any = {
+_STYLE: Any = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.
     "font.size": 9,
     "axes.spines.top": False,
@@ -38,14 +39,20 @@ class _Series(NamedTuple):
     trace: Sequence[Sample]
 
 
+@contextmanager
+def drawing_style() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
 def plot_comparison(comparison: Comparison, path: Path) -> None:
     networks = _series_by_network(comparison)
     everything = [series for row in networks.values() for series in row]
     swept = _swept_parameters(comparison.runs)
     heated = any(sample.temperature for series in everything for sample in series.trace)
     width = 3 + heated + max(0, len(swept) - 1)
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with drawing_style():
         figure = Figure(figsize=(3.9 * width, 3.5 * len(networks) + 0.9), layout="constrained")
         rows = figure.subplots(len(networks), width, squeeze=False)
         for panels, (network, row) in zip(map(list, rows), networks.items(), strict=True):
@@ -75,7 +82,7 @@ def _series_by_network(comparison: Comparison) -> dict[str, list[_Series]]:
     found: dict[str, dict[str, _Series]] = {}
     for run, trace in zip(comparison.runs, comparison._traces, strict=True):
         row = found.setdefault(run["network"], {})
-        name = f"{run['method']} {label(run['parameters'])}".strip()
+        name = variant_name(run)
         colour = _COLOURS[len(row) % len(_COLOURS)]
         row.setdefault(name, _Series(name, colour, [], trace)).runs.append(run)
     return {network: list(row.values()) for network, row in found.items()}

@@ -1,10 +1,8 @@
 """A sketch of the network with each receiver's route, as PNG, SVG or PDF."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,7 +11,7 @@ from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D, offset_copy
 
 from hybridsched.hybrid.result import Result
-from hybridsched.report.plots import STYLE
+from hybridsched.report.plots import drawing_style
 from hybridsched.report.routes import Sheet, Stop, colour, routes, sheet
 from hybridsched.report.text import percent, printable, with_unit
 
@@ -27,8 +25,7 @@ def write_sketch(result: Result, path: Path) -> None:
     points = np.array(list(layout.points.values()))
     width, height = np.ptp(points, axis=0)
     crowded = len(result.plan.steps) > 300
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with drawing_style():
         figure = Figure(figsize=_A4 if width >= height else _A4[::-1], layout="constrained")
         panel = figure.add_subplot()
         panel.set_aspect("equal", adjustable="datalim")

@@ -30,6 +30,10 @@ def label(parameters: Mapping[str, object]) -> str:
     return " ".join(f"{name}={value}" for name, value in parameters.items())
 
 
+def variant_name(entry: Entry) -> str:
+    return f"{entry['method']} {label(entry['parameters'])}".strip()
+
+
 @dataclass(frozen=True)
 class Comparison:
     """`runs` and `summary` hold the dictionaries that `compare --json` prints."""
