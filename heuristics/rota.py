@@ -16,6 +16,8 @@ from hybridsched.core.matching import Matcher, combine, match, matched, new_matc
 from hybridsched.core.problem import Problem, Schedule
 
 MAX_PIECES = 5
+# The slots of a search's scores.
+CURRENT, BEST = range(2)
 # The layers of Rota.grid, by position and lane: the station; the nearest positions at or before
 # and at or after this one where the lane is in use; the cost of the move here; room to rebuild.
 _STATION, _LATEST, _NEXT, _ARRIVAL, _SPARE = range(5)
@@ -71,11 +73,11 @@ def load(rota: Rota, schedule: Schedule, home: int) -> int:
 
 
 def jump(rota: Rota, scores: Ints, schedule: Schedule, home: int) -> None:
-    """Go on from another schedule, without forgetting the best. `scores` is (current, best)."""
+    """Go on from another schedule, without forgetting the best."""
     best = rota.best.copy()
-    scores[0] = load(rota, schedule, home)
-    if scores[0] < scores[1]:
-        scores[1] = scores[0]
+    scores[CURRENT] = load(rota, schedule, home)
+    if scores[CURRENT] < scores[BEST]:
+        scores[BEST] = scores[CURRENT]
     else:
         rota.best[:] = best
 

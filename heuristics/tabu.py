@@ -8,8 +8,9 @@ from hybridsched.core.record import Record
 from hybridsched.heuristics.memory import new_memory
 from hybridsched.heuristics.metropolis import no_heat
 from hybridsched.heuristics.pacing import Pacer
+from hybridsched.heuristics.rota import BEST
 from hybridsched.heuristics.tour import Tour
-from hybridsched.heuristics.walk import BEST, Walker, wander
+from hybridsched.heuristics.walk import Walker, wander
 
 NAME = "tabu search"
 
@@ -17,7 +18,7 @@ NAME = "tabu search"
 def tabu_search(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None:
     sessions = walker.problem.sessions
     candidates = 20 if isinstance(walker.walk, Tour) else min(20 * sessions, 2000)
-    mean_changeover = float(walker.scores[BEST]) / sessions
+    mean_changeover = walker.best_cost / sessions
     memory = new_memory(sessions, candidates, min(3 + sessions // 6, 15), 2 * mean_changeover)
     pacer, work = (
         Pacer(budget),

@@ -1,6 +1,6 @@
 """The loop that tabu search and annealing share: try a move, then keep it or drop it.
 
-A walk is a Tour or a Rota. Numba picks the implementation by type when it compiles a kernel.
+A walk is a Tour, a Rota or Days. Numba picks the implementation by type when it compiles a kernel.
 """
 
 from collections.abc import Callable
@@ -17,32 +17,32 @@ from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.record import Record
 from hybridsched.heuristics import rota, splices, tour
+from hybridsched.heuristics.days import interchange
+from hybridsched.heuristics.days.interchange import Days
 from hybridsched.heuristics.memory import Memory, consider, prepare
 from hybridsched.heuristics.metropolis import Heat, metropolis
-from hybridsched.heuristics.rota import Rota
+from hybridsched.heuristics.rota import BEST, CURRENT, Rota
 from hybridsched.heuristics.tour import Tour
 
-Walk = Tour | Rota
-# The slots of a walk's scores.
-CURRENT, BEST = range(2)
+Walk = Tour | Rota | Days
 
 
-def _by_type(on_tour: Any, on_rota: Any) -> Callable[..., Any]:
+def _by_type(on_tour: Any, on_rota: Any, on_days: Any) -> Callable[..., Any]:
     def operation(walk: Walk, *arguments: Any) -> Any:
         raise TypeError("only kernels can call this")
 
     def choose(walk: Any, *arguments: Any) -> Any:
-        return (on_tour if walk.instance_class is Tour else on_rota).py_func
+        return {Tour: on_tour, Rota: on_rota, Days: on_days}[walk.instance_class].py_func
 
     overload(operation, jit_options=OPTIONS, strict=False)(choose)
     return operation
 
 
-_attempt = _by_type(tour.attempt, splices.attempt)
-_keep = _by_type(tour.keep, rota.keep)
-_drop = _by_type(tour.drop, rota.drop)
-_remember = _by_type(tour.remember, rota.remember)
-_changed_links = _by_type(tour.changed_links, rota.changed_links)
+_attempt = _by_type(tour.attempt, splices.attempt, interchange.attempt)
+_keep = _by_type(tour.keep, rota.keep, interchange.keep)
+_drop = _by_type(tour.drop, rota.drop, interchange.drop)
+_remember = _by_type(tour.remember, rota.remember, interchange.remember)
+_changed_links = _by_type(tour.changed_links, rota.changed_links, interchange.changed_links)
 
 
 @kernel
@@ -100,15 +100,20 @@ class Walker:
         walker.load(schedule)
         return walker
 
+    @property
+    def best_cost(self) -> int:
+        return int(self.scores[BEST])
+
     def load(self, schedule: Schedule) -> None:
         if isinstance(self.walk, Rota):
             self.scores[:] = rota.load(self.walk, schedule, self.problem.home)
-        else:
+        elif isinstance(self.walk, Tour):
             self.scores[:] = tour.load(self.walk, schedule.order)
 
     def best(self) -> Schedule:
         if isinstance(self.walk, Rota):
             return rota.best_schedule(self.walk)
+        assert isinstance(self.walk, Tour)
         return assign(self.problem, tour.order_of(self.walk.best))
 
     def reassign(self) -> None:

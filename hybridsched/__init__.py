@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     from hybridsched.formats.networks import read, read_stations
     from hybridsched.formats.osrm import road_table
     from hybridsched.hybrid.modelling import lower_bound, write_model
+    from hybridsched.hybrid.replanning import replan
     from hybridsched.hybrid.result import Progress, Result
     from hybridsched.hybrid.solving import solve
     from hybridsched.instances.generator import generate
     from hybridsched.studies.comparing import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.checker import Verdict, check
-    from hybridsched.survey.errors import InputError, InputWarning
+    from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import LocalStation, Network, Session, Station
     from hybridsched.survey.plan import Plan, Step
     from hybridsched.survey.travel import TravelTable
@@ -30,6 +31,7 @@ __all__ = [
     "InputWarning",
     "LocalStation",
     "Network",
+    "NoPlanError",
     "Plan",
     "Progress",
     "Result",
@@ -45,6 +47,7 @@ __all__ = [
     "read",
     "read_plan",
     "read_stations",
+    "replan",
     "road_table",
     "solve",
     "write",
@@ -57,13 +60,14 @@ _HOMES = {
     "formats.networks": ("read", "read_stations"),
     "formats.osrm": ("road_table",),
     "hybrid.modelling": ("lower_bound", "write_model"),
+    "hybrid.replanning": ("replan",),
     "hybrid.result": ("Progress", "Result"),
     "hybrid.solving": ("solve",),
     "instances.generator": ("generate",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison",),
     "survey.checker": ("Verdict", "check"),
-    "survey.errors": ("InputError", "InputWarning"),
+    "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
     "survey.network": ("LocalStation", "Network", "Session", "Station"),
     "survey.plan": ("Plan", "Step"),
     "survey.travel": ("TravelTable",),

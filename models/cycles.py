@@ -59,7 +59,7 @@ class Cycles:
             return np.append(schedule.order, problem.depot)
         standing, cycle = problem.stations[problem.depot], []
         first = self.first
-        for session, lanes in zip(*schedule, strict=True):
+        for session, lanes in zip(schedule.order, schedule.lanes, strict=True):
             standing = np.where(lanes == NOWHERE, standing, lanes)
             states = self.standing[first[session] : first[session + 1], problem.sizes[session] :]
             same = (states == np.sort(standing[lanes == NOWHERE])).all(axis=1)

@@ -10,7 +10,7 @@ from hybridsched.hybrid.compiling import compile_kernels
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled():
-    compile_kernels(published=True)
+    compile_kernels(published=True, days=True)
 
 
 @pytest.fixture

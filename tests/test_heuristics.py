@@ -16,8 +16,9 @@ from hybridsched.heuristics.chains import wake_all
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.metropolis import Heat, no_heat, temperature_for
 from hybridsched.heuristics.population import breed, new_nursery, new_population
+from hybridsched.heuristics.rota import BEST, CURRENT
 from hybridsched.heuristics.tabu import tabu_search
-from hybridsched.heuristics.walk import BEST, CURRENT, Landscape, Walker, wander
+from hybridsched.heuristics.walk import Landscape, Walker, wander
 from hybridsched.survey.checker import judge
 
 

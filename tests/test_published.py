@@ -128,8 +128,8 @@ def test_first_best_admissible_takes_the_first_gain_and_best_admissible_the_larg
 
 
 def test_osmans_tenures():
-    assert osman.OsmanBa().usual_tenure(71) == 42  # -40 + 9.6 ln 5041 = 41.8
-    assert osman.OsmanFba().usual_tenure(71) == 63  # 8 + 0.011 × 5041 = 63.5 less a little
+    assert osman.OsmanBa().usual_tenure(71, 71, 1) == 42  # -40 + 9.6 ln 5041 = 41.8
+    assert osman.OsmanFba().usual_tenure(71, 71, 1) == 63  # 8 + 0.011 × 5041 = 63.5 less a little
     tenures = osman.varying_tenures(10, 0.1, np.random.default_rng(0))
     assert list(islice(tenures, 60)) == [9] * 18 + [10] * 20 + [11] * 22
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, zeros
-from hybridsched.core.jit import kernel
+from hybridsched.core.jit import inline, kernel
 from hybridsched.heuristics.chance import uniform
 from hybridsched.heuristics.published.neighbourhood import (
-    BEST,
     Neighbourhood,
     Order,
     advance,
     change,
     make,
 )
+from hybridsched.heuristics.rota import BEST
 
 # The slots of Cooling.temperatures: now, and when the best plan was found.
 NOW, FOUND = range(2)
@@ -59,20 +59,30 @@ def run_chain(
     order: Order, moves: Neighbourhood, cooling: Cooling, stream: Ints, patience: int, count: int
 ) -> int:
     """Try `count` moves, or fewer if `patience` in a row change no cost. Returns how many."""
-    temperatures, counts = cooling.temperatures, cooling.counts
     for tried in range(count):
-        if counts[UNCHANGED] >= patience:
+        if cooling.counts[UNCHANGED] >= patience:
             return tried
         rise, best = change(order, moves.cursor), order.scores[BEST]
-        counts[TRIED] += 1
-        counts[UNCHANGED] += 1
-        if rise <= 0 or rise < -temperatures[NOW] * math.log(uniform(stream)):
+        if accepts(cooling, rise, stream):
             make(order, moves.cursor, rise)
-            if rise:
-                counts[UNCHANGED] = 0
-            if order.scores[BEST] < best:
-                temperatures[FOUND] = temperatures[NOW]
-        beta = cooling.spread / (cooling.alpha + cooling.gamma * math.sqrt(counts[TRIED]))
-        temperatures[NOW] /= 1 + beta * temperatures[NOW]
+        cool(cooling, order.scores[BEST] < best)
         advance(moves)
     return count
+
+
+@inline
+def accepts(cooling: Cooling, rise: int, stream: Ints) -> bool:
+    accepted = rise <= 0 or rise < -cooling.temperatures[NOW] * math.log(uniform(stream))
+    cooling.counts[UNCHANGED] = 0 if accepted and rise else cooling.counts[UNCHANGED] + 1
+    return accepted
+
+
+@inline
+def cool(cooling: Cooling, found_best: bool) -> None:
+    """One step of the schedule, after a move has been tried."""
+    temperatures, counts = cooling.temperatures, cooling.counts
+    if found_best:
+        temperatures[FOUND] = temperatures[NOW]
+    counts[TRIED] += 1
+    beta = cooling.spread / (cooling.alpha + cooling.gamma * math.sqrt(counts[TRIED]))
+    temperatures[NOW] /= 1 + beta * temperatures[NOW]

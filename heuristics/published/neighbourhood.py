@@ -13,12 +13,10 @@ from hybridsched.core.changeovers import Changeovers, changeover, private_copy
 from hybridsched.core.jit import inline, inner, kernel
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics import rota
-from hybridsched.heuristics.rota import SESSION, Rota, append, begin, finish
+from hybridsched.heuristics.rota import BEST, CURRENT, SESSION, Rota, append, begin, finish
 from hybridsched.heuristics.splices import shift
 
 SWAP, SHIFT_LATER, SHIFT_EARLIER = range(3)
-# The slots of Order.scores.
-CURRENT, BEST = range(2)
 
 
 class Order(NamedTuple):

@@ -1,16 +1,21 @@
-"""Osman's annealing and tabu searches, adapted to one order of sessions with shifts and swaps."""
+"""Osman's annealing and tabu searches.
+
+They run as published on days from a base, and adapted, with shifts and swaps, on one order.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
+from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.heuristics.published.cooling import (
     FOUND,
     NOW,
     UNCHANGED,
+    Cooling,
     held_at,
     reset_temperature,
 )
@@ -21,6 +26,7 @@ from hybridsched.heuristics.published.neighbourhood import (
     random_moves,
     size_of,
 )
+from hybridsched.heuristics.published.routes import RouteSearch
 from hybridsched.heuristics.published.search import Context, Search
 from hybridsched.heuristics.published.selection import choice, new_candidates
 from hybridsched.heuristics.published.settings import one_of, real, whole
@@ -48,13 +54,35 @@ class OsmanSa(Published):
     resets: int = whole(3, "Stop after more resets than this without a new best plan", least=0)
 
     def run(self, context: Context, search: Search) -> None:
-        sessions, step = context.problem.sessions, float(context.problem.step)
-        moves = new_neighbourhood(sessions, shifts=True)
+        moves = new_neighbourhood(context.problem.sessions, shifts=True)
         cycle = size_of(moves)
         if cycle <= _MAX_FIRST_CYCLE:
             rises = search.rises(all_moves(moves))
         else:
             rises = search.rises(random_moves(moves, _MAX_FIRST_CYCLE, context.random))
+
+        def chain(cooling: Cooling, length: int, patience: int) -> bool:
+            search.chain(moves, cooling, length, patience)
+            return bool(cooling.counts[UNCHANGED] >= cycle)
+
+        self._anneal(context, search, chain, rises, cycle)
+
+    def run_on_routes(self, context: Context, search: RouteSearch) -> None:
+        changes = search.feasible_changes()
+        if len(changes):
+            rises = changes[changes > 0]
+            self._anneal(context, search, lambda c, length, _: search.cycle(c), rises, len(changes))
+
+    def _anneal(
+        self,
+        context: Context,
+        search: Search | RouteSearch,
+        chain: Callable[[Cooling, int, int], bool],
+        rises: Ints,
+        cycle: int,
+    ) -> None:
+        """`chain` tries about one cycle of moves, and says whether the search has frozen."""
+        sessions, step = context.problem.sessions, float(context.problem.step)
         first = self.temperature / step if self.temperature else float(rises.max(initial=1))
         final = self.final / step if self.final else float(rises.min(initial=int(first) + 1))
         # With equal temperatures the schedule would never cool.
@@ -66,17 +94,20 @@ class OsmanSa(Published):
         cooling = held_at(first)._replace(spread=1 / final - 1 / first, alpha=alpha)
         if self.schedule == "lundy-mees":
             while context.left(math.ceil(alpha)) > 0:
-                search.chain(moves, cooling, int(min(cycle, context.left(math.ceil(alpha)))))
+                tried = context.iterations
+                chain(cooling, int(min(cycle, context.left(math.ceil(alpha)))), HUGE)
+                if context.iterations == tried:
+                    break
             return
 
         cooling = cooling._replace(gamma=float(sessions) if self.gamma is None else self.gamma)
         reset, fruitless = first, 0
         while context.left() > 0 and fruitless <= self.resets:
             best = search.best_cost
-            search.chain(moves, cooling, cycle, patience=cycle)
+            frozen = chain(cooling, cycle, cycle)
             if search.best_cost < best:
                 fruitless = 0
-            if cooling.counts[UNCHANGED] >= cycle:
+            if frozen:
                 reset = reset_temperature(reset, *cooling.temperatures[[NOW, FOUND]])
                 cooling.temperatures[NOW], cooling.counts[UNCHANGED] = reset, 0
                 fruitless += 1
@@ -94,20 +125,37 @@ class OsmanBa(Published):
         "both", "either", meaning="Which of a move's two returns make it tabu"
     )
     aspiration: str = one_of("best", "level", "none", meaning="What overrides tabu")
-    stall: int | None = whole(None, "Stop after this many iterations without a new best plan: 4u")
+    stall: int | None = whole(
+        None, "Stop after this many iterations without a new best plan: 4u; on days, 5u"
+    )
 
-    def usual_tenure(self, sessions: int) -> int:
-        """Equation 5.13, with each place in the order as a vehicle."""
-        return max(7, round(-40 + 9.6 * math.log(sessions * sessions)))
+    def usual_tenure(self, sessions: int, routes: int, fullness: float) -> int:
+        """Equation 5.13."""
+        return max(7, round(-40 + 9.6 * math.log(sessions * routes)))
+
+    def _tenures(self, context: Context, routes: int, fullness: float) -> Iterator[int]:
+        usual = self.usual_tenure(context.problem.sessions, routes, fullness)
+        middle = context.record.details["tenure"] = usual if self.tenure is None else self.tenure
+        return varying_tenures(middle, self.variation, context.random)
+
+    @property
+    def _rules(self) -> tuple[int, int]:
+        aspiration = {"best": NEW_BEST, "level": LEVEL, "none": NEVER}[self.aspiration]
+        return BOTH if self.restriction == "both" else EITHER, aspiration
+
+    def run_on_routes(self, context: Context, search: RouteSearch) -> None:
+        tenures = self._tenures(context, search.routes, search.fullness)
+        stall = self.stall or 5 * context.problem.sessions
+        while context.left() > 0 and search.stalled <= stall:
+            search.tabu_step(next(tenures), *self._rules, self.first_improving)
 
     def run(self, context: Context, search: Search) -> None:
         sessions = context.problem.sessions
         moves = new_neighbourhood(sessions, shifts=True)
-        aspiration = {"best": NEW_BEST, "level": LEVEL, "none": NEVER}[self.aspiration]
-        tabu = new_tabu_list(sessions, BOTH if self.restriction == "both" else EITHER, aspiration)
-        middle = self.usual_tenure(sessions) if self.tenure is None else self.tenure
-        context.record.details["tenure"] = middle
-        tenures = varying_tenures(middle, self.variation, context.random)
+        tabu = new_tabu_list(sessions, *self._rules)
+        tenures = self._tenures(
+            context, sessions, 1.0
+        )  # Each place in the order is a full vehicle.
         while context.left() > 0 and search.stalled <= (self.stall or 4 * sessions):
             candidates = new_candidates(None, self.first_improving)
             search.step(choice(search.examine(moves, tabu, next(tenures), candidates)), tabu)
@@ -119,9 +167,9 @@ class OsmanFba(OsmanBa):
 
     first_improving: ClassVar[bool] = True
 
-    def usual_tenure(self, sessions: int) -> int:
-        """Equation 5.12, with each place in the order as a full vehicle."""
-        return round(8 + (0.078 - 0.067) * sessions * sessions)
+    def usual_tenure(self, sessions: int, routes: int, fullness: float) -> int:
+        """Equation 5.12."""
+        return round(8 + (0.078 - 0.067 * fullness) * sessions * routes)
 
 
 def varying_tenures(middle: int, variation: float, random: np.random.Generator) -> Iterator[int]:

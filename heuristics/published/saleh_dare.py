@@ -13,7 +13,6 @@ from hybridsched.heuristics.published.cooling import (
 )
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.neighbourhood import (
-    BEST,
     Neighbourhood,
     new_neighbourhood,
     random_moves,
@@ -23,6 +22,7 @@ from hybridsched.heuristics.published.search import Context, Search
 from hybridsched.heuristics.published.selection import choice, new_candidates
 from hybridsched.heuristics.published.settings import one_of, real, whole
 from hybridsched.heuristics.published.tabu_list import NEVER, NEW_BEST, PAIR, new_tabu_list
+from hybridsched.heuristics.rota import BEST
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from hybridsched.core.record import Record
 from hybridsched.heuristics.pacing import Pacer
 from hybridsched.heuristics.published import neighbourhood
 from hybridsched.heuristics.published.cooling import NOW, Cooling, run_chain
-from hybridsched.heuristics.published.neighbourhood import BEST, CURRENT, Neighbourhood
+from hybridsched.heuristics.published.neighbourhood import Neighbourhood
 from hybridsched.heuristics.published.selection import Candidates, examine
 from hybridsched.heuristics.published.tabu_list import TabuList, forbid
-from hybridsched.heuristics.rota import SESSION, jump
+from hybridsched.heuristics.rota import BEST, CURRENT, SESSION, jump
 
 
 @dataclass
@@ -35,6 +35,9 @@ class Context:
 
     def __post_init__(self) -> None:
         self.random = np.random.default_rng(self.stream.view(np.uint64))
+
+    def note(self, cost: int, temperature: float | None = None) -> None:
+        self.record.note(self.iterations - self.record.iterations, cost, temperature)
 
     def random_schedule(self) -> Schedule:
         return assign(self.problem, self.random.permutation(self.problem.sessions))
@@ -115,4 +118,4 @@ class Search:
             self._best, self.stalled = self.best_cost, 0
         if self.best_cost < context.record.cost:
             context.record.offer(self.schedule(BEST), context.name)
-        context.record.note(context.iterations - context.record.iterations, self.cost, temperature)
+        context.note(self.cost, temperature)

@@ -5,15 +5,13 @@ from typing import NamedTuple
 from hybridsched.core.arrays import HUGE, Ints, copy, ints, zeros
 from hybridsched.core.jit import inline, kernel
 from hybridsched.heuristics.published.neighbourhood import (
-    BEST,
-    CURRENT,
     Neighbourhood,
     Order,
     advance,
     change,
 )
 from hybridsched.heuristics.published.tabu_list import TabuList, is_admissible
-from hybridsched.heuristics.rota import SESSION
+from hybridsched.heuristics.rota import BEST, CURRENT, SESSION
 
 
 class Candidates(NamedTuple):

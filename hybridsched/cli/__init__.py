@@ -18,12 +18,14 @@ from hybridsched.cli import (
     init,
     methods,
     model,
+    replan,
     solve,
     stations,
     study,
     travel,
 )
-from hybridsched.survey.errors import InputError, InputWarning
+from hybridsched.cli.options import say
+from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
 
 app = typer.Typer(
     help="Plan the sessions of a GNSS survey for the least driving, with a proof or a gap.",
@@ -35,6 +37,7 @@ app = typer.Typer(
 )
 for command in (
     solve.solve,
+    replan.replan,
     check.check,
     init.init,
     stations.stations,
@@ -67,25 +70,23 @@ def _options(
     pass
 
 
-def _say(message: str) -> None:
-    from hybridsched.report.text import printable
-
-    print(printable(message), file=sys.stderr)
-
-
 def main() -> None:
     # The solvers' imports make many objects and no garbage. Collecting costs a third of a second.
     gc.set_threshold(2_000_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
+    warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     status = 0
     try:
         app(prog_name="hybridsched")
     except InputError as error:
-        _say(f"Error: {error}")
+        say(f"Error: {error}")
         status = 2
+    except NoPlanError as error:
+        for reason in error.reasons:
+            say(reason)
+        status = 1
     except SystemExit as leaving:
         status = int(leaving.code or 0)
     if any(thread.name == "hybridsched" for thread in threading.enumerate()):

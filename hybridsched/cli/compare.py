@@ -8,8 +8,10 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options, studying
+from hybridsched.cli.groups import RULES, Options, takes
 
 
+@takes(rules=RULES)
 def compare(
     networks: studying.Networks,
     methods: Annotated[str | None, Option(metavar="A,B", help="[default: all]")] = None,
@@ -18,9 +20,6 @@ def compare(
         Option("--grid", "--set", metavar="NAME=A,B", help="Values of a parameter. Repeatable."),
     ] = None,
     seeds: studying.Seeds = 3,
-    receivers: options.Receivers = None,
-    objective: options.Objective = "travel",
-    base: options.Base = None,
     time_limit: studying.TimeLimit = None,
     iterations: Annotated[
         int | None, Option(metavar="N", help="Limit each run by work, which makes it repeatable.")
@@ -33,7 +32,10 @@ def compare(
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help=".csv, .json, .png or .svg. Repeatable.")
     ] = None,
+    unrounded: options.Unrounded = False,
     as_json: options.AsJson = False,
+    *,
+    rules: Options,
 ) -> None:
     """Measure methods against each other, and against the optimum."""
     from hybridsched.formats.choosing import require_output
@@ -42,25 +44,25 @@ def compare(
 
     for path in out or []:
         require_output(hybridsched.Comparison, path, networks)
-    request = networks, methods, grid, seeds, receivers, objective, base, time_limit, iterations
-    with studying.resumable(journal, request, out[0].parent if out else Path()) as (
+    receivers, objective, base, *days = rules.values()
+    request = [networks, methods, grid, seeds, receivers, objective or "travel", base, time_limit]
+    request += [iterations, *filter(None, [*days, unrounded])]
+    with studying.resumable(journal, tuple(request), out[0].parent if out else Path()) as (
         saved,
         progress,
     ):
         comparison = hybridsched.compare(
-            [hybridsched.read(network) for network in networks],
+            [hybridsched.read(network, unrounded=unrounded) for network in networks],
             methods=NAMES if methods is None else _listed(methods),
             grid={name: _listed(values) for name, values in options.assignments(grid).items()},
             seeds=seeds,
-            receivers=receivers,
-            objective=objective,
-            base=base,
             time_limit=time_limit,
             iterations=iterations,
             workers=workers,
             cluster=cluster,
             journal=saved,
             progress=progress,
+            **rules,
         )
         for path in out or []:
             hybridsched.write(comparison, path)

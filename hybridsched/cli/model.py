@@ -7,10 +7,10 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.reading import Options, reads_network
+from hybridsched.cli.groups import NETWORK, Options, takes
 
 
-@reads_network
+@takes(reading=NETWORK)
 def model(
     out: Annotated[Path, Option(metavar="FILE", help="A .lp or .mps file.")],
     network: options.NetworkPath = None,

@@ -4,10 +4,10 @@ import json
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.reading import Options, reads_stations
+from hybridsched.cli.groups import STATIONS, Options, takes
 
 
-@reads_stations
+@takes(reading=STATIONS)
 def stations(
     file: options.StationsPath, as_json: options.AsJson = False, *, reading: Options
 ) -> None:

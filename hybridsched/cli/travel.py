@@ -7,11 +7,11 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.reading import Options, reads_stations
+from hybridsched.cli.groups import STATIONS, Options, takes
 from hybridsched.survey.errors import fault
 
 
-@reads_stations
+@takes(reading=STATIONS)
 def travel(
     file: options.StationsPath,
     server: Annotated[

@@ -21,7 +21,7 @@ def assign(problem: Problem, order: Ints) -> Schedule:
     They are the best possible when no receiver is idle, and for `travel` up to a size.
     """
     order = ints(order)
-    stepwise = Schedule(order, follow(problem, problem.stations[-1], problem.stations[order]))
+    stepwise = Schedule(order, follow(problem, problem.start, problem.stations[order]))
     if not problem.has_idle or problem.sizes.sum() > _MAX_EXACT_OCCUPATIONS:
         return stepwise
     return min(_least_travel(problem, order), stepwise, key=lambda s: schedule_cost(problem, s))
@@ -80,7 +80,8 @@ def cheapest_links(costs: Floats, leaves: Ints, arrives: Ints) -> tuple[float, I
 
 def _least_travel(problem: Problem, order: Ints) -> Schedule:
     occupations = Occupations.of(problem)
-    costs = leg_table(problem.legs, occupations.station, occupations.station).astype(np.float64)
+    origins = np.append(occupations.station[: -problem.receivers], problem.start)
+    costs = leg_table(problem.legs, origins, occupations.station).astype(np.float64)
     position = np.argsort(order)
     leaves = np.append(position, -1)[occupations.session]
     arrives = np.append(position, problem.sessions)[occupations.session]
@@ -88,20 +89,28 @@ def _least_travel(problem: Problem, order: Ints) -> Schedule:
 
 
 def schedule_cost(problem: Problem, schedule: Schedule) -> int:
-    standing = zeros(problem.receivers) + problem.home
-    lanes = ints(np.vstack([schedule.lanes, standing]))
-    return _total(problem.legs, standing, lanes, problem.elapsed)
+    return int(route_costs(problem, schedule).sum())
+
+
+def route_costs(problem: Problem, schedule: Schedule) -> Ints:
+    """The cost of each day from a base; or else one cost for all."""
+    ends = ints([len(schedule.order)])
+    if problem.has_routes and schedule.days is not None:
+        ends = np.append(1 + np.flatnonzero(np.diff(schedule.days)), ends)
+    lanes = ints(np.insert(schedule.lanes, ends, problem.home, axis=0))
+    costs = zeros(len(lanes))
+    _price(problem.legs, ints(problem.start), lanes, problem.elapsed, costs)
+    return ints(np.diff(np.cumsum(costs)[ends + np.arange(len(ends))], prepend=0))
 
 
 @kernel
-def _total(legs: Legs, standing: Ints, lanes: Ints, longest: bool) -> int:
-    total = 0
+def _price(legs: Legs, standing: Ints, lanes: Ints, longest: bool, costs: Ints) -> None:
     for position in range(len(lanes)):
-        cost = 0
         for receiver in range(len(standing)):
             station = lanes[position, receiver]
             if station != NOWHERE:
-                cost = combine(cost, leg(legs, standing[receiver], station), longest)
-                standing[receiver] = station
-        total += cost
-    return total
+                cost = leg(legs, standing[receiver], station)
+                costs[position], standing[receiver] = (
+                    combine(costs[position], cost, longest),
+                    station,
+                )

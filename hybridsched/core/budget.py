@@ -9,6 +9,15 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 
+class _Following(threading.Event):
+    def __init__(self, leader: threading.Event) -> None:
+        super().__init__()
+        self._leader = leader
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._leader.is_set()
+
+
 @dataclass(frozen=True)
 class Budget:
     """With `iterations`, phases count their work, and the deadline is only a last resort."""
@@ -30,6 +39,10 @@ class Budget:
         if self.iterations is not None:
             return replace(self, iterations=math.ceil(fraction * self.iterations))
         return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
+
+    def apart(self) -> Self:
+        """For a side task: it stops when this budget does, and can stop without stopping it."""
+        return replace(self, stop=_Following(self.stop))
 
     def at_most(self, iterations: int) -> Self:
         if self.iterations is not None:

@@ -1,6 +1,6 @@
 """The cheapest changeover between two sessions, from a matrix or on demand.
 
-With idle receivers this is only a measure of nearness: it is neither the cost nor a bound.
+With idle receivers it counts only the moves that no idle one could spare, so it is not the cost.
 """
 
 from typing import NamedTuple

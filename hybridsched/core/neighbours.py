@@ -34,7 +34,7 @@ def nearest(problem: Problem, costs: Changeovers, count: int) -> Neighbours:
         return ranked(costs.matrix, count)
     costs, nodes = private_copy(costs), np.arange(len(problem.stations))[:, None]
     affordable = int(_RANKING_WORK / (len(nodes) * problem.receivers**2))
-    pool = _near_in_space(problem, min(max(affordable, count), 5 * count))
+    pool = near_in_space(problem, min(max(affordable, count), 5 * count))
 
     def best(pool_costs: Ints) -> Ints:
         columns = np.argsort(pool_costs, axis=1, kind="stable")[:, :count]
@@ -77,7 +77,7 @@ def _places(problem: Problem) -> Floats:
     return centres(problem, points if len(points) else _landmark_distances(problem))
 
 
-def _near_in_space(problem: Problem, count: int) -> Ints:
+def near_in_space(problem: Problem, count: int) -> Ints:
     """For each session, the depot and the others whose centres are nearest."""
     places = _places(problem)
     count = min(count, problem.sessions)

@@ -1,5 +1,6 @@
 """A network and its rules as integer arrays, and the way back to names and units."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.legs import NOWHERE, Legs
+from hybridsched.core.timing import SIZE, Timing, new_timing
 from hybridsched.survey.errors import fault, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
 from hybridsched.survey.network import Network
@@ -25,6 +27,7 @@ class Schedule(NamedTuple):
 
     order: Ints
     lanes: Ints
+    days: Ints | None = None  # With working days, each position's day, from 0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +40,46 @@ class Problem:
     step: Fraction  # What one whole unit of cost is worth in the network's own unit.
     session_names: tuple[str, ...]
     station_names: tuple[str, ...]
+    receiver_names: tuple[str, ...]  # Empty unless a plan is under way.
+    start: Ints  # Where each receiver stands at first: at home, unless a plan is under way.
+    precedes: Ints  # Rows of a session and one that must come later.
+    timing: Timing
+    has_days: bool
+    fewest_days: bool  # Whether days count before cost.
 
     @classmethod
-    def of(cls, network: Network, rules: Rules) -> Self:
+    def of(
+        cls, network: Network, rules: Rules, standing: Mapping[str, str | None] | None = None
+    ) -> Self:
+        """`standing` names the receivers of a plan that is under way, and where each one is."""
         used = [station for session in network.sessions for station in session.stations]
-        names = tuple(dict.fromkeys(used if rules.base is None else [*used, rules.base]))
+        receivers = len(standing) if standing else min(rules.receivers, len(used))
+        starts = list(standing.values()) if standing else [rules.base] * receivers
+        names = tuple(dict.fromkeys([*used, *filter(None, [rules.base, *starts])]))
         number = {name: i for i, name in enumerate(names)}
-        receivers = min(rules.receivers, len(used))
         rows = [[number[name] for name in session.stations] for session in network.sessions]
         rows.append([] if rules.base is None else [number[rules.base]] * receivers)
         stations = ints([row + [NOWHERE] * (receivers - len(row)) for row in rows])
-        legs, step = _whole_costs(network._travel, names, moves=len(used) + receivers)
-        session_names = tuple(session.name for session in network.sessions)
-        return cls(stations, legs, rules.objective == "elapsed", step, session_names, names)
+        moves = (2 if rules.day else 1) * len(used) + receivers
+        legs, step, true_costs = _whole_costs(network._travel, names, moves)
+        timing = new_timing(rules.day, network.sessions, names, true_costs)
+        timing.sessions[-1, SIZE] = receivers
+        index = {session.name: i for i, session in enumerate(network.sessions)}
+        pairs = [(index[a], index[s.name]) for s in network.sessions for a in s.after if a in index]
+        return cls(
+            stations=stations,
+            legs=legs,
+            elapsed=rules.objective == "elapsed",
+            step=step,
+            session_names=tuple(index),
+            station_names=names,
+            receiver_names=tuple(standing or ()),
+            start=ints([NOWHERE if name is None else number[name] for name in starts]),
+            precedes=ints(pairs).reshape(-1, 2),
+            timing=timing,
+            has_days=rules.day is not None,
+            fewest_days=rules.objective == "days",
+        )
 
     @property
     def sessions(self) -> int:
@@ -67,6 +97,16 @@ class Problem:
     def home(self) -> int:
         """The base, or NOWHERE."""
         return int(self.stations[self.depot, 0])
+
+    @property
+    def has_routes(self) -> bool:
+        """Whether each day is a route of its own, from the base and back."""
+        return self.has_days and self.home != NOWHERE
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether any order will do, from home to home: no days, no ordering rules, no past."""
+        return not (self.has_days or len(self.precedes) or (self.start != self.home).any())
 
     @cached_property
     def sizes(self) -> Ints:
@@ -87,25 +127,24 @@ class Problem:
     def as_listed(self) -> Schedule:
         return Schedule(np.arange(self.sessions), self.stations[:-1].copy())
 
-    def to_plan(self, schedule: Schedule) -> Plan:
-        # Receivers are alike, so they are numbered in the order in which they start work.
-        working = schedule.lanes != NOWHERE
-        starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
-        lanes = schedule.lanes[:, np.argsort(starts, kind="stable")].tolist()
-        receivers = [f"R{lane + 1}" for lane in range(self.receivers)]
-        return Plan(
-            [
-                Step(
-                    self.session_names[session],
-                    {
-                        r: self.station_names[s]
-                        for r, s in zip(receivers, row, strict=True)
-                        if s >= 0
-                    },
-                )
-                for session, row in zip(schedule.order.tolist(), lanes, strict=True)
-            ]
+    def to_plan(self, schedule: Schedule, first_day: int = 1) -> Plan:
+        receivers, lanes = self.receiver_names, schedule.lanes
+        if not receivers:
+            # Receivers are alike, so they are numbered in the order in which they start work.
+            working = lanes != NOWHERE
+            starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
+            lanes = lanes[:, np.argsort(starts, kind="stable")]
+            receivers = tuple(f"R{lane + 1}" for lane in range(self.receivers))
+        days = (
+            [None] * len(lanes) if schedule.days is None else (schedule.days + first_day).tolist()
         )
+        steps = []
+        for session, row, day in zip(schedule.order.tolist(), lanes.tolist(), days, strict=True):
+            taken = {
+                r: self.station_names[s] for r, s in zip(receivers, row, strict=True) if s >= 0
+            }
+            steps.append(Step(self.session_names[session], taken, day=day))
+        return Plan(steps)
 
     def from_plan(self, plan: Plan) -> Schedule:
         """The numbers of a plan that the checker has found valid."""
@@ -116,18 +155,27 @@ class Problem:
         for position, step in enumerate(plan.steps):
             for receiver, name in step.receivers.items():
                 lanes[position, lane[receiver]] = station[name]
-        return Schedule(ints([session[step.session] for step in plan.steps]), lanes)
+        days = np.unique([step.day or 0 for step in plan.steps], return_inverse=True)[1]
+        order = ints([session[step.session] for step in plan.steps])
+        return Schedule(order, lanes, ints(days) if self.has_days else None)
 
 
-def _whole_costs(travel: Travel, names: tuple[str, ...], moves: int) -> tuple[Legs, Fraction]:
-    """Scale once, to the coarsest step that keeps every cost exact."""
+def _whole_costs(
+    travel: Travel, names: tuple[str, ...], moves: int
+) -> tuple[Legs, Fraction, Legs | Floats]:
+    """Scale once, to the coarsest step that keeps every cost exact. Unscaled costs come last."""
     numbers = travel._numbers(names)
     embedding = travel._embedding() if len(names) > _MAX_TABULATED else None
     if embedding is not None:
         points = np.ascontiguousarray(embedding.points[numbers])
-        return Legs(zeros(0, 0), points, embedding.rounding), Fraction(1, 10**embedding.decimals)
+        legs, step = (
+            Legs(zeros(0, 0), points, embedding.rounding),
+            Fraction(1, 10**embedding.decimals),
+        )
+        return legs, step, Legs(legs.table, points * float(step), float(step))
 
-    table = np.rint(_tabulate(travel, numbers) * 10**DECIMALS).astype(np.int64)
+    true_costs = _tabulate(travel, numbers)
+    table = np.rint(true_costs * 10**DECIMALS).astype(np.int64)
     divisor = int(np.gcd.reduce(table, axis=None)) or 10**DECIMALS
     table //= divisor
     step = Fraction(divisor, 10**DECIMALS)
@@ -139,7 +187,7 @@ def _whole_costs(travel: Travel, names: tuple[str, ...], moves: int) -> tuple[Le
             f"{quoted(names[destination])} is {float(int(table.max()) * step):.15g}, and costs "
             f"differ by steps of {float(step):g}. Lower the largest costs, or use fewer decimals.",
         )
-    return Legs(table, np.zeros((0, 3)), 0.0), step
+    return Legs(table, np.zeros((0, 3)), 0.0), step, true_costs
 
 
 def _tabulate(travel: Travel, numbers: Ints) -> Floats:

@@ -5,28 +5,37 @@ import threading
 import time
 from typing import NamedTuple
 
-from hybridsched.core.arrays import Ints
+from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.trace import Sample, Trace
+
+LISTED = "listed order"
 
 
 class Best(NamedTuple):
     cost: int
     schedule: Schedule
     found_by: str
+    days: int = 0
 
 
 class Record:
-    """Sets `stop` once the gap between the two is no more than `gap`."""
+    """Sets `stop` once the gap between the two is no more than `gap`.
+
+    Where days count first, `bound` holds for the plans that take no more days than the best.
+    """
 
     def __init__(self, problem: Problem, stop: threading.Event, gap: float = 0.0) -> None:
         self._problem = problem
         self._stop = stop
         self._gap = gap
         self._lock = threading.Lock()
-        listed = assign(problem, problem.as_listed().order)
-        self.listed = self.best = Best(schedule_cost(problem, listed), listed, "listed order")
+        self.listed: Best | None = None  # Unless the problem is plain, it may break a rule.
+        self.best = Best(HUGE, problem.as_listed(), "", HUGE)
+        if problem.is_plain:
+            self.listed = self.best = self.scored(assign(problem, self.best.schedule.order), LISTED)
+        self.days_bound = int(problem.has_days)
         self.start_cost, self.began, self.best_seconds = self.cost, time.monotonic(), 0.0
         self.search_seconds: float | None = None
         self.iterations = 0
@@ -40,23 +49,39 @@ class Record:
     def cost(self) -> int:
         return self.best.cost
 
+    @property
+    def has_plan(self) -> bool:
+        return self.cost < HUGE
+
+    def scored(self, schedule: Schedule, found_by: str) -> Best:
+        days = 0 if schedule.days is None else int(schedule.days[-1]) + 1
+        return Best(schedule_cost(self._problem, schedule), schedule, found_by, days)
+
+    def is_beaten_by(self, cost: int, days: int) -> bool:
+        best = self.best
+        return (
+            (days, cost) < (best.days, best.cost) if self._problem.fewest_days else cost < best.cost
+        )
+
     def offer(self, schedule: Schedule, found_by: str) -> None:
         """Keep a schedule if it is the best so far. Its cost is computed here, not trusted."""
-        cost = schedule_cost(self._problem, schedule)
+        found = self.scored(schedule, found_by)
         with self._lock:
-            if cost < self.cost:
-                self.best = Best(cost, schedule, found_by)
-                self.best_seconds = time.monotonic() - self.began
+            if self.is_beaten_by(found.cost, found.days):
+                self.start_cost = self.start_cost if self.has_plan else found.cost
+                self.best, self.best_seconds = found, time.monotonic() - self.began
                 self._changed()
 
     def start_from(self, schedule: Schedule, found_by: str) -> None:
         """Before any search: make this the only plan known, even if a better one was."""
-        self.best = Best(schedule_cost(self._problem, schedule), schedule, found_by)
+        self.best = self.scored(schedule, found_by)
         self.start_cost = self.cost
         self._changed()
 
     def note(self, iterations: int, current: int, temperature: float | None = None) -> None:
         """Count a search's latest iterations, and sample where it stands."""
+        if not self.has_plan:
+            return
         step = float(self._problem.step)
         costs = current * step, self.cost * step, self.bound * step
         with self._lock:
@@ -76,12 +101,25 @@ class Record:
                 self.bound, self.bound_by = whole, bound_by
                 self._changed()
 
+    def raise_days_bound(self, bound: float) -> None:
+        with self._lock:
+            if math.ceil(bound) > self.days_bound:
+                self.days_bound = math.ceil(bound)
+                self._changed()
+
+    @property
+    def has_days_to_spare(self) -> bool:
+        """Whether a plan with fewer days is wanted, and may exist."""
+        return self._problem.fewest_days and self.best.days > self.days_bound
+
     def _changed(self) -> None:
+        if not self.has_plan:
+            return
         now = time.monotonic() - self.began
         if len(self.course) > 1 and now < 1.02 * self.course[-2][2]:
             self.course.pop()  # Too close to tell apart on a chart.
         self.course.append((self.cost, self.bound, now))
-        if self.cost - self.bound <= self._gap * self.cost:
+        if self.cost - self.bound <= self._gap * self.cost and not self.has_days_to_spare:
             self._stop.set()
 
 

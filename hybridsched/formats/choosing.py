@@ -10,15 +10,18 @@ from hybridsched.formats.document import dump_document
 from hybridsched.formats.files import replacing, require_writable
 from hybridsched.formats.networks import PARTS, AnyPath
 from hybridsched.formats.plan_json import read_plan_json
+from hybridsched.formats.plan_maps import placed_stations
 from hybridsched.formats.plan_table import plan_rows, read_plan_table
 from hybridsched.formats.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, write_table
 from hybridsched.hybrid.result import Result
 from hybridsched.studies.comparison import Comparison
+from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.errors import fault
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 
 Writer = Callable[[Any, Path], None]
-MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
+_MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
 
 
 def _write_json(result: Result | Comparison, path: Path) -> None:
@@ -32,11 +35,12 @@ def _on_demand(name: str) -> Writer:
 
 _WRITERS: dict[type, dict[str, Writer]] = {
     Result: {
-        ".csv": lambda result, path: write_table(plan_rows(result.plan), path),
+        ".csv": lambda result, path: write_table(plan_rows(result), path),
         ".xlsx": _on_demand("formats.plan_workbook:write_plan_workbook"),
         ".html": _on_demand("report.page:write_page"),
+        ".ics": _on_demand("formats.plan_calendar:write_calendar"),
         ".json": _write_json,
-        **{s: _on_demand(f"formats.plan_maps:write_{s[1:]}") for s in MAP_SUFFIXES},
+        **{s: _on_demand(f"formats.plan_maps:write_{s[1:]}") for s in _MAP_SUFFIXES},
         **dict.fromkeys((".png", ".svg", ".pdf"), _on_demand("report.sketch:write_sketch")),
     },
     Comparison: {
@@ -72,6 +76,16 @@ def require_output(kind: type, path: Path, inputs: Iterable[AnyPath | None]) -> 
     for given in (Path(given).resolve() for given in inputs if given):
         if target == given or (target.parent == given and target.stem.lower() in PARTS):
             raise fault(str(path), "this is the network's own file; write the results elsewhere.")
+
+
+def require_output_possible(
+    path: Path, network: Network, base: str | None, has_dates: bool
+) -> None:
+    """Refuse, before solving, a format that needs what this plan will not have."""
+    if path.suffix.lower() in _MAP_SUFFIXES:
+        placed_stations(network, base or network.base)
+    if path.suffix.lower() == ".ics" and not has_dates:
+        raise fault(str(path), NEEDS_DATES)
 
 
 def _writer(kind: type, path: Path) -> Writer:

@@ -102,4 +102,7 @@ def is_remark(heading: str) -> bool:
     """Whether a column beside the receivers' holds no stations."""
     others = {"order", "planned", "move", "cost", "note", "notes", "remark", "remarks", "comment"}
     others |= {"comments", "date", "day", "time", "start", "end", "duration", "minutes", "status"}
-    return heading == "#" or bool(set(words(heading)) & (others | _DESCRIPTION | {"no"}))
+    said = set(words(heading))
+    # "Day crew" is a receiver, and "crew notes" is not.
+    is_crew = bool(set(words(heading)[-1:]) & {"crew", "team", "receiver", "rover"})
+    return heading == "#" or (bool(said & (others | _DESCRIPTION | {"no"})) and not is_crew)

@@ -8,12 +8,14 @@ from hybridsched.survey.errors import InputError, fault
 from hybridsched.survey.network import Network, Session, Station
 from hybridsched.survey.travel import TravelTable
 
+_TIMES = ("setup_minutes", "walk_minutes")
+
 
 def read_network_json(path: Path) -> Network:
     document = read_document(path)
     if document.get("schedule"):
         raise fault(str(path), "this is a plan, not a network.")
-    document.only("format", "name", "note", "base", "sessions", "stations", "travel")
+    document.only("format", "name", "note", "base", "sessions", "stations", "travel", *_TIMES)
     name, base, stations, travel = map(document.get, ("name", "base", "stations", "travel"))
     return Network(
         [_session(entry) for entry in document["sessions"].items()],
@@ -21,13 +23,29 @@ def read_network_json(path: Path) -> Network:
         travel=_travel(travel) if travel else None,
         base=base.text() if base else None,
         name=name.text() if name else path.stem,
+        setup_minutes=_by_station(document.get("setup_minutes")),
+        walk_minutes=_by_station(document.get("walk_minutes")),
         _sessions_source=str(path),
     )
 
 
+def _by_station(times: Value | None) -> dict[str, float]:
+    names = times.keys() if times else []
+    return {name: times[name].number() for name in names if times}
+
+
 def _session(entry: Value) -> Session:
-    stations = [station.text() for station in entry.only("session", "stations")["stations"].items()]
-    return Session(entry["session"].text(), stations, _places=[entry.place])
+    entry.only("session", "stations", "minutes", "earliest", "latest", "after")
+    minutes, earliest, latest, after = map(entry.get, ("minutes", "earliest", "latest", "after"))
+    return Session(
+        entry["session"].text(),
+        [station.text() for station in entry["stations"].items()],
+        minutes=minutes.number() if minutes else None,
+        earliest=earliest.text() if earliest else None,
+        latest=latest.text() if latest else None,
+        after=[name.text() for name in after.items()] if after else (),
+        _places=[entry.place],
+    )
 
 
 def _station(entry: Value) -> Station:

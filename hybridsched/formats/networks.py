@@ -19,7 +19,7 @@ from hybridsched.survey.network import Network, Stations
 
 AnyPath = str | os.PathLike[str]
 PARTS = ("sessions", "stations", "travel")
-_WHOLE = {".json": read_network_json, ".tsp": read_tsplib, ".atsp": read_tsplib}
+_TSPLIB = (".tsp", ".atsp", ".vrp")
 _MAPS = {
     ".geojson": read_geojson,
     ".json": read_geojson,
@@ -42,6 +42,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     fill_gaps: bool = False,
+    unrounded: bool = False,
 ) -> Network:
     """A network from a folder, a workbook, a JSON or TSPLIB file, or a shipped example's name.
 
@@ -54,12 +55,15 @@ def read(
         p: Path(file) for p, file in zip(PARTS, (sessions, stations, travel), strict=True) if file
     }
     home = None if path is None else _existing(path)
-    if home is not None and home.is_file() and home.suffix.lower() in _WHOLE:
+    suffix = home.suffix.lower() if home is not None and home.is_file() else ""
+    if unrounded and suffix not in _TSPLIB:
+        raise InputError("--unrounded is for TSPLIB and .vrp files.")
+    if home is not None and suffix in (".json", *_TSPLIB):
         if named:
             raise fault(
                 str(path), f"this file is a whole network, so --{next(iter(named))} has no place."
             )
-        return _WHOLE[home.suffix.lower()](home)
+        return read_network_json(home) if suffix == ".json" else read_tsplib(home, unrounded)
     files = (parts_of(home) if home else {}) | named
     if not files and home is None:
         raise InputError("give a network, or its files with --sessions and --stations.")
@@ -85,9 +89,17 @@ def read(
         stations=marks,
         travel=table,
         name=home.resolve().name if home and home.is_dir() else (home or files["sessions"]).stem,
+        setup_minutes=_of_known(reading.setup_minutes, known, marks),
+        walk_minutes=_of_known(reading.walk_minutes, known, marks),
+        _unread=reading.unread,
         _sessions_source=str(files["sessions"]),
         _stations_source=files["stations"].name if marks else "",
     )
+
+
+def _of_known(times: dict[str, float], known: set[str], marks: Stations) -> dict[str, float]:
+    """A station list may hold more marks than the travel table does."""
+    return {name: minutes for name, minutes in times.items() if name in known or not marks}
 
 
 def read_stations(

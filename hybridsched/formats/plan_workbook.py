@@ -3,11 +3,14 @@
 from pathlib import Path
 
 from hybridsched.formats.plan_table import plan_rows
-from hybridsched.formats.workbook import add_sheet, new_workbook
+from hybridsched.formats.workbook import add_sheet, new_workbook, offer_choices
 from hybridsched.hybrid.result import Result
 from hybridsched.report.routes import Stop, routes
+from hybridsched.report.schedule import day_titles
 from hybridsched.report.text import summary_rows, with_unit
 from hybridsched.survey.network import LocalStation, Network, Station
+from hybridsched.survey.plan import DONE, FAILED
+from hybridsched.survey.timetable import dated
 
 _GUIDE = [
     ["How to use this workbook"],
@@ -18,15 +21,22 @@ _GUIDE = [
     ["Add a column for each further receiver. Leave a cell empty where a session needs fewer."],
     ["For driving times, add a sheet called travel, with columns from, to and minutes."],
     ["Without one, distances are straight lines."],
+    ["For a timetable (--day 08:00-17:00), sessions may have minutes, earliest, latest and after,"],
+    ["and stations may have setup and walk-in, both in minutes."],
 ]
 
 
 def write_plan_workbook(result: Result, path: Path) -> None:
     book, network = new_workbook(), result._network
-    add_sheet(book, "Plan", plan_rows(result.plan))
-    figures = [[key, getattr(result, key)] for key in ("cost", "lower_bound", "gap", "listed_cost")]
-    add_sheet(
-        book, "Summary", [["Network", network.name], *summary_rows(result), ["", ""], *figures]
+    rows, day = plan_rows(result), result._rules.day
+    offer_choices(add_sheet(book, "Plan", rows), rows[0].index("status"), [DONE, FAILED])
+    keys = ["cost", "lower_bound", "gap", "listed_cost", *["days", "days_lower_bound"] * bool(day)]
+    summary = [*summary_rows(result), *(["Change", change] for change in result.changes), ["", ""]]
+    figures = [[key, getattr(result, key)] for key in keys]
+    add_sheet(book, "Summary", [["Network", network.name], *summary, *figures])
+    titles, labels = (
+        day_titles(result),
+        ["", *(label for _, label in dated(result.plan, result._rules))],
     )
     placed = {station.name: station for station in network.stations}
     local = any(isinstance(station, LocalStation) for station in network.stations)
@@ -35,20 +45,35 @@ def write_plan_workbook(result: Result, path: Path) -> None:
     def line(stop: Stop) -> list[object]:
         station = placed.get(stop.station)
         where = [round(getattr(station, axis.lower()), 7) if station else "" for axis in axes]
-        return [
-            stop.step or "",
-            stop.session,
-            stop.station,
-            stop.action,
-            stop.cost,
-            *where,
-            *[""] * 3,
-        ]
+        what = [stop.step or "", stop.session, stop.station, stop.action, stop.cost]
+        if day is None:
+            return [*what, *where, "", "", ""]
+        times = [*map(day.shown, stop.times)]
+        shown = (
+            range(stop.action != "move", 4) if stop.step else range(2 * (stop.action == "return"))
+        )
+        times = [time if n in shown else "" for n, time in enumerate(times)]
+        label = [labels[stop.step]] * bool(day.calendar)
+        return [titles[stop.day], *label, *what, *times, *where, "", "", ""]
 
+    header = ["#", "Session", "Station", "Action", f"Move ({result.unit})"]
+    if day is not None:
+        header = [
+            "Day",
+            *["Label"] * bool(day.calendar),
+            *header,
+            "Leave",
+            "Arrive",
+            "Start",
+            "End",
+        ]
+    header += [
+        *axes,
+        *(["Actual start", "Actual end"] if day else ["Start time", "End time"]),
+        "Antenna height",
+    ]
     for receiver, stops in routes(result).items():
         total = with_unit(sum(stop.cost for stop in stops), result.unit)
-        header = ["#", "Session", "Station", "Action", f"Move ({result.unit})", *axes]
-        header += ["Start time", "End time", "Antenna height"]
         title = [[f"{network.name}: receiver {receiver}"], [f"Travel in all: {total}"], []]
         sheet = add_sheet(book, receiver, [*title, header, *map(line, stops)], header=4)
         sheet.page_setup.orientation = "landscape"

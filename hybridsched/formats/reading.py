@@ -1,7 +1,7 @@
 """The options that settle how a user's files are read."""
 
 import codecs
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hybridsched.survey.errors import InputError, quoted, require_choice
 
@@ -16,6 +16,10 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     fill_gaps: bool = False
+    # What reading finds on the way: stations' own times, and faults in such columns.
+    setup_minutes: dict[str, float] = field(default_factory=dict)
+    walk_minutes: dict[str, float] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         require_choice("decimal mark", self.decimal or "point", ["point", "comma"])

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from hybridsched.formats import headings
+from hybridsched.formats.durations import kind_of, with_their_rules
 from hybridsched.formats.reading import Reading
 from hybridsched.formats.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
 from hybridsched.survey.errors import fault, quoted, some, warn
@@ -69,10 +70,11 @@ def read_sessions(grids: Sequence[Grid], reading: Reading, known: Collection[str
             [_name(row.cells[c], known) for c in columns if _is_used(row.cells[c], known)]
             for row in rows
         ]
-    return [
+    sessions = [
         Session(row.cells[name], stations, _places=[row.place])
         for row, stations in zip(rows, cells, strict=True)
     ]
+    return with_their_rules(sessions, table, rows, [s.name for s in sessions], _listed)
 
 
 def _name(cell: str, known: Collection[str]) -> str:
@@ -96,9 +98,11 @@ def _listed(cell: str, known: Collection[str]) -> list[str]:
 def _by_occupation(table: Table, name: int, station: int, known: Collection[str]) -> list[Session]:
     occupations: dict[str, list[tuple[str, str]]] = {}
     session, carried = "", False
-    for place, cells in table.at_most(MAX_SESSIONS * MAX_RECEIVERS, "occupations"):
+    rows, names = table.at_most(MAX_SESSIONS * MAX_RECEIVERS, "occupations"), []
+    for place, cells in rows:
         carried |= not cells[name]
         session = cells[name] or session
+        names.append(session)
         several = _listed(cells[station], known)
         if not several or not all(one in known for one in several):
             several = [_name(cells[station], known)]
@@ -107,10 +111,11 @@ def _by_occupation(table: Table, name: int, station: int, known: Collection[str]
             raise fault(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
     if carried and "" not in occupations:
         warn(table.source, "rows without a session are taken to continue the one above.")
-    return [
-        Session(session, [one for one, _ in rows], _places=[place for _, place in rows])
-        for session, rows in occupations.items()
+    sessions = [
+        Session(session, [one for one, _ in own], _places=[place for _, place in own])
+        for session, own in occupations.items()
     ]
+    return with_their_rules(sessions, table, rows, names, _listed)
 
 
 def _receiver_columns(
@@ -124,6 +129,7 @@ def _receiver_columns(
         return 2 * sum(_name(cell, known) in known for cell in cells) >= len(cells) > 0
 
     others = [c for c in range(len(header)) if c != name and not headings.is_remark(header[c])]
+    others = [c for c in others if kind_of(header[c]) is None]
     headed = [c for c in others if c in singles or headings.is_receiver(header[c])]
     unheaded = [c for c in others if c not in headed and holds_stations(c)]
     if unheaded:

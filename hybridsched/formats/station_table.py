@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from hybridsched.formats import headings
+from hybridsched.formats.durations import kind_of, minutes_by_name
 from hybridsched.formats.marks import NEEDS_CRS, Mark, is_projected, name_field, stations_of
 from hybridsched.formats.numbers import angle, number
 from hybridsched.formats.reading import Reading
@@ -32,7 +33,11 @@ def read_station_table(grids: Sequence[Grid], reading: Reading) -> Stations:
         east = named[1].strip().casefold()
         table = find_table(grids, reading, lambda r: east in map(str.casefold, r[0].cells), _WANTED)
     else:
-        table = find_table(grids, reading, _has_coordinates, _WANTED)
+        table = find_table(grids, reading, lambda r: _has_coordinates(r) or _has_times(r), _WANTED)
+        if not _has_coordinates([table.header]):
+            rows = table.at_most(MAX_STATIONS, "stations")
+            _note_times(table, rows, [row.cells[0] for row in rows])
+            return ()
     header = table.header.cells
     rows = table.at_most(MAX_STATIONS, "stations", ragged=headerless)
     rows = rows[1:] if rows and _is_units(rows[0]) else rows
@@ -63,7 +68,20 @@ def read_station_table(grids: Sequence[Grid], reading: Reading) -> Stations:
         marks.append(
             Mark(called, east_value, north_value, row.place, "row-" + row.place.rpartition(" ")[2])
         )
+    _note_times(table, rows, [mark.name or mark.row for mark in marks])
     return stations_of(marks, crs, table.source)
+
+
+def _note_times(table: Table, rows: Sequence[Row], names: Sequence[str]) -> None:
+    table.reading.setup_minutes = minutes_by_name(table, "setup", rows, names)
+    table.reading.walk_minutes = minutes_by_name(table, "walk", rows, names)
+
+
+def _has_times(rows: list[Row]) -> bool:
+    """Beside a travel table, a list may give nothing but stations' own times."""
+    name, *others = rows[0].cells
+    kinds = set(map(kind_of, others))
+    return headings.calls(name, headings.STATION) and bool(kinds) and kinds <= {"setup", "walk"}
 
 
 def _has_coordinates(rows: list[Row]) -> bool:

@@ -1,6 +1,11 @@
-"""TSPLIB files, as one receiver that starts and ends at node 1 (Reinelt, TSPLIB 95)."""
+"""TSPLIB files, as one receiver that starts and ends at a base (Reinelt, TSPLIB 95).
 
+In a vehicle routing problem, each route is a day.
+"""
+
+import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,9 +14,9 @@ import numpy as np
 from hybridsched.formats.files import read_text
 from hybridsched.formats.numbers import number
 from hybridsched.formats.table import Row
-from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.errors import fault, quoted, warn
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
-from hybridsched.survey.network import Network, Session
+from hybridsched.survey.network import Network, RouteLimits, Session
 from hybridsched.survey.travel import Floats, Travel, TravelTable, TsplibDistances
 
 # Whether a format lists the upper triangle by rows, and whether with the diagonal. Read by
@@ -23,6 +28,7 @@ _TRIANGLES = {
     for way in ("ROW", "COL")
 }
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_SECTIONS_OF_ROUTES = ("DEMAND_SECTION", "DEPOT_SECTION")
 _KEYWORD = re.compile(r"([A-Z][A-Z_]+)\s*(?::(.*))?")
 
 
@@ -40,27 +46,68 @@ class _File:
             raise fault(place, f"{key} is {quoted(value)}; choose from {', '.join(choices)}.")
         return value
 
+    def amount(self, key: str, otherwise: float, least: float) -> float:
+        if key not in self.settings:
+            return otherwise
+        value = number(self.setting(key), key, self.settings[key].place, "point")
+        if not least <= value <= MAX_MOVE_COST:
+            raise fault(
+                self.settings[key].place, f"{key} must be from {least:g} to {MAX_MOVE_COST:,}."
+            )
+        return value
+
     def section(self, key: str) -> list[Row]:
         if key not in self.sections:
             raise fault(self.source, f"{key} is missing.")
         return self.sections[key]
 
 
-def read_tsplib(path: Path) -> Network:
+def read_tsplib(path: Path, unrounded: bool = False) -> Network:
     file = _parse(path)
     size = file.setting("DIMENSION")
     if not (re.fullmatch("[0-9]{1,9}", size) and 2 <= int(size) <= MAX_STATIONS):
         cause = f"DIMENSION is {quoted(size)}; the limits are 2 and {MAX_STATIONS:,} nodes."
         raise fault(file.settings["DIMENSION"].place, cause)
-    file.setting("TYPE", "TSP", "ATSP")
+    kind = file.setting("TYPE", "TSP", "ATSP", "CVRP", "DCVRP", "ACVRP")
     names = [str(node) for node in range(1, int(size) + 1)]
     rule = file.setting("EDGE_WEIGHT_TYPE", "EXPLICIT", *TsplibDistances.RULES)
+    if unrounded and rule != "EUC_2D":
+        raise fault(file.source, f"--unrounded is for EUC_2D distances, and these are {rule}.")
     travel: Travel
     if rule == "EXPLICIT":
         travel = TravelTable(names, _weights(file, len(names)), "distance", _source=file.source)
     else:
+        rule = TsplibDistances.UNROUNDED if unrounded else rule
         travel = TsplibDistances(names, _coordinates(file, names), rule, file.source)
+    if kind.endswith("VRP"):
+        return _routing(file, travel, path.stem)
+    for key in file.sections.keys() & set(_SECTIONS_OF_ROUTES):
+        raise fault(file.source, f"{key} is not supported in a file of TYPE {kind}.")
     return Network([Session(n, [n]) for n in names[1:]], travel=travel, base="1", name=path.stem)
+
+
+def _routing(file: _File, travel: Travel, name: str) -> Network:
+    if "SERVICE_TIME" in file.settings and "DISTANCE" not in file.settings:
+        warn(file.source, "SERVICE_TIME counts for nothing without a DISTANCE.")
+    rows = file.sections.get("DEPOT_SECTION", [Row(file.source, ["1"])])
+    depots = [cell.lstrip("0") for _, cells in rows for cell in cells if cell != "-1"]
+    if len(depots) != 1 or depots[0] not in travel._index:
+        raise fault(rows[0].place if rows else file.source, "DEPOT_SECTION must name one node.")
+    demands = _by_node(file, "DEMAND_SECTION", travel.stations, "demand", 1)
+    for node, (demand,) in demands.items():
+        if demand < 0 or demand % 1:
+            raise fault(
+                file.source, f"the demand of node {node} is {demand:g}, not a whole number."
+            )
+    file.setting("CAPACITY")
+    limits = RouteLimits(file.amount("CAPACITY", 0, 1), file.amount("DISTANCE", 0, 0) or math.inf)
+    service = file.amount("SERVICE_TIME", 0, 0)
+    sessions = [
+        Session(node, [node], minutes=service, _load=demand)
+        for node, (demand,) in demands.items()
+        if node != depots[0]
+    ]
+    return Network(sessions, travel=travel, base=depots[0], name=name, _routes=limits)
 
 
 def _parse(path: Path) -> _File:
@@ -77,7 +124,7 @@ def _parse(path: Path) -> _File:
                 section.append(Row(place, line.split()))
         elif keyword[1] != "COMMENT" and keyword[1] in file.settings | file.sections:
             raise fault(place, f"{keyword[1]} is given twice.")
-        elif keyword[1] in _SECTIONS:
+        elif keyword[1] in _SECTIONS + _SECTIONS_OF_ROUTES:
             section = file.sections[keyword[1]] = []
         elif keyword[2] is None or keyword[1].endswith("_SECTION"):
             raise fault(place, f"{keyword[1]} is not supported.")
@@ -86,21 +133,28 @@ def _parse(path: Path) -> _File:
     return file
 
 
-def _coordinates(file: _File, names: list[str]) -> Floats:
-    points: dict[str, list[float] | None] = dict.fromkeys(names)
-    for place, (node, *cells) in file.section("NODE_COORD_SECTION"):
+def _by_node(
+    file: _File, section: str, names: Sequence[str], thing: str, count: int
+) -> dict[str, list[float]]:
+    """A section that gives so many numbers for each node."""
+    found: dict[str, list[float]] = {name: [] for name in names}
+    things = thing + "s" * (count > 1)
+    for place, (node, *cells) in file.section(section):
         node = node.lstrip("0")
-        if node not in points or points[node] is not None:
+        if node not in found or found[node]:
             raise fault(place, f"node {quoted(node)} is repeated, or not from 1 to {len(names)}.")
-        if len(cells) != 2:
-            raise fault(place, f"node {node} has {len(cells)} coordinates, not 2.")
-        points[node] = point = [number(c, f"a coordinate of node {node}", place) for c in cells]
-        if not all(abs(axis) < 1000 * MAX_MOVE_COST for axis in point):
+        if len(cells) != count:
+            raise fault(place, f"node {node} has {len(cells)} {thing}s, not {count}.")
+        found[node] = [number(cell, f"a {thing} of node {node}", place) for cell in cells]
+        if not all(abs(value) < 1000 * MAX_MOVE_COST for value in found[node]):
             raise fault(place, f"node {node} is out of range, at {' '.join(cells)}.")
-    for node, found in points.items():
-        if found is None:
-            raise fault(file.source, f"node {node} has no coordinates.")
-    array = np.array(list(points.values()), dtype=np.float64)
+    for node in (node for node, values in found.items() if not values):
+        raise fault(file.source, f"node {node} has no {things}.")
+    return found
+
+
+def _coordinates(file: _File, names: list[str]) -> Floats:
+    array = np.array(list(_by_node(file, "NODE_COORD_SECTION", names, "coordinate", 2).values()))
     if np.hypot(*np.ptp(array, axis=0)) > MAX_MOVE_COST:
         raise fault(
             file.source, f"the nodes span more than {MAX_MOVE_COST:,}, the limit for a move."

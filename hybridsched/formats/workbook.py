@@ -14,12 +14,13 @@ import openpyxl
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.escape import unescape
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from hybridsched.formats.files import opened_archive, read_bytes
 from hybridsched.formats.markup import ILLEGAL_IN_XML
 from hybridsched.formats.numbers import Exact
 from hybridsched.formats.table import Grid, Row, tidy
-from hybridsched.survey.errors import InputError, fault, quoted
+from hybridsched.survey.errors import InputError, fault, printable, quoted
 
 _LAST_ROW = 1_048_576
 
@@ -88,6 +89,7 @@ def new_workbook() -> Any:
 
 def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: int = 1) -> Any:
     """A sheet that prints one page wide. Row `header` heads the table, below any title."""
+    title = re.sub(r"[][:*?/\\']", "_", printable(title))[:28]  # As Excel allows.
     sheet, rule = book.create_sheet(title), Border(bottom=Side("thin", color="BBBBBB"))
     left, widths = Alignment(horizontal="left", vertical="center"), dict[int, int]()
     for number, row in enumerate(rows, 1):
@@ -113,3 +115,13 @@ def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: i
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     sheet.oddFooter.center.text = "&A, page &P of &N"
     return sheet
+
+
+def offer_choices(sheet: Any, column: int, choices: Sequence[str]) -> None:
+    """A drop-down list in each cell of a column, counted from 0, below its heading."""
+    menu, letter = (
+        DataValidation("list", f'"{",".join(choices)}"', allow_blank=True),
+        get_column_letter(column + 1),
+    )
+    menu.add(f"{letter}2:{letter}{sheet.max_row}")
+    sheet.add_data_validation(menu)

@@ -4,17 +4,19 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from hybridsched.core.budget import Budget
+from hybridsched.core.problem import Problem
 from hybridsched.heuristics.anneal import anneal
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.multi_ts import MultiTs
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanFba, OsmanSa
+from hybridsched.heuristics.published.routes import MAX_SESSIONS
 from hybridsched.heuristics.published.saleh_dare import GpsSa, GpsTs, SaOpt
 from hybridsched.heuristics.published.settings import Settings, Value
 from hybridsched.heuristics.published.ts_sa import TsSa
 from hybridsched.heuristics.tabu import tabu_search
-from hybridsched.hybrid import methods
+from hybridsched.hybrid import days, methods
 from hybridsched.hybrid.run import Run
-from hybridsched.survey.errors import require_choice
+from hybridsched.survey.errors import InputError, require_choice
 
 Method = Callable[[Run, Budget], None]
 
@@ -23,6 +25,12 @@ OWN: dict[str, Method] = {
     "exact": methods.exact,
     "tabu": partial(methods.alone, tabu_search),
     "anneal": partial(methods.alone, anneal),
+}
+_WITH_RULES: dict[str, Method] = {
+    "auto": days.auto,
+    "exact": days.exact,
+    "tabu": partial(days.alone, tabu_search),
+    "anneal": partial(days.alone, anneal),
 }
 PUBLISHED: dict[str, type[Published]] = {
     "gps-ts": GpsTs,
@@ -42,9 +50,23 @@ def settings_of(name: str) -> type[Settings]:
     return PUBLISHED.get(name, Settings)
 
 
-def method_for(name: str, parameters: Mapping[str, Value]) -> Method:
-    """Raises InputError for an unknown method, or a parameter that it cannot take."""
+def suits(name: str, problem: Problem) -> bool:
+    on_routes = problem.has_routes and problem.sessions <= MAX_SESSIONS
+    is_osmans = issubclass(settings_of(name), OsmanSa | OsmanBa)
+    return problem.is_plain or name in OWN or (is_osmans and on_routes)
+
+
+def method_for(name: str, parameters: Mapping[str, Value], problem: Problem) -> Method:
+    """Raises InputError for a method that is unknown or unsuited, or a parameter it cannot take."""
     settings = settings_of(name).parse(name, parameters)
-    return (
-        partial(methods.published, name, settings) if isinstance(settings, Published) else OWN[name]
-    )
+    if not suits(name, problem):
+        raise InputError(
+            f"{name} cannot keep to these days, ordering rules or starting places. Choose from "
+            f"{', '.join(OWN)}. Osman's methods need --day and --base, and at most "
+            f"{MAX_SESSIONS:,} sessions."
+        )
+    if not isinstance(settings, Published):
+        return (OWN if problem.is_plain else _WITH_RULES)[name]
+    if isinstance(settings, OsmanSa | OsmanBa) and not problem.is_plain:
+        return partial(days.published, name, settings)
+    return partial(methods.published, name, settings)

@@ -13,10 +13,15 @@ from numba.core import event
 
 from hybridsched.core.arrays import ints
 from hybridsched.core.budget import Budget
+from hybridsched.core.daywork import Daywork
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import Record
+from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.construct import random_cycle
+from hybridsched.heuristics.days.loading import laid_out, schedule_of
+from hybridsched.heuristics.days.savings import savings
+from hybridsched.heuristics.days.search import DayWalker, Rebuilder
 from hybridsched.heuristics.population import breed, new_nursery, new_population
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid.catalogue import method_for
@@ -24,20 +29,22 @@ from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start
 from hybridsched.hybrid.run import Run, cores
 from hybridsched.models import cover, mincut
+from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.models.trees import OneTrees
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
-_NOTICE = "Compiling the search kernels. This happens once, and can take half a minute."
+_NOTICE = "Compiling the search kernels. This happens once, and can take a minute."
 _BRIEFLY = Budget(iterations=2)
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]
     """Says that compiling has begun, and has a second process fill part of the cache meanwhile."""
 
-    def __init__(self, published: bool) -> None:
-        self._command = [sys.executable, "-P", "-m", __name__, *["published"] * published]
+    def __init__(self, published: bool, days: bool) -> None:
+        wanted = [*["published"] * published, *["days"] * days]
+        self._command = [sys.executable, "-P", "-m", __name__, *wanted]
         self.began = False
         self.helper: subprocess.Popen[bytes] | None = None
 
@@ -56,32 +63,41 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
         pass
 
 
-def compile_kernels(published: bool = False) -> float:
+def compile_kernels(published: bool = False, days: bool = False) -> float:
     """Returns the seconds spent compiling, which is none when every kernel was in the cache.
 
-    The published methods are left out unless asked for, so that most users never wait for them.
+    The published methods and working days are left out unless asked for, to spare others the wait.
     """
-    began, compilation = time.monotonic(), _FirstCompilation(published)
+    began, compilation = time.monotonic(), _FirstCompilation(published, days)
     with event.install_listener("numba:compile", compilation):
         _exercise_walks()
+        if days:
+            _exercise_day_searches()
         if compilation.helper is not None:
             compilation.helper.wait()
-        _exercise_the_rest(published)
+        _exercise_the_rest(published, days)
     return time.monotonic() - began if compilation.began else 0.0
 
 
-def _exercise_the_rest(published: bool) -> None:
+def _exercise_the_rest(published: bool, days: bool) -> None:
     _exercise_breeding()
     _exercise_bounds()
     if published:
         _exercise_published()
+    if days:
+        _exercise_day_starts_and_bounds()
+    if days and published:
+        _exercise_published_on_days()
 
 
-def _tiny_run(receivers: int) -> Run:
+def _tiny_run(receivers: int, days: bool = False) -> Run:
     names = "abcd"
-    table = TravelTable(names, [[abs(i - j) for j in range(4)] for i in range(4)])
+    table = TravelTable(names, [[abs(i - j) for j in range(4)] for i in range(4)], "minutes")
     network = Network([Session(a + b, [a, b]) for a, b in ("ab", "cd", "ac")], travel=table)
-    problem = Problem.of(network, Rules.of(network, receivers))
+    rules = Rules.of(network, receivers)
+    if days:
+        rules = Rules.of(network, receivers, None, "a", day="08:00-09:00", session_minutes=20)
+    problem = Problem.of(network, rules)
     return Run(problem, Record(problem, threading.Event()), bounded=False)
 
 
@@ -114,8 +130,41 @@ def _exercise_bounds() -> None:
 @functools.cache
 def _exercise_published() -> None:
     for method in ("gps-sa", "gps-ts"):
-        method_for(method, {})(_tiny_run(2), _BRIEFLY)
+        run = _tiny_run(2)
+        method_for(method, {}, run.problem)(run, _BRIEFLY)
+
+
+def _tiny_days() -> tuple[Run, Daywork]:
+    run = _tiny_run(2, days=True)
+    run.record.offer(run.problem.as_listed()._replace(days=ints([0, 1, 2])), "")
+    return run, Daywork(run.problem)
+
+
+@functools.cache
+def _exercise_day_searches() -> None:
+    run, work = _tiny_days()
+    Rebuilder(work, run.record).cool(1, _BRIEFLY, run.new_stream())
+    schedule_of(run.problem, laid_out(work, ints([0, 1, 2])).nodes)
+
+
+@functools.cache
+def _exercise_day_starts_and_bounds() -> None:
+    run, work = _tiny_days()
+    resource = Resource.of(work)
+    assert resource is not None
+    best_days(new_pricer(work, resource), work.cheapest / 1, 1)
+    drive_table(work.timing, ints([0]), ints([0]))
+    savings(work, _BRIEFLY)
+    tabu_search(DayWalker.from_best(work, run.record), run.record, _BRIEFLY, run.new_stream())
+
+
+@functools.cache
+def _exercise_published_on_days() -> None:
+    for method in ("osman-sa", "osman-ba"):
+        run, _ = _tiny_days()
+        run.has_start = True
+        method_for(method, {}, run.problem)(run, _BRIEFLY)
 
 
 if __name__ == "__main__":
-    _exercise_the_rest(published="published" in sys.argv)
+    _exercise_the_rest("published" in sys.argv, "days" in sys.argv)

@@ -42,7 +42,7 @@ def lower_bound(
     """
     require_choice("relaxation", relaxation, get_args(RelaxationName))
     require_choice("solver", solver, get_args(SolverName))
-    problem = Problem.of(network, Rules.of(network, receivers, objective, base))
+    problem = _plain(network, Rules.of(network, receivers, objective, base))
     compile_kernels()
     budget = Budget(time.monotonic() + time_limit)
     graph, crews = _cycle_graph(problem), 1
@@ -67,7 +67,7 @@ def write_model(
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise fault(str(path), "a model is written as .lp or .mps.")
-    problem = Problem.of(network, Rules.of(network, receivers, objective, base))
+    problem = _plain(network, Rules.of(network, receivers, objective, base))
     compile_kernels()
     graph = _cycle_graph(problem)
     if graph is None:
@@ -76,6 +76,15 @@ def write_model(
     model, _ = to_pulp(programme, unit=float(problem.step))
     with replacing(Path(path)) as draft:
         (model.writeLP if suffix == ".lp" else model.writeMPS)(str(draft))
+
+
+def _plain(network: Network, rules: Rules) -> Problem:
+    problem = Problem.of(network, rules)
+    if not problem.is_plain:
+        raise InputError(
+            "these models know neither days nor ordering rules; `solve` gives a bound."
+        )
+    return problem
 
 
 def _cycle_graph(problem: Problem) -> Graph | None:

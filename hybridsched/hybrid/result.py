@@ -7,7 +7,8 @@ from typing import Any, Literal
 from hybridsched.core.trace import Sample
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
-from hybridsched.survey.rules import Objective
+from hybridsched.survey.rules import Objective, Rules
+from hybridsched.survey.timetable import dated
 
 
 def _gap(cost: float, lower_bound: float) -> float:
@@ -21,6 +22,7 @@ class Progress:
     cost: float
     lower_bound: float
     seconds: float
+    days: int | None = None
 
     @property
     def gap(self) -> float:
@@ -29,13 +31,19 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A checked plan. No plan under the same rules costs less than `lower_bound`."""
+    """A checked plan. No plan under the same rules costs less than `lower_bound`.
+
+    Where the objective is days, that holds for the plans of at most `days` days.
+    """
 
     plan: Plan = field(repr=False)
     status: Literal["optimal", "feasible"]
     cost: float
     lower_bound: float
     listed_cost: float | None
+    days: int | None = None
+    days_lower_bound: int | None = None
+    listed_days: int | None = None
     unit: str
     objective: Objective
     receivers: int
@@ -44,9 +52,12 @@ class Result:
     bound_by: str
     seconds: float
     interrupted: bool
-    changeovers: tuple[float, ...] = field(repr=False)  # Before each step; then home, with a base.
+    # Before each step; then, with a base, home at the end of each day.
+    changeovers: tuple[float, ...] = field(repr=False)
+    changes: tuple[str, ...] = field(default=(), repr=False)  # What `replan` changed, in words.
     search: Mapping[str, float] = field(repr=False)
     _network: Network = field(repr=False, compare=False)
+    _rules: Rules = field(repr=False, compare=False)
     _course: tuple[Progress, ...] = field(repr=False)
     _trace: tuple[Sample, ...] = field(repr=False)
 
@@ -61,5 +72,20 @@ class Result:
             *("status", "objective", "unit", "cost", "lower_bound", "gap", "listed_cost"),
             *("seconds", "found_by", "bound_by", "interrupted", "base", "search"),
         )
-        schedule = [{"session": s.session, "receivers": dict(s.receivers)} for s in self.plan.steps]
-        return {"format": 1, **{key: getattr(self, key) for key in keys}, "schedule": schedule}
+        members = {"format": 1, **{key: getattr(self, key) for key in keys}}
+        if self.days is not None:
+            members |= {
+                key: getattr(self, key) for key in ("days", "days_lower_bound", "listed_days")
+            }
+        lists = {key: getattr(self.plan, key) for key in ("dropped_stations", "dropped_receivers")}
+        members |= {
+            key: list(items) for key, items in (lists | {"changes": self.changes}).items() if items
+        }
+        schedule = []
+        for step, (date, label) in zip(self.plan.steps, dated(self.plan, self._rules), strict=True):
+            entry: dict[str, object] = {"session": step.session, "receivers": dict(step.receivers)}
+            entry |= {"day": step.day, "start": step.start, "end": step.end}
+            entry |= {"status": step.status or None}
+            entry |= {"date": date and date.isoformat(), "label": label or None}
+            schedule.append({key: value for key, value in entry.items() if value is not None})
+        return {**members, "schedule": schedule}

@@ -5,26 +5,32 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
-from typing import get_args
+from typing import Unpack, get_args
 
 from hybridsched.core.budget import Budget
-from hybridsched.core.problem import Problem
+from hybridsched.core.daywork import Daywork
+from hybridsched.core.obstacles import refuse_the_impossible
 from hybridsched.core.record import Record
 from hybridsched.hybrid.catalogue import PUBLISHED, method_for
 from hybridsched.hybrid.compiling import compile_kernels
+from hybridsched.hybrid.days import note_listed, offer_order
 from hybridsched.hybrid.executors import cluster_client
+from hybridsched.hybrid.posing import Past, Posed
 from hybridsched.hybrid.result import Progress, Result
 from hybridsched.hybrid.rounds import auto_on_cluster
 from hybridsched.hybrid.run import Job, Run, cores
 from hybridsched.hybrid.watching import GIVEN, Watch
 from hybridsched.models.exact import SolverName, new_solver
 from hybridsched.survey.checker import judge
+from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, require_choice
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import Plan
+from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.rules import Objective, Rules
+from hybridsched.survey.timetable import timed
 
 DEFAULT_TIME_LIMIT = 30.0
 _MAX_THREADS = 256
@@ -39,7 +45,7 @@ def solve(
     parameters: Mapping[str, int | float | str] | None = None,
     solver: SolverName | None = None,
     receivers: int | None = None,
-    objective: Objective = "travel",
+    objective: Objective | None = None,
     base: str | None = None,
     start_from: Plan | None = None,
     time_limit: float | None = None,
@@ -52,15 +58,20 @@ def solve(
     stop: threading.Event | None = None,
     _began: float | None = None,
     _bounded: bool = True,
+    _past: Past | None = None,
+    **days: Unpack[DayOptions],
 ) -> Result:
-    """Order a network's sessions and route its receivers. Raises InputError on a bad request.
+    """Order a network's sessions and route its receivers.
+
+    Raises InputError on a bad request, and NoPlanError if no plan keeps the rules or none is found.
 
     Args:
         method: "auto", "exact", "tabu", "anneal", or a published method such as "gps-ts".
         parameters: A published method's settings by name, as `hybridsched methods` lists them.
         solver: "cpsat", "highs" or "cbc" to close the gap; by default, our own branch and cut.
         receivers: How many there are; by default, as many as the largest session needs.
-        objective: "travel" sums all moves; "elapsed" sums the longest move of each changeover.
+        objective: "travel" sums all moves; "elapsed" sums the longest move of each changeover;
+            "days", the default with a working day, takes the fewest days and then the least travel.
         base: The station where every receiver starts and ends.
         start_from: A valid plan. The result is never worse.
         time_limit: Seconds, not counting one-time compilation: 30, or none with `iterations`.
@@ -71,38 +82,44 @@ def solve(
         cluster: The address of a Dask scheduler, whose workers then search too.
         progress: Called in the caller's thread, about ten times a second and at the end.
         stop: Set it from any thread to get the best plan so far, as Ctrl-C does.
+        days: `day="08:00-17:00"` plans working days, with `session_minutes`, `session_rule`,
+            `setup_minutes`, `speed`, `start` and `weekdays`.
     """
     called = time.monotonic()
-    rules = Rules.of(network, receivers, objective, base)
-    recipe = method_for(method, parameters or {})
+    posed = Posed(network, Rules.of(network, receivers, objective, base, **days), _past)
+    problem = posed.problem
+    recipe = method_for(method, parameters or {}, problem)
     require_choice("solver", solver or "cpsat", get_args(SolverName))
     require_settings(time_limit, iterations, gap, seed, threads)
     if cluster is not None and method != "auto":
         raise InputError(f"a cluster serves the method auto, not {method}; `compare` can use one.")
-    if start_from is not None and (broken := judge(network, start_from, rules).violations):
-        raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
+    if cluster is not None and not problem.is_plain:
+        raise InputError(
+            "a cluster cannot search with days or ordering rules; `compare` can use one."
+        )
+    given = None if start_from is None else _checked_start(posed, start_from)
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
-    problem = Problem.of(network, rules)
-    watch = Watch(network, rules, problem, called, stop or threading.Event())
+    refuse_the_impossible(problem, posed.rules.day)
+    watch = Watch(posed, called, stop or threading.Event())
 
     def work() -> None:
         loading = time.monotonic()
-        compiling = compile_kernels(published=method in PUBLISHED)
+        compiling = compile_kernels(published=method in PUBLISHED, days=not problem.is_plain)
         if solver is not None:
             new_solver(solver)
         now = time.monotonic()
         watch.began += now - loading
         deadline = (_began or called) + compiling + time_limit
-        deadline -= _SECONDS_PER_OCCUPATION * problem.sizes.sum()
+        deadline -= _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
         # Starting Python can use up a very short limit. Some search is worth the overrun.
         watch.deadline = max(deadline, now + min(time_limit, 0.2))
         record = Record(problem, watch.halt, gap)
+        if not problem.is_plain:
+            note_listed(problem, record)
         if start_from is not None:
-            given = problem.from_plan(start_from)
-            record.start_from(given, GIVEN)
-            record.offer_order(given.order, "the order started from")
-            if method not in PUBLISHED:
+            _start(posed, record, start_from, is_whole=given is not None)
+            if method not in PUBLISHED and record.listed is not None:
                 record.offer(record.listed.schedule, record.listed.found_by)
         watch.record = record
         budget = Budget(watch.deadline, iterations, watch.halt)
@@ -116,10 +133,37 @@ def solve(
         if cluster is not None:
             recipe = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
         watch.supervise(Job(work), progress)
-    result = watch.result(start_from)
+    result = watch.result(given)
     if progress is not None:
-        progress(Progress(result.cost, result.lower_bound, result.seconds))
+        progress(Progress(result.cost, result.lower_bound, result.seconds, result.days))
     return result
+
+
+def _checked_start(posed: Posed, plan: Plan) -> Plan | None:
+    """The plan as one that could be the result; or None if it has yet to be split into days."""
+    if plan.dropped_stations or plan.dropped_receivers:
+        raise InputError("the plan to start from has dropped stations or receivers; use `replan`.")
+    rules = posed.rules
+    is_order = rules.day is not None and plan._days == 0
+    plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
+    if broken := judge(
+        posed.network, plan, replace(rules, day=None) if is_order else rules
+    ).violations:
+        raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
+    if rules.day is None:
+        return Plan([Step(step.session, step.receivers) for step in plan.steps])
+    return None if is_order else timed(plan, rules)
+
+
+def _start(posed: Posed, record: Record, plan: Plan, is_whole: bool) -> None:
+    problem, reordered = posed.problem, "the order started from"
+    given = problem.from_plan(plan)
+    if is_whole:
+        record.start_from(given, GIVEN)
+    if problem.is_plain:
+        record.offer_order(given.order, reordered)
+    else:
+        offer_order(Daywork(problem, priced=False), record, given.order, reordered)
 
 
 def require_settings(

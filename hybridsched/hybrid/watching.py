@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
+from hybridsched.core.record import LISTED, Record
+from hybridsched.hybrid.posing import Posed
 from hybridsched.hybrid.result import Progress, Result
 from hybridsched.hybrid.run import Job
 from hybridsched.survey.checker import changeover_costs, total, violations
-from hybridsched.survey.network import Network
+from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.plan import Plan
-from hybridsched.survey.rules import Rules
 
 GIVEN = "the plan started from"
 # How long a method may take to notice a stop before its best plan is taken without it.
@@ -34,9 +34,7 @@ class _Scored(NamedTuple):
 class Watch:
     """Work happens in other threads, so Ctrl-C and the deadline always get through."""
 
-    network: Network
-    rules: Rules
-    problem: Problem
+    posed: Posed
     began: float
     stop: threading.Event  # The caller's.
     halt: threading.Event = field(default_factory=threading.Event)  # The run's own.
@@ -51,9 +49,9 @@ class Watch:
                 if self.record is None:
                     continue
                 self._score_listed()  # Now, while there is time to spare.
-                if progress is not None:
-                    cost, bound = map(self.problem.in_units, (self.record.cost, self.record.bound))
-                    progress(Progress(cost, bound, time.monotonic() - self.began))
+                if progress is not None and self.record.has_plan:
+                    best, now = self.record.best, time.monotonic() - self.began
+                    progress(self._progress(best.cost, self.record.bound, now, best.days))
         except KeyboardInterrupt:
             self._interrupted = True
         finally:
@@ -63,37 +61,38 @@ class Watch:
             raise job.error
 
     def result(self, start_from: Plan | None) -> Result:
-        """The best plan, with every cost recomputed by the checker."""
-        problem, record, rules = self.problem, self.record, self.rules
+        """The best plan, with every cost recomputed by the checker. Raises NoPlanError."""
+        network, rules, problem = self.posed.network, self.posed.rules, self.posed.problem
+        record, listed = self.record, self._score_listed()
         bound, bound_by = (record.bound, record.bound_by) if record else (0, "no cost is negative")
-        best = record.best if record else None
-        found = listed = self._score_listed()
-        if record and best and best is not record.listed:
-            found = self._score(problem.to_plan(best.schedule), best.found_by)
-        if start_from is not None:
-            # The search may have worked on stand-in costs, so the true ones have the last word.
-            found = min(found, self._score(start_from, GIVEN), key=lambda scored: scored.cost)
+        best, found = record.best if record and record.has_plan else None, self._found(start_from)
 
         # A table with more than six decimals is solved to six.
-        rounding = 5e-7 * (problem.sizes.sum() + problem.receivers) + 1e-14 * found.cost
-        lower_bound, broken = (
-            problem.in_units(bound),
-            [*violations(self.network, found.plan, rules)],
+        moves = (2 if problem.has_days else 1) * problem.sizes.sum() + problem.receivers
+        rounding = 5e-7 * moves + 1e-14 * found.cost
+        lower_bound = self.posed.spent + problem.in_units(bound)
+        days, fewest = (
+            found.plan._days,
+            self.posed.days_spent + (record.days_bound if record else 1),
         )
-        if broken or lower_bound > found.cost + rounding:
-            raise RuntimeError(
-                f"the checker rejects the result: {broken or (lower_bound, found.cost)}"
-            )
+        broken = [*violations(network, found.plan, rules)]
+        if broken or lower_bound > found.cost + rounding or (problem.has_days and fewest > days):
+            figures = lower_bound, found.cost, fewest, days
+            raise RuntimeError(f"the checker rejects the result: {broken or figures}")
         closed = (
             best is not None and bound == best.cost and self._is_exact(found, lower_bound, rounding)
         )
+        is_optimal = (closed or found.cost == 0) and (days == fewest or not problem.fewest_days)
         return Result(
             plan=found.plan,
-            status="optimal" if closed or found.cost == 0 else "feasible",
+            status="optimal" if is_optimal else "feasible",
             cost=found.cost,
             lower_bound=found.cost if closed else min(lower_bound, found.cost),
-            listed_cost=listed.cost,
-            unit=self.network.unit,
+            listed_cost=listed and listed.cost,
+            days=days if problem.has_days else None,
+            days_lower_bound=fewest if problem.has_days else None,
+            listed_days=listed.plan._days if listed and problem.has_days else None,
+            unit=network.unit,
             objective=rules.objective,
             receivers=rules.receivers,
             base=rules.base,
@@ -102,19 +101,43 @@ class Watch:
             seconds=time.monotonic() - self.began,
             interrupted=self._interrupted,
             changeovers=tuple(found.changeovers),
-            search=_search_figures(problem, record) if record else {},
-            _network=self.network,
-            _course=tuple(
-                Progress(problem.in_units(cost), problem.in_units(bound), seconds)
-                for cost, bound, seconds in (record.course if record else ())
-            ),
+            search=_search_figures(problem, record) if record and best else {},
+            _network=network,
+            _rules=rules,
+            _course=tuple(self._progress(*point) for point in (record.course if record else ())),
             _trace=record.trace.samples() if record else (),
+        )
+
+    def _found(self, start_from: Plan | None) -> _Scored:
+        record, candidates = self.record, []
+        if record and record.has_plan and (best := record.best) is not record.listed:
+            candidates.append(self._score(self.posed.plan_of(best.schedule), best.found_by))
+        elif listed := self._score_listed():
+            candidates.append(listed)
+        if start_from is not None:
+            # The search may have worked on stand-in costs, so the true ones have the last word.
+            candidates.append(self._score(start_from, GIVEN))
+        if not candidates:
+            when = "before the search was stopped" if self._interrupted else "in the time allowed"
+            hint = "One may exist: try a longer --time-limit, a longer day, or wider windows."
+            raise NoPlanError(
+                "unknown", [f"No plan that keeps every rule was found {when}. {hint}"]
+            )
+        by_days = self.posed.problem.fewest_days
+        return min(candidates, key=lambda scored: (scored.plan._days * by_days, scored.cost))
+
+    def _progress(self, cost: int, bound: int, seconds: float, days: int = 0) -> Progress:
+        posed = self.posed
+        figures = (posed.spent + posed.problem.in_units(figure) for figure in (cost, bound))
+        return Progress(
+            next(figures), next(figures), seconds, posed.days_spent + days if days else None
         )
 
     def _is_exact(self, found: _Scored, lower_bound: float, rounding: float) -> bool:
         """Whether the solvers' costs for this plan were its true ones, not chords."""
-        tabulated = len(self.problem.legs.table) > 0
-        return found.cost - lower_bound <= (rounding if tabulated else float(self.problem.step) / 2)
+        problem = self.posed.problem
+        allowed = rounding if len(problem.legs.table) else float(problem.step) / 2
+        return found.cost - lower_bound <= allowed
 
     def _is_due(self) -> bool:
         self._interrupted = self.stop.is_set()
@@ -122,13 +145,14 @@ class Watch:
         return self._interrupted or (late and self.record is not None)
 
     def _score(self, plan: Plan, found_by: str) -> _Scored:
-        changeovers = changeover_costs(self.network, plan, self.rules)
+        changeovers = changeover_costs(self.posed.network, plan, self.posed.rules)
         return _Scored(total(changeovers), changeovers, plan, found_by)
 
-    def _score_listed(self) -> _Scored:
-        if self._listed is None:
-            listed = self.record.listed.schedule if self.record else self.problem.as_listed()
-            self._listed = self._score(self.problem.to_plan(listed), "listed order")
+    def _score_listed(self) -> _Scored | None:
+        problem, record = self.posed.problem, self.record
+        if self._listed is None and (record.listed if record else problem.is_plain):
+            listed = record.listed.schedule if record and record.listed else problem.as_listed()
+            self._listed = self._score(self.posed.plan_of(listed), LISTED)
         return self._listed
 
 

@@ -2,8 +2,9 @@
 
 from itertools import groupby
 
-from hybridsched.report.text import amount, columns, printable, with_unit
+from hybridsched.report.text import amount, columns, with_unit
 from hybridsched.studies.comparison import Comparison, Entry, variant_name
+from hybridsched.survey.errors import printable
 
 _HEADER = (
     "Method",

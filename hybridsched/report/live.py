@@ -24,4 +24,5 @@ def live_line() -> Iterator[Callable[[str], None]]:
 
 def describe_progress(progress: Progress) -> str:
     figures = f"best {amount(progress.cost)}   bound {amount(progress.lower_bound)}"
+    figures = f"days {progress.days}   {figures}" if progress.days else figures
     return f"{figures}   gap {percent(progress.gap)}   {progress.seconds:.1f} s   (Ctrl-C stops)"

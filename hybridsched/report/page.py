@@ -1,6 +1,7 @@
 """A plan as one web page that needs no network."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +9,18 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hybridsched.hybrid.result import Progress, Result
-from hybridsched.report.routes import colour, routes, sheet
-from hybridsched.report.text import amount, percent, printable, with_unit
+from hybridsched.report.routes import Stop, colour, routes, sheet
+from hybridsched.report.schedule import stints, time_headings
+from hybridsched.report.text import amount, counted, days_proof, percent, rivals, saving, with_unit
+from hybridsched.report.timeline import timeline
+from hybridsched.survey.errors import printable
 
 # The chart's plotting area within its picture.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 410, 10, 170
 
 
 def write_page(result: Result, path: Path) -> None:
-    layout, lanes = sheet(result), routes(result)
+    layout, lanes, days = sheet(result), routes(result), stints(result)
     number = {name: i for i, name in enumerate(layout.points)}
     points = np.array(list(layout.points.values()))
     places = max(0, 6 - int(math.log10(np.ptp(points) or 1)))
@@ -24,12 +28,13 @@ def write_page(result: Result, path: Path) -> None:
         "names": [printable(name) for name in layout.points],
         "points": np.round(points, max(places, 4)).tolist(),
         "base": number.get(result.base or "", -1),
+        "dayStarts": [stint.sittings[0].number for stint in days],
         "inKm": not layout.note,
         "routes": [
             {
                 "name": receiver,
                 "colour": colour(lane),
-                "stops": [[s.step, number[s.station]] for s in stops],
+                "stops": [[at, number[stop.station]] for at, stop in _numbered(stops)],
             }
             for lane, (receiver, stops) in enumerate(lanes.items())
         ],
@@ -49,6 +54,10 @@ def write_page(result: Result, path: Path) -> None:
     )
     templates.filters.update(
         amount=amount,
+        counted=counted,
+        days_proof=days_proof,
+        rivals=rivals,
+        saving=saving,
         percent=percent,
         printable=printable,
         with_unit=lambda c: with_unit(c, result.unit),
@@ -60,9 +69,20 @@ def write_page(result: Result, path: Path) -> None:
         drawing=drawing,
         staying=staying,
         crews=crews,
+        stints=days,
+        time_headings=time_headings(result),
+        timeline=timeline(result, lanes),
         chart=_chart(result),
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _numbered(stops: list[Stop]) -> Iterator[tuple[float, Stop]]:
+    """Each stop with its step. One at the base comes half a step after the last."""
+    at = 0.0
+    for stop in stops:
+        at = stop.step or int(at) + 0.5
+        yield at, stop
 
 
 def _chart(result: Result) -> dict[str, Any]:

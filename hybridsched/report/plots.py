@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
 from hybridsched.core.trace import Sample
-from hybridsched.report.text import printable
 from hybridsched.studies.comparison import Comparison, Entry, label, variant_name
+from hybridsched.survey.errors import printable
 
 _STYLE: Any = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.

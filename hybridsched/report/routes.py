@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.hybrid.result import Result
+from hybridsched.survey.moves import Move, outings
 from hybridsched.survey.network import LocalStation, Station
+from hybridsched.survey.plan import Step
 from hybridsched.survey.travel import Floats
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.
@@ -16,6 +18,15 @@ _COLOURS = (
 _LANDMARKS = 200
 
 
+class Times(NamedTuple):
+    """Minutes after the day begins. A crew leaves as late as it can."""
+
+    leave: float = 0.0
+    arrive: float = 0.0
+    start: float = 0.0
+    end: float = 0.0
+
+
 class Stop(NamedTuple):
     """`step` counts from 1, and is 0 at the base."""
 
@@ -24,6 +35,8 @@ class Stop(NamedTuple):
     station: str
     action: str
     cost: float
+    day: int = 0  # Without working days, this and the times are 0.
+    times: Times = Times()
 
 
 class Sheet(NamedTuple):
@@ -38,21 +51,32 @@ def colour(lane: int) -> str:
 
 
 def routes(result: Result) -> dict[str, list[Stop]]:
-    travel, found = result._network._travel, {}
-    for receiver in result.plan.receivers:
-        visits = [
-            (count, step.session, step.receivers[receiver])
-            for count, step in enumerate(result.plan.steps, 1)
-            if receiver in step.receivers
-        ]
-        if result.base is not None:
-            visits = [(0, "", result.base), *visits, (0, "", result.base)]
-        numbers = travel._numbers([station for _, _, station in visits])
-        costs = [0.0, *travel._between(numbers[:-1], numbers[1:]).tolist()]
-        actions = ["start", *np.where(numbers[:-1] == numbers[1:], "stay", "move").tolist()]
-        if result.base is not None:
-            actions[-1] = "return"
-        found[receiver] = [Stop(*v, a, c) for v, a, c in zip(visits, actions, costs, strict=True)]
+    day, travel, count = result._rules.day, result._network._travel, 0
+    visits: list[tuple[str, int, Step, Move]] = []
+    for outing in outings(result.plan, result._rules):
+        last: dict[str, Step] = {}
+        for step, moves in zip(outing.steps, outing.arrivals, strict=True):
+            count += 1
+            visits += [(receiver, count, step, move) for receiver, move in moves.items()]
+            last |= dict.fromkeys(moves, step)
+        visits += [(receiver, 0, last[receiver], move) for receiver, move in outing.home.items()]
+    ends = [(origin or to, to) for *_, (origin, to) in visits]
+    costs = travel._between(*(travel._numbers(names) for names in zip(*ends, strict=True))).tolist()
+    drives = day.drives([move for *_, move in visits]).tolist() if day else [0.0] * len(visits)
+    found: dict[str, list[Stop]] = {receiver: [] for receiver in result.plan.receivers}
+    for (receiver, count, step, (origin, to)), cost, drive in zip(
+        visits, costs, drives, strict=True
+    ):
+        stops, number, times = found[receiver], (day and step.day) or 0, Times()
+        if day is not None:
+            start, end = step._minutes
+            arrive = start - day.setup(to) if count else end + drive
+            times = Times(arrive - drive, arrive, *((start, end) if count else (arrive, arrive)))
+        if result.base is not None and (not stops or stops[-1].action == "return"):
+            stops.append(Stop(0, "", result.base, "start", 0.0, number, Times(*[times.leave] * 4)))
+        action = "start" if origin is None else "stay" if origin == to else "move"
+        session, action = (step.session, action) if count else ("", "return")
+        stops.append(Stop(count, session, to, action, cost, number, times))
     return found
 
 

@@ -13,7 +13,8 @@ from matplotlib.transforms import Affine2D, offset_copy
 from hybridsched.hybrid.result import Result
 from hybridsched.report.plots import drawing_style
 from hybridsched.report.routes import Sheet, Stop, colour, routes, sheet
-from hybridsched.report.text import percent, printable, with_unit
+from hybridsched.report.text import counted, percent, with_unit
+from hybridsched.survey.errors import printable
 
 _A4 = 11.69, 8.27
 _MOST_ARROWS = 400
@@ -46,7 +47,8 @@ def write_sketch(result: Result, path: Path) -> None:
             panel.plot(*layout.points[result.base], "s", color="black", markersize=7, label="base")
         proof = "proven optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
         cost = with_unit(result.cost, result.unit)
-        title = f"{len(result.plan.steps):,} sessions, cost {cost}, {proof}"
+        days = f" in {counted(result.days, 'day')}" if result.days else ""
+        title = f"{len(result.plan.steps):,} sessions{days}, cost {cost}, {proof}"
         panel.set_title(
             f"{printable(result._network.name)}: {title}".lstrip(": "), loc="left", size=13
         )

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from hybridsched.hybrid.result import Result
+from hybridsched.report.schedule import stints, time_headings
 from hybridsched.survey.checker import Verdict
+from hybridsched.survey.errors import printable, some
+from hybridsched.survey.plan import Plan
 
 
 def amount(cost: float) -> str:
@@ -16,18 +19,13 @@ def with_unit(cost: float, unit: str) -> str:
     return amount(cost) if unit == "cost" else f"{amount(cost)} {printable(unit)}"
 
 
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
 def percent(fraction: float) -> str:
     """A gap that is not zero is never shown as zero."""
     return "under 0.01 %" if 0 < fraction < 0.00005 else f"{100 * fraction:.2f} %"
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters spelt out, so that a terminal does not obey them."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    )
 
 
 def columns(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
@@ -43,38 +41,73 @@ def columns(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
 
 
 def describe_result(result: Result) -> str:
-    return f"{_schedule(result)}\n\n{columns(summary_rows(result))}"
+    changes = "\n".join(map(printable, result.changes))
+    return "\n\n".join(filter(None, [_schedule(result), changes, columns(summary_rows(result))]))
 
 
 def _schedule(result: Result) -> str:
-    receivers = result.plan.receivers
-    rows = [["#", "Session", *receivers, f"Move ({result.unit})"]]
-    if result.base is not None:
-        rows.append(["", "(base)", *[result.base] * len(receivers), ""])
-    for count, (step, cost) in enumerate(
-        zip(result.plan.steps, result.changeovers, strict=False), 1
-    ):
-        stations = [step.receivers.get(receiver, "-") for receiver in receivers]
-        rows.append([str(count), step.session, *stations, amount(cost)])
-    if result.base is not None:
-        rows.append(["", "(base)", *[result.base] * len(receivers), amount(result.changeovers[-1])])
-    return columns(rows, right=(0, len(receivers) + 2))
+    receivers, headings = result.plan.receivers, time_headings(result)
+    rows, titles = [["#", "Session", *headings, *receivers, f"Move ({result.unit})", ""]], {}
+
+    def at_base(times: list[str], cost: str) -> None:
+        if result.base is not None:
+            times = ["", *times][3 - len(headings) :]
+            rows.append(["", "(base)", *times, *[result.base] * len(receivers), cost, ""])
+
+    for stint in stints(result):
+        titles[len(rows)] = stint.title
+        at_base([stint.leave, ""], "")
+        for number, step, cost, times in stint.sittings:
+            stations = [step.receivers.get(receiver, "-") for receiver in receivers]
+            rows.append([str(number), step.session, *times, *stations, amount(cost), step.status])
+        at_base(["", stint.back], amount(stint.cost_home))
+    lines = columns(rows, right=(0, len(rows[0]) - 2)).split("\n")
+    return "\n".join(
+        f"\n{titles[n]}\n{line}" if titles.get(n) else line for n, line in enumerate(lines)
+    )
+
+
+def days_proof(result: Result) -> str:
+    fewest = result.days_lower_bound
+    return "no plan takes fewer" if fewest == result.days else f"no plan takes fewer than {fewest}"
+
+
+def rivals(result: Result) -> str:
+    """The plans for which the lower bound holds."""
+    by_days = result.objective == "days" and result.days is not None
+    return f"no plan of at most {counted(result.days or 0, 'day')}" if by_days else "no plan"
+
+
+def saving(result: Result) -> str:
+    """Against the listed order, for a result that has one."""
+    listed, unit = result.listed_cost or 0, result.unit
+    whose = "carrying on as planned" if result.changes else "the listed order"
+    change, share = (
+        with_unit(abs(listed - result.cost), unit),
+        percent(abs(1 - result.cost / listed)),
+    )
+    if result.days is None or result.listed_days is None or result.objective != "days":
+        if result.changes or result.cost > listed:
+            return f"{change} ({share}) {'more' if result.cost > listed else 'less'} than {whose}"
+        return f"{change} ({share}) on {whose}'s {amount(listed)}"
+    days = counted(result.listed_days - result.days, "day")
+    gain = (
+        f"{days}, for {change} more," if result.cost > listed else f"{days} and {change} ({share})"
+    )
+    return f"{gain} on {whose}: {counted(result.listed_days, 'day')} and {amount(listed)}"
 
 
 def summary_rows(result: Result) -> list[list[str]]:
     unit = result.unit
-    counted = "all moves" if result.objective == "travel" else "the longest move of each changeover"
-    rows = [["Cost", f"{with_unit(result.cost, unit)} ({counted})"]]
+    what = "the longest move of each changeover" if result.objective == "elapsed" else "all moves"
+    rows = [["Days", f"{result.days} ({days_proof(result)})"]] if result.days else []
+    rows.append(["Cost", f"{with_unit(result.cost, unit)} ({what})"])
     if result.listed_cost:
-        saved = result.listed_cost - result.cost
-        share, listed = percent(saved / result.listed_cost), amount(result.listed_cost)
-        rows.append(
-            ["Saving", f"{with_unit(saved, unit)} ({share}) on the listed order's {listed}"]
-        )
+        rows.append(["Saving", saving(result)])
     if result.status == "optimal":
-        rows.append(["Status", "optimal: no plan costs less"])
+        rows.append(["Status", f"optimal: {rivals(result)} costs less"])
     else:
-        floor = f"no plan costs less than {with_unit(result.lower_bound, unit)}"
+        floor = f"{rivals(result)} costs less than {with_unit(result.lower_bound, unit)}"
         rows.append(["Status", f"gap {percent(result.gap)}: {floor}"])
     rows += [["Plan by", result.found_by], ["Bound by", result.bound_by]]
     if "gain_percent" in result.search:
@@ -84,11 +117,14 @@ def summary_rows(result: Result) -> list[list[str]]:
     return rows
 
 
-def describe_verdict(verdict: Verdict, unit: str) -> str:
+def describe_verdict(verdict: Verdict, plan: Plan, unit: str) -> str:
     state = "valid" if verdict.valid else "invalid"
     if verdict.cost is None:
         return f"The plan is {state}."
-    scored = f"The plan is {state}, and costs {with_unit(verdict.cost, unit)}."
+    days = f" takes {counted(verdict.days, 'day')}," if verdict.days else ""
+    scored = f"The plan is {state},{days} and costs {with_unit(verdict.cost, unit)}."
+    if dropped := [*plan.dropped_stations, *plan.dropped_receivers]:
+        scored += f" It has dropped {printable(some(dropped))}."
     if verdict.planned_cost is None:
         return scored
     change = verdict.cost - verdict.planned_cost

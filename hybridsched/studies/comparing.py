@@ -5,14 +5,13 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from hybridsched.core.problem import Problem
 from hybridsched.core.trace import Sample
 from hybridsched.heuristics.published.settings import Value
-from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, settings_of
+from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, method_for, settings_of, suits
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.executors import cluster_client, local_processes
 from hybridsched.hybrid.run import cores
@@ -20,6 +19,7 @@ from hybridsched.hybrid.solving import require_settings
 from hybridsched.studies.comparison import Comparison, Entry, relative_deviation, relative_reduction
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Outcome, Trial, fingerprint, perform
+from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, quoted, suggestion
 from hybridsched.survey.network import Network
 from hybridsched.survey.rules import Objective, Rules
@@ -43,7 +43,7 @@ def compare(
     grid: Grid | None = None,
     seeds: int = 3,
     receivers: int | None = None,
-    objective: Objective = "travel",
+    objective: Objective | None = None,
     base: str | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -52,10 +52,12 @@ def compare(
     journal: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], object] | None = None,
     _variants: Sequence[Variant] = (),
+    **days: Unpack[DayOptions],
 ) -> Comparison:
     """Run each method on each network, and measure it against the optimum or the best bound.
 
     Args:
+        methods: By default, all that can keep to the rules.
         grid: Values by parameter. Each method takes every combination of those that it has.
         seeds: How many, from 0.
         time_limit: Seconds for each run: 5, or none with `iterations`.
@@ -72,15 +74,20 @@ def compare(
         time_limit = DEFAULT_TIME_LIMIT
     planned, references = [], {}
     for name, network in zip(_distinct_names(networks), networks, strict=True):
-        rules = Rules.of(network, receivers, objective, base)
-        Problem.of(network, rules)  # Refuses an overflow here, rather than in every run.
-        mark, shared = fingerprint(network), {**asdict(rules), "time_limit": time_limit}
+        rules = Rules.of(network, receivers, objective, base, **days)
+        problem = Problem.of(network, rules)  # Refuses an overflow here, rather than in every run.
+        mark, shared = fingerprint(network), {k: v for k, v in days.items() if v is not None}
+        shared |= {key: getattr(rules, key) for key in ("receivers", "objective", "base")}
+        shared["time_limit"] = time_limit
         work = None if iterations is None else max(iterations, _REFERENCE_ITERATIONS)
         seconds = None if time_limit is None else max(time_limit, _REFERENCE_SECONDS)
         references[name] = Trial(
             network, mark, shared | {"iterations": work, "time_limit": seconds}
         )
         for variant, seed in itertools.product(variants, range(seeds)):
+            if methods is NAMES and not suits(variant.method, problem):
+                continue
+            method_for(*variant, problem)  # Likewise.
             options = shared | variant._asdict() | {"iterations": iterations, "seed": seed}
             planned.append((name, Trial(network, mark, options)))
 
@@ -91,13 +98,19 @@ def compare(
     for name, trial in planned:
         found[name].append(saved.outcomes[trial.key])
     limits = {
-        name: (max(o["lower_bound"] for o in outcomes), min(o["cost"] for o in outcomes))
+        name: _limits(outcomes, references[name].options["objective"] == "days")
         for name, outcomes in found.items()
     }
     return Comparison(
         [_entry(name, trial, saved.outcomes[trial.key], *limits[name]) for name, trial in planned],
         [[Sample(*row) for row in saved.outcomes[trial.key]["trace"]] for _, trial in planned],
     )
+
+
+def _limits(outcomes: list[Outcome], fewest_days: bool) -> tuple[float, float]:
+    """The best bound, and the best cost: where days come first, among the fewest days."""
+    best = min(outcomes, key=lambda o: (fewest_days and o["search"]["days"], o["cost"]))
+    return max(outcome["lower_bound"] for outcome in outcomes), best["cost"]
 
 
 def variants_of(methods: Sequence[str], grid: Grid) -> list[Variant]:
@@ -151,7 +164,8 @@ def _carry_out(
     while waiting:
         # Compiling here first saves each worker from doing it.
         compile_kernels(
-            published=any(t.options.get("method") in PUBLISHED for t in waiting.values())
+            published=any(t.options.get("method") in PUBLISHED for t in waiting.values()),
+            days=any("day" in t.options or t.network._routes for t in waiting.values()),
         )
         if workers == 1:
             key = next(iter(waiting))

@@ -13,7 +13,15 @@ Outcome = dict[str, Any]
 
 def fingerprint(network: Network) -> str:
     travel = network._travel
-    names = [[(s.name, s.stations) for s in network.sessions], travel.stations, network.base]
+    names: list[Any] = [
+        [(s.name, s.stations) for s in network.sessions],
+        travel.stations,
+        network.base,
+    ]
+    rules = [(s.minutes, s.earliest, s.latest, s.after, s._load) for s in network.sessions]
+    own = [network.setup_minutes, network.walk_minutes, network._routes]
+    if any(own) or any(map(any, rules)):  # Without any, journals keep the keys that they have.
+        names += [rules, own]
     return hashlib.sha256(json.dumps(names).encode() + travel._essence()).hexdigest()
 
 
@@ -26,7 +34,7 @@ class Trial:
     @property
     def key(self) -> str:
         """The same for trials that do the same work, whatever their networks are called."""
-        described = self.fingerprint + json.dumps(self.options, sort_keys=True)
+        described = self.fingerprint + json.dumps(self.options, sort_keys=True, default=str)
         return hashlib.sha256(described.encode()).hexdigest()[:24]
 
 
@@ -36,4 +44,5 @@ def perform(trial: Trial) -> Outcome:
     if result.interrupted:
         raise KeyboardInterrupt
     figures = {key: getattr(result, key) for key in ("cost", "lower_bound", "seconds")}
-    return {**figures, "search": dict(result.search), "trace": [*map(list, result._trace)]}
+    search = dict(result.search) | ({"days": result.days} if result.days else {})
+    return {**figures, "search": search, "trace": [*map(list, result._trace)]}

@@ -3,14 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, Unpack
 
-from hybridsched.survey.errors import quoted
+from hybridsched.survey.amending import amended
+from hybridsched.survey.days import DayOptions
+from hybridsched.survey.errors import InputError, quoted
+from hybridsched.survey.moves import outings
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import Plan
-from hybridsched.survey.rules import Objective, Rules
+from hybridsched.survey.plan import FAILED, Plan, Step
+from hybridsched.survey.rules import Objective, Rules, fleet
+from hybridsched.survey.timetable import timing_violations
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class Verdict:
     cost: float | None
     violations: tuple[str, ...]
     planned_cost: float | None = None  # Before its rows were reordered, if they were.
+    days: int | None = None
 
     @property
     def valid(self) -> bool:
@@ -32,6 +37,7 @@ class Verdict:
             "status": "valid" if self.valid else "invalid",
             "cost": self.cost,
             "planned_cost": self.planned_cost,
+            **({} if self.days is None else {"days": self.days}),
             "violations": list(self.violations),
         }
 
@@ -41,25 +47,34 @@ def check(
     plan: Plan,
     *,
     receivers: int | None = None,
-    objective: Objective = "travel",
+    objective: Objective | None = None,
     base: str | None = None,
+    **days: Unpack[DayOptions],
 ) -> Verdict:
     """Score a plan and name each rule that it breaks. The options are those of `solve`."""
-    return judge(network, plan, Rules.of(network, receivers, objective, base))
+    receivers = fleet(network, receivers)
+    remaining = amended(network, plan, receivers)
+    network = remaining if remaining.sessions else network
+    return judge(network, plan, Rules.of(network, receivers, objective, base, **days))
 
 
 def judge(network: Network, plan: Plan, rules: Rules) -> Verdict:
-    broken = tuple(violations(network, plan, rules))
-    visited = {station for step in plan.steps for station in step.receivers.values()}
-    if not visited <= network._travel._index.keys():
-        return Verdict(None, broken)
+    if rules.day is not None and plan._unread_times:
+        raise InputError(plan._unread_times[0])
+    broken, days = tuple(violations(network, plan, rules)), plan._days if rules.day else None
+    if not _is_on_known_ground(network, plan):
+        return Verdict(None, broken, days=days)
     planned_cost = None
-    if not broken and list(plan._planned) != sorted(plan._planned):
+    if not broken and rules.day is None and list(plan._planned) != sorted(plan._planned):
         places = sorted(range(len(plan.steps)), key=plan._planned.__getitem__)
-        planned_cost = total(
-            changeover_costs(network, Plan([plan.steps[i] for i in places]), rules)
-        )
-    return Verdict(total(changeover_costs(network, plan, rules)), broken, planned_cost)
+        as_planned = replace(plan, steps=[plan.steps[i] for i in places])
+        planned_cost = total(changeover_costs(network, as_planned, rules))
+    return Verdict(total(changeover_costs(network, plan, rules)), broken, planned_cost, days)
+
+
+def _is_on_known_ground(network: Network, plan: Plan) -> bool:
+    visited = {station for step in plan.steps for station in step.receivers.values()}
+    return visited <= network._travel._index.keys()
 
 
 def total(costs: list[float]) -> float:
@@ -69,15 +84,11 @@ def total(costs: list[float]) -> float:
 
 
 def changeover_costs(network: Network, plan: Plan, rules: Rules) -> list[float]:
-    """The cost of reaching each session and then, with a base, of going home."""
-    standing: dict[str, str] = {}
-    changeovers: list[list[tuple[str, str]]] = []
-    for step in plan.steps:
-        moves = [(standing.get(name, rules.base), to) for name, to in step.receivers.items()]
-        changeovers.append([(origin, to) for origin, to in moves if origin is not None])
-        standing.update(step.receivers)
-    if rules.base is not None:
-        changeovers.append([(origin, rules.base) for origin in standing.values()])
+    """The cost of reaching each session and then, with a base, of going home on each day."""
+    days = list(outings(plan, rules))
+    groups = [moves for day in days for moves in day.arrivals]
+    groups += [day.home for day in days if rules.base is not None]
+    changeovers = [[(a, b) for a, b in moves.values() if a is not None] for moves in groups]
 
     travel = network._travel
     origins = travel._numbers([origin for moves in changeovers for origin, _ in moves])
@@ -90,20 +101,39 @@ def changeover_costs(network: Network, plan: Plan, rules: Rules) -> list[float]:
 
 def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
     wanted = {session.name: session.stations for session in network.sessions}
-    times = Counter(step.session for step in plan.steps)
+    counted = [step for step in plan.steps if step.status != FAILED]
+    times = Counter(step.session for step in counted)
+    failed = {step.session for step in plan.steps if step.status == FAILED}
     for name in wanted:
         if times[name] == 0:
-            yield f"session {quoted(name)} is missing."
+            how = "failed, and is not planned again" if name in failed else "is missing"
+            yield f"session {quoted(name)} {how}."
         elif times[name] > 1:
             yield f"session {quoted(name)} is observed {times[name]} times."
-    for step in plan.steps:
+    for step in counted:
         if step.session not in wanted:
             yield f"session {quoted(step.session)} is not in the network."
         elif sorted(step.receivers.values()) != sorted(wanted[step.session]):
             for cause in _wrong_stations(Counter(step.receivers.values()), wanted[step.session]):
                 yield f"session {quoted(step.session)}: {cause}."
-    if len(plan.receivers) > rules.receivers:
-        yield f"the plan uses {len(plan.receivers)} receivers; there are {rules.receivers}."
+        for receiver in plan.dropped_receivers:
+            if receiver in step.receivers and not step.status:
+                yield f"session {quoted(step.session)} uses {receiver}, which was dropped."
+    if (used := len({*plan.receivers, *plan.dropped_receivers})) > rules.receivers:
+        yield f"the plan uses {used} receivers; there are {rules.receivers}."
+    yield from _out_of_order(network, counted)
+    if _is_on_known_ground(network, plan):
+        yield from timing_violations(plan, rules)
+
+
+def _out_of_order(network: Network, steps: Sequence[Step]) -> Iterator[str]:
+    """A session that is done is past judging."""
+    place = {step.session: count for count, step in enumerate(steps)}
+    for session in network.sessions:
+        for name in session.after:
+            own = place.get(session.name)
+            if own is not None and place.get(name, -1) >= own and not steps[own].status:
+                yield f"{session._title} must come after {quoted(name)}."
 
 
 def _wrong_stations(occupied: Counter[str], wanted: Sequence[str]) -> Iterator[str]:

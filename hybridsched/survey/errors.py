@@ -1,14 +1,31 @@
-"""The error and the warning that input can cause, and the phrases that their messages share."""
+"""The errors and the warning that input can cause, and the phrases that their messages share."""
 
 import difflib
 import json
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal
 from unicodedata import normalize
 
 
 class InputError(ValueError):
     """A file, a value or an option that cannot be used. The message names the place and cause."""
+
+
+class NoPlanError(Exception):
+    """The rules cannot be met (`status` is infeasible), or nothing was found in time (unknown)."""
+
+    def __init__(self, status: Literal["infeasible", "unknown"], reasons: Sequence[str]) -> None:
+        super().__init__(status, reasons)
+        self.status, self.reasons = status, tuple(reasons)
+
+    def __str__(self) -> str:
+        return "\n".join(self.reasons)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that a command prints with `--json`."""
+        return {"format": 1, "status": self.status, "reasons": list(self.reasons)}
 
 
 class InputWarning(UserWarning):
@@ -17,6 +34,15 @@ class InputWarning(UserWarning):
 
 def warn(place: str, cause: str) -> None:
     warnings.warn(f"{place}: {cause}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def kept_in(faults: list[str]) -> Iterator[None]:
+    """Keep an InputError for later: a column may hold mere notes until an option needs it."""
+    try:
+        yield
+    except InputError as error:
+        faults.append(str(error))
 
 
 def some(names: Sequence[str], most: int = 6) -> str:
@@ -34,6 +60,15 @@ def quoted(text: object) -> str:
     """Users' text in quotes, shortened, with control characters made visible."""
     shown = str(text)
     return json.dumps(shown if len(shown) <= 60 else shown[:57] + "...", ensure_ascii=False)
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelt out, so that a terminal does not obey them."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    )
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -1,10 +1,14 @@
 """A survey network: its stations, its sessions and the cost of travel, checked on creation."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
+from typing import NamedTuple, Self
 
+from hybridsched.survey.clock import time_of_day
 from hybridsched.survey.errors import InputError, fault, quoted, suggestion
-from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
+from hybridsched.survey.limits import MAX_MOVE_COST, MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
 from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 
@@ -13,6 +17,11 @@ def _require_name(kind: str, name: object, place: str) -> None:
         raise fault(place, f"the {kind} name {name!r} is not text; put it in quotes.")
     if not name.strip():
         raise fault(place, f"a {kind} has no name.")
+
+
+def require_minutes(minutes: object, what: str, place: str = "") -> None:
+    if not (isinstance(minutes, Real) and 0 <= float(minutes) <= MAX_MOVE_COST):
+        raise fault(place, f"{what} must be 0 minutes or more, not {minutes!r}.")
 
 
 @dataclass(frozen=True)
@@ -54,10 +63,20 @@ Stations = Sequence[Station] | Sequence[LocalStation]
 
 @dataclass(frozen=True)
 class Session:
-    """Stations that are occupied at the same time, by one receiver each."""
+    """Stations that are occupied at the same time, by one receiver each.
+
+    With working days it lasts `minutes`, starts no sooner than `earliest` and ends by `latest`,
+    which are times of day. With days or without, it follows the sessions named in `after`.
+    """
 
     name: str
     stations: Sequence[str]
+    _: KW_ONLY
+    minutes: float | None = field(default=None, repr=False)
+    earliest: str | None = field(default=None, repr=False)
+    latest: str | None = field(default=None, repr=False)
+    after: Sequence[str] = field(default=(), repr=False)
+    _load: float = field(default=0.0, repr=False)  # The demand of a .vrp file's customer.
     _places: Sequence[str] = field(default=(), compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -75,6 +94,13 @@ class Session:
             if station in self.stations[:slot]:
                 cause = f"station {quoted(station)} is in {self._title} twice."
                 raise fault(self._place(slot), cause)
+        after = [self.after] if isinstance(self.after, str) else self.after
+        object.__setattr__(self, "after", tuple(dict.fromkeys(after)))
+        if self.minutes is not None:
+            require_minutes(self.minutes, f"the length of {self._title}", self._place())
+        for what, time in (("earliest", self.earliest), ("latest", self.latest)):
+            if time is not None:
+                time_of_day(time, f"the {what} time of {self._title}", self._place())
 
     @property
     def _title(self) -> str:
@@ -85,10 +111,18 @@ class Session:
         return self._places[min(slot, len(self._places) - 1)] if self._places else ""
 
 
+class RouteLimits(NamedTuple):
+    """What a .vrp file allows each route. Either may be infinite."""
+
+    capacity: float
+    length: float
+
+
 class Network:
     """Sessions to observe, with station coordinates, a travel table, or both.
 
-    `base` is where the receivers start and end unless a call names another station.
+    `base` is where the receivers start and end unless a call names another station. With working
+    days, `setup_minutes` and `walk_minutes` give stations their own set-up and walk-in times.
     """
 
     def __init__(
@@ -99,6 +133,10 @@ class Network:
         travel: Travel | None = None,
         base: str | None = None,
         name: str = "",
+        setup_minutes: Mapping[str, float] | None = None,
+        walk_minutes: Mapping[str, float] | None = None,
+        _routes: RouteLimits | None = None,
+        _unread: Sequence[str] = (),
         _sessions_source: str = "",
         _stations_source: str = "the station list",
     ) -> None:
@@ -106,6 +144,10 @@ class Network:
         self.stations: Sequence[Station | LocalStation] = tuple(stations)
         self.base = base
         self.name = name
+        self.setup_minutes = dict(setup_minutes or {})
+        self.walk_minutes = dict(walk_minutes or {})
+        self._routes = _routes
+        self._unread = tuple(_unread)  # Faults in columns that only working days need.
         if not self.sessions:
             raise fault(_sessions_source, "there are no sessions to plan.")
         if travel is None and not self.stations:
@@ -119,6 +161,11 @@ class Network:
                 self._require_station(station, "station", session._place(slot))
         if base is not None:
             self._require_station(base, "the base", _sessions_source)
+        for what, times in (("set-up", self.setup_minutes), ("walk-in", self.walk_minutes)):
+            for station, minutes in times.items():
+                self._require_station(station, "station", f"the {what} times")
+                require_minutes(minutes, f"the {what} time of station {quoted(station)}")
+        _require_known_predecessors(self.sessions)
 
     @property
     def unit(self) -> str:
@@ -128,6 +175,12 @@ class Network:
     def __repr__(self) -> str:
         size = f"{len(self.sessions)} sessions, {len(self._travel.stations)} stations"
         return f"<Network {quoted(self.name)}: {size}>"
+
+    def _with(self, sessions: Sequence[Session]) -> Self:
+        """The same ground with other sessions, whose stations are known to be on it."""
+        other = copy.copy(self)
+        other.sessions = tuple(sessions)
+        return other
 
     def _require_station(self, name: str, role: str, place: str) -> None:
         if name not in self._travel._index:
@@ -142,6 +195,14 @@ def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> T
     if degrees and metres:
         raise fault(source, "some stations are in degrees and some on a local grid.")
     return PlaneDistances(names, metres, source) if metres else Geodesics(names, degrees, source)
+
+
+def _require_known_predecessors(sessions: Sequence[Session]) -> None:
+    names = {session.name for session in sessions}
+    for session in sessions:
+        for name in (name for name in session.after if name not in names):
+            cause = f"{session._title} comes after {quoted(name)}, which is not a session."
+            raise fault(session._place(), cause + suggestion(str(name), names))
 
 
 def _require_unique(kind: str, named: Sequence[tuple[str, str]], limit: int) -> None:

@@ -1,14 +1,15 @@
-"""The rules that a plan is held to: how many receivers, which objective, and any base."""
+"""The rules that a plan is held to: how many receivers, which objective, any base and any day."""
 
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Literal, Self, get_args
+from typing import Literal, Self, Unpack, get_args
 
+from hybridsched.survey.days import DayOptions, WorkingDay, working_day
 from hybridsched.survey.errors import InputError, fault, require_choice
 from hybridsched.survey.limits import MAX_RECEIVERS
 from hybridsched.survey.network import Network
 
-Objective = Literal["travel", "elapsed"]
+Objective = Literal["travel", "elapsed", "days"]
 
 
 @dataclass(frozen=True)
@@ -16,27 +17,39 @@ class Rules:
     receivers: int
     objective: Objective
     base: str | None
+    day: WorkingDay | None = None
 
     @classmethod
     def of(
         cls,
         network: Network,
         receivers: int | None = None,
-        objective: Objective = "travel",
+        objective: Objective | None = None,
         base: str | None = None,
+        **days: Unpack[DayOptions],
     ) -> Self:
         """The rules for a network, with its defaults filled in. Raises InputError."""
+        receivers, day = fleet(network, receivers), working_day(network, days)
+        if objective is None:
+            objective = "days" if day is not None and day.opens is not None else "travel"
         require_choice("objective", objective, get_args(Objective))
-        largest = max(network.sessions, key=lambda session: len(session.stations))
-        needed = len(largest.stations)
-        receivers = needed if receivers is None else receivers
-        if not isinstance(receivers, Integral):
-            raise InputError(f"the number of receivers must be whole, not {receivers!r}.")
-        if receivers > MAX_RECEIVERS:
-            raise InputError(f"{receivers} receivers are past the limit of {MAX_RECEIVERS}.")
-        if receivers < needed:
-            cause = f"{largest._title} needs {needed} receivers, more than the {receivers} given."
-            raise fault(largest._place(), cause)
+        if objective == "days" and day is None:
+            raise InputError("the objective days needs a working day, as in --day 08:00-17:00.")
         if base is not None:
             network._require_station(base, "the base", "")
-        return cls(int(receivers), objective, network.base if base is None else base)
+        return cls(receivers, objective, network.base if base is None else base, day)
+
+
+def fleet(network: Network, receivers: int | None) -> int:
+    """The number of receivers: as given, or as the largest session needs."""
+    largest = max(network.sessions, key=lambda session: len(session.stations))
+    needed = len(largest.stations)
+    receivers = needed if receivers is None else receivers
+    if not isinstance(receivers, Integral):
+        raise InputError(f"the number of receivers must be whole, not {receivers!r}.")
+    if receivers > MAX_RECEIVERS:
+        raise InputError(f"{receivers} receivers are past the limit of {MAX_RECEIVERS}.")
+    if receivers < needed:
+        cause = f"{largest._title} needs {needed} receivers, more than the {receivers} given."
+        raise fault(largest._place(), cause)
+    return int(receivers)

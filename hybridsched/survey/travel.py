@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hybridsched.survey.errors import fault, quoted
-from hybridsched.survey.limits import MAX_MOVE_COST
+from hybridsched.survey.limits import DECIMALS, MAX_MOVE_COST
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -146,9 +146,10 @@ class PlaneDistances(Travel):
 
 
 class TsplibDistances(Travel):
-    """Whole distances between coordinates, by one of TSPLIB's rules."""
+    """Distances between coordinates, by one of TSPLIB's rules."""
 
     RULES = ("EUC_2D", "CEIL_2D", "ATT", "GEO")
+    UNROUNDED = "EUC_2D, unrounded"
     _EARTH_RADIUS = 6378.388
 
     def __init__(self, stations: Sequence[str], points: Floats, rule: str, source: str) -> None:
@@ -170,6 +171,8 @@ class TsplibDistances(Travel):
         else:
             squares = ((here - there) ** 2).sum(axis=1)
             length = np.sqrt(squares / 10 if self._rule == "ATT" else squares)
+            if self._rule == self.UNROUNDED:
+                return np.asarray(length)
             whole = np.floor(length + 0.5) if self._rule == "EUC_2D" else np.ceil(length)
         return np.where(origins == destinations, 0.0, whole)
 
@@ -182,6 +185,8 @@ class TsplibDistances(Travel):
             axes = [np.cos(first) * np.cos(second), np.cos(first) * np.sin(second), np.sin(first)]
             return Embedding(self._EARTH_RADIUS * np.column_stack(axes), 1 - 1e-3, 0)
         points = np.column_stack([first, second, np.zeros_like(first)])
+        if self._rule == self.UNROUNDED:
+            return Embedding(points * 10**DECIMALS, 0.0, DECIMALS)
         if self._rule == "EUC_2D":
             return Embedding(points, 0.5, 0)
         return Embedding(points / np.sqrt(10) if self._rule == "ATT" else points, 1 - 1e-6, 0)

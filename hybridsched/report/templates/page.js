@@ -1,8 +1,8 @@
 // The map: pans, zooms, and steps through the sessions together with the schedule.
 "use strict";
 const byId = (id) => document.getElementById(id);
-const { names, points, base, inKm, routes } = JSON.parse(byId("drawing").textContent);
-const canvas = byId("map"), pen = canvas.getContext("2d"), rows = [...byId("rows").rows];
+const { names, points, base, dayStarts, inKm, routes } = JSON.parse(byId("drawing").textContent);
+const canvas = byId("map"), pen = canvas.getContext("2d"), rows = [...byId("rows").querySelectorAll("tr:not(.aside)")];
 const switches = [...document.querySelectorAll(".legend input")];
 const INK = "#1c2733", FONT = "12px system-ui, sans-serif", crowded = rows.length > 300;
 
@@ -44,9 +44,11 @@ function zoom(factor, x = width / 2, y = height / 2) {
   drawSoon();
 }
 
-// A route's stops so far. The stop at the base has step 0 at both ends.
+// A route's stops so far on this step's day, from where it spent the night.
 function stopsSoFar({ stops }) {
-  return step ? stops.filter(([at], i) => (at ? at <= step : i === 0)) : stops;
+  if (!step) return stops;
+  const dawn = dayStarts.findLast((first) => first <= step);
+  return stops.filter(([at], i) => at <= step && !(stops[i + 1]?.[0] < dawn));
 }
 
 function drawLine(line, colour, thickness, alpha, arrows) {
@@ -183,7 +185,13 @@ const actions = {
 for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
 for (const box of switches) box.onchange = draw;
 byId("step").oninput = (event) => go(+event.target.value);
-byId("rows").onclick = (event) => go(rows.indexOf(event.target.closest("tr")) + 1);
+byId("rows").onclick = (event) => go(rows.indexOf(event.target.closest("tr")) + 1 || step);
+for (const bar of document.querySelectorAll("[data-step]")) {
+  bar.onclick = () => {
+    go(+bar.dataset.step);
+    canvas.scrollIntoView({ block: "center" });
+  };
+}
 onkeydown = (event) => {
   const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (by && event.target.id !== "step") go(step + by);
@@ -213,7 +221,7 @@ canvas.onpointermove = ({ pointerId, offsetX: x, offsetY: y }) => {
 canvas.onclick = ({ offsetX, offsetY }) => {
   const away = points.map((_, s) => onScreen(s)).map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
   const station = away.reduce((best, distance, s) => (distance < away[best] ? s : best), 0);
-  const visits = routes.flatMap(({ stops }) => stops.filter(([at, s]) => at && s === station).map(([at]) => at));
+  const visits = routes.flatMap(({ stops }) => stops.filter(([at, s]) => at % 1 === 0 && s === station).map(([at]) => at));
   visits.sort((a, b) => a - b);
   if (dragged < 6 && away[station] < 16 && visits.length) go(visits.find((at) => at > step) ?? visits[0]);
 };

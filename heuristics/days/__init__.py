@@ -1,0 +1,1 @@
+"""Searches under working days, windows and ordering rules."""

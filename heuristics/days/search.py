@@ -1,0 +1,158 @@
+"""Runs the searches on boards: ruin and recreate in its three roles, and the walk on days."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+
+from hybridsched.core.arrays import HUGE, Ints, zeros
+from hybridsched.core.budget import Budget
+from hybridsched.core.daywork import Daywork
+from hybridsched.core.problem import Schedule
+from hybridsched.core.record import Record
+from hybridsched.heuristics.days.board import COST, DAYS, MISSING, TOTALS, Board, figures
+from hybridsched.heuristics.days.interchange import Days
+from hybridsched.heuristics.days.loading import loaded, schedule_of
+from hybridsched.heuristics.days.ruin import Pressure, rebuild
+from hybridsched.heuristics.pacing import Pacer
+from hybridsched.heuristics.rota import BEST, CURRENT
+from hybridsched.heuristics.walk import Walker
+
+NAME = "ruin and recreate"
+_STAGES = 200
+# Temperatures and prices, in mean changeovers.
+_HOT, _COLD, _SQUEEZING = 0.5, 0.02, 0.1
+_ABSENCE, _RISE = 2.0, 0.01
+# A cooling with fewer moves than this for each session starts cooler, or it would not recover.
+_AMPLE_MOVES = 1000
+
+
+def offer(work: Daywork, record: Record, nodes: Ints, found_by: str) -> None:
+    cost, days = figures(nodes)
+    if cost < HUGE and record.is_beaten_by(cost, days):
+        record.offer(schedule_of(work.problem, nodes), found_by)
+
+
+def _mean_changeover(board: Board) -> float:
+    totals = board.nodes[TOTALS]
+    return max(1, int(totals[COST])) / max(1, int(len(board.near) - totals[MISSING] + totals[DAYS]))
+
+
+@dataclass
+class Rebuilder:
+    """Ruin and recreate. Threads may share one; each brings its own stream."""
+
+    work: Daywork
+    record: Record
+    harvest: Callable[[Schedule], object] | None = None  # Is shown plans that the search meets.
+
+    def complete(self, partial_plan: Schedule, budget: Budget, stream: Ints) -> None:
+        """Find room for the sessions that a first plan had to leave out."""
+        most = self.work.problem.sessions
+        self._fit_in(loaded(self.work, partial_plan, most), Pacer(budget), stream, most + 1)
+
+    def squeeze(self, budget: Budget, stream: Ints) -> None:
+        """Take a day out of the best plan and find room for its sessions, again and again."""
+        pacer, record = Pacer(budget), self.record
+        while record.has_days_to_spare and not pacer.over:
+            _, (order, lanes, days), _, count = record.best
+            assert days is not None
+            gone = np.bincount(days).argmin() if self.work.problem.has_routes else count - 1
+            kept = days != gone
+            rest = Schedule(order[kept], lanes[kept], (days - (days > gone))[kept])
+            self._fit_in(loaded(self._hurried, rest, count - 1), pacer, stream, count)
+
+    @cached_property
+    def _hurried(self) -> Daywork:
+        """What fills a day is the longest move of each changeover, and not their sum."""
+        problem = self.work.problem
+        hurries = problem.timing.per_minute and problem.receivers > 1 and not problem.elapsed
+        return Daywork(replace(problem, elapsed=True)) if hurries else self.work
+
+    def _fit_in(self, board: Board, pacer: Pacer, stream: Ints, days: int) -> None:
+        """Search until the board is whole, or another thread has a plan of fewer than `days`."""
+        unit = _mean_changeover(board)
+        prices = np.full(self.work.problem.sessions, _ABSENCE * unit)
+        work = partial(
+            rebuild, board, Pressure(_SQUEEZING * unit, prices, _RISE * unit, True), stream
+        )
+        while not pacer.over and self.record.best.days >= days and figures(board.best)[0] == HUGE:
+            self.record.note(pacer.run(work, 2000), self.record.cost)
+        if figures(board.best)[0] < HUGE:
+            self.record.offer(schedule_of(self.work.problem, board.best), NAME)
+
+    def cool(self, moves: float, budget: Budget, stream: Ints, warmth: float = 1.0) -> None:
+        """One cooling from the best plan: of so many moves, or of all that the budget allows."""
+        problem, record, pacer = self.work.problem, self.record, Pacer(budget)
+        board, days = self._from_best()
+        unit, prices = _mean_changeover(board), np.zeros(problem.sessions)
+        hot = 0.0  # A short descent comes first, to learn the pace.
+        for stage in range(-1, _STAGES):
+            if problem.fewest_days and record.best.days < days:
+                board, days = self._from_best()
+            length = min(moves / _STAGES, pacer.left / (_STAGES - stage)) if stage >= 0 else 50
+            if stage == 0:
+                ample = min(1, _STAGES * length / (_AMPLE_MOVES * problem.sessions))
+                hot = max(_COLD, warmth * _HOT * ample**0.5)
+            temperature = unit * hot * (_COLD / hot) ** (stage / _STAGES) if hot else 0.0
+            prices[:] = (prices + _ABSENCE * unit) / 2
+            pressure = Pressure(temperature, prices, _RISE * unit, problem.fewest_days)
+            done = pacer.run(partial(rebuild, board, pressure, stream), max(1, length))
+            offer(self.work, record, board.best, NAME)
+            record.note(done, int(board.nodes[TOTALS, COST]), temperature or None)
+            if self.harvest is not None:
+                self.harvest(schedule_of(problem, board.nodes))
+            if pacer.over:
+                break
+        if self.harvest is not None:
+            self.harvest(schedule_of(problem, board.best))
+
+    def _from_best(self) -> tuple[Board, int]:
+        best = self.record.best
+        most = best.days if self.work.problem.fewest_days else None
+        return loaded(self.work, best.schedule, most), best.days
+
+
+def new_days(work: Daywork, schedule: Schedule, day_price: int) -> Days:
+    return Days(loaded(work, schedule), day_price)
+
+
+def day_price_of(work: Daywork, record: Record) -> int:
+    """More than any move could save, where days come first."""
+    return min(record.cost + 1, 2**44) if work.problem.fewest_days else 0
+
+
+def score_of(days: Days) -> int:
+    cost, count = figures(days.board.nodes)
+    return cost + days.day_price * count
+
+
+@dataclass
+class DayWalker(Walker):
+    """A walk on days, for the product's tabu search and annealing."""
+
+    walk: Days
+    work: Daywork
+
+    @classmethod
+    def from_best(cls, work: Daywork, record: Record) -> Self:
+        days = new_days(work, record.best.schedule, day_price_of(work, record))
+        return cls(work.problem, days, zeros(2) + score_of(days), work)
+
+    @property
+    def best_cost(self) -> int:
+        return figures(self.walk.board.best)[0]
+
+    def return_to_best(self) -> None:
+        # The searches hold on to the arrays, so these are filled again rather than replaced.
+        board = self.walk.board
+        board.nodes[:] = board.saved[:] = board.best
+        self.scores[CURRENT] = self.scores[BEST]
+
+    def report(
+        self, record: Record, found_by: str, iterations: int, temperature: float | None = None
+    ) -> None:
+        offer(self.work, record, self.walk.board.best, found_by)
+        record.note(iterations, figures(self.walk.board.nodes)[0], temperature)

@@ -1,0 +1,125 @@
+"""What `solve` and `replan` share: reading, searching with live progress, and delivering."""
+
+import itertools
+import json
+import shutil
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options
+from hybridsched.cli.groups import Options
+from hybridsched.survey.errors import InputError, NoPlanError, fault
+
+if TYPE_CHECKING:
+    from hybridsched.hybrid.result import Result
+
+Out = Annotated[
+    list[Path] | None,
+    Option(
+        metavar="FILE",
+        help=".xlsx, .csv, .html, .ics, .pdf, .png, .svg, .gpx, .kml, .geojson or .json. "
+        "Repeatable.",
+    ),
+]
+_SLOW_TO_WRITE = (".xlsx", ".html", ".ics", ".png", ".svg", ".pdf")
+
+
+def plan_with(
+    planner: Callable[..., "Result"],
+    network: str | None,
+    out: list[Path],
+    as_json: bool,
+    reading: Options,
+    rules: Options,
+    search: Options,
+    marked: Path | None = None,
+) -> None:
+    """`planner` takes a network and the options of `solve`. `marked` is a plan it continues."""
+    stop = options.stop_on_ctrl_c()
+    from hybridsched.formats.choosing import require_output, require_output_possible
+    from hybridsched.formats.networks import PARTS
+    from hybridsched.report.live import describe_progress, live_line
+    from hybridsched.report.text import describe_result
+
+    for path in out:
+        require_output(hybridsched.Result, path, [network, *(reading[part] for part in PARTS)])
+    read, began = hybridsched.read, time.monotonic()  # The import is not on the clock.
+    given = read(network, **reading)
+    for path in out:
+        require_output_possible(path, given, rules["base"], has_dates=rules["start"] is not None)
+    seconds_reading = time.monotonic() - began
+    chosen: dict[str, Any] = {name: value for name, value in search.items() if value is not None}
+    with told_if_no_plan(as_json), live_line() as show:
+        result = planner(
+            given,
+            **rules,
+            **chosen | {"parameters": options.assignments(search["parameters"])},
+            progress=lambda progress: show(describe_progress(progress)),
+            stop=stop,
+            _began=options.STARTED - _seconds_to_write(out, len(given.sessions)),
+        )
+    result = replace(result, seconds=result.seconds + seconds_reading)
+    try:
+        for path in out:
+            if path.is_file() and (_has_marks(path) or (marked and path.samefile(marked))):
+                options.say(f"The plan as you marked it is kept as {_kept(path)}.")
+            hybridsched.write(result, path)
+    finally:
+        print(json.dumps(result.to_dict()) if as_json else describe_result(result))
+
+
+@contextmanager
+def told_if_no_plan(as_json: bool) -> Iterator[None]:
+    try:
+        yield
+    except NoPlanError as error:
+        if as_json:
+            print(json.dumps(error.to_dict()), flush=True)
+        for line in ["The rules cannot be met."] * (error.status == "infeasible") + [
+            *error.reasons
+        ]:
+            options.say(line)
+        raise typer.Exit(1) from None
+
+
+def network_and_plan(
+    network: str | None, plan: str | None, reading: Options
+) -> tuple[str | None, str]:
+    """With --sessions, the only argument is the plan."""
+    if plan is None and reading["sessions"] is not None:
+        network, plan = None, network
+    if plan is None:
+        raise InputError("give a network, and then the plan.")
+    return network, plan
+
+
+def _has_marks(path: Path) -> bool:
+    if path.suffix.lower() in (".csv", ".xlsx", ".json"):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            return any(step.status for step in hybridsched.read_plan(path).steps)
+    return False
+
+
+def _kept(path: Path) -> Path:
+    """A copy of a file that is about to be replaced, since people write their notes in it."""
+    names = (path.with_suffix(f".before-{n}{path.suffix}") for n in itertools.count(1))
+    copy = next(name for name in names if not name.exists())
+    try:
+        shutil.copy2(path, copy)
+    except OSError as error:
+        raise fault(str(copy), f"cannot be written: {error.strerror}.") from None
+    return copy
+
+
+def _seconds_to_write(paths: list[Path], sessions: int) -> float:
+    """Roughly what must be kept back from the time limit for the files."""
+    return sum(0.4 + sessions / 2500 for path in paths if path.suffix.lower() in _SLOW_TO_WRITE)

@@ -1,0 +1,122 @@
+"""A working day in whole ticks, for the solvers. A tick is usually a billionth of a minute.
+
+A moment of a campaign is `day * PERIOD + ticks`, so that moments on different days compare.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hybridsched.core.arrays import Floats, Ints, ints, zeros
+from hybridsched.core.jit import inline, kernel
+from hybridsched.core.legs import NOWHERE, Legs, leg
+from hybridsched.core.matching import Matcher, match, new_matcher
+from hybridsched.survey.clock import TOLERANCE
+from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.network import Session
+
+PERIOD = 2**44
+# Longer than any day, and short enough that a few of them stay within a period.
+TOO_LONG = PERIOD // 8
+# The columns of Timing.sessions. A session starts from OPENS to CLOSES.
+SIZE, LENGTH, OPENS, CLOSES, LOAD = range(5)
+# The columns of Timing.sites.
+WALK, SETUP = range(2)
+_EARTH_RADIUS_KM = 6300  # A little under its least radius of curvature.
+
+
+class Timing(NamedTuple):
+    sessions: Ints  # The last row is the depot's.
+    sites: Ints  # By station. The last row, of zeros, serves NOWHERE.
+    drives: Legs
+    day: int
+    capacity: int
+    per_minute: float  # Ticks; or 0 where no clock runs, and all times are 0.
+    doubt: int  # By how much a drive may be overstated, where points stand in for a table.
+
+
+def new_timing(
+    day: WorkingDay | None, sessions: Sequence[Session], names: Sequence[str], costs: Legs | Floats
+) -> Timing:
+    """`costs` is in the network's unit: the true table, or points with their rounding."""
+    rows, sites = zeros(len(sessions) + 1, 5), zeros(len(names) + 1, 2)
+    rows[:-1, SIZE] = [len(session.stations) for session in sessions]
+    rows[:-1, LOAD] = [session._load for session in sessions]
+    capacity = int(min(day.capacity if day else math.inf, rows[:, LOAD].sum()))
+    if day is None or math.isinf(day.length):
+        return Timing(rows, sites, Legs(zeros(0, 0), np.zeros((0, 3)), 0.0), 0, capacity, 0.0, 0)
+
+    scale = 10.0 ** min(9, math.floor(math.log10(TOO_LONG / 1.1 / day.length)))
+
+    def ticks(minutes: ArrayLike) -> Ints:
+        return ints(np.rint(np.clip(np.multiply(minutes, scale), -(2**56), 2**56)))
+
+    sites[:-1, WALK] = ticks([day.network.walk_minutes.get(name, 0) for name in names])
+    sites[:-1, SETUP] = ticks([day.setup(name) for name in names])
+    earliest, latest = np.array([day.window(session) for session in sessions]).T
+    setups = [max(map(day.setup, session.stations)) for session in sessions]
+    rows[:-1, LENGTH] = ticks([day.minutes[session.name] for session in sessions])
+    rows[:-1, OPENS] = ticks(np.maximum(earliest, setups))
+    latest = np.append(np.minimum(latest, day.length), day.length)
+    rows[:, CLOSES] = ticks(latest + TOLERANCE / 2) - rows[:, LENGTH]
+    if isinstance(costs, Legs):
+        # A geodesic is longer than its chord, and a plan must hold for the geodesic.
+        chord = min(day.length / day.pace, float(np.linalg.norm(np.ptp(costs.points, axis=0))))
+        bulge = chord**3 / (10 * _EARTH_RADIUS_KM**2) * (day.network.unit == "km")
+        margin = (bulge + costs.rounding) * day.pace * scale
+        drives = Legs(costs.table, costs.points * (day.pace * scale), margin)
+    else:
+        margin, drives = 0.0, Legs(ticks(costs * day.pace), np.zeros((0, 3)), 0.0)
+    return Timing(
+        rows, sites, drives, int(rows[-1, CLOSES]), capacity, scale, math.ceil(2 * margin)
+    )
+
+
+@inline
+def drive(timing: Timing, origin: int, destination: int) -> int:
+    """The ticks of a move, with the walks at its ends."""
+    if origin == destination or destination < 0 or not timing.per_minute:
+        return 0
+    walks = timing.sites[origin, WALK] + timing.sites[destination, WALK]
+    return int(min(leg(timing.drives, origin, destination) + walks, TOO_LONG))
+
+
+def drive_table(timing: Timing, origins: Ints, destinations: Ints) -> Ints:
+    table = zeros(len(origins), len(destinations))
+    _fill_drives(timing, ints(origins), ints(destinations), table)
+    return table
+
+
+@kernel
+def _fill_drives(timing: Timing, origins: Ints, destinations: Ints, table: Ints) -> None:
+    for row in range(len(origins)):
+        for column in range(len(destinations)):
+            table[row, column] = drive(timing, origins[row], destinations[column])
+
+
+def quickest_changeovers(timing: Timing, origins: Ints, destinations: Ints) -> Ints:
+    """The least time from one session's end to the next one's start; the last row is the depot.
+
+    A receiver that was idle counts as ready, so the time is a bound in every case.
+    """
+    table = zeros(len(origins), len(destinations))
+    matcher = new_matcher(origins.shape[1])
+    _fill_quickest(timing, ints(origins), ints(destinations), matcher, table)
+    return table
+
+
+@kernel
+def _fill_quickest(
+    timing: Timing, origins: Ints, destinations: Ints, matcher: Matcher, table: Ints
+) -> None:
+    for before in range(len(origins) if timing.per_minute else 0):
+        for after in range(len(destinations)):
+            for row, origin in enumerate(origins[before]):
+                for column, to in enumerate(destinations[after]):
+                    need = max(0, drive(timing, origin, to) - timing.doubt)
+                    need += timing.sites[to, SETUP] * (after < len(destinations) - 1)
+                    matcher.costs[row, column] = need * (origin != NOWHERE)
+            table[before, after] = match(matcher, True)

@@ -1,0 +1,238 @@
+"""The methods of `solve` under working days or ordering rules, or for a plan that is under way."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hybridsched.core.arrays import HUGE, Ints, zeros
+from hybridsched.core.assignment import assign
+from hybridsched.core.budget import Budget
+from hybridsched.core.daywork import Daywork
+from hybridsched.core.legs import NOWHERE
+from hybridsched.core.neighbours import sweep
+from hybridsched.core.obstacles import in_lawful_order, refuse_if_apart
+from hybridsched.core.problem import Problem
+from hybridsched.core.record import LISTED, Record
+from hybridsched.heuristics.days.board import figures
+from hybridsched.heuristics.days.loading import laid_out, loaded, schedule_of
+from hybridsched.heuristics.days.savings import savings
+from hybridsched.heuristics.days.search import DayWalker, Rebuilder, offer
+from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
+from hybridsched.heuristics.published.routes import RouteSearch
+from hybridsched.heuristics.published.search import Context
+from hybridsched.hybrid import methods
+from hybridsched.hybrid.improving import Search
+from hybridsched.hybrid.run import Run, together
+from hybridsched.models.days import columns, counting
+from hybridsched.models.days.exact import prove_by_days, prove_by_plans
+from hybridsched.models.days.partition import Pool
+from hybridsched.models.exact import new_solver
+
+_FIRST_LOOK_MOVES = 100  # For each session.
+_ROUNDS = 4
+_MOST_DAYS_RECOMBINED = 3000
+_MAX_RECOMBINED_SESSIONS = 1000
+
+
+def auto(run: Run, budget: Budget) -> None:
+    work = start(run, budget)
+    problem = run.problem
+    recombines = problem.has_routes and not len(problem.precedes)
+    pool = Pool(work) if recombines and problem.sessions <= _MAX_RECOMBINED_SESSIONS else None
+    rebuilder = Rebuilder(work, run.record, pool.harvest if pool else None)
+    _first_look(run, rebuilder, budget)
+
+    def prove_then_search() -> None:
+        _prove(run, work, budget.share(0.35))
+        _search(run, rebuilder, pool, budget)
+
+    together(
+        [prove_then_search, *[partial(_search, run, rebuilder, None, budget)] * (run.threads - 1)]
+    )
+
+
+def exact(run: Run, budget: Budget) -> None:
+    work = start(run, budget)
+    _first_look(run, Rebuilder(work, run.record), budget)
+    _prove(run, work, budget)
+
+
+def alone(search: Search, run: Run, budget: Budget) -> None:
+    """One heuristic on every thread. The relaxations give it a bound, and no other help."""
+    work = start(run, budget)
+
+    def walk() -> None:
+        if run.record.has_plan and not budget.over:
+            search(DayWalker.from_best(work, run.record), run.record, budget, run.new_stream())
+
+    def bound_then_walk() -> None:
+        _bound(run, work, budget.share(0.3))
+        walk()
+
+    together([bound_then_walk, *[walk] * (run.threads - 1)])
+
+
+def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) -> None:
+    """One of Osman's methods on one thread, by its own stopping rules; and then a bound."""
+    record, work = run.record, Daywork(run.problem)
+    share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
+    context = Context(name, run.problem, run.costs, record, share, run.new_stream())
+    if not run.has_start:
+        order = in_lawful_order(run.problem, context.random.permutation(run.problem.sessions))
+        board = laid_out(work, order) if method.start == "random" else savings(work, share, True)
+        if figures(board.nodes)[0] < HUGE:
+            record.start_from(schedule_of(run.problem, board.nodes), "savings")
+    if not record.has_plan:
+        start(run, share)
+    if record.has_plan and record.best.days > 1:
+        method.run_on_routes(context, RouteSearch(context, work))
+    record.search_seconds = time.monotonic() - record.began
+    counting.bound_by_way_home(work, record)
+    _bound(run, work, budget.share(1 if share.over else 0.2))
+
+
+def note_listed(problem: Problem, record: Record) -> None:
+    """Observing the sessions as listed, with each day filled in turn, if the rules allow that."""
+    order = np.arange(problem.sessions)
+    if (problem.precedes[:, 0] < problem.precedes[:, 1]).all():
+        listed = Record(problem, Budget().stop)
+        offer_order(Daywork(problem, priced=False), listed, order, LISTED)
+        if listed.has_plan:
+            record.listed = listed.best
+            record.start_from(listed.best.schedule, LISTED)
+    record.raise_days_bound(counting.fewest_days(Daywork(problem, priced=False)))
+
+
+def offer_order(work: Daywork, record: Record, order: Ints, found_by: str) -> None:
+    order = in_lawful_order(work.problem, order)
+    offer(work, record, laid_out(work, order).nodes, found_by)
+    if not work.problem.has_routes and work.problem.has_idle:
+        offer(work, record, loaded(work, assign(work.problem, order)).nodes, found_by)
+
+
+def start(run: Run, budget: Budget) -> Daywork:
+    """The quick bounds and a first plan, which may take all of the budget if it is hard to find."""
+    problem, record, work = run.problem, run.record, Daywork(run.problem)
+    quick = Daywork(problem, priced=False)
+    offer_order(quick, record, sweep(problem), "sweep of the area")
+    if problem.has_routes:
+        counting.bound_by_way_home(work, record)
+        offer(work, record, savings(work, budget.share(0.3)).nodes, "savings")
+    elif problem.has_days and work.has_matrices:
+        refuse_if_apart(problem, work.quickest)
+    record.raise_days_bound(counting.fewest_days(work))
+    if not record.has_plan:
+        prove_by_plans(work, record, budget.share(0.3))
+    if not record.has_plan:
+        part = schedule_of(problem, laid_out(work, in_lawful_order(problem, sweep(problem))).nodes)
+        Rebuilder(work, record).complete(part, budget, run.new_stream())
+    record.note(0, record.cost)
+    return work
+
+
+def _first_look(run: Run, rebuilder: Rebuilder, budget: Budget) -> None:
+    """Enough search to give the exact side a good plan to prune with."""
+    problem, record = run.problem, run.record
+    if not problem.has_routes:
+        order = _relax(run, budget.share(0.25), run.threads)
+        for way in (order, order[::-1]):
+            offer_order(rebuilder.work, record, way, "the best order without days or rules")
+
+    def look() -> None:
+        brief = budget.share(0.05).at_most(_FIRST_LOOK_MOVES * problem.sessions)
+        rebuilder.squeeze(brief, run.new_stream())
+        brief = budget.share(0.05).at_most(_FIRST_LOOK_MOVES * problem.sessions)
+        rebuilder.cool(math.inf, brief, run.new_stream())
+
+    if record.has_plan:
+        together([look] * run.threads)
+
+
+def _search(run: Run, rebuilder: Rebuilder, pool: Pool | None, budget: Budget) -> None:
+    """Rounds of saving a day, of cooling and, given the pool, of recombining the days in it."""
+    stream, record = run.new_stream(), run.record
+    for done in range(_ROUNDS):
+        turn = budget.share(1 / (_ROUNDS - done) if budget.iterations is None else 1 / _ROUNDS)
+        if budget.over or not record.has_plan:
+            return
+        rebuilder.squeeze(turn.share(0.5 / (1 + done) ** 2), stream)
+        rebuilder.cool(math.inf, turn.share(0.8 if pool else 1), stream)
+        if pool is not None and not budget.over:
+            solver = new_solver(run.solver or "highs", 1, run.seed)
+            pool.recombine(record, solver, turn, _MOST_DAYS_RECOMBINED)
+    if budget.iterations is None and not budget.over:
+        rebuilder.cool(math.inf, budget, stream, warmth=0.1)
+
+
+def _prove(run: Run, work: Daywork, budget: Budget) -> None:
+    record = run.record
+    if run.problem.sessions <= 8:
+        prove_by_plans(work, record, budget.share(0.5))
+    priced = _bound(run, work, budget.share(0.8), has_relaxed=not run.problem.has_routes)
+    if priced is not None and not budget.over:
+        solver = new_solver(run.solver or "highs", 1, run.seed)
+        priced(record, solver, budget.share(0.6))
+    if not budget.over:
+        prove_by_plans(work, record, budget)
+
+
+def _bound(
+    run: Run, work: Daywork, budget: Budget, has_relaxed: bool = False
+) -> Callable[..., None] | None:
+    """Bound by the relaxations. Returns a proof that can go on from their prices, if one can."""
+    problem, record = run.problem, run.record
+    if not (run.bounded and record.has_plan) or budget.over:
+        return None
+    resource = columns.resource_for(work)
+    if record.has_days_to_spare and not problem.has_routes:
+        counting.bound_days_by_tour(work, record, budget.share(0.3))
+    if record.has_days_to_spare and resource is not None:
+        columns.bound_days(work, resource, record, budget.share(0.4))
+    is_priced = problem.has_routes and resource is not None
+    if not has_relaxed and (problem.has_idle or not is_priced):
+        _relax(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
+    if problem.has_routes and resource is not None:
+        prices = columns.bound_cost(work, resource, record, budget)
+        return prices and partial(prove_by_days, work, resource, prices)
+    return None
+
+
+def _relax(run: Run, budget: Budget, threads: int) -> Ints:
+    """Solve without days and ordering rules, for a bound and an order."""
+    budget, (problem, crews) = budget.apart(), _without_rules(run.problem)
+    record = Record(problem, budget.stop)
+    if not budget.over:
+        methods.auto(Run(problem, record, run.solver, threads, run.seed), budget)
+    run.record.raise_bound(record.bound / crews, f"{record.bound_by}, without days or rules")
+    return record.best.schedule.order
+
+
+def _without_rules(problem: Problem) -> tuple[Problem, int]:
+    """A plain problem, and by how much its optimum must be divided to be a bound."""
+    legs, stations, home, crews = problem.legs, problem.stations.copy(), problem.home, 1
+    if problem.has_routes:
+        # A night at the base may be a short cut; between points, only by their rounding.
+        if len(legs.table):
+            legs = legs._replace(
+                table=np.minimum(legs.table, legs.table[:, [home]] + legs.table[home])
+            )
+        legs = legs._replace(rounding=0.0)
+        # Those who go home together may come out for different sessions.
+        crews = problem.receivers if problem.elapsed and problem.has_idle else 1
+    if (problem.start != home).any():
+        stations[-1] = NOWHERE
+    plain = replace(
+        problem,
+        stations=stations,
+        legs=legs,
+        elapsed=problem.elapsed and crews == 1,
+        start=stations[-1],
+        precedes=zeros(0, 2),
+        has_days=False,
+        fewest_days=False,
+    )
+    return plain, crews

@@ -1,0 +1,164 @@
+"""The rules of a working day: its hours, and how long driving, setting up and observing take."""
+
+import datetime
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, islice
+from typing import Literal, TypedDict
+
+import numpy as np
+
+from hybridsched.survey.clock import (
+    MINUTES_IN_A_DAY,
+    Calendar,
+    clock,
+    hours_of_work,
+    minutes_text,
+    time_of_day,
+)
+from hybridsched.survey.errors import InputError, fault, quoted, require_choice, warn
+from hybridsched.survey.network import Network, Session, require_minutes, straight_lines
+from hybridsched.survey.travel import Floats
+
+NEEDS_DATES = "a calendar needs --day and the date of the first one, as in --start 2027-03-01."
+_MINUTES_PER_UNIT = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
+_KM_PER_UNIT = {"km": 1.0, "m": 0.001, "miles": 1.609344}
+# The US Army Corps of Engineers' guide: minutes, and minutes for each km of the longest baseline.
+_SESSION_RULES = {"single": (10.0, 1.0), "dual": (5.0, 0.5)}
+
+
+class DayOptions(TypedDict, total=False):
+    """The keywords of `solve`, `check` and `replan` for working days. docs/days.md has them all."""
+
+    day: str | None
+    session_minutes: float | None
+    session_rule: Literal["single", "dual"] | None
+    setup_minutes: float | None
+    speed: float | None
+    start: str | datetime.date | None
+    weekdays: str | None
+
+
+@dataclass(frozen=True)
+class WorkingDay:
+    """Times are minutes after the day opens. A route of a .vrp file is a day without a clock."""
+
+    network: Network = field(repr=False)
+    opens: float | None  # In minutes after midnight.
+    length: float
+    pace: float  # Minutes for each unit of cost.
+    minutes: Mapping[str, float] = field(repr=False)  # By session.
+    usual_setup: float = 0.0
+    capacity: float = math.inf
+    calendar: Calendar | None = None
+
+    def setup(self, station: str) -> float:
+        return self.network.setup_minutes.get(station, self.usual_setup)
+
+    def drives(self, moves: Sequence[tuple[str | None, str]]) -> Floats:
+        """The minutes of each move, with the walks at its ends. A first placement has no drive."""
+        travel, walk = self.network._travel, self.network.walk_minutes
+        origins = travel._numbers([to if origin is None else origin for origin, to in moves])
+        minutes = self.pace * travel._between(origins, travel._numbers([to for _, to in moves]))
+        walks = [0 if a == b else walk.get(a or "", 0) + walk.get(b, 0) for a, b in moves]
+        return np.asarray(minutes + walks, dtype=np.float64)
+
+    def window(self, session: Session) -> tuple[float, float]:
+        """A session's own earliest start and latest end, which may lie outside the day."""
+        earliest, latest = session.earliest, session.latest
+        return (
+            -math.inf if earliest is None else self.since_opening(time_of_day(earliest, "")),
+            math.inf if latest is None else self.since_opening(time_of_day(latest, "")),
+        )
+
+    def since_opening(self, time: float) -> float:
+        """A time of day. In a day that passes midnight, the small hours are the next date's."""
+        opens = self.opens or 0.0
+        overrun = opens + self.length - MINUTES_IN_A_DAY
+        is_next = self.opens is not None and overrun >= 0 and time < (overrun + opens) / 2
+        return time - opens + MINUTES_IN_A_DAY * is_next
+
+    def shown(self, minutes: float) -> str:
+        return minutes_text(minutes) if self.opens is None else clock(self.opens + minutes)
+
+
+def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
+    """The day that these options describe, or the network's own. Raises InputError."""
+    for name in options.keys() - DayOptions.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {name!r}")
+    given = [f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None]
+    if network._routes is not None:
+        if given:
+            raise InputError(f"a .vrp file sets its own days, so {given[0]} has no place.")
+        capacity, length = network._routes
+        service = {session.name: session.minutes or 0.0 for session in network.sessions}
+        return WorkingDay(network, None, length, 1.0, service, capacity=capacity)
+    hours, start, weekdays = options.get("day"), options.get("start"), options.get("weekdays")
+    if hours is None:
+        if given:
+            raise InputError(f"{given[0]} needs a working day, as in --day 08:00-17:00.")
+        if any(session.earliest or session.latest for session in network.sessions):
+            warn(network.name or "the network", "its time windows count only with --day.")
+        return None
+    if network._unread:
+        raise InputError(network._unread[0])
+    if weekdays is not None and start is None:
+        raise InputError("--weekdays needs the date of the first day, as in --start 2027-03-01.")
+    setup = options.get("setup_minutes") or 0.0
+    require_minutes(setup, "the set-up time")
+    return WorkingDay(
+        network,
+        *hours_of_work(hours),
+        _pace(network.unit, options.get("speed")),
+        _session_minutes(network, options.get("session_minutes"), options.get("session_rule")),
+        setup,
+        calendar=None if start is None else Calendar.of(start, weekdays or "mon-fri"),
+    )
+
+
+def _pace(unit: str, speed: float | None) -> float:
+    if speed is not None and not 0.01 <= speed <= 10_000:
+        raise InputError(f"the speed must be from 0.01 to 10,000 km/h, not {speed}.")
+    if unit in _MINUTES_PER_UNIT:
+        if speed is not None:
+            warn("--speed", f"it is not used, since the travel table is in {unit}.")
+        return _MINUTES_PER_UNIT[unit]
+    if unit not in _KM_PER_UNIT:
+        raise InputError(
+            f"a working day needs driving times, but travel is in {quoted(unit)}. Name the unit in "
+            f"the table's corner cell: {', '.join([*_MINUTES_PER_UNIT, *_KM_PER_UNIT])}."
+        )
+    if speed is None:
+        raise InputError(f"travel is in {unit}, so a working day needs --speed, in km/h.")
+    return 60 * _KM_PER_UNIT[unit] / speed
+
+
+def _session_minutes(network: Network, usual: float | None, rule: str | None) -> dict[str, float]:
+    """A session's own length, or else the longer of the usual one and the rule's."""
+    if usual is not None:
+        require_minutes(usual, "the session length")
+    open_ended = [session for session in network.sessions if session.minutes is None]
+    if open_ended and usual is None and rule is None:
+        ways = "Give --session-minutes or --session-rule, or a column of minutes."
+        raise fault(open_ended[0]._place(), f"{open_ended[0]._title} has no length. {ways}")
+    minutes = {s.name: (usual or 0.0) if s.minutes is None else s.minutes for s in network.sessions}
+    if rule is not None:
+        require_choice("session rule", rule, _SESSION_RULES)
+        fixed, per_km = _SESSION_RULES[rule]
+        for session, km in zip(open_ended, longest_baselines(network, open_ended), strict=True):
+            minutes[session.name] = max(usual or 0.0, math.ceil(fixed + per_km * km - 1e-9))
+    return minutes
+
+
+def longest_baselines(network: Network, sessions: Sequence[Session]) -> list[float]:
+    """The km between each session's two farthest stations."""
+    lines = straight_lines(network.stations, "the station list")
+    for session in sessions:
+        for station in (name for name in session.stations if name not in lines._index):
+            cause = f"--session-rule needs the coordinates of station {quoted(station)}."
+            raise fault(session._place(), cause)
+    pairs = [list(combinations(session.stations, 2)) for session in sessions]
+    ends = [lines._numbers([pair[end] for own in pairs for pair in own]) for end in (0, 1)]
+    km = iter(lines._between(*ends).tolist())
+    return [max(islice(km, len(own)), default=0.0) for own in pairs]

@@ -1,0 +1,1 @@
+"""Bounds and exact models under working days, windows and ordering rules."""

@@ -1,0 +1,108 @@
+"""Set partitioning: the best plan that can be made of known days from a base."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridsched.core.arrays import Ints, ints
+from hybridsched.core.assignment import route_costs
+from hybridsched.core.budget import Budget
+from hybridsched.core.daywork import Daywork
+from hybridsched.core.problem import Schedule
+from hybridsched.core.record import Record
+from hybridsched.models.days.columns import Master, day_range
+from hybridsched.models.programme import Programme, Solver
+
+NAME = "set partitioning"
+_MOST_KEPT = 30_000
+
+
+class Day(NamedTuple):
+    cost: int
+    order: Ints
+    lanes: Ints
+
+
+class Pool:
+    """The cheapest known way to observe each set of sessions in one day. Threads may share it."""
+
+    def __init__(self, work: Daywork) -> None:
+        self._work, self._lock = work, threading.Lock()
+        self._days: dict[frozenset[int], Day] = {}
+
+    def add(self, day: Day) -> None:
+        sessions = frozenset(day.order.tolist())
+        with self._lock:
+            known = self._days.pop(sessions, day)
+            self._days[sessions] = day if day.cost <= known.cost else known
+
+    def harvest(self, schedule: Schedule) -> None:
+        for day in self._days_of(schedule):
+            self.add(day)
+
+    def _days_of(self, schedule: Schedule) -> list[Day]:
+        assert schedule.days is not None
+        cuts = [0, *(1 + np.flatnonzero(np.diff(schedule.days))).tolist(), len(schedule.order)]
+        costs = route_costs(self._work.problem, schedule).tolist()
+        return [
+            Day(cost, schedule.order[first:end].copy(), schedule.lanes[first:end].copy())
+            for cost, first, end in zip(costs, cuts, cuts[1:], strict=False)
+            if first < end
+        ]
+
+    def recombine(self, record: Record, solver: Solver, budget: Budget, most: int) -> None:
+        """Choose among the days that the linear programme likes best."""
+        with self._lock:
+            self._days = dict(list(self._days.items())[-_MOST_KEPT:])
+            days = list(self._days.values())
+        master = Master(
+            self._work.problem.sessions, day_range(self._work, record), record.cost, True
+        )
+        for day in days:
+            master.add(day.order, day.cost)
+        if solved := master.solve(budget):
+            value, prices, day_price = solved
+            reduced = np.array([day.cost - prices[day.order].sum() - day_price for day in days])
+            liked = np.argsort(reduced, kind="stable")[
+                : min(most, (reduced < record.cost - value).sum())
+            ]
+            if len(liked):
+                self._choose([days[i] for i in liked], record, solver, budget)
+
+    def close(self, record: Record, solver: Solver, budget: Budget) -> None:
+        """For a pool that has every day that a better plan could use. Its bounds are proofs."""
+        days, fewest = list(self._days.values()), self._work.problem.fewest_days
+        if record.has_days_to_spare:
+            record.raise_days_bound(self._choose(days, record, solver, budget, by_days=True))
+        if not (fewest and record.has_days_to_spare):
+            record.raise_bound(self._choose(days, record, solver, budget), f"{NAME} of all days")
+
+    def _choose(
+        self, days: list[Day], record: Record, solver: Solver, budget: Budget, by_days: bool = False
+    ) -> float:
+        """Offer the best choice among these days and the best plan's. Returns the MIP's bound."""
+        own = self._days_of(record.best.schedule)
+        days, programme = own + days, Programme()
+        costs = 1 if by_days else [day.cost for day in days]
+        columns = programme.add_variables([f"day_{i}" for i in range(len(days))], costs)
+        holding: list[list[int]] = [[] for _ in range(self._work.problem.sessions)]
+        for column, day in enumerate(days):
+            for session in day.order.tolist():
+                holding[session].append(column)
+        for row in holding:
+            programme.add_row(row, lower=1, upper=1)
+        if self._work.problem.fewest_days:
+            programme.add_row(columns, lower=min(record.days_bound, len(own)), upper=len(own))
+        values, bound, _ = solver.solve(programme, ints(columns < len(own)), budget)
+        if values is not None:
+            chosen = sorted(
+                (days[i] for i in np.flatnonzero(values > 0.5)), key=lambda d: d.order.mean()
+            )
+            order, lanes = (
+                np.concatenate([d.order for d in chosen]),
+                np.vstack([d.lanes for d in chosen]),
+            )
+            numbers = np.repeat(np.arange(len(chosen)), [len(day.order) for day in chosen])
+            record.offer(Schedule(order, lanes, numbers), NAME)
+        return bound
