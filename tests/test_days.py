@@ -3,13 +3,27 @@
 import itertools
 import math
 import random
+import threading
 from dataclasses import replace
 
+import icalendar
+import numpy as np
 import pytest
 from day_oracle import Campaign
 
 import hybridsched
-from hybridsched import InputError, Network, NoPlanError, Plan, Session, TravelTable
+from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
+from hybridsched.core.budget import Budget
+from hybridsched.core.daywork import Daywork
+from hybridsched.core.problem import Problem
+from hybridsched.core.record import Record
+from hybridsched.heuristics.chance import new_stream
+from hybridsched.heuristics.days.loading import schedule_of
+from hybridsched.heuristics.days.search import DayWalker
+from hybridsched.heuristics.rota import CURRENT
+from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.hybrid.days import offer_order
+from hybridsched.survey.rules import Rules
 
 DAY = {"day": "08:00-17:00", "session_minutes": 60, "base": "a"}
 
@@ -120,3 +134,52 @@ def test_days_become_dates_on_working_weekdays():
     assert dates == [("2027-02-26", "057A"), ("2027-03-01", "060A")]
     with pytest.raises(InputError, match="03/04/2027"):
         hybridsched.solve(network, start="03/04/2027", **DAY)
+
+
+@pytest.mark.parametrize("seed", range(300, 360))
+def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
+    campaign = Campaign(seed, sessions=(7, 12))
+    rules = Rules.of(campaign.network, **campaign.options)
+    problem = Problem.of(campaign.network, rules)
+    work, record = Daywork(problem), Record(problem, threading.Event())
+    offer_order(work, record, np.arange(problem.sessions), "as listed")
+    if not record.has_plan:
+        pytest.skip("this campaign has no obvious plan to walk from")
+    walker, stream = DayWalker.from_best(work, record), new_stream(seed, 0)
+    for _ in range(8):
+        tabu_search(walker, record, Budget(iterations=100), stream)
+        plan = problem.to_plan(schedule_of(problem, walker.walk.board.nodes))
+        verdict = hybridsched.check(campaign.network, plan, **campaign.options)
+        assert not verdict.violations
+        days = walker.walk.day_price * (verdict.days or 0)
+        assert walker.scores[CURRENT] == round(verdict.cost / problem.step) + days
+
+
+def test_a_walk_in_is_taken_on_arriving_and_on_leaving():
+    table = TravelTable("abc", [[0, 10, 20], [10, 0, 10], [20, 10, 0]], unit="minutes")
+    sessions = [Session("S1", ["b"]), Session("S2", ["c"], after=["S1"])]
+    network = Network(sessions, travel=table, walk_minutes={"b": 15}, setup_minutes={"c": 7})
+    steps = hybridsched.solve(network, setup_minutes=2, **DAY).plan.steps
+    assert [step.start for step in steps] == [10 + 15 + 2, 87 + 15 + 10 + 7]
+
+
+@pytest.mark.parametrize(("rule", "minutes"), [("single", 10 + 40), ("dual", 5 + 20)])
+def test_a_session_can_last_as_its_longest_baseline_asks(rule, minutes):
+    marks = [LocalStation("a", 0, 0), LocalStation("b", 40_000, 0), LocalStation("c", 9000, 500)]
+    network = Network([Session("S1", ["a", "b", "c"])], stations=marks)
+    (step,) = hybridsched.solve(network, day="08:00-17:00", session_rule=rule, speed=50).plan.steps
+    assert step.end - step.start == minutes
+
+
+def test_names_stay_text_in_the_timeline_and_the_calendar(tmp_path):
+    name = "<b>x</b>;,"
+    table = TravelTable(["a", name], [[0, 5], [5, 0]], unit="minutes")
+    network = Network([Session(name, [name])], travel=table)
+    result = hybridsched.solve(network, start="2027-03-01", **DAY)
+    for path in tmp_path / "plan.html", tmp_path / "plan.ics":
+        hybridsched.write(result, path)
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;x" in page.partition('id="timeline"')[2]
+    assert "<b>x" not in page
+    (event,) = icalendar.Calendar.from_ical((tmp_path / "plan.ics").read_bytes()).walk("VEVENT")
+    assert event["LOCATION"] == name

@@ -82,7 +82,7 @@ def test_check_says_what_reordering_the_rows_costs(written, suffix):
     # With b at either end, the walk is 1 + 2 instead of 1 + 1.
     verdict = check(network, read_plan(path))
     assert (verdict.cost, verdict.planned_cost) == (3, 2)
-    assert "Reordering its rows adds 1" in describe_verdict(verdict, Plan([]), "cost")
+    assert "Reordering its rows adds 1" in describe_verdict(verdict, read_plan(path), "cost")
     assert solve(network, start_from=read_plan(path)).cost == 2
 
 
