@@ -28,7 +28,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         raise fault(str(path), "the TOML is nested too deeply.") from None
     if (version := given.pop("format", FORMAT)) != FORMAT:
-        raise fault(str(path), f"this release reads format {FORMAT}, and the file has {version}.")
+        raise fault(str(path), f"this release reads format {FORMAT}, and the file has {version!r}.")
     values: dict[str, Any] = {}
     for key, value in given.items():
         if values.setdefault(key.replace("-", "_"), value) is not value:
