@@ -105,7 +105,8 @@ def network_and_plan(
 def _has_marks(path: Path) -> bool:
     if path.suffix.lower() in (".csv", ".xlsx", ".json"):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            return any(step.status for step in hybridsched.read_plan(path).steps)
+            plan = hybridsched.read_plan(path)
+            return bool(plan._unread_marks) or any(step.status for step in plan.steps)
     return False
 
 

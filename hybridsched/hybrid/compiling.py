@@ -35,7 +35,7 @@ from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
-_NOTICE = "Compiling the search kernels. This happens once, and can take a minute."
+_NOTICE = "Compiling the search kernels. This happens once, and can take a minute or two."
 _BRIEFLY = Budget(iterations=2)
 
 
