@@ -183,3 +183,16 @@ def test_names_stay_text_in_the_timeline_and_the_calendar(tmp_path):
     assert "<b>x" not in page
     (event,) = icalendar.Calendar.from_ical((tmp_path / "plan.ics").read_bytes()).walk("VEVENT")
     assert event["LOCATION"] == name
+
+
+def test_a_search_that_finds_no_plan_claims_no_proof():
+    """Two far marks are in reach only by way of the same session, among too many to list."""
+    names = ["a", "gate", "far", "farther", *(f"m{n}" for n in range(30))]
+    minutes = np.full((len(names), len(names)), 10)
+    minutes[:, 2:4] = 600
+    minutes[1, 2:4] = 10
+    sessions = [Session(name, [name]) for name in names[1:]]
+    network = Network(sessions, travel=TravelTable(names, minutes, unit="minutes"))
+    with pytest.raises(NoPlanError) as refusal:
+        hybridsched.solve(network, iterations=200, threads=1, **DAY)
+    assert refusal.value.status == "unknown"
