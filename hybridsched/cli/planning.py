@@ -11,7 +11,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Option
 
 import hybridsched
@@ -84,11 +83,9 @@ def told_if_no_plan(as_json: bool) -> Iterator[None]:
     except NoPlanError as error:
         if as_json:
             print(json.dumps(error.to_dict()), flush=True)
-        for line in ["The rules cannot be met."] * (error.status == "infeasible") + [
-            *error.reasons
-        ]:
-            options.say(line)
-        raise typer.Exit(1) from None
+        if error.status == "infeasible":
+            options.say("The rules cannot be met.")
+        raise  # `main` gives the reasons and the exit status.
 
 
 def network_and_plan(

@@ -97,14 +97,14 @@ def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) ->
 
 def note_listed(problem: Problem, record: Record) -> None:
     """Observing the sessions as listed, with each day filled in turn, if the rules allow that."""
-    order = np.arange(problem.sessions)
+    order, quick = np.arange(problem.sessions), Daywork(problem, priced=False)
     if (problem.precedes[:, 0] < problem.precedes[:, 1]).all():
         listed = Record(problem, Budget().stop)
-        offer_order(Daywork(problem, priced=False), listed, order, LISTED)
+        offer_order(quick, listed, order, LISTED)
         if listed.has_plan:
             record.listed = listed.best
             record.start_from(listed.best.schedule, LISTED)
-    record.raise_days_bound(counting.fewest_days(Daywork(problem, priced=False)))
+    record.raise_days_bound(counting.fewest_days(quick))
 
 
 def offer_order(work: Daywork, record: Record, order: Ints, found_by: str) -> None:
@@ -117,8 +117,8 @@ def offer_order(work: Daywork, record: Record, order: Ints, found_by: str) -> No
 def start(run: Run, budget: Budget) -> Daywork:
     """The quick bounds and a first plan, which may take all of the budget if it is hard to find."""
     problem, record, work = run.problem, run.record, Daywork(run.problem)
-    quick = Daywork(problem, priced=False)
-    offer_order(quick, record, sweep(problem), "sweep of the area")
+    quick, swept = Daywork(problem, priced=False), sweep(problem)
+    offer_order(quick, record, swept, "sweep of the area")
     if problem.has_routes:
         counting.bound_by_way_home(work, record)
         offer(work, record, savings(work, budget.share(0.3)).nodes, "savings")
@@ -128,7 +128,7 @@ def start(run: Run, budget: Budget) -> Daywork:
     if not record.has_plan:
         prove_by_plans(work, record, budget.share(0.3))
     if not record.has_plan:
-        part = schedule_of(problem, laid_out(work, in_lawful_order(problem, sweep(problem))).nodes)
+        part = schedule_of(problem, laid_out(work, in_lawful_order(problem, swept)).nodes)
         Rebuilder(work, record).complete(part, budget, run.new_stream())
     record.note(0, record.cost)
     return work

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hybridsched.hybrid.posing import Past, Posed
+from hybridsched.hybrid.posing import Past
 from hybridsched.hybrid.result import Result
 from hybridsched.hybrid.solving import solve
 from hybridsched.survey.amending import amended, whole_name
@@ -56,7 +56,7 @@ def replan(
     past = _past(campaign, marked, rules, resume)
     observed = sum(step.status == DONE for step in past.plan.steps)
     if observed == len(campaign.sessions):
-        result = _finished(Posed(campaign, rules, past), past)
+        result = _finished(campaign, rules, past)
     else:
         result = solve(campaign, _past=past, **options)
     return replace(result, changes=tuple(_changes(network, plan, marked, result)))
@@ -168,8 +168,7 @@ def _next_day(
     return day
 
 
-def _finished(posed: Posed, past: Past) -> Result:
-    network, rules = posed.network, posed.rules
+def _finished(network: Network, rules: Rules, past: Past) -> Result:
     costs, days = changeover_costs(network, past.plan, rules), past.plan._days or None
     return Result(
         plan=timed(past.plan, rules),
