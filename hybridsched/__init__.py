@@ -9,9 +9,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hybridsched.designing.assessing import assess
+    from hybridsched.designing.designing import design
+    from hybridsched.designing.outcome import Design
     from hybridsched.formats.choosing import read_plan, write
     from hybridsched.formats.networks import read, read_stations
     from hybridsched.formats.osrm import road_table
+    from hybridsched.formats.standard_toml import read_standard
     from hybridsched.hybrid.modelling import lower_bound, write_model
     from hybridsched.hybrid.replanning import replan
     from hybridsched.hybrid.result import Progress, Result
@@ -19,14 +23,18 @@ if TYPE_CHECKING:
     from hybridsched.instances.generator import generate
     from hybridsched.studies.comparing import compare
     from hybridsched.studies.comparison import Comparison
+    from hybridsched.survey.assessment import Assessment
     from hybridsched.survey.checker import Verdict, check
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import LocalStation, Network, Session, Station
     from hybridsched.survey.plan import Plan, Step
+    from hybridsched.survey.standard import Standard
     from hybridsched.survey.travel import TravelTable
 
 __all__ = [
+    "Assessment",
     "Comparison",
+    "Design",
     "InputError",
     "InputWarning",
     "LocalStation",
@@ -36,16 +44,20 @@ __all__ = [
     "Progress",
     "Result",
     "Session",
+    "Standard",
     "Station",
     "Step",
     "TravelTable",
     "Verdict",
+    "assess",
     "check",
     "compare",
+    "design",
     "generate",
     "lower_bound",
     "read",
     "read_plan",
+    "read_standard",
     "read_stations",
     "replan",
     "road_table",
@@ -56,9 +68,13 @@ __all__ = [
 
 # The solvers take a second to import, so each name is loaded when it is first used.
 _HOMES = {
+    "designing.assessing": ("assess",),
+    "designing.designing": ("design",),
+    "designing.outcome": ("Design",),
     "formats.choosing": ("read_plan", "write"),
     "formats.networks": ("read", "read_stations"),
     "formats.osrm": ("road_table",),
+    "formats.standard_toml": ("read_standard",),
     "hybrid.modelling": ("lower_bound", "write_model"),
     "hybrid.replanning": ("replan",),
     "hybrid.result": ("Progress", "Result"),
@@ -66,10 +82,12 @@ _HOMES = {
     "instances.generator": ("generate",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison",),
+    "survey.assessment": ("Assessment",),
     "survey.checker": ("Verdict", "check"),
     "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
     "survey.network": ("LocalStation", "Network", "Session", "Station"),
     "survey.plan": ("Plan", "Step"),
+    "survey.standard": ("Standard",),
     "survey.travel": ("TravelTable",),
 }
 

@@ -1,27 +1,46 @@
 """`hybridsched check`."""
 
 import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.groups import NETWORK, RULES, Options, takes
+from hybridsched.cli.groups import NETWORK, RULES, STANDARD, Options, takes
 from hybridsched.cli.planning import network_and_plan
 from hybridsched.cli.settings import remembers
+from hybridsched.cli.standards import chosen_standard
+from hybridsched.survey.errors import InputError
 
 
 @remembers
-@takes(rules=RULES, reading=NETWORK)
+@takes(rules=RULES, standard=STANDARD, reading=NETWORK)
 def check(
     network: options.NetworkPath = None,
     plan: options.PlanPath = None,
+    reports: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--out",
+            metavar="FILE",
+            help="Without a plan: .html, .png, .svg, .pdf or .json. Repeatable.",
+        ),
+    ] = None,
     as_json: options.AsJson = False,
     *,
     rules: Options,
+    standard: Options,
     reading: Options,
 ) -> None:
-    """Score a plan, and name each rule that it breaks."""
+    """Score a plan, or without one hold the sessions against a standard. Name each broken rule."""
+    if plan is None and (network is None or reading["sessions"] is None):
+        _check_sessions(network, reports or [], as_json, rules, standard, reading)
+        return
+    if reports or any(value not in (None, []) for value in standard.values()):
+        raise InputError("a standard and --out are for a network's sessions; leave out the plan.")
     from hybridsched.report.text import describe_verdict
 
     network, plan = network_and_plan(network, plan, reading)
@@ -34,4 +53,38 @@ def check(
     for violation in verdict.violations:
         options.say(f"{plan}: {violation}")
     if not verdict.valid:
+        raise typer.Exit(1)
+
+
+def _check_sessions(
+    path: str | None,
+    reports: list[Path],
+    as_json: bool,
+    rules: Options,
+    standard: Options,
+    reading: Options,
+) -> None:
+    from hybridsched.formats.choosing import require_output
+    from hybridsched.formats.networks import PARTS
+    from hybridsched.report.net import describe_assessment
+
+    for report in reports:
+        require_output(hybridsched.Assessment, report, [path, *(reading[p] for p in PARTS)])
+    network = hybridsched.read(path, **reading)
+    if (base := rules["base"]) is not None:
+        network._require_station(base, "the base", "")
+        network.base = base
+    if (minutes := rules["session_minutes"]) is not None:
+        timed = [replace(s, minutes=minutes) if s.minutes is None else s for s in network.sessions]
+        network = network._with(timed)
+    applied = chosen_standard(standard, network.stations, network.standard)
+    assessment = hybridsched.assess(network, standard=applied, control=standard["control"] or ())
+    print(
+        json.dumps(assessment.to_dict()) if as_json else describe_assessment(assessment), flush=True
+    )
+    for report in reports:
+        hybridsched.write(assessment, report)
+    for violation in assessment.violations:
+        options.say(violation)
+    if not assessment.valid:
         raise typer.Exit(1)

@@ -64,6 +64,20 @@ RULES = {
         str, "DAYS", "The working week: mon-sat, tue,thu or all. [default: mon-fri]"
     ),
 }
+STANDARD = {
+    "standard": _option(
+        str,
+        "NAME",
+        "One that `standards` lists, or a .toml file. [default: the network's, or double]",
+    ),
+    "control": _option(list[str], "STATION", "A station whose place is known. Repeatable."),
+    "require": _option(list[str], "A,B", "A baseline that must be observed. Repeatable."),
+    "forbid": _option(list[str], "A,B", "A baseline that must not be. Repeatable."),
+    "skip": _option(list[str], "STATION", "One that need not be occupied: a base. Repeatable."),
+    "longest_km": _option(float, "KM", "The longest baseline."),
+    "error_mm": _option(float, "MM", "A baseline's error: its constant part. [default: 5]"),
+    "error_ppm": _option(float, "PPM", "A baseline's error: its part by length. [default: 1]"),
+}
 SEARCH = {
     "method": _option(str, "NAME", "auto, exact, tabu, anneal, or one that `methods` lists."),
     "parameters": _option(

@@ -1,8 +1,6 @@
 """What `solve` and `replan` share: reading, searching with live progress, and delivering."""
 
-import itertools
 import json
-import shutil
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -16,7 +14,7 @@ from typer import Option
 import hybridsched
 from hybridsched.cli import options
 from hybridsched.cli.groups import Options
-from hybridsched.survey.errors import InputError, NoPlanError, fault
+from hybridsched.survey.errors import InputError, NoPlanError
 
 if TYPE_CHECKING:
     from hybridsched.hybrid.result import Result
@@ -45,6 +43,7 @@ def plan_with(
     """`planner` takes a network and the options of `solve`. `marked` is a plan it continues."""
     stop = options.stop_on_ctrl_c()
     from hybridsched.formats.choosing import require_output, require_output_possible
+    from hybridsched.formats.files import spare_copy
     from hybridsched.formats.networks import PARTS
     from hybridsched.report.live import describe_progress, live_line
     from hybridsched.report.text import describe_result
@@ -64,16 +63,24 @@ def plan_with(
             **chosen | {"parameters": options.assignments(search["parameters"])},
             progress=lambda progress: show(describe_progress(progress)),
             stop=stop,
-            _began=options.STARTED - _seconds_to_write(out, len(given.sessions)),
+            _began=options.STARTED - seconds_to_write(out, len(given.sessions), given._is_designed),
         )
     result = replace(result, seconds=result.seconds + seconds_reading)
     try:
         for path in out:
             if path.is_file() and (_has_marks(path) or (marked and path.samefile(marked))):
-                options.say(f"The plan as you marked it is kept as {_kept(path)}.")
+                options.say(f"The plan as you marked it is kept as {spare_copy(path)}.")
             hybridsched.write(result, path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
+    if given.standard is not None and (
+        result.plan.dropped_stations or result.plan.dropped_receivers
+    ):
+        from hybridsched.report.net import assessment_of
+
+        assessment = assessment_of(result)
+        for violation in assessment.violations if assessment else ():
+            options.say(f"Warning: what is left does not meet the standard. {violation}")
 
 
 @contextmanager
@@ -107,17 +114,7 @@ def _has_marks(path: Path) -> bool:
     return False
 
 
-def _kept(path: Path) -> Path:
-    """A copy of a file that is about to be replaced, since people write their notes in it."""
-    names = (path.with_suffix(f".before-{n}{path.suffix}") for n in itertools.count(1))
-    copy = next(name for name in names if not name.exists())
-    try:
-        shutil.copy2(path, copy)
-    except OSError as error:
-        raise fault(str(copy), f"cannot be written: {error.strerror}.") from None
-    return copy
-
-
-def _seconds_to_write(paths: list[Path], sessions: int) -> float:
+def seconds_to_write(paths: list[Path], sessions: int, with_baselines: bool) -> float:
     """Roughly what must be kept back from the time limit for the files."""
-    return sum(0.4 + sessions / 2500 for path in paths if path.suffix.lower() in _SLOW_TO_WRITE)
+    each = (0.4 + sessions / 2500) * (1.5 if with_baselines else 1)
+    return each * sum(path.suffix.lower() in _SLOW_TO_WRITE for path in paths)

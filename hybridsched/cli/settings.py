@@ -56,7 +56,7 @@ def remembers(command: Command) -> Command:
 def _usual_path(given: dict[str, Any]) -> Path | None:
     from hybridsched.formats.settings import settings_path
 
-    network = given["network"] if given.get("plan", True) else None
+    network = given["network"] if given.get("plan", True) or not given["sessions"] else None
     home = network or given["sessions"]
     return settings_path(Path(home)) if home and Path(home).exists() else None
 

@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from hybridsched.designing.outcome import Design
 from hybridsched.formats.document import dump_document
 from hybridsched.formats.files import replacing, require_writable
-from hybridsched.formats.networks import PARTS, AnyPath
+from hybridsched.formats.networks import TABLES, AnyPath
 from hybridsched.formats.plan_json import read_plan_json
 from hybridsched.formats.plan_maps import placed_stations
 from hybridsched.formats.plan_table import plan_rows, read_plan_table
 from hybridsched.formats.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, write_table
 from hybridsched.hybrid.result import Result
 from hybridsched.studies.comparison import Comparison
+from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network
@@ -24,7 +26,7 @@ Writer = Callable[[Any, Path], None]
 _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
 
 
-def _write_json(result: Result | Comparison, path: Path) -> None:
+def _write_json(result: Result | Comparison | Assessment, path: Path) -> None:
     path.write_text(dump_document(result.to_dict()), encoding="utf-8")
 
 
@@ -42,6 +44,11 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         ".json": _write_json,
         **{s: _on_demand(f"formats.plan_maps:write_{s[1:]}") for s in _MAP_SUFFIXES},
         **dict.fromkeys((".png", ".svg", ".pdf"), _on_demand("report.sketch:write_sketch")),
+    },
+    Assessment: {
+        ".html": _on_demand("report.page:write_assessment_page"),
+        ".json": _write_json,
+        **dict.fromkeys((".png", ".svg", ".pdf"), _on_demand("report.sketch:write_net_sketch")),
     },
     Comparison: {
         ".csv": lambda comparison, path: write_table(comparison._rows(), path),
@@ -61,8 +68,18 @@ def read_plan(path: AnyPath) -> Plan:
     return read_plan_table(file)
 
 
-def write(result: Result | Comparison, path: AnyPath) -> None:
-    """Write in the format that the extension names. The file is replaced whole or not at all."""
+def write(
+    result: Result | Comparison | Assessment | Design, path: AnyPath, *, force: bool = False
+) -> None:
+    """Write in the format that the extension names. The file is replaced whole or not at all.
+
+    A design becomes a network folder. One that has files in it is written to only with `force`.
+    """
+    if isinstance(result, Design):
+        from hybridsched.formats.design_folder import write_design
+
+        write_design(result, Path(path), force)
+        return
     writer = _writer(type(result), Path(path))
     with replacing(Path(path)) as draft:
         writer(result, draft)
@@ -74,7 +91,7 @@ def require_output(kind: type, path: Path, inputs: Iterable[AnyPath | None]) -> 
     require_writable(path)
     target = path.resolve()
     for given in (Path(given).resolve() for given in inputs if given):
-        if target == given or (target.parent == given and target.stem.lower() in PARTS):
+        if target == given or (target.parent == given and target.stem.lower() in TABLES):
             raise fault(str(path), "this is the network's own file; write the results elsewhere.")
 
 
@@ -91,6 +108,6 @@ def require_output_possible(
 def _writer(kind: type, path: Path) -> Writer:
     writers = _WRITERS[kind]
     if path.suffix.lower() not in writers:
-        what = "a plan" if kind is Result else "a comparison"
+        what = {Result: "a plan", Comparison: "a comparison", Assessment: "an assessment"}[kind]
         raise fault(os.fspath(path), f"{what} is written as one of {', '.join(writers)}.")
     return writers[path.suffix.lower()]

@@ -55,6 +55,9 @@ class Value:
     def number(self) -> float:
         return float(self._expect(float, "a number"))
 
+    def truth(self) -> bool:
+        return bool(self._expect(bool, "true or false"))
+
     def _expect(self, kind: type, wanted: str) -> Any:
         if not isinstance(self.data, kind):
             found = {"dict": "an object", "list": "a list"}.get(type(self.data).__name__)

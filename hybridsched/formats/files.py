@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import itertools
 import os
 import re
 import secrets
@@ -135,6 +136,17 @@ def replacing(path: Path) -> Iterator[Path]:
         raise fault(str(path), f"cannot be written: {_reason(error)}.") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def spare_copy(path: Path) -> Path:
+    """A copy of a file that is about to be replaced, since people write their notes in it."""
+    names = (path.with_suffix(f".before-{n}{path.suffix}") for n in itertools.count(1))
+    copy = next(name for name in names if not name.exists())
+    try:
+        shutil.copy2(path, copy)
+    except OSError as error:
+        raise fault(str(copy), f"cannot be written: {error.strerror}.") from None
+    return copy
 
 
 def _reason(error: OSError) -> str:

@@ -91,6 +91,10 @@ def coordinate_columns(header: Sequence[str], axis: set[str]) -> list[int]:
     return sorted(found, key=lambda column: len(words(header[column])))
 
 
+def is_control(heading: str) -> bool:
+    return "".join(words(heading)) in {"control", "iscontrol", "fixed", "known"}
+
+
 def is_receiver(heading: str) -> bool:
     """`R1`, `Receiver B` or `Station 2`."""
     said = words(heading)

@@ -9,6 +9,7 @@ import numpy as np
 
 from hybridsched.formats import headings
 from hybridsched.formats.reading import Reading
+from hybridsched.formats.table import BLANK_CELLS
 from hybridsched.survey.errors import InputError, fault, quoted, some, suggestion, warn
 from hybridsched.survey.limits import MAX_STATIONS
 from hybridsched.survey.network import LocalStation, Station, Stations, straight_lines
@@ -16,6 +17,8 @@ from hybridsched.survey.network import LocalStation, Station, Stations, straight
 _SAME_MARK_KM = 0.005
 _FAR_KM, _FAR_FACTOR = 20, 10
 _EARTH_RADIUS_KM = 6371
+_YES = {"yes", "y", "true", "1", "x", "control", "fixed", "known"}
+_NO = {"no", "n", "false", "0", "new", "free", *BLANK_CELLS}
 NEEDS_CRS = "Name their grid, as in --crs EPSG:28355, or give --crs local for plain metres."
 
 
@@ -27,6 +30,7 @@ class Mark(NamedTuple):
     y: float
     place: str
     row: str
+    control: str = ""
 
 
 def name_field(
@@ -72,7 +76,9 @@ def stations_of(marks: Sequence[Mark], crs: str | None, source: str) -> Stations
     marks = [mark if mark.name else mark._replace(name=mark.row) for mark in marks]
     stations: list[Any]
     if crs is not None and crs.lower() == "local":
-        stations = [LocalStation(m.name, m.x, m.y, _place=m.place) for m in marks]
+        stations = [
+            LocalStation(m.name, m.x, m.y, control=_is_control(m), _place=m.place) for m in marks
+        ]
     else:
         stations = [_station(mark) for mark in (_in_wgs84(marks, crs, source) if crs else marks)]
     stations = _merged(stations)
@@ -97,7 +103,15 @@ def _station(mark: Mark) -> Station:
     if 1000 < max(abs(mark.x), abs(mark.y)) < math.inf:
         where = f"station {quoted(mark.name)} at {mark.x:.12g}, {mark.y:.12g} is not in degrees."
         raise fault(mark.place, f"{where} Are these grid coordinates? {NEEDS_CRS}")
-    return Station(mark.name, mark.y, mark.x, _place=mark.place)
+    return Station(mark.name, mark.y, mark.x, control=_is_control(mark), _place=mark.place)
+
+
+def _is_control(mark: Mark) -> bool:
+    said = mark.control.casefold()
+    if said not in _YES | _NO:
+        unclear = f"{quoted(mark.control)} is neither yes nor no"
+        warn(mark.place, f"{unclear}, so {quoted(mark.name)} is not taken as a control station.")
+    return said in _YES
 
 
 def _in_wgs84(marks: Sequence[Mark], crs: str, source: str) -> list[Mark]:
@@ -145,6 +159,7 @@ def _merged(stations: list[Any]) -> list[Any]:
                     station._place, f"{again}. Rename one, or choose another --name-column."
                 )
             warn(station._place, f"{again}. The two are merged at the first.")
+            kept[first.name] = replace(first, control=first.control or station.control)
     return list(kept.values())
 
 

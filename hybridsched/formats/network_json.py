@@ -35,7 +35,8 @@ def _by_station(times: Value | None) -> dict[str, float]:
 
 
 def _session(entry: Value) -> Session:
-    entry.only("session", "stations", "minutes", "earliest", "latest", "after")
+    entry.only("session", "stations", "minutes", "earliest", "latest", "after", "baselines")
+    baselines = entry.get("baselines")
     minutes, earliest, latest, after = map(entry.get, ("minutes", "earliest", "latest", "after"))
     return Session(
         entry["session"].text(),
@@ -44,14 +45,22 @@ def _session(entry: Value) -> Session:
         earliest=earliest.text() if earliest else None,
         latest=latest.text() if latest else None,
         after=[name.text() for name in after.items()] if after else (),
+        baselines=[_pair(pair) for pair in baselines.items()] if baselines else (),
         _places=[entry.place],
     )
 
 
+def _pair(entry: Value) -> tuple[str, str]:
+    if len(ends := entry.items()) != 2:
+        raise fault(entry.place, f"a baseline is two stations, not {len(ends)}.")
+    return ends[0].text(), ends[1].text()
+
+
 def _station(entry: Value) -> Station:
-    entry.only("station", "latitude", "longitude")
+    entry.only("station", "latitude", "longitude", "control")
+    control = flag.truth() if (flag := entry.get("control")) else False
     degrees = entry["latitude"].number(), entry["longitude"].number()
-    return Station(entry["station"].text(), *degrees, _place=entry.place)
+    return Station(entry["station"].text(), *degrees, control=control, _place=entry.place)
 
 
 def _travel(table: Value) -> TravelTable:

@@ -1,24 +1,29 @@
 """Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
+from hybridsched.formats.baseline_table import with_baselines
 from hybridsched.formats.document import read_json
 from hybridsched.formats.network_json import read_network_json
 from hybridsched.formats.reading import Reading
 from hybridsched.formats.session_table import read_sessions
+from hybridsched.formats.standard_toml import read_standard
 from hybridsched.formats.station_maps import read_geojson, read_gpx, read_kml
 from hybridsched.formats.station_table import read_station_table
 from hybridsched.formats.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, grids
 from hybridsched.formats.travel_table import read_travel
 from hybridsched.formats.tsplib import read_tsplib
 from hybridsched.instances.catalogue import example_paths
-from hybridsched.survey.errors import InputError, fault, some, suggestion, warn
-from hybridsched.survey.network import Network, Stations
+from hybridsched.survey.errors import InputError, fault, kept_in, some, suggestion, warn
+from hybridsched.survey.network import Network, Session, Stations
 
 AnyPath = str | os.PathLike[str]
 PARTS = ("sessions", "stations", "travel")
+TABLES = (*PARTS, "baselines")
+STANDARD_FILE = "standard.toml"
 _TSPLIB = (".tsp", ".atsp", ".vrp")
 _MAPS = {
     ".geojson": read_geojson,
@@ -84,14 +89,23 @@ def read(
             "the network needs station coordinates or a travel table: give --stations or --travel."
         )
         raise fault(str(files["sessions"]), cause)
+    listed = read_sessions(grids(files["sessions"], reading, "sessions"), reading, known)
+    standard, unread_design = None, list[str]()
+    with kept_in(unread_design):
+        if "baselines" in files and "sessions" not in named:
+            listed = with_baselines(listed, files["baselines"], reading)
+        if home is not None and (home / STANDARD_FILE).is_file():
+            standard = read_standard(home / STANDARD_FILE)
     return Network(
-        read_sessions(grids(files["sessions"], reading, "sessions"), reading, known),
+        listed,
+        standard=standard,
         stations=marks,
         travel=table,
         name=home.resolve().name if home and home.is_dir() else (home or files["sessions"]).stem,
         setup_minutes=_of_known(reading.setup_minutes, known, marks),
         walk_minutes=_of_known(reading.walk_minutes, known, marks),
         _unread=reading.unread,
+        _unread_design=unread_design,
         _sessions_source=str(files["sessions"]),
         _stations_source=files["stations"].name if marks else "",
     )
@@ -112,12 +126,34 @@ def read_stations(
     decimal: str | None = None,
 ) -> Stations:
     """The stations of a table, a point file or a map file, or those of a network."""
+    return stations_at(path, Reading(crs, name_column, columns, encoding, decimal))
+
+
+def stations_at(path: AnyPath, reading: Reading) -> Stations:
     found = _existing(path)
     if found.is_dir():
         found = parts_of(found).get("stations", found / "stations.csv")
     elif found.suffix.lower() == ".json" and read_json(found).get("sessions"):
         return cast(Stations, read_network_json(found).stations)
-    return _stations(found, Reading(crs, name_column, columns, encoding, decimal))
+    return _stations(found, reading)
+
+
+def sessions_at(path: AnyPath, stations: Stations, reading: Reading) -> list[Session]:
+    """Those of a network or of a lone table, with their baselines if it has them."""
+    home = _existing(path)
+    if home.suffix.lower() == ".json" and home.is_file():
+        return list(read_network_json(home).sessions)
+    files, known = parts_of(home), {station.name for station in stations}
+    reading = replace(reading, unread=[], is_ours=home.is_dir() and "baselines" in files)
+    table = grids(files.get("sessions", home / "sessions.csv"), reading, "sessions")
+    sessions = read_sessions(table, reading, known)
+    if reading.unread:  # They would be lost from the new table.
+        raise InputError(reading.unread[0])
+    if not sessions:
+        raise fault(str(path), "there are no sessions to keep.")
+    return (
+        with_baselines(sessions, files["baselines"], reading) if "baselines" in files else sessions
+    )
 
 
 def _stations(path: Path, reading: Reading) -> Stations:
@@ -142,7 +178,7 @@ def parts_of(home: Path) -> dict[str, Path]:
         from hybridsched.formats.workbook import sheets
 
         titles = sheets(home)
-        return {"sessions": home} | {part: home for part in PARTS if part in titles}
+        return {"sessions": home} | {part: home for part in TABLES if part in titles}
     if not home.is_dir():
         return {"sessions": home}
     try:
@@ -150,7 +186,7 @@ def parts_of(home: Path) -> dict[str, Path]:
     except OSError as error:
         raise fault(str(home), f"cannot be read: {error.strerror}.") from None
     parts = {}
-    for part in PARTS:
+    for part in TABLES:
         found = [files[part + suffix] for suffix in _SUFFIXES if part + suffix in files]
         if found:
             parts[part] = found[0]

@@ -20,6 +20,7 @@ class Reading:
     setup_minutes: dict[str, float] = field(default_factory=dict)
     walk_minutes: dict[str, float] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
+    is_ours: bool = False  # Whether `design` wrote the tables, and so protected their names.
 
     def __post_init__(self) -> None:
         require_choice("decimal mark", self.decimal or "point", ["point", "comma"])

@@ -67,17 +67,21 @@ def read_sessions(grids: Sequence[Grid], reading: Reading, known: Collection[str
     else:
         columns = _receiver_columns(table, rows, name, singles, known)
         cells = [
-            [_name(row.cells[c], known) for c in columns if _is_used(row.cells[c], known)]
+            [station_name(row.cells[c], known) for c in columns if _is_used(row.cells[c], known)]
             for row in rows
         ]
     sessions = [
-        Session(row.cells[name], stations, _places=[row.place])
+        Session(session_name(row.cells[name], reading), stations, _places=[row.place])
         for row, stations in zip(rows, cells, strict=True)
     ]
     return with_their_rules(sessions, table, rows, [s.name for s in sessions], _listed)
 
 
-def _name(cell: str, known: Collection[str]) -> str:
+def session_name(cell: str, reading: Reading) -> str:
+    return as_name(cell) if reading.is_ours else cell
+
+
+def station_name(cell: str, known: Collection[str]) -> str:
     """A station's name. A spreadsheet's 1.0 is 1, unless a station is called 1.0."""
     return cell if cell in known else as_name(re.sub(r"^(\d+)[.,]0$", r"\1", cell))
 
@@ -92,7 +96,11 @@ def _listed(cell: str, known: Collection[str]) -> list[str]:
     if all(name in known for name in cell.split()):
         return cell.split()
     parts = [part.strip() for part in re.split(r"[,;|\n]", cell)]
-    return [_name(n, known) for part in parts for n in ([part] if part in known else part.split())]
+    return [
+        station_name(n, known)
+        for part in parts
+        for n in ([part] if part in known else part.split())
+    ]
 
 
 def _by_occupation(table: Table, name: int, station: int, known: Collection[str]) -> list[Session]:
@@ -101,11 +109,11 @@ def _by_occupation(table: Table, name: int, station: int, known: Collection[str]
     rows, names = table.at_most(MAX_SESSIONS * MAX_RECEIVERS, "occupations"), []
     for place, cells in rows:
         carried |= not cells[name]
-        session = cells[name] or session
+        session = session_name(cells[name], table.reading) or session
         names.append(session)
         several = _listed(cells[station], known)
         if not several or not all(one in known for one in several):
-            several = [_name(cells[station], known)]
+            several = [station_name(cells[station], known)]
         occupations.setdefault(session, []).extend((one, place) for one in several)
         if len(occupations) > MAX_SESSIONS:
             raise fault(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
@@ -126,7 +134,7 @@ def _receiver_columns(
 
     def holds_stations(column: int) -> bool:
         cells = [row.cells[column] for row in rows if _is_used(row.cells[column], known)]
-        return 2 * sum(_name(cell, known) in known for cell in cells) >= len(cells) > 0
+        return 2 * sum(station_name(cell, known) in known for cell in cells) >= len(cells) > 0
 
     others = [c for c in range(len(header)) if c != name and not headings.is_remark(header[c])]
     others = [c for c in others if kind_of(header[c]) is None]

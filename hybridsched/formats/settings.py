@@ -37,9 +37,15 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def write_toml(values: Mapping[str, object], path: Path) -> None:
-    lines = [f"{key} = {_literal(value)}\n" for key, value in {"format": FORMAT, **values}.items()]
     with replacing(path) as draft:
-        draft.write_text("".join(lines), encoding="utf-8")
+        draft.write_text(toml_text(values), encoding="utf-8")
+
+
+def toml_text(values: Mapping[str, object], notes: Mapping[str, str] | None = None) -> str:
+    """A key's note stands above it, as a comment."""
+    above = {key: f"\n# {note}\n" for key, note in (notes or {}).items()}
+    entries = {"format": FORMAT, **values}.items()
+    return "".join(f"{above.get(key, '')}{key} = {_literal(value)}\n" for key, value in entries)
 
 
 def _literal(value: object) -> str:

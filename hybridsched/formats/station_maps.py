@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from hybridsched.formats import markup
+from hybridsched.formats import headings, markup
 from hybridsched.formats.document import Value, read_json
 from hybridsched.formats.files import opened_archive, read_bytes
 from hybridsched.formats.marks import Mark, is_projected, name_field, stations_of
@@ -36,6 +36,11 @@ def _geojson_feature(feature: Value) -> _Feature:
     properties, geometry, point = feature.get("properties"), feature.get("geometry"), None
     keys = properties.keys() if properties else []
     fields = {key: _text(properties.data[key]) for key in keys if properties}
+    fields |= {
+        k: "yes"
+        for k in keys
+        if properties and headings.is_control(k) and properties.data[k] is True
+    }
     if (own_id := feature.get("id")) is not None:
         fields.setdefault("feature id", _text(own_id.data))
     if geometry is not None and geometry["type"].text() in ("Point", "MultiPoint"):
@@ -121,7 +126,16 @@ def _stations(features: list[_Feature], crs: str | None, source: str, reading: R
         name: str | None = "feature id"
     else:
         name = name_field(fields, filled, reading, source)
+    control = next((key for key in fields if key != name and headings.is_control(key)), None)
     marks = [
-        Mark(f.fields.get(name or "", ""), x, y, f.place, f"point-{n}") for n, f, (x, y) in points
+        Mark(
+            f.fields.get(name or "", ""),
+            x,
+            y,
+            f.place,
+            f"point-{n}",
+            f.fields.get(control, "") if control else "",
+        )
+        for n, f, (x, y) in points
     ]
     return stations_of(marks, crs, source)

@@ -8,13 +8,16 @@ from hybridsched.formats.durations import kind_of, minutes_by_name
 from hybridsched.formats.marks import NEEDS_CRS, Mark, is_projected, name_field, stations_of
 from hybridsched.formats.numbers import angle, number
 from hybridsched.formats.reading import Reading
-from hybridsched.formats.table import Grid, Row, Table, find_table, top_rows
+from hybridsched.formats.table import Grid, Row, Table, as_name, find_table, top_rows
 from hybridsched.survey.errors import InputError, fault, quoted, some, warn
 from hybridsched.survey.limits import MAX_STATIONS
 from hybridsched.survey.network import Stations
 
 _ANGLES = headings.LONGITUDE, headings.LATITUDE
 _GRID = headings.EASTING, headings.NORTHING
+# The headings of the lists that `design` writes. A local grid names itself, and needs no --crs.
+IN_DEGREES = ["station", "latitude", "longitude", "control"]
+ON_LOCAL_GRID = ["station", "easting (local m)", "northing (local m)", "control"]
 _LETTERS = {"P": "point", "N": "northing", "E": "easting", "Z": "height", "D": "description"}
 _WANTED = (
     "It needs latitude and longitude, or easting and northing. Name other headings with "
@@ -39,6 +42,9 @@ def read_station_table(grids: Sequence[Grid], reading: Reading) -> Stations:
             _note_times(table, rows, [row.cells[0] for row in rows])
             return ()
     header = table.header.cells
+    reading.is_ours = header[:4] in (IN_DEGREES, ON_LOCAL_GRID)
+    if header[:4] == ON_LOCAL_GRID:
+        reading.crs = reading.crs or "local"
     rows = table.at_most(MAX_STATIONS, "stations", ragged=headerless)
     rows = rows[1:] if rows and _is_units(rows[0]) else rows
     filled = {column for column in range(len(header)) if any(row.cells[column] for row in rows)}
@@ -61,13 +67,17 @@ def read_station_table(grids: Sequence[Grid], reading: Reading) -> Stations:
         readers = [_length(c[0], axis, mark) for c, axis in ((xs, "easting"), (ys, "northing"))]
     else:
         readers = [_angle(table, c, axis) for c, axis in ((xs, "longitude"), (ys, "latitude"))]
+    control = [c for c, cell in enumerate(header) if c != name and headings.is_control(cell)]
     marks = []
     for row in rows:
         called = row.cells[name] if name >= 0 else ""
+        called = as_name(called) if reading.is_ours else called
         east_value, north_value = (read(row, f"of station {quoted(called)}") for read in readers)
-        marks.append(
-            Mark(called, east_value, north_value, row.place, "row-" + row.place.rpartition(" ")[2])
+        unnamed, flag = (
+            "row-" + row.place.rpartition(" ")[2],
+            row.cells[control[0]] if control else "",
         )
+        marks.append(Mark(called, east_value, north_value, row.place, unnamed, flag))
     _note_times(table, rows, [mark.name or mark.row for mark in marks])
     return stations_of(marks, crs, table.source)
 

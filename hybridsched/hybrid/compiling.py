@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import logging
 import subprocess
 import sys
 import threading
@@ -27,6 +26,7 @@ from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid.catalogue import method_for
 from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start
+from hybridsched.hybrid.notice import Notice
 from hybridsched.hybrid.run import Run, cores
 from hybridsched.models import cover, mincut
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
@@ -35,32 +35,26 @@ from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
-_NOTICE = "Compiling the search kernels. This happens once, and can take a minute or two."
 _BRIEFLY = Budget(iterations=2)
 
 
-class _FirstCompilation(event.Listener):  # type: ignore[misc]
+class _FirstCompilation(Notice):
     """Says that compiling has begun, and has a second process fill part of the cache meanwhile."""
 
     def __init__(self, published: bool, days: bool) -> None:
+        super().__init__()
         wanted = [*["published"] * published, *["days"] * days]
         self._command = [sys.executable, "-P", "-m", __name__, *wanted]
-        self.began = False
         self.helper: subprocess.Popen[bytes] | None = None
 
     def on_start(self, _: Any) -> None:
-        if not self.began:
-            logging.getLogger("hybridsched").warning(_NOTICE)
-            if cores() > 1 and not _exercise_walks.cache_info().currsize:
-                quiet = subprocess.DEVNULL
-                with contextlib.suppress(OSError):
-                    self.helper = subprocess.Popen(
-                        self._command, stdin=quiet, stdout=quiet, stderr=quiet
-                    )
-        self.began = True
-
-    def on_end(self, _: Any) -> None:
-        pass
+        if not self.began and cores() > 1 and not _exercise_walks.cache_info().currsize:
+            quiet = subprocess.DEVNULL
+            with contextlib.suppress(OSError):
+                self.helper = subprocess.Popen(
+                    self._command, stdin=quiet, stdout=quiet, stderr=quiet
+                )
+        super().on_start(_)
 
 
 def compile_kernels(published: bool = False, days: bool = False) -> float:

@@ -1,4 +1,4 @@
-"""A plan as one web page that needs no network."""
+"""A plan, or an assessment, as one web page that needs no network."""
 
 import math
 from collections.abc import Iterator
@@ -8,11 +8,15 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from hybridsched.designing.outcome import Design
 from hybridsched.hybrid.result import Progress, Result
+from hybridsched.report import net
+from hybridsched.report.net_picture import SHADES, SHORT, Picture
 from hybridsched.report.routes import Stop, colour, routes, sheet
 from hybridsched.report.schedule import stints, time_headings
 from hybridsched.report.text import amount, counted, days_proof, percent, rivals, saving, with_unit
 from hybridsched.report.timeline import timeline
+from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.errors import printable
 
 # The chart's plotting area within its picture.
@@ -46,6 +50,37 @@ def write_page(result: Result, path: Path) -> None:
         (r, colour(lane), sum(s.cost for s in stops))
         for lane, (r, stops) in enumerate(lanes.items())
     ]
+    page = (
+        _templates(result.unit)
+        .get_template("page.html")
+        .render(
+            result=result,
+            name=result._network.name or "Survey",
+            note=layout.note,
+            drawing=drawing,
+            staying=staying,
+            crews=crews,
+            stints=days,
+            time_headings=time_headings(result),
+            timeline=timeline(result, lanes),
+            chart=_chart(result),
+            assessment=net.assessment_of(result),
+        )
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def write_assessment_page(assessment: Assessment, path: Path, design: Design | None = None) -> None:
+    name, template = (
+        assessment.network.name or "Survey",
+        _templates("km").get_template("design.html"),
+    )
+    path.write_text(
+        template.render(assessment=assessment, design=design, name=name), encoding="utf-8"
+    )
+
+
+def _templates(unit: str) -> Environment:
     templates = Environment(
         loader=PackageLoader("hybridsched.report"),
         autoescape=True,
@@ -60,21 +95,10 @@ def write_page(result: Result, path: Path) -> None:
         saving=saving,
         percent=percent,
         printable=printable,
-        with_unit=lambda c: with_unit(c, result.unit),
+        with_unit=lambda cost: with_unit(cost, unit),
     )
-    page = templates.get_template("page.html").render(
-        result=result,
-        name=result._network.name or "Survey",
-        note=layout.note,
-        drawing=drawing,
-        staying=staying,
-        crews=crews,
-        stints=days,
-        time_headings=time_headings(result),
-        timeline=timeline(result, lanes),
-        chart=_chart(result),
-    )
-    path.write_text(page, encoding="utf-8")
+    templates.globals.update(net=net, picture_of=Picture.of, shades=SHADES, short_colour=SHORT)
+    return templates
 
 
 def _numbered(stops: list[Stop]) -> Iterator[tuple[float, Stop]]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from hybridsched.hybrid.result import Result
 from hybridsched.survey.moves import Move, outings
-from hybridsched.survey.network import LocalStation, Station
+from hybridsched.survey.network import LocalStation, Network, Station
 from hybridsched.survey.plan import Step
-from hybridsched.survey.travel import Floats
+from hybridsched.survey.travel import Floats, Travel
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.
 _COLOURS = (
@@ -81,9 +81,12 @@ def routes(result: Result) -> dict[str, list[Stop]]:
 
 
 def sheet(result: Result) -> Sheet:
-    network = result._network
     used = [station for step in result.plan.steps for station in step.receivers.values()]
     names = list(dict.fromkeys(used if result.base is None else [*used, result.base]))
+    return sheet_of(result._network, names)
+
+
+def sheet_of(network: Network, names: list[str]) -> Sheet:
     placed = {station.name: station for station in network.stations}
     stations = [placed.get(name) for name in names]
     degrees = [(s.longitude, s.latitude) for s in stations if isinstance(s, Station)]
@@ -95,7 +98,7 @@ def sheet(result: Result) -> Sheet:
         points = np.array(metres) / 1000
     else:
         note = "Schematic: laid out from the travel costs, so north and scale mean nothing."
-        points = _laid_out(result, names)
+        points = _laid_out(network._travel, names)
     return Sheet(dict(zip(names, map(tuple, points.tolist()), strict=True)), note)
 
 
@@ -112,9 +115,8 @@ def _projected(degrees: Floats) -> Floats:
     return np.column_stack(projection(degrees[:, 0].tolist(), degrees[:, 1].tolist()))
 
 
-def _laid_out(result: Result, names: list[str]) -> Floats:
+def _laid_out(travel: Travel, names: list[str]) -> Floats:
     """Classical scaling, from the costs to a sample of the stations."""
-    travel = result._network._travel
     numbers = travel._numbers(names)
     sample = np.arange(0, len(names), 1 + len(names) // _LANDMARKS)
     a, b = (ends.ravel() for ends in np.meshgrid(numbers, numbers[sample], indexing="ij"))

@@ -54,14 +54,14 @@ def _parts(
     seen: set[str] = set()
     for step in {step.session: step for step in observed}.values():
         if stations := [s for s in session.stations if s in step.receivers.values()]:
-            yield replace(session, name=step.session, stations=stations)
+            yield _part(session, step.session, stations)
             joined, seen = {group[station] for station in stations}, seen | {step.session}
             group = {s: stations[0] if tie in joined else tie for s, tie in group.items()}
     untied = list({group[s]: s for s in session.stations if s not in gone}.values())
     if len(untied) < (2 if seen or len(session.stations) > 1 else 1):
         return
     if not seen and len(untied) <= receivers:
-        yield replace(session, stations=untied)
+        yield _part(session, session.name, untied)
         return
     if receivers < 2:
         left = "only one is" if receivers == 1 else "none is"
@@ -71,4 +71,11 @@ def _parts(
     names = (f"{session.name}/{number}" for number in range(1, 10**6))
     free = (name for name in names if name not in seen and name not in taken)
     for first in range(0, len(untied) - 1, receivers - 1):
-        yield replace(session, name=next(free), stations=untied[first : first + receivers])
+        yield _part(session, next(free), untied[first : first + receivers])
+
+
+def _part(session: Session, name: str, stations: list[str]) -> Session:
+    """It keeps the session's baselines only if they still span it."""
+    left = [pair for pair in session.baselines if set(pair) <= set(stations)]
+    baselines = left if len(left) == len(stations) - 1 else []
+    return replace(session, name=name, stations=stations, baselines=baselines)

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from hybridsched.survey.clock import time_of_day
 from hybridsched.survey.errors import InputError, fault, quoted, suggestion
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
+from hybridsched.survey.standard import Baseline, Standard, is_baseline, title
 from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 
@@ -26,11 +27,12 @@ def require_minutes(minutes: object, what: str, place: str = "") -> None:
 
 @dataclass(frozen=True)
 class Station:
-    """A mark on the ground, in WGS84 decimal degrees."""
+    """A mark on the ground, in WGS84 decimal degrees. A `control` station's place is known."""
 
     name: str
     latitude: float
     longitude: float
+    control: bool = field(default=False, compare=False, repr=False, kw_only=True)
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -49,6 +51,7 @@ class LocalStation:
     name: str
     easting: float
     northing: float
+    control: bool = field(default=False, compare=False, repr=False, kw_only=True)
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -67,6 +70,7 @@ class Session:
 
     With working days it lasts `minutes`, starts no sooner than `earliest` and ends by `latest`,
     which are times of day. With days or without, it follows the sessions named in `after`.
+    Its independent `baselines`, if given, are pairs that form a spanning tree of its stations.
     """
 
     name: str
@@ -76,6 +80,7 @@ class Session:
     earliest: str | None = field(default=None, repr=False)
     latest: str | None = field(default=None, repr=False)
     after: Sequence[str] = field(default=(), repr=False)
+    baselines: Sequence[Baseline] = field(default=(), repr=False)
     _load: float = field(default=0.0, repr=False)  # The demand of a .vrp file's customer.
     _places: Sequence[str] = field(default=(), compare=False, repr=False, kw_only=True)
 
@@ -101,6 +106,8 @@ class Session:
         for what, time in (("earliest", self.earliest), ("latest", self.latest)):
             if time is not None:
                 time_of_day(time, f"the {what} time of {self._title}", self._place())
+        require_tree(self, self.baselines, [self._place()] * len(self.baselines))
+        object.__setattr__(self, "baselines", tuple(map(tuple, self.baselines)))
 
     @property
     def _title(self) -> str:
@@ -109,6 +116,25 @@ class Session:
     def _place(self, slot: int = 0) -> str:
         """Where a file names the station in this slot."""
         return self._places[min(slot, len(self._places) - 1)] if self._places else ""
+
+
+def require_tree(session: Session, baselines: Sequence[Baseline], places: Sequence[str]) -> None:
+    """Refuse baselines, each given at its place, that do not span the session just once."""
+    group = {station: station for station in session.stations} if baselines else {}
+    for pair, place in zip(baselines, places, strict=True):
+        if not is_baseline(pair):
+            raise fault(place, f"a baseline of {session._title} is not two different stations.")
+        for end in (end for end in pair if end not in group):
+            cause = f"station {quoted(end)} is not in {session._title}."
+            raise fault(place, cause + suggestion(end, group))
+        old, new = group[pair[0]], group[pair[1]]
+        if old == new:
+            cause = f"the others of {session._title} already tie its ends"
+            raise fault(place, f"baseline {title(pair)} is not independent: {cause}.")
+        group = {station: new if tie == old else tie for station, tie in group.items()}
+    if len(set(group.values())) > 1:
+        cause = f"{session._title} needs {len(group) - 1} baselines, and has {len(baselines)}."
+        raise fault(places[0], f"{cause} Give all of them, or none.")
 
 
 class RouteLimits(NamedTuple):
@@ -123,6 +149,7 @@ class Network:
 
     `base` is where the receivers start and end unless a call names another station. With working
     days, `setup_minutes` and `walk_minutes` give stations their own set-up and walk-in times.
+    `standard` is the one that the sessions are meant to meet.
     """
 
     def __init__(
@@ -135,8 +162,10 @@ class Network:
         name: str = "",
         setup_minutes: Mapping[str, float] | None = None,
         walk_minutes: Mapping[str, float] | None = None,
+        standard: Standard | None = None,
         _routes: RouteLimits | None = None,
         _unread: Sequence[str] = (),
+        _unread_design: Sequence[str] = (),
         _sessions_source: str = "",
         _stations_source: str = "the station list",
     ) -> None:
@@ -146,8 +175,10 @@ class Network:
         self.name = name
         self.setup_minutes = dict(setup_minutes or {})
         self.walk_minutes = dict(walk_minutes or {})
+        self.standard = standard
         self._routes = _routes
         self._unread = tuple(_unread)  # Faults in columns that only working days need.
+        self._unread_design = tuple(_unread_design)  # And those that only an assessment minds.
         if not self.sessions:
             raise fault(_sessions_source, "there are no sessions to plan.")
         if travel is None and not self.stations:
@@ -171,6 +202,11 @@ class Network:
     def unit(self) -> str:
         """The unit of every cost: the travel table's, or km."""
         return self._travel.unit
+
+    @property
+    def _is_designed(self) -> bool:
+        has_baselines = any(session.baselines for session in self.sessions)
+        return has_baselines or self.standard is not None or bool(self._unread_design)
 
     def __repr__(self) -> str:
         size = f"{len(self.sessions)} sessions, {len(self._travel.stations)} stations"

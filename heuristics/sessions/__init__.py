@@ -1,0 +1,1 @@
+"""Choosing the sessions themselves: annealing by interchange of occupations."""

@@ -1,0 +1,92 @@
+"""`hybridsched design`."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+import hybridsched
+from hybridsched.cli import options, planning
+from hybridsched.cli.groups import STANDARD, STATIONS, Options, takes
+from hybridsched.cli.standards import chosen_standard
+from hybridsched.survey.errors import printable
+
+
+@takes(standard=STANDARD, reading=STATIONS)
+def design(
+    file: options.StationsPath,
+    receivers: Annotated[int, Option(metavar="N", help="How many there are.")],
+    out: Annotated[Path, Option(metavar="FOLDER", help="The network folder to write.")],
+    keep: Annotated[
+        str | None, Option(metavar="SESSIONS", help="A table or a network of sessions to keep.")
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Write into a folder that exists.")] = False,
+    method: Annotated[
+        Literal["auto", "anneal", "exact"], Option(help="exact is a MIP over candidate sessions.")
+    ] = "auto",
+    solver: Annotated[options.SolverName, Option(help="The MIP's solver.")] = "cpsat",
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For the whole command. [default: 30]")
+    ] = None,
+    iterations: Annotated[
+        int | None, Option(metavar="N", help="Moves to try. [default: 20,000 for each station]")
+    ] = None,
+    seed: options.Seed = 0,
+    threads: Annotated[int | None, Option(metavar="N", help="[default: all cores]")] = None,
+    as_json: options.AsJson = False,
+    *,
+    standard: Options,
+    reading: Options,
+) -> None:
+    """Choose the sessions for a list of stations, and write them as a network."""
+    stop = options.stop_on_ctrl_c()
+    from hybridsched.formats.design_folder import FILES, require_folder
+    from hybridsched.formats.files import spare_copy
+    from hybridsched.formats.networks import STANDARD_FILE, sessions_at, stations_at
+    from hybridsched.formats.reading import Reading
+    from hybridsched.report.live import live_line
+    from hybridsched.report.net import describe_assessment
+
+    require_folder(out, force)
+    stations = stations_at(file, read := Reading(**reading))
+    own = Path(file, STANDARD_FILE)
+    usual = hybridsched.read_standard(own) if own.is_file() and not standard["standard"] else None
+    pictures = [out / name for name in FILES]
+    with planning.told_if_no_plan(as_json), live_line() as show:
+        result = hybridsched.design(
+            stations,
+            receivers=receivers,
+            standard=chosen_standard(standard, stations, usual),
+            control=standard["control"] or (),
+            keep=sessions_at(keep, stations, read) if keep else (),
+            method=method,
+            solver=solver,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            stop=stop,
+            _progress=lambda sessions, bound: show(
+                f"sessions {sessions or '...'}   bound {bound}   (Ctrl-C stops)"
+            ),
+            _began=options.STARTED - planning.seconds_to_write(pictures, len(stations) // 2, True),
+        )
+    result.network.setup_minutes, result.network.walk_minutes = (
+        read.setup_minutes,
+        read.walk_minutes,
+    )
+    for fault in read.unread:
+        options.say(f"Warning: that column is not copied. {fault}")
+    inputs = {Path(given).resolve() for given in (file, keep, standard["standard"]) if given}
+    for path in (out / name for name in FILES if not name.startswith("design")):
+        if path.is_file() and not inputs.isdisjoint((path.resolve(), out.resolve())):
+            options.say(f"The {path.name} that you had is kept as {spare_copy(path)}.")
+    hybridsched.write(result, out, force=force)
+    if as_json:
+        print(json.dumps(result.to_dict()))
+        return
+    print(describe_assessment(result.assessment, result))
+    command = f"hybridsched solve {shlex.quote(str(out))} --out plan.html"
+    print(f"\n{printable(f'Wrote {out}. Look at design.html in it, then run: {command}')}")

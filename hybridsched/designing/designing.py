@@ -1,0 +1,147 @@
+"""`design`: checks the request, has the sessions chosen in time, and names them."""
+
+import itertools
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import cast, get_args
+
+import numpy as np
+
+from hybridsched.core.brief import Brief, Tree
+from hybridsched.core.budget import Budget
+from hybridsched.designing import posing
+from hybridsched.designing.assessing import assess
+from hybridsched.designing.choosing import METHODS, Choice
+from hybridsched.designing.compiling import compile_design_kernels
+from hybridsched.designing.outcome import Design
+from hybridsched.formats.standard_toml import StandardLike, read_standard
+from hybridsched.heuristics.sessions.construct import tour
+from hybridsched.hybrid.run import Job, cores
+from hybridsched.hybrid.solving import DEFAULT_TIME_LIMIT, require_settings
+from hybridsched.models.exact import SolverName
+from hybridsched.survey.errors import InputError, require_choice, warn
+from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
+from hybridsched.survey.network import Network, Session, Stations
+
+# Kept back from the time limit, for completing, naming and assessing the design.
+_SECONDS_PER_STATION = 2e-4
+
+
+def design(
+    stations: Stations,
+    *,
+    receivers: int,
+    standard: StandardLike = "double",
+    control: Sequence[str] = (),
+    keep: Sequence[Session] = (),
+    method: str = "auto",
+    solver: SolverName | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    stop: threading.Event | None = None,
+    _progress: Callable[[int | None, int], object] = lambda sessions, bound: None,
+    _began: float | None = None,
+) -> Design:
+    """Choose the fewest sessions that meet a standard, with short baselines and a strong net.
+
+    Raises InputError on a bad request, and NoPlanError if the rules cannot be met.
+
+    Args:
+        standard: A name such as "icsm-a", a TOML file, or a Standard.
+        control: Stations whose places are known, beside those that are marked so.
+        keep: Sessions that are observed or agreed. They count, and stay as they are.
+        method: "anneal"; "exact", a MIP over candidate sessions; or "auto", which anneals and
+            then closes a small case's gap with the MIP.
+        solver: "cpsat", the default, "highs" or "cbc", for the MIP.
+        time_limit: Seconds, not counting one-time compilation: 30, or none with `iterations`.
+        iterations: The moves of the annealing: by default 20,000 for each station.
+        seed: With `iterations` and one thread, the same seed gives the same design.
+        threads: By default, one for each core.
+        stop: Set it from any thread to get a valid design at once, as Ctrl-C does.
+    """
+    called, stop = time.monotonic(), stop or threading.Event()
+    require_choice("method", method, METHODS)
+    require_choice("solver", solver or "cpsat", get_args(SolverName))
+    require_settings(time_limit, iterations, 0, seed, threads)
+    applied, marks = read_standard(standard), posing.with_control(stations, control)
+    lines = posing.taking_part(marks, keep, applied)
+    _require_receivers(receivers, len(lines.stations), keep)
+    posing.require_two(lines)
+    brief, kept = posing.brief_for(lines, applied, receivers, keep)
+    posing.refuse_the_impossible(brief, kept)
+    choice = Choice(brief, solver or "cpsat", threads or cores(), seed)
+    if choice.bound > MAX_SESSIONS:
+        raise InputError(f"this takes {choice.bound:,} sessions; the limit is {MAX_SESSIONS:,}.")
+
+    compiling = compile_design_kernels()
+    if time_limit is None:
+        time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
+    deadline = (_began or called) + compiling + time_limit - _SECONDS_PER_STATION * len(marks)
+    # Starting Python can use up a very short limit. Some search is worth the overrun.
+    budget = Budget(max(deadline, time.monotonic() + min(time_limit, 0.2)), iterations, stop)
+    job = Job(lambda: choice.run(method, budget))
+    _wait(job, stop, lambda: _progress(choice.sessions, choice.bound))
+
+    tied = {
+        s.name: posing.with_baselines(s, t, brief) for s, t in zip(kept, choice.trees, strict=False)
+    }
+    sessions = [tied[s.name] for s in keep] + _named(choice.trees[len(kept) :], brief, set(tied))
+    if minutes := applied.session_minutes:
+        sessions = [replace(s, minutes=minutes) if s.minutes is None else s for s in sessions]
+    assessment = assess(Network(sessions, stations=cast(Stations, marks), standard=applied))
+    if not assessment.valid or len(sessions) < choice.bound:
+        raise RuntimeError(f"a fault in hybridsched, not in your data: {assessment.violations}")
+    return Design(
+        assessment,
+        receivers,
+        choice.bound,
+        choice.found_by,
+        choice.bound_by,
+        choice.candidate_bound if choice.candidate_bound > choice.bound else None,
+        time.monotonic() - called - compiling,
+        stop.is_set(),
+    )
+
+
+def _require_receivers(receivers: int, stations: int, keep: Sequence[Session]) -> None:
+    if not isinstance(receivers, Integral) or receivers > MAX_RECEIVERS:
+        raise InputError(
+            f"receivers must be a whole number up to {MAX_RECEIVERS}, not {receivers}."
+        )
+    if receivers < 2:
+        raise InputError(f"too few receivers: a baseline needs two, not {receivers}.")
+    if 2 <= stations < receivers:
+        warn(
+            "the station list",
+            f"{stations} stations need only {stations} of {receivers} receivers.",
+        )
+    if large := next((session for session in keep if len(session.stations) > receivers), None):
+        cause = f"it has {len(large.stations)} stations, more than the {receivers} receivers."
+        warn(f"the kept {large._title}", cause)
+
+
+def _wait(job: Job, stop: threading.Event, report: Callable[[], object]) -> None:
+    try:
+        while not job.done.wait(0.1):
+            report()
+    except KeyboardInterrupt:
+        stop.set()
+        job.done.wait()
+    if job.error is not None:
+        raise job.error
+
+
+def _named(trees: Sequence[Tree], brief: Brief, taken: set[str]) -> list[Session]:
+    """S1, S2, ... along a tour of the stations, so that neighbours in the list are near."""
+    rank = np.argsort(tour(brief)).tolist()
+    names = (name for number in itertools.count(1) if (name := f"S{number}") not in taken)
+    return [
+        posing.with_baselines(Session(next(names), brief.names(sorted(tree.stations))), tree, brief)
+        for tree in sorted(trees, key=lambda tree: sorted(rank[s] for s in tree.stations))
+    ]

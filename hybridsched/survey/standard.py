@@ -1,0 +1,96 @@
+"""What a network's sessions and baselines must achieve, and how good a baseline is."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+
+from hybridsched.survey.errors import fault, quoted
+
+Baseline = tuple[str, str]
+
+# Each number's least and greatest value, and whether it is whole.
+_RANGES = {
+    "occupations": (1, 10, True),
+    "three_times_percent": (0, 100, False),
+    "baselines_per_station": (1, 20, True),
+    "longest_loop": (0, 100, True),
+    "repeated_percent": (0, 100, False),
+    "longest_km": (0, 20_000, False),
+    "session_minutes": (0, 100_000, False),
+    "error_mm": (0.01, 10_000, False),
+    "error_ppm": (0, 1000, False),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standard:
+    """Rules for a design. Zero turns a rule off, and the defaults are those of `double`.
+
+    A baseline's standard deviation, in each coordinate, is `error_mm` + `error_ppm`.
+    The stations in `skip`, such as a base, need not be occupied.
+    """
+
+    name: str = "own"
+    source: str = ""
+    occupations: int = 2
+    three_times_percent: float = 0
+    baselines_per_station: int = 1
+    survives_station_loss: bool = True
+    longest_loop: int = 10
+    repeated_percent: float = 0
+    longest_km: float = 0
+    session_minutes: float = 0
+    error_mm: float = 5
+    error_ppm: float = 1
+    require: Sequence[Baseline] = ()
+    forbid: Sequence[Baseline] = ()
+    skip: Sequence[str] = ()
+    _place: str = field(default="", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for key, (least, most, whole) in _RANGES.items():
+            value = getattr(self, key)
+            is_number = isinstance(value, Real) and not isinstance(value, bool)
+            if not (is_number and least <= value <= most and not (whole and value % 1)):
+                kind = "a whole number" if whole else "a number"
+                self._refuse(key, f"{kind} from {least:,} to {most:,}")
+            object.__setattr__(self, key, int(value) if whole else float(value))
+        if self.longest_loop == 1:
+            self._refuse("longest_loop", "2 or more, or 0 for no rule")
+        if not isinstance(self.survives_station_loss, bool):
+            self._refuse("survives_station_loss", "true or false")
+        for key in ("name", "source"):
+            if not isinstance(getattr(self, key), str):
+                self._refuse(key, "text in quotes")
+        for key in ("require", "forbid"):
+            pairs = getattr(self, key)
+            if not (isinstance(pairs, list | tuple) and all(map(is_baseline, pairs))):
+                self._refuse(key, 'pairs of two stations, as in [["A", "B"], ["B", "C"]]')
+            object.__setattr__(self, key, tuple(dict.fromkeys(map(undirected, pairs))))
+        if not (isinstance(self.skip, list | tuple) and all(isinstance(s, str) for s in self.skip)):
+            self._refuse("skip", 'a list of stations, as in ["Hotel"]')
+        object.__setattr__(self, "skip", tuple(dict.fromkeys(self.skip)))
+
+    def _refuse(self, key: str, wanted: str) -> None:
+        value = getattr(self, key)
+        shown = quoted(value) if isinstance(value, str) else str(value)[:60]
+        raise fault(self._place, f"{key} must be {wanted}, not {shown}.")
+
+
+def is_baseline(pair: object) -> bool:
+    is_pair = isinstance(pair, list | tuple) and len(pair) == 2 and pair[0] != pair[1]
+    return is_pair and all(isinstance(end, str) for end in pair)  # type: ignore[attr-defined]
+
+
+def undirected(pair: Sequence[str]) -> Baseline:
+    return min(pair), max(pair)
+
+
+def title(baseline: Baseline) -> str:
+    return " to ".join(map(quoted, baseline))
+
+
+def share_of(count: int, percent: float) -> int:
+    """The fewest that make up this share."""
+    return math.ceil(count * percent / 100 - 1e-9)

@@ -1,0 +1,1 @@
+"""Choosing the sessions themselves: a MIP over candidate sessions."""
