@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hybridsched.formats.reading import Reading
-from hybridsched.formats.session_table import session_name, station_name
+from hybridsched.formats.session_table import station_name
 from hybridsched.formats.table import Row, find_table, grids
 from hybridsched.survey.errors import fault, quoted, suggestion
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
@@ -25,9 +25,9 @@ def with_baselines(sessions: Sequence[Session], path: Path, reading: Reading) ->
     table = find_table(grids(path, reading, "baselines"), reading, is_header, wanted)
     columns, names = [table.column(heading) for heading in HEADER], {s.name for s in sessions}
     rows = defaultdict(list)
-    for place, cells in table.at_most(MAX_SESSIONS * MAX_RECEIVERS, "baselines"):
+    for place, cells in table.unprotected().at_most(MAX_SESSIONS * MAX_RECEIVERS, "baselines"):
         name, a, b = (cells[column] for column in columns)
-        if (name := session_name(name, reading)) not in names:
+        if name not in names:
             raise fault(place, f"there is no session {quoted(name)}.{suggestion(name, names)}")
         rows[name].append((place, a, b))
 

@@ -48,7 +48,7 @@ def _names_stations(header: Sequence[str]) -> bool:
 def read_sessions(grids: Sequence[Grid], reading: Reading, known: Collection[str]) -> list[Session]:
     """`known` is the network's stations, which tell names with spaces from lists."""
     table, name = session_table(grids, reading)
-    header = table.header.cells
+    table, header = table.unprotected(), table.header.cells
     lists = [
         c for c, cell in enumerate(header) if set(headings.words(cell)[:1]) & headings.STATIONS
     ]
@@ -71,14 +71,10 @@ def read_sessions(grids: Sequence[Grid], reading: Reading, known: Collection[str
             for row in rows
         ]
     sessions = [
-        Session(session_name(row.cells[name], reading), stations, _places=[row.place])
+        Session(row.cells[name], stations, _places=[row.place])
         for row, stations in zip(rows, cells, strict=True)
     ]
     return with_their_rules(sessions, table, rows, [s.name for s in sessions], _listed)
-
-
-def session_name(cell: str, reading: Reading) -> str:
-    return as_name(cell) if reading.is_ours else cell
 
 
 def station_name(cell: str, known: Collection[str]) -> str:
@@ -109,7 +105,7 @@ def _by_occupation(table: Table, name: int, station: int, known: Collection[str]
     rows, names = table.at_most(MAX_SESSIONS * MAX_RECEIVERS, "occupations"), []
     for place, cells in rows:
         carried |= not cells[name]
-        session = session_name(cells[name], table.reading) or session
+        session = cells[name] or session
         names.append(session)
         several = _listed(cells[station], known)
         if not several or not all(one in known for one in several):

@@ -8,7 +8,7 @@ from hybridsched.formats.durations import kind_of, minutes_by_name
 from hybridsched.formats.marks import NEEDS_CRS, Mark, is_projected, name_field, stations_of
 from hybridsched.formats.numbers import angle, number
 from hybridsched.formats.reading import Reading
-from hybridsched.formats.table import Grid, Row, Table, as_name, find_table, top_rows
+from hybridsched.formats.table import Grid, Row, Table, find_table, top_rows
 from hybridsched.survey.errors import InputError, fault, quoted, some, warn
 from hybridsched.survey.limits import MAX_STATIONS
 from hybridsched.survey.network import Stations
@@ -45,7 +45,7 @@ def read_station_table(grids: Sequence[Grid], reading: Reading) -> Stations:
     reading.is_ours = header[:4] in (IN_DEGREES, ON_LOCAL_GRID)
     if header[:4] == ON_LOCAL_GRID:
         reading.crs = reading.crs or "local"
-    rows = table.at_most(MAX_STATIONS, "stations", ragged=headerless)
+    rows = table.unprotected().at_most(MAX_STATIONS, "stations", ragged=headerless)
     rows = rows[1:] if rows and _is_units(rows[0]) else rows
     filled = {column for column in range(len(header)) if any(row.cells[column] for row in rows)}
 
@@ -71,7 +71,6 @@ def read_station_table(grids: Sequence[Grid], reading: Reading) -> Stations:
     marks = []
     for row in rows:
         called = row.cells[name] if name >= 0 else ""
-        called = as_name(called) if reading.is_ours else called
         east_value, north_value = (read(row, f"of station {quoted(called)}") for read in readers)
         unnamed, flag = (
             "row-" + row.place.rpartition(" ")[2],

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -65,6 +65,14 @@ class Table:
         if len(rows) > limit:
             raise fault(rows[-1].place, f"this is past the limit of {limit:,} {things}.")
         return rows
+
+    def unprotected(self) -> "Table":
+        """Without the apostrophes of `write_table`, if it wrote the network."""
+
+        def rows() -> Iterator[Row]:
+            return (Row(place, list(map(as_name, cells))) for place, cells in self.grid.rows())
+
+        return replace(self, grid=self.grid._replace(rows=rows)) if self.reading.is_ours else self
 
     def column(self, heading: str) -> int:
         """The column that the user named."""

@@ -14,7 +14,7 @@ from hybridsched.survey.standard import undirected
 
 SHADES = "#fff7bc", "#fe9929", "#7f2704"
 SHORT = "#d1002c"
-_SIDE, _MARGIN, _LETTER, _MOST_LABELS = 640, 36, 6.5, 120
+_SIDE, _MARGIN, _LETTER, _MOST_LABELS = 640, 36, 7.5, 120
 
 
 class Kind(NamedTuple):
@@ -29,13 +29,12 @@ _UNCHECKED = Kind("unchecked", SHORT, 1.8)
 
 
 class Screen(NamedTuple):
-    """The picture in pixels. `size` scales the symbols, and `bar` is the length of the scale."""
+    """The picture in pixels. `bar` is the length of the scale."""
 
     width: float
     height: float
     points: dict[str, list[float]]
     labels: list[tuple[str, float, float]]
-    size: float
     bar: float
     bar_km: float
 
@@ -45,6 +44,7 @@ class Picture:
     layout: Sheet
     lines: dict[Kind, list[BaselineForecast]]
     span: tuple[float, float]  # Of the standard deviations, from the palest to the darkest.
+    size: float  # Of the symbols, which shrink until they leave the baselines in view.
     short: list[str]
     weakest: list[str]  # One, unless all are held.
 
@@ -57,10 +57,14 @@ class Picture:
             kind = _REPEATED if is_repeated else _ONCE if line.redundancy > 1e-6 else _UNCHECKED
             lines[kind].append(line)
         sd = [station.sd_mm for station in assessment.stations if station.sd_mm] or [0.0]
+        layout = sheet_of(assessment.network, [station.station for station in assessment.stations])
+        extent = np.ptp(list(layout.points.values()), axis=0).max() or 1
+        usual = np.median([line.km for line in assessment.baselines] or [extent])
         return cls(
-            sheet_of(assessment.network, [station.station for station in assessment.stations]),
+            layout,
             {kind: own for kind, own in lines.items() if own},
             (min(sd), max(*sd, min(sd) + 0.1)),
+            round(float(np.clip(22 * usual / extent, 0.3 if len(sd) > 100 else 0.7, 1)), 2),
             list(dict.fromkeys(name for rule in assessment.rules for name in rule.short)),
             [station.station for station in assessment._weakest_stations()[:1]],
         )
@@ -84,10 +88,7 @@ class Picture:
         points = dict(zip(self.layout.points, pixels.round(1).tolist(), strict=True))
         power = 10 ** math.floor(math.log10(110 / scale))
         bar_km = power * next(n for n in (5, 2, 1) if n * power * scale <= 110.001)
-        size = round(min(1, max(0.2, 10 / len(points) ** 0.5)), 2)
-        return Screen(
-            _SIDE, height, points, self._labels(points), size, round(bar_km * scale, 1), bar_km
-        )
+        return Screen(_SIDE, height, points, self._labels(points), round(bar_km * scale, 1), bar_km)
 
     def _labels(self, points: dict[str, list[float]]) -> list[tuple[str, float, float]]:
         """Those that cover no earlier one, the weakest station's first."""

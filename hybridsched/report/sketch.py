@@ -52,7 +52,7 @@ def _paper(path: Path, layout: Sheet, count: int) -> Iterator[tuple[list[Axes], 
     long, short = _A4
     size, grid = (
         ((long, short * count), (count, 1))
-        if east >= north
+        if east >= 0.9 * north
         else ((short * count, long), (1, count))
     )
     with drawing_style():
@@ -99,10 +99,10 @@ def _draw_routes(panel: Axes, layout: Sheet, result: Result) -> None:
 
 def _draw_net(panel: Axes, assessment: Assessment) -> _Labels:
     picture = Picture.of(assessment)
-    scale = min(1, max(0.25, 12 / len(assessment.stations) ** 0.5))
+    scale = picture.size
     for kind, lines in picture.lines.items():
         ends = [[picture.layout.points[end] for end in (line.start, line.end)] for line in lines]
-        style: dict[str, Any] = {"color": kind.colour, "linewidth": kind.width * scale}
+        style: dict[str, Any] = {"color": kind.colour, "linewidth": kind.width * (1 + scale) / 2}
         panel.add_collection(LineCollection(ends, label=kind.label, **style))
 
     def mark(names: Sequence[str], size: float, **style: Any) -> Any:

@@ -95,7 +95,7 @@ def _loops(
     loops = {p: 2 if n > 1 else _loop(neighbours, *p, most) for p, n in times.items()}
     long, longest = [p for p in loops if loops[p] > most], max(loops.values(), default=0)
     achieved = f"{len(long):,} on no such loop" if long else f"{longest} or fewer"
-    yield Finding("Baselines in each one's loop", f"{most} or fewer", achieved, not long, _at(long))
+    yield Finding("Loop through each baseline", f"{most} or fewer", achieved, not long, _at(long))
 
 
 def _loop(neighbours: Mapping[str, set[str]], a: str, b: str, most: int) -> float:
