@@ -1,6 +1,6 @@
 """A design's rules, checked the slow and plain way. This imports nothing from hybridsched."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -20,20 +20,27 @@ class Demands:
     forbid: Sequence[Sequence[str]] = ()
 
 
-def reached(start: str, pairs: Iterable[Pair], steps: int) -> set[str]:
-    around: dict[str, set[str]] = {start: set()}
-    for pair in pairs:
-        for end in pair:
-            around.setdefault(end, set()).update(pair)
-    seen = front = {start}
-    while front and steps:
+def neighbours(pairs: Iterable[Pair]) -> dict[str, set[str]]:
+    around = defaultdict(set)
+    for a, b in pairs:
+        around[a].add(b)
+        around[b].add(a)
+    return around
+
+
+def reaches(
+    around: dict[str, set[str]], starts: set[str], goals: set[str], barred: set[str], steps: int
+) -> bool:
+    """Whether so many steps lead from the starts to every goal, avoiding the barred stations."""
+    seen, front = starts | barred, starts
+    while front and steps and not goals <= seen:
         front = {there for here in front for there in around[here]} - seen
         seen, steps = seen | front, steps - 1
-    return seen
+    return goals <= seen
 
 
 def is_connected(stations: Sequence[str], pairs: Iterable[Pair]) -> bool:
-    return reached(stations[0], pairs, len(stations)) == set(stations)
+    return reaches(neighbours(pairs), {stations[0]}, set(stations), set(), len(stations))
 
 
 def broken(stations: Sequence[str], sessions: Sessions, demands: Demands) -> Iterator[str]:
@@ -55,16 +62,14 @@ def broken(stations: Sequence[str], sessions: Sessions, demands: Demands) -> Ite
         yield "required"
     if any(frozenset(pair) in times for pair in demands.forbid):
         yield "forbidden"
+    around, loop = neighbours(times), demands.longest_loop
     if not is_connected(stations, times):
         yield "connected"
     elif demands.survives_station_loss and not all(
-        is_connected([s for s in stations if s != lost], (p for p in times if lost not in p))
+        reaches(around, {min(around[lost])}, around[lost], {lost}, len(stations))
         for lost in stations
     ):
         yield "loss of a station"
-    if demands.longest_loop and not all(
-        max(pair) in reached(min(pair), (p for p in times if p != pair), demands.longest_loop - 1)
-        for pair in times
-        if times[pair] == 1
-    ):
+    once = [tuple(pair) for pair in times if times[pair] == 1]
+    if loop and not all(reaches(around, around[a] - {b}, {b}, {a}, loop - 2) for a, b in once):
         yield "loops"

@@ -22,6 +22,7 @@ from hybridsched.survey.standard import share_of
 
 _HOT, _WARM, _COLD = 0.5, 0.3, 0.04
 _LENIENT, _STRICT, _FORBIDDING = 2.0, 6.0, 1e5
+_FIRST_MOVES = 40
 _STAGES, _REPAIRS, _MOVES_PER_FOCUS, _PATIENCE = 40, 60, 60, 6
 
 
@@ -35,6 +36,9 @@ class Search:
     def run(self, fewest: int, budget: Budget) -> Draft:
         """A valid design, however short the time."""
         draft = Draft(self._brief, leapfrog(self._brief, fewest))
+        # A few moves for each station mend most faults, and that comes first when time is short.
+        draft.net.fine[:], first = _STRICT, min(_FIRST_MOVES * self._brief.stations, self._moves)
+        self._anneal(draft, self._everywhere, _WARM, first, budget.share(0.9))
         self.cool(draft, _HOT, (_LENIENT, _STRICT), budget.share(0.55))
         self.repair(draft, budget.share(0.3))
         return self.polished(self._reduced(completed(draft), fewest, budget.share(0.7)), budget)
@@ -50,7 +54,7 @@ class Search:
             draft.net.fine[:] = fine
             moves, share = self._moves // (2 * _STAGES), budget.share(1 / (_STAGES - stage))
             self._anneal(draft, self._everywhere, temperature, moves, share)
-            if stage % 4 == 0 and not budget.over:
+            if stage % 4 == 1 and not budget.over:
                 draft.lacking()  # Idle props go, so that the net does not come to lean on them.
 
     def _anneal(self, draft: Draft, focus: Ints, heat: float, moves: int, budget: Budget) -> None:

@@ -53,7 +53,7 @@ def design(
     stations = stations_at(file, read := Reading(**reading))
     own = Path(file, STANDARD_FILE)
     usual = hybridsched.read_standard(own) if own.is_file() and not standard["standard"] else None
-    pictures = [out / name for name in FILES]
+    files = [out / name for name in FILES]
     with planning.told_if_no_plan(as_json), live_line() as show:
         result = hybridsched.design(
             stations,
@@ -71,7 +71,7 @@ def design(
             _progress=lambda sessions, bound: show(
                 f"sessions {sessions or '...'}   bound {bound}   (Ctrl-C stops)"
             ),
-            _began=options.STARTED - planning.seconds_to_write(pictures, len(stations) // 2, True),
+            _began=options.STARTED - planning.seconds_to_write(files, len(stations) // 2, False),
         )
     result.network.setup_minutes, result.network.walk_minutes = (
         read.setup_minutes,
@@ -80,7 +80,7 @@ def design(
     for fault in read.unread:
         options.say(f"Warning: that column is not copied. {fault}")
     inputs = {Path(given).resolve() for given in (file, keep, standard["standard"]) if given}
-    for path in (out / name for name in FILES if not name.startswith("design")):
+    for path in (path for path in files if path.suffix != ".html"):
         if path.is_file() and not inputs.isdisjoint((path.resolve(), out.resolve())):
             options.say(f"The {path.name} that you had is kept as {spare_copy(path)}.")
     hybridsched.write(result, out, force=force)

@@ -36,7 +36,10 @@ def _fewest_baselines(brief: Brief) -> int:
     distinct = count if standard.survives_station_loss and count > 2 else count - 1
     distinct = max(distinct, len(brief.required))
     # A loop adds one baseline more than it adds stations, and it adds at most its length less one.
-    loops = math.ceil((count - 1) / (standard.longest_loop - 1)) if standard.longest_loop else 0
+    # If every loop added that many, each would hang on one station, whose loss would cut it off.
+    most = standard.longest_loop
+    added = count - 1 + (standard.survives_station_loss and count > most)
+    loops = math.ceil(added / (most - 1)) if most else 0
     return max(
         distinct + share_of(distinct, standard.repeated_percent),
         count - 1 + loops,

@@ -28,7 +28,7 @@ from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Network, Session, Stations
 
 # Kept back from the time limit, for completing, naming and assessing the design.
-_SECONDS_PER_STATION = 2e-4
+_SECONDS_PER_STATION = 1.5e-4
 
 
 def design(
@@ -83,8 +83,9 @@ def design(
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
     deadline = (_began or called) + compiling + time_limit - _SECONDS_PER_STATION * len(marks)
-    # Starting Python can use up a very short limit. Some search is worth the overrun.
-    budget = Budget(max(deadline, time.monotonic() + min(time_limit, 0.2)), iterations, stop)
+    # Starting Python can use up a short limit. The first moves save more time than they take.
+    least = min(time_limit, 0.2 + _SECONDS_PER_STATION * len(marks) / 2)
+    budget = Budget(max(deadline, time.monotonic() + least), iterations, stop)
     job = Job(lambda: choice.run(method, budget))
     _wait(job, stop, lambda: _progress(choice.sessions, choice.bound))
 
@@ -142,6 +143,10 @@ def _named(trees: Sequence[Tree], brief: Brief, taken: set[str]) -> list[Session
     rank = np.argsort(tour(brief)).tolist()
     names = (name for number in itertools.count(1) if (name := f"S{number}") not in taken)
     return [
-        posing.with_baselines(Session(next(names), brief.names(sorted(tree.stations))), tree, brief)
+        Session(
+            next(names),
+            brief.names(sorted(tree.stations)),
+            baselines=posing.baselines_of(tree, brief),
+        )
         for tree in sorted(trees, key=lambda tree: sorted(rank[s] for s in tree.stations))
     ]

@@ -9,7 +9,7 @@ import networkx as nx
 from hybridsched.core.brief import Brief, Tree, ordered
 from hybridsched.survey.errors import NoPlanError, fault, quoted, some, suggestion
 from hybridsched.survey.network import LocalStation, Session, Station, straight_lines
-from hybridsched.survey.standard import Standard, title, undirected
+from hybridsched.survey.standard import Baseline, Standard, title, undirected
 from hybridsched.survey.travel import Travel
 
 Marks = Sequence[Station | LocalStation]
@@ -65,9 +65,12 @@ def _tree(brief: Brief, session: Session) -> Tree:
     return Tree(stations, tuple(pairs))
 
 
+def baselines_of(tree: Tree, brief: Brief) -> list[Baseline]:
+    return [(a, b) for a, b in map(brief.names, sorted(tree.pairs))]
+
+
 def with_baselines(session: Session, tree: Tree, brief: Brief) -> Session:
-    baselines = [(a, b) for a, b in map(brief.names, sorted(tree.pairs))]
-    return session if session.baselines else replace(session, baselines=baselines)
+    return session if session.baselines else replace(session, baselines=baselines_of(tree, brief))
 
 
 def require_two(lines: Travel) -> None:

@@ -1,4 +1,4 @@
-"""A design as a network folder, with a page and a sketch."""
+"""A design as a network folder, with a page that shows it."""
 
 import os
 import re
@@ -17,7 +17,7 @@ from hybridsched.formats.table import write_table
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network, Station
 
-FILES = "sessions.csv", "stations.csv", "baselines.csv", STANDARD_FILE, "design.html", "design.png"
+FILES = "sessions.csv", "stations.csv", "baselines.csv", STANDARD_FILE, "design.html"
 _Rows = list[list[object]]
 
 
@@ -41,7 +41,6 @@ def require_folder(folder: Path, force: bool) -> None:
 def write_design(design: Design, folder: Path, force: bool) -> None:
     """No file is replaced until all are ready. Other files in the folder are left alone."""
     from hybridsched.report.page import write_assessment_page
-    from hybridsched.report.sketch import write_net_sketch
 
     require_folder(folder, force)
     try:
@@ -53,13 +52,12 @@ def write_design(design: Design, folder: Path, force: bool) -> None:
     assessment = replace(design.assessment, network=network)
     with ExitStack() as stack:
         drafts = [stack.enter_context(replacing(folder / name)) for name in FILES]
-        sessions, stations, baselines, standard, page, sketch = drafts
+        sessions, stations, baselines, standard, page = drafts
         write_table(_sessions(network), sessions)
         write_table(_stations(network), stations)
         write_table([baseline_table.HEADER, *(own[:3] for own in assessment.baselines)], baselines)
         standard.write_text(standard_text(assessment.standard), encoding="utf-8")
         write_assessment_page(assessment, page, design)
-        write_net_sketch(assessment, sketch)
 
 
 def _sessions(network: Network) -> _Rows:

@@ -9,8 +9,7 @@ from hybridsched.designing.outcome import Design
 from hybridsched.hybrid.result import Result
 from hybridsched.report.text import columns, counted
 from hybridsched.survey.amending import amended
-from hybridsched.survey.assessment import Assessment, BaselineForecast, StationForecast
-from hybridsched.survey.audit import Finding
+from hybridsched.survey.assessment import Assessment, BaselineForecast, Finding, StationForecast
 from hybridsched.survey.errors import InputError, NoPlanError, printable, warn
 
 _SECONDS_TO_RETIE = 0.5

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -72,12 +73,7 @@ class Picture:
     def shade(self, sd_mm: float | None) -> str:
         if sd_mm is None:
             return "#bbbbbb"
-        stops, colours = (
-            np.linspace(*self.span, len(SHADES)),
-            [bytes.fromhex(s[1:]) for s in SHADES],
-        )
-        channels = (np.interp(sd_mm, stops, own) for own in zip(*colours, strict=True))
-        return "#" + bytes(map(round, channels)).hex()
+        return _palette(round((sd_mm - self.span[0]) / (self.span[1] - self.span[0]), 2))
 
     def on_screen(self) -> Screen:
         km = np.array(list(self.layout.points.values())) * [1, -1]
@@ -103,3 +99,10 @@ class Picture:
             ):
                 labels.append((text, x, y))
         return labels
+
+
+@cache
+def _palette(share: float) -> str:
+    stops, colours = np.linspace(0, 1, len(SHADES)), [bytes.fromhex(s[1:]) for s in SHADES]
+    channels = (np.interp(share, stops, own) for own in zip(*colours, strict=True))
+    return "#" + bytes(map(round, channels)).hex()

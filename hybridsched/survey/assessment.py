@@ -4,9 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from hybridsched.survey.audit import Finding
+from hybridsched.survey.errors import some
 from hybridsched.survey.network import Network
 from hybridsched.survey.standard import Standard
+
+
+class Finding(NamedTuple):
+    """One rule, required against achieved. `met` is None where there is nothing to judge by."""
+
+    rule: str
+    required: str
+    achieved: str
+    met: bool | None
+    short: tuple[str, ...] = ()  # The stations that fall short.
+
+    def __str__(self) -> str:
+        where = f" It falls short at {some(self.short)}." if self.short else ""
+        return f"{self.rule}: required {self.required}, achieved {self.achieved}.{where}"
 
 
 class StationForecast(NamedTuple):

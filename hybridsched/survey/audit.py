@@ -3,27 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import networkx as nx
 
-from hybridsched.survey.errors import some
+from hybridsched.survey.assessment import Finding
 from hybridsched.survey.network import Session
 from hybridsched.survey.standard import Baseline, Standard, share_of, undirected
-
-
-class Finding(NamedTuple):
-    """One rule, required against achieved. `met` is None where there is nothing to judge by."""
-
-    rule: str
-    required: str
-    achieved: str
-    met: bool | None
-    short: tuple[str, ...] = ()  # The stations that fall short.
-
-    def __str__(self) -> str:
-        where = f" It falls short at {some(self.short)}." if self.short else ""
-        return f"{self.rule}: required {self.required}, achieved {self.achieved}.{where}"
 
 
 def audit(
