@@ -50,7 +50,9 @@ def test_from_a_station_list_to_a_replanned_timetable(command, tmp_path):
         "solve", "job", *days, "--out", "plan.csv", "--out", "plan.html", "--out", "plan.svg"
     )
     assert solved.returncode == 0, solved.stderr
-    assert (tmp_path / "plan.html").read_text("utf-8").count("<line ") == len(baselines) == 24
+    assert (
+        (tmp_path / "plan.html").read_text("utf-8").count(": redundancy ") == len(baselines) == 24
+    )
     assert "predicted standard deviation" in (tmp_path / "plan.svg").read_text("utf-8")
     again = command("replan", "job", "plan.csv", *days, "--drop-station", "003")
     assert again.returncode == 0

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import time
 
+import numpy as np
 import pytest
 from test_outputs import NAMES, NETWORK
 from websockets.sync.client import connect
@@ -116,7 +117,7 @@ def test_names_stay_text_and_the_map_follows_the_schedule(tab, tmp_path):
     assert tab.value("canvas.toDataURL()") == whole
 
     (x, y), before = tab.centre("canvas"), tab.value("view")
-    tab.click("#in")
+    tab.click(".zoom button")
     tab.mouse("Pressed", x, y)
     tab.mouse("Moved", x + 80, y)
     tab.mouse("Released", x + 80, y)
@@ -137,3 +138,35 @@ def test_two_thousand_sessions_on_a_phone(tab, tmp_path):
     assert tab.value("rows[1499].offsetTop - byId('scroller').scrollTop") < tab.value(
         "byId('scroller').clientHeight"
     )
+
+
+def test_a_click_on_the_net_gives_the_figures(tab, tmp_path):
+    corners = (0, 0), (4000, 0), (0, 3000), (4000, 3000), (2000, 6000)
+    stations = [
+        hybridsched.LocalStation(*own)
+        for own in zip(NAMES, *zip(*corners, strict=True), strict=False)
+    ]
+    design = hybridsched.design(stations, receivers=3, iterations=2000)
+    hybridsched.write(design, tmp_path / "job")
+    hybridsched.write(hybridsched.solve(design.network), tmp_path / "plan.html")
+    station, line = design.assessment._weakest_stations()[0], design.assessment.baselines[0]
+
+    def caption_between(*names):
+        left, top = tab.value("(({x, y}) => [x, y])(byId('net').getBoundingClientRect())")
+        ends = [tab.value(f"netChart.onScreen({NAMES.index(name)})") for name in names]
+        x, y = np.mean(ends, axis=0)
+        for kind in ("Pressed", "Released"):
+            tab.mouse(kind, left + x, top + y)
+        return tab.value("byId('net-caption').textContent")
+
+    for page in (tmp_path / "job" / "design.html", tmp_path / "plan.html"):
+        tab.open(page, width=375, height=2500)
+        assert tab.value("document.documentElement.scrollWidth") == 375
+        assert caption_between(station.station).startswith(
+            f"{station.station}: {station.sd_mm:.1f} mm"
+        )
+        assert caption_between(line.start, line.start, line.end).startswith(
+            f"{line.start} to {line.end}"
+        )
+        tab.click(".net .zoom button")
+        assert tab.value("netChart.view.scale / netChart.view.whole") == pytest.approx(1.6)

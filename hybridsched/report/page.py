@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hybridsched.designing.outcome import Design
 from hybridsched.hybrid.result import Progress, Result
 from hybridsched.report import net
-from hybridsched.report.net_picture import SHADES, SHORT, Picture
+from hybridsched.report.net_picture import SHADES, Picture
 from hybridsched.report.routes import Stop, colour, routes, sheet
 from hybridsched.report.schedule import stints, time_headings
 from hybridsched.report.text import amount, counted, days_proof, percent, rivals, saving, with_unit
@@ -26,14 +25,9 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 410, 10, 170
 def write_page(result: Result, path: Path) -> None:
     layout, lanes, days = sheet(result), routes(result), stints(result)
     number = {name: i for i, name in enumerate(layout.points)}
-    points = np.array(list(layout.points.values()))
-    places = max(0, 6 - int(math.log10(np.ptp(points) or 1)))
-    drawing = {
-        "names": [printable(name) for name in layout.points],
-        "points": np.round(points, max(places, 4)).tolist(),
+    drawing = layout.drawing() | {
         "base": number.get(result.base or "", -1),
         "dayStarts": [stint.sittings[0].number for stint in days],
-        "inKm": not layout.note,
         "routes": [
             {
                 "name": receiver,
@@ -97,7 +91,7 @@ def _templates(unit: str) -> Environment:
         printable=printable,
         with_unit=lambda cost: with_unit(cost, unit),
     )
-    templates.globals.update(net=net, picture_of=Picture.of, shades=SHADES, short_colour=SHORT)
+    templates.globals.update(net=net, picture_of=Picture.of, shades=SHADES)
     return templates
 
 

@@ -1,10 +1,11 @@
 """Each receiver's route through a plan, and where on a sheet its stations go."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybridsched.hybrid.result import Result
+from hybridsched.survey.errors import printable
 from hybridsched.survey.moves import Move, outings
 from hybridsched.survey.network import LocalStation, Network, Station
 from hybridsched.survey.plan import Step
@@ -44,6 +45,16 @@ class Sheet(NamedTuple):
 
     points: dict[str, tuple[float, float]]
     note: str = ""
+
+    def drawing(self) -> dict[str, Any]:
+        """What a chart on the page needs, to about a millionth of its extent."""
+        points = np.array(list(self.points.values()))
+        places = max(4, 6 - int(np.log10(np.ptp(points) or 1)))
+        return {
+            "names": [printable(name) for name in self.points],
+            "points": points.round(places).tolist(),
+            "inKm": not self.note,
+        }
 
 
 def colour(lane: int) -> str:

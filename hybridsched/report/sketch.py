@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path as Outline
@@ -110,10 +110,15 @@ def _draw_net(panel: Axes, assessment: Assessment) -> _Labels:
         return panel.scatter(east, north, s=size, zorder=3, **style)
 
     if known := {s.station: s.sd_mm for s in assessment.stations if s.sd_mm}:
-        shades = {"cmap": LinearSegmentedColormap.from_list("", SHADES), "c": list(known.values())}
+        ramp, (least, median, most) = LinearSegmentedColormap.from_list("", SHADES), picture.span
+        shades = {
+            "cmap": ramp,
+            "norm": TwoSlopeNorm(median, least, most),
+            "c": list(known.values()),
+        }
         dots = mark([*known], 70 * scale**2, edgecolors="#333", linewidths=0.4 * scale, **shades)
-        dots.set_clim(*picture.span)
-        panel.figure.colorbar(dots, label="predicted standard deviation, mm", shrink=0.5)
+        ticks, label = picture.span, "predicted standard deviation, mm"
+        panel.figure.colorbar(dots, label=label, shrink=0.5, ticks=ticks, format="%.1f")
     for label, names, size, style in (
         (
             "held",
