@@ -20,7 +20,7 @@ from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.sessions import net
 from hybridsched.heuristics.sessions.construct import leapfrog
 from hybridsched.heuristics.sessions.draft import Draft, tree_costs
-from hybridsched.heuristics.sessions.search import completed
+from hybridsched.heuristics.sessions.search import Search, completed
 from hybridsched.models.exact import new_solver
 from hybridsched.models.sessions.candidates import candidates
 from hybridsched.models.sessions.selection import Selection
@@ -132,7 +132,7 @@ def test_the_mip_finds_the_cheapest_from_a_poor_start(seed):
 
 
 def test_a_proof_among_some_candidates_is_not_called_optimal():
-    standard = Standard(longest_loop=2)  # Every baseline twice, so every session twice.
+    standard = Standard(longest_loop=3, repeated_percent=60)  # Counting sees each rule alone.
     loose = [Session("kept", ["m0", "m1", "m2"])]
     design = hybridsched.design(marks(5), receivers=3, standard=standard, keep=loose, threads=1)
     assert design.status == "feasible"
@@ -223,6 +223,17 @@ def test_the_shipped_standards_are_met_at_the_counting_bound(name, receivers):
     assert (len(design.network.sessions), design.status) == (fewest, "optimal")
     assert {session.minutes for session in design.network.sessions} == {minutes}
     assert not faults(stations, design.network.sessions, standard)
+
+
+def test_a_horseshoe_is_tied_across_its_mouth():
+    turns = np.radians(np.linspace(15, 345, 60))
+    shore = [LocalStation(f"m{n}", 9e3 * np.cos(a), 9e3 * np.sin(a)) for n, a in enumerate(turns)]
+    short = brief_of(shore, Standard(longest_km=4), 4)  # The mouth is 4.7 km wide.
+    horseshoe = Search(short, 200_000, 0).run(30, Budget()).trees()
+    brief = brief_of(shore, Standard(), 4)
+    ring = Search(brief, 20_000, 0).polished(Draft(brief, horseshoe), Budget()).trees()
+    assert len(ring) == len(horseshoe)
+    assert any((0, 59) in tree.pairs for tree in ring)
 
 
 def test_a_seed_repeats_and_a_stop_still_gives_a_design():

@@ -5,6 +5,7 @@ It ends by itself once it has tried its moves. A deadline only makes it cool fas
 
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from hybridsched.core.brief import Brief, Tree, ordered
 from hybridsched.core.budget import Budget
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.pacing import Pacer
+from hybridsched.heuristics.sessions.bracing import braces
 from hybridsched.heuristics.sessions.construct import grown, leapfrog
 from hybridsched.heuristics.sessions.draft import Draft
 from hybridsched.heuristics.sessions.net import DISTINCT, REPEATED, THRICE
@@ -43,8 +45,22 @@ class Search:
         self.repair(draft, budget.share(0.3))
         return self.polished(self._reduced(completed(draft), fewest, budget.share(0.7)), budget)
 
+    def _braced(self, draft: Draft, budget: Budget) -> Draft:
+        """With ties across its gaps as required baselines, if that takes no more sessions."""
+        is_looped = self._brief.standard.longest_loop or self._brief.standard.survives_station_loss
+        ties = braces(draft, budget.share(0.5)) if is_looped and not budget.over else []
+        while ties and not budget.over:
+            brief = copy(self._brief)
+            brief.required = [*brief.required, *ties]
+            if self.repair(trial := Draft(brief, draft.trees()), budget):
+                return trial
+            troubled = trial.faults() > 0
+            ties = [tie for tie in ties if not troubled[list(tie)].any()][: len(ties) - 1]
+        return draft
+
     def polished(self, draft: Draft, budget: Budget) -> Draft:
-        """Anneal a valid draft under fines that no saving could pay."""
+        """Brace a valid draft, and anneal it under fines that no saving could pay."""
+        draft = self._braced(draft, budget.share(0.3))
         self.cool(draft, _WARM, (_FORBIDDING, _FORBIDDING), budget)
         return completed(draft)
 

@@ -1,4 +1,4 @@
-"""Compiles or loads a design's kernels before the clock starts, on three made-up stations."""
+"""Compiles or loads a design's kernels before the clock starts, on four made-up stations."""
 
 import functools
 import time
@@ -26,6 +26,6 @@ def compile_design_kernels() -> float:
 
 @functools.cache
 def _exercise() -> None:
-    brief = Brief(PlaneDistances("abc", [(0, 0), (0, 1), (1, 0)], ""), Standard(), 3)
-    Search(brief, 100, 0).run(2, Budget()).cost()
+    brief = Brief(PlaneDistances("abcd", [(0, 0), (0, 1), (1, 0), (1, 1)], ""), Standard(), 3)
+    Search(brief, 100, 0).run(3, Budget()).cost()
     forecast(ints([[0, 1]]), np.ones(1), np.array([True, False]))
