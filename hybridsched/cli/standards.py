@@ -1,5 +1,6 @@
 """`hybridsched standards`, and the standard that a command's options make."""
 
+import sys
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
@@ -22,7 +23,7 @@ def standards(
     from hybridsched.report.text import columns
 
     if name is not None:
-        print(standard_text(read_standard(name)), end="")
+        sys.stdout.buffer.write(standard_text(read_standard(name)).encode())  # TOML is UTF-8.
         return
     print(columns([[own.name, own.source] for own in map(read_standard, SHIPPED)]))
     print("\nTo make your own: hybridsched standards double > own.toml")
