@@ -11,7 +11,7 @@ import hybridsched
 from hybridsched.cli import options, planning
 from hybridsched.cli.groups import STANDARD, STATIONS, Options, takes
 from hybridsched.cli.standards import chosen_standard
-from hybridsched.survey.errors import printable
+from hybridsched.survey.errors import fault, printable
 
 
 @takes(standard=STANDARD, reading=STATIONS)
@@ -44,13 +44,15 @@ def design(
     stop = options.stop_on_ctrl_c()
     from hybridsched.formats.design_folder import FILES, require_folder
     from hybridsched.formats.files import spare_copy
-    from hybridsched.formats.networks import STANDARD_FILE, sessions_at, stations_at
+    from hybridsched.formats.networks import STANDARD_FILE, parts_of, sessions_at, stations_at
     from hybridsched.formats.reading import Reading
     from hybridsched.report.live import live_line
     from hybridsched.report.net import describe_assessment
 
     require_folder(out, force)
     stations = stations_at(file, read := Reading(**reading))
+    if not stations:
+        raise fault(file, "a design needs the stations' coordinates, and this network has none.")
     own = Path(file, STANDARD_FILE)
     usual = hybridsched.read_standard(own) if own.is_file() and not standard["standard"] else None
     files = [out / name for name in FILES]
@@ -77,8 +79,11 @@ def design(
         read.setup_minutes,
         read.walk_minutes,
     )
-    for fault in read.unread:
-        options.say(f"Warning: that column is not copied. {fault}")
+    for cause in read.unread:
+        options.say(f"Warning: that column is not copied. {cause}")
+    travel = parts_of(Path(file)).get("travel") if Path(file).exists() else None
+    if travel is not None and travel.parent.resolve() != out.resolve():
+        options.say(f"The travel table is not copied. To use it, solve with --travel {travel}")
     inputs = {Path(given).resolve() for given in (file, keep, standard["standard"]) if given}
     for path in (path for path in files if path.suffix != ".html"):
         if path.is_file() and not inputs.isdisjoint((path.resolve(), out.resolve())):

@@ -116,5 +116,5 @@ def _has_marks(path: Path) -> bool:
 
 def seconds_to_write(paths: list[Path], sessions: int, with_baselines: bool) -> float:
     """Roughly what must be kept back from the time limit for the files."""
-    each = 0.4 + sessions / (1500 if with_baselines else 2500)
+    each = (0.4 + sessions / 2500) * (2 if with_baselines else 1)
     return each * sum(path.suffix.lower() in _SLOW_TO_WRITE for path in paths)

@@ -81,12 +81,12 @@ class Chart {
     this.#frame = requestAnimationFrame(() => this.draw());
   }
 
-  // Names `first`, and the other visible stations unless they are many. None covers an earlier one.
-  drawNames(first, isBold, textOf = (station) => this.names[station]) {
+  // Names `first`, and the other visible stations unless they are over `most`. None covers an earlier one.
+  drawNames(first, { bold, most = 250, textOf = (station) => this.names[station] }) {
     const { pen } = this, visible = this.visibleStations(), boxes = [];
     Object.assign(pen, { fillStyle: INK, strokeStyle: "#fbfcfd", lineWidth: 3 });
-    for (const station of new Set([...first, ...(visible.length > 250 ? [] : visible)])) {
-      pen.font = (isBold(station) ? "bold " : "") + FONT;
+    for (const station of new Set([...first, ...(visible.length > most ? [] : visible)])) {
+      pen.font = (bold.includes(station) ? "bold " : "") + FONT;
       const text = textOf(station), length = pen.measureText(text).width;
       const [across, down] = this.onScreen(station), y = down - 7;
       const x = across + 9 + length > this.width ? across - 9 - length : across + 9;

@@ -23,8 +23,8 @@ const netChart = (() => {
   }
 
   function paint(pen) {
-    // Symbols shrink until they leave the usual baseline in view.
-    const size = Math.min(Math.max((picture.usualKm * chart.view.scale) / 26, picture.leastSize), 1);
+    // Symbols shrink, and names wait for a closer look, until they leave the usual baseline in view.
+    const usual = picture.usualKm * chart.view.scale, size = Math.min(Math.max(usual / 26, picture.leastSize), 1);
     const visible = chart.visibleStations(), at = (station) => `M${chart.onScreen(station)}`;
     if (tapped.length === 2) drawLines(pen, [tapped], "#ffd84d", 9);
     for (const kind of kinds) drawLines(pen, kind.lines, kind.colour, (kind.width * (1 + size)) / 2);
@@ -40,7 +40,7 @@ const netChart = (() => {
     Object.assign(pen, { fillStyle: "#000", strokeStyle: "#000", lineWidth: 1.5 });
     for (const station of visible.filter((s) => stations[s].held)) pen.fill(new Path2D(`${at(station)}m0-8l7 13h-14z`));
     for (const station of weakest) pen.stroke(new Path2D(`${at(station)}m-8-8h16v16h-16z`));
-    chart.drawNames([...tapped, ...weakest], (station) => tapped.includes(station));
+    chart.drawNames([...tapped, ...weakest], { bold: tapped, most: usual > 30 ? 250 : 30 });
   }
 
   function pixelsFrom(x, y, [start, end]) {

@@ -65,7 +65,7 @@ function drawStations(active) {
   }
   pen.fill();
   const first = [...active, ...(base < 0 ? [] : [base])];
-  chart.drawNames(first, (s) => active.includes(s), (s) => names[s] + (s === base ? " (base)" : ""));
+  chart.drawNames(first, { bold: active, textOf: (s) => names[s] + (s === base ? " (base)" : "") });
 }
 
 function paint() {
