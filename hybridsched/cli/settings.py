@@ -77,7 +77,7 @@ def _converted(context: Any, stored: dict[str, Any], path: Path) -> dict[str, An
         items = value if isinstance(value, list) and parameter.multiple else [value]
         if any(isinstance(item, list | dict) for item in items):
             raise fault(str(path), f"{key} takes one value, and not a list or a table.")
-        texts = [str(path.parent / str(i) if parameter.metavar == "FILE" else i) for i in items]
+        texts = [_beside(path, str(i)) if parameter.metavar == "FILE" else str(i) for i in items]
         try:
             value = parameter.process_value(context, texts if parameter.multiple else texts[0])
         except typer.BadParameter as error:
@@ -86,6 +86,13 @@ def _converted(context: Any, stored: dict[str, Any], path: Path) -> dict[str, An
         items = [Path(item) if parameter.metavar == "FILE" else item for item in items]
         found[parameter.name] = items if parameter.multiple else items[0]
     return found
+
+
+def _beside(settings: Path, name: str) -> str:
+    """Without a detour such as job/../plan.xlsx, unless a link makes that another file."""
+    path = settings.parent / name
+    direct = os.path.normpath(path)
+    return direct if os.path.realpath(direct) == os.path.realpath(path) else str(path)
 
 
 def _storable(value: Any, path: Path) -> Any:
