@@ -287,6 +287,13 @@ def test_rules_that_cannot_be_met_are_refused_by_name(stations, rules, keep, sai
     assert refusal.value.status == "infeasible"
 
 
+def test_every_station_out_of_reach_is_named_at_once():
+    stations = [*FAR, LocalStation("further", -1e6, 0)]
+    with pytest.raises(NoPlanError) as refusal:
+        hybridsched.design(stations, receivers=2, standard=Standard(longest_km=20))
+    assert [reason.split('"')[1] for reason in refusal.value.reasons] == ["far", "further"]
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_the_audit_agrees_with_the_independent_check(seed):
     rng = np.random.default_rng(seed)

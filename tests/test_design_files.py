@@ -67,6 +67,52 @@ def test_from_a_station_list_to_a_replanned_timetable(command, tmp_path):
     assert rows(job / "baselines.csv")[:24] == baselines
 
 
+@pytest.mark.parametrize("plan", ["plan.xlsx", "plan.json"])
+def test_a_net_that_lost_a_station_is_mended_from_its_plan(command, tmp_path, plan):
+    (tmp_path / "marks.csv").write_text(LIST)
+    command(*DESIGN, "--standard", "icsm-a")
+    command("solve", "job", "--iterations", 200, "--out", plan, "--save-settings")
+    before = hybridsched.read(tmp_path / "job").sessions
+    done, failed, *_ = hybridsched.read_plan(tmp_path / plan).steps
+    lost = min({s for b in before for s in b.stations} - {*done.receivers.values()})
+    tried = "--done", done.session, "--failed", failed.session
+    short = command("replan", "job", plan, *tried, "--drop-station", lost).stderr
+    assert "does not meet the standard" in short
+    assert f"is kept as {plan.replace('.', '.before-1.')}." in short
+
+    alone = command(*DESIGN, "--keep", plan, "--force")
+    assert (alone.returncode, "kept with its network" in alone.stderr) == (2, True)
+    mended = command("design", "job", *DESIGN[2:], "--keep", plan, "--force")
+    assert mended.stdout.rstrip().endswith(f"hybridsched replan job {plan}"), mended.stderr
+    after = {s.name: s for s in hybridsched.read(tmp_path / "job").sessions}
+    assert not any(lost in session.stations for session in after.values())
+    for session in before:
+        assert set(after[session.name].stations) == set(session.stations) - {lost}
+        assert lost in session.stations or after[session.name] == session
+    again = command("replan", "job", plan)
+    assert (again.returncode, "does not meet" in again.stderr) == (0, False)
+    assert command("check", "job", plan).returncode == command("check", "job").returncode == 0
+
+
+def test_observed_sessions_are_kept_and_not_planned_again(command, tmp_path):
+    (tmp_path / "marks.csv").write_text(LIST)
+    (tmp_path / "seen.csv").write_text("session,R1,R2,day,status\nMon,000,007,1,done\n")
+    made = command(*DESIGN, "--keep", "seen.csv", "--skip", "007")
+    assert 'new sessions occupy the skipped "007"' in made.stderr
+    days = "--day", "08:00-17:00", "--speed", 40, "--session-minutes", 30, "--iterations", 200
+    assert command("replan", "job", "seen.csv", *days, "--out", "plan.csv").returncode == 0
+    first, *rest = hybridsched.read_plan(tmp_path / "plan.csv").steps
+    assert (first.session, first.day, first.status, rest[0].day) == ("Mon", 1, "done", 2)
+    assert "Mon" not in [step.session for step in rest]
+
+
+def test_a_plans_dropped_stations_are_not_a_receiver(tmp_path):
+    (stations := tmp_path / "marks.csv").write_text(LIST)
+    (plan := tmp_path / "plan.csv").write_text("session,R1,R2,dropped stations\nS,000,001,002\n")
+    (session,) = hybridsched.read(sessions=plan, stations=stations).sessions
+    assert session.stations == ("000", "001")
+
+
 def test_refusals_leave_everything_as_it_was(command, tmp_path):
     (tmp_path / "marks.csv").write_text(LIST)
     impossible = command(*DESIGN, "--longest-km", 0.1, "--json")
@@ -158,6 +204,22 @@ def test_a_printed_standard_reads_back(command, tmp_path):
     (tmp_path / "own.toml").write_text(text := command("standards", "icsm-2a").stdout)
     assert hybridsched.read_standard(tmp_path / "own.toml") == hybridsched.read_standard("icsm-2a")
     assert text == standard_text(hybridsched.read_standard("icsm-2a"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "name"),
+    [
+        ("occupations = 2", "occupations = 1", "icsm-a (edited)"),
+        ("loss = true", "loss = false", "icsm-a (edited)"),
+        ("longest_km = 0", "longest_km = 9", "icsm-a"),
+        ("error_mm = 5", "error_mm = 3", "icsm-a"),
+    ],
+)
+def test_a_changed_standard_does_not_pass_for_the_shipped_one(tmp_path, old, new, name):
+    text = standard_text(hybridsched.read_standard("icsm-a"))
+    assert old in text
+    (tmp_path / "own.toml").write_text(text.replace(old, new))
+    assert hybridsched.read_standard(tmp_path / "own.toml").name == name
 
 
 def test_control_stations_in_maps_and_json_networks(tmp_path):

@@ -20,7 +20,7 @@ def design(
     receivers: Annotated[int, Option(metavar="N", help="How many there are.")],
     out: Annotated[Path, Option(metavar="FOLDER", help="The network folder to write.")],
     keep: Annotated[
-        str | None, Option(metavar="SESSIONS", help="A table or a network of sessions to keep.")
+        str | None, Option(metavar="SESSIONS", help="A table, network or plan to keep.")
     ] = None,
     force: Annotated[bool, Option("--force", help="Write into a folder that exists.")] = False,
     method: Annotated[
@@ -42,9 +42,10 @@ def design(
 ) -> None:
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = options.stop_on_ctrl_c()
+    from hybridsched.cli.keeping import to_keep
     from hybridsched.formats.design_folder import FILES, require_folder
     from hybridsched.formats.files import spare_copy
-    from hybridsched.formats.networks import STANDARD_FILE, parts_of, sessions_at, stations_at
+    from hybridsched.formats.networks import STANDARD_FILE, parts_of, stations_at
     from hybridsched.formats.reading import Reading
     from hybridsched.report.live import live_line
     from hybridsched.report.net import describe_assessment
@@ -55,6 +56,9 @@ def design(
         raise fault(file, "a design needs the stations' coordinates, and this network has none.")
     own = Path(file, STANDARD_FILE)
     usual = hybridsched.read_standard(own) if own.is_file() and not standard["standard"] else None
+    kept, plan = to_keep(keep, file, stations, read) if keep else ((), None)
+    if plan is not None:
+        standard["skip"] = [*(standard["skip"] or ()), *plan.dropped_stations]
     files = [out / name for name in FILES]
     with planning.told_if_no_plan(as_json), live_line() as show:
         result = hybridsched.design(
@@ -62,7 +66,7 @@ def design(
             receivers=receivers,
             standard=chosen_standard(standard, stations, usual),
             control=standard["control"] or (),
-            keep=sessions_at(keep, stations, read) if keep else (),
+            keep=kept,
             method=method,
             solver=solver,
             time_limit=time_limit,
@@ -93,5 +97,6 @@ def design(
         print(json.dumps(result.to_dict()))
         return
     print(describe_assessment(result.assessment, result))
-    command = f"hybridsched solve {shlex.quote(str(out))} --out plan.html"
+    then = ["solve", out, "--out", "plan.html"] if plan is None else ["replan", out, keep]
+    command = shlex.join(["hybridsched", *map(str, then)])
     print(f"\n{printable(f'Wrote {out}. Look at design.html in it, then run: {command}')}")

@@ -15,6 +15,7 @@ import hybridsched
 from hybridsched.cli import options
 from hybridsched.cli.groups import Options
 from hybridsched.survey.errors import InputError, NoPlanError
+from hybridsched.survey.plan import Plan
 
 if TYPE_CHECKING:
     from hybridsched.hybrid.result import Result
@@ -79,8 +80,10 @@ def plan_with(
         from hybridsched.report.net import assessment_of
 
         assessment = assessment_of(result)
-        for violation in assessment.violations if assessment else ():
-            options.say(f"Warning: what is left does not meet the standard. {violation}")
+        if assessment and assessment.violations:
+            for violation in assessment.violations:
+                options.say(f"Warning: what is left does not meet the standard. {violation}")
+            options.say("For sessions that mend it, give this plan to `design` with --keep.")
 
 
 @contextmanager
@@ -106,12 +109,16 @@ def network_and_plan(
     return network, plan
 
 
-def _has_marks(path: Path) -> bool:
+def plan_in(path: Path) -> Plan | None:
     if path.suffix.lower() in (".csv", ".xlsx", ".json"):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            plan = hybridsched.read_plan(path)
-            return bool(plan._unread_marks) or any(step.status for step in plan.steps)
-    return False
+            return hybridsched.read_plan(path)
+    return None
+
+
+def _has_marks(path: Path) -> bool:
+    plan = plan_in(path)
+    return plan is not None and bool(plan._unread_marks or any(s.status for s in plan.steps))
 
 
 def seconds_to_write(paths: list[Path], sessions: int, with_baselines: bool) -> float:

@@ -16,6 +16,7 @@ from hybridsched.survey.travel import Travel
 
 Pair = tuple[int, int]
 _NEIGHBOURS = 14
+_MOST_REASONS = 10
 _SMALLEST_EARTH_RADIUS = 6_335_439
 
 
@@ -102,7 +103,16 @@ class Brief:
         pairs = np.column_stack([np.arange(self.stations).repeat(near.shape[1]), near.ravel()])
         graph = self.graph(map(tuple, pairs[self.allows(pairs)].tolist()))
         while pieces := self.pieces(graph):
-            graph.add_edges_from([self._way_out(*piece) for piece in pieces])
+            reasons = list[str]()
+            for piece, hinge in pieces:
+                if self.allows([way := self._way_out(piece, hinge)])[0]:
+                    graph.add_edge(*way)
+                elif len(reasons) < _MOST_REASONS:
+                    reasons.append(self._cut_off(sorted(piece), hinge, way))
+                else:
+                    raise NoPlanError("infeasible", [*reasons, "So it is with more stations."])
+            if reasons:
+                raise NoPlanError("infeasible", reasons)
         return graph
 
     def graph(self, pairs: Iterable[Sequence[int]]) -> "nx.Graph[int]":
@@ -127,7 +137,7 @@ class Brief:
         return list(found)
 
     def _way_out(self, piece: set[int], hinge: set[int]) -> Pair:
-        """The shortest allowed pair from a piece to the rest."""
+        """The shortest allowed pair from a piece to the rest; without one, the shortest."""
         inside, outside = ints(sorted(piece)), np.ones(self.stations, dtype=np.bool_)
         outside[[*piece, *hinge]] = False
         others = np.flatnonzero(outside)
@@ -137,16 +147,14 @@ class Brief:
         nearest = search.query(self.points[inside], count)[1]
         pairs = np.column_stack([inside.repeat(count), others[np.ravel(nearest)]])
         km, allowed = self.km(pairs), self.allows(pairs)
-        if not allowed.any():
-            raise NoPlanError("infeasible", [self._cut_off(inside, hinge, pairs[km.argmin()])])
-        a, b = pairs[np.where(allowed, km, np.inf).argmin()].tolist()
-        return ordered(a, b)
+        a, b = pairs[np.lexsort([km, ~allowed])[0]].tolist()
+        return a, b
 
-    def _cut_off(self, piece: Ints, hinge: set[int], nearest: Ints) -> str:
+    def _cut_off(self, piece: list[int], hinge: set[int], nearest: Pair) -> str:
         longest, (a, b) = self.standard.longest_km, map(quoted, self.names(nearest))
         within = f" within the longest baseline of {longest:g} km" if longest else ""
         allowed = " that is not forbidden" if self.forbidden else ""
         but = "".join(f" but {quoted(n)}, whose loss splits the network" for n in self.names(hinge))
         who = f"station {a} has" if len(piece) == 1 else f"stations {some(self.names(piece))} have"
-        next_best = f"The nearest other is {b}, {self.km(nearest)[0]:,g} km from {a}."
+        next_best = f"The nearest other is {b}, {self.km([nearest])[0]:,g} km from {a}."
         return f"{who} no neighbour{within}{allowed}{but}. {next_best}"

@@ -23,9 +23,10 @@ from hybridsched.heuristics.sessions.construct import tour
 from hybridsched.hybrid.run import Job, cores
 from hybridsched.hybrid.solving import DEFAULT_TIME_LIMIT, require_settings
 from hybridsched.models.exact import SolverName
-from hybridsched.survey.errors import InputError, require_choice, warn
+from hybridsched.survey.errors import InputError, require_choice, some, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Network, Session, Stations
+from hybridsched.survey.standard import Standard
 
 # Kept back from the time limit, for completing, naming and assessing the design.
 _SECONDS_PER_STATION = 1.5e-4
@@ -71,6 +72,8 @@ def design(
     require_settings(time_limit, iterations, 0, seed, threads)
     applied, marks = read_standard(standard), posing.with_control(stations, control)
     lines = posing.taking_part(marks, keep, applied)
+    if keep:  # Their faults, such as a repeated name, are told before the search.
+        Network(keep, stations=cast(Stations, marks))
     _require_receivers(receivers, len(lines.stations), keep)
     posing.require_two(lines)
     brief, kept = posing.brief_for(lines, applied, receivers, keep)
@@ -93,6 +96,7 @@ def design(
         s.name: posing.with_baselines(s, t, brief) for s, t in zip(kept, choice.trees, strict=False)
     }
     sessions = [tied[s.name] for s in keep] + _named(choice.trees[len(kept) :], brief, set(tied))
+    _warn_of_skipped(sessions[len(keep) :], applied)
     if minutes := applied.session_minutes:
         sessions = [replace(s, minutes=minutes) if s.minutes is None else s for s in sessions]
     assessment = assess(Network(sessions, stations=cast(Stations, marks), standard=applied))
@@ -125,6 +129,12 @@ def _require_receivers(receivers: int, stations: int, keep: Sequence[Session]) -
     if large := next((session for session in keep if len(session.stations) > receivers), None):
         cause = f"it has {len(large.stations)} stations, more than the {receivers} receivers."
         warn(f"the kept {large._title}", cause)
+
+
+def _warn_of_skipped(new: Sequence[Session], standard: Standard) -> None:
+    if visited := sorted({s for session in new for s in session.stations} & {*standard.skip}):
+        cause = "a kept session or a required baseline has each, so the rules hold for it."
+        warn(f"new sessions occupy the skipped {some(visited)}", cause)
 
 
 def _wait(job: Job, stop: threading.Event, report: Callable[[], object]) -> None:

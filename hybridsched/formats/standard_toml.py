@@ -1,7 +1,7 @@
 """A standard as a TOML file: one that is shipped, or a user's own."""
 
 import os
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from hybridsched.formats.settings import read_toml, toml_text
@@ -11,6 +11,7 @@ from hybridsched.survey.standard import Standard
 StandardLike = Standard | str | os.PathLike[str]
 SHIPPED = "minimal", "double", "icsm-3a", "icsm-2a", "icsm-a", "icsm-b", "icsm-c"
 _KEYS = [field.name for field in fields(Standard) if not field.name.startswith("_")]
+_SHIPPED_RULES = _KEYS[_KEYS.index("occupations") : _KEYS.index("error_mm")]
 _NOTES = {
     "name": "What this standard is called, and where its rules come from.",
     "occupations": "Each station is in at least so many sessions.",
@@ -31,12 +32,25 @@ def read_standard(standard: StandardLike) -> Standard:
     """A shipped standard by its name, or that of a TOML file."""
     if isinstance(standard, Standard):
         return standard
-    path = Path(standard)
     if isinstance(standard, str) and standard.lower() in SHIPPED:
-        path = Path(__file__).with_name("standards") / f"{standard.lower()}.toml"
-    elif path.suffix.lower() != ".toml" and not os.path.isfile(path):  # noqa: PTH113 (any length)
+        return _read(Path(__file__).with_name("standards") / f"{standard.lower()}.toml")
+    path = Path(standard)
+    if path.suffix.lower() != ".toml" and not os.path.isfile(path):  # noqa: PTH113 (any length)
         choices = f"choose from {', '.join(SHIPPED)}, or give a .toml file."
         raise InputError(f"unknown standard {quoted(standard)}; {choices}")
+    own = _read(path)
+    return replace(own, name=f"{own.name} (edited)") if _only_borrows_its_name(own) else own
+
+
+def _only_borrows_its_name(own: Standard) -> bool:
+    """A report must not say that a network meets icsm-a once a rule of icsm-a has been changed."""
+    if own.name.lower() not in SHIPPED:
+        return False
+    shipped = read_standard(own.name)
+    return any(getattr(shipped, key) not in (0, getattr(own, key)) for key in _SHIPPED_RULES)
+
+
+def _read(path: Path) -> Standard:
     values = read_toml(path)
     if not values:
         raise fault(

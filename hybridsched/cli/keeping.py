@@ -1,0 +1,34 @@
+"""What `design --keep` keeps: the sessions of a table or network, or those that a plan has left."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hybridsched.cli.planning import plan_in
+from hybridsched.formats.networks import sessions_at
+from hybridsched.formats.reading import Reading
+from hybridsched.survey.amending import amended, whole_name
+from hybridsched.survey.errors import InputError, fault, quoted
+from hybridsched.survey.network import Network, Session, Stations
+from hybridsched.survey.plan import Plan
+from hybridsched.survey.rules import fleet
+
+
+def to_keep(
+    path: str, network: str, stations: Stations, reading: Reading
+) -> tuple[Sequence[Session], Plan | None]:
+    """The sessions, and the plan that they are from, if any."""
+    plan = plan_in(Path(path))
+    # A table of sessions with a column for each receiver reads as a plan too.
+    if plan is None or not (
+        plan._planned or plan.dropped_stations or Path(path).suffix.lower() == ".json"
+    ):
+        return sessions_at(path, stations, reading), None
+    try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
+        whole = Network(sessions_at(network, stations, reading), stations=stations)
+    except InputError as error:
+        raise fault(path, f"a plan is kept with its network, not a station list. {error}") from None
+    names = {session.name for session in whole.sessions}
+    for step in (step for step in plan.steps if whole_name(step.session, names) not in names):
+        raise fault(path, f"the plan's session {quoted(step.session)} is not in {network}.")
+    receivers = max(fleet(whole, None), len({*plan.receivers, *plan.dropped_receivers}))
+    return amended(whole, plan, receivers).sessions, plan
