@@ -94,6 +94,21 @@ def test_a_net_that_lost_a_station_is_mended_from_its_plan(command, tmp_path, pl
     assert command("check", "job", plan).returncode == command("check", "job").returncode == 0
 
 
+def test_a_mended_network_is_replanned_though_what_failed_was_split(command, tmp_path):
+    (tmp_path / "marks.csv").write_text(LIST)
+    command(*DESIGN)
+    command("solve", "job", "--iterations", 200, "--out", "plan.csv", "--save-settings")
+    done, failed, *_ = (s.session for s in hybridsched.read_plan(tmp_path / "plan.csv").steps)
+    tried = "--done", done, "--failed", failed
+    command("replan", "job", "plan.csv", *tried, "--drop-receiver", "R4")
+    command("design", "job", "--receivers", 3, *DESIGN[4:], "--keep", "plan.csv", "--force")
+    names = {session.name for session in hybridsched.read(tmp_path / "job").sessions}
+    assert {failed, f"{failed}/1"} & names == {f"{failed}/1"}
+    again = command("replan", "job", "plan.csv")
+    assert (again.returncode, "no baseline left" in again.stdout) == (0, False), again.stderr
+    assert command("check", "job", "plan.csv").returncode == 0
+
+
 def test_observed_sessions_are_kept_and_not_planned_again(command, tmp_path):
     (tmp_path / "marks.csv").write_text(LIST)
     (tmp_path / "seen.csv").write_text("session,R1,R2,day,status\nMon,000,007,1,done\n")

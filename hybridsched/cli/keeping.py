@@ -6,7 +6,7 @@ from pathlib import Path
 from hybridsched.cli.planning import plan_in
 from hybridsched.formats.networks import sessions_at
 from hybridsched.formats.reading import Reading
-from hybridsched.survey.amending import amended, whole_name
+from hybridsched.survey.amending import amended, is_foreign
 from hybridsched.survey.errors import InputError, fault, quoted
 from hybridsched.survey.network import Network, Session, Stations
 from hybridsched.survey.plan import Plan
@@ -23,12 +23,14 @@ def to_keep(
         plan._planned or plan.dropped_stations or Path(path).suffix.lower() == ".json"
     ):
         return sessions_at(path, stations, reading), None
+    if plan._unread_marks:
+        raise InputError(plan._unread_marks[0])
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
         whole = Network(sessions_at(network, stations, reading), stations=stations)
     except InputError as error:
         raise fault(path, f"a plan is kept with its network, not a station list. {error}") from None
     names = {session.name for session in whole.sessions}
-    for step in (step for step in plan.steps if whole_name(step.session, names) not in names):
+    for step in (step for step in plan.steps if is_foreign(step, plan, names)):
         raise fault(path, f"the plan's session {quoted(step.session)} is not in {network}.")
     receivers = max(fleet(whole, None), len({*plan.receivers, *plan.dropped_receivers}))
     return amended(whole, plan, receivers).sessions, plan

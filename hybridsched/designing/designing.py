@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -149,9 +150,14 @@ def _wait(job: Job, stop: threading.Event, report: Callable[[], object]) -> None
 
 
 def _named(trees: Sequence[Tree], brief: Brief, taken: set[str]) -> list[Session]:
-    """S1, S2, ... along a tour of the stations, so that neighbours in the list are near."""
+    """S1, S2, ... along a tour of the stations, so that neighbours in the list are near.
+
+    They count on from those that are kept, since a gap may be a session that was split or given up.
+    """
     rank = np.argsort(tour(brief)).tolist()
-    names = (name for number in itertools.count(1) if (name := f"S{number}") not in taken)
+    used = [int(found[1]) for name in taken if (found := re.match(r"S([0-9]{1,9})(/|$)", name))]
+    numbers = itertools.count(max(used, default=0) + 1)
+    names = (name for number in numbers if (name := f"S{number}") not in taken)
     return [
         Session(
             next(names),

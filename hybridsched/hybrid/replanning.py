@@ -8,7 +8,7 @@ from typing import Any
 from hybridsched.hybrid.posing import Past
 from hybridsched.hybrid.result import Result
 from hybridsched.hybrid.solving import solve
-from hybridsched.survey.amending import amended, whole_name
+from hybridsched.survey.amending import amended, is_foreign, whole_name
 from hybridsched.survey.checker import changeover_costs, total, violations
 from hybridsched.survey.clock import date_of
 from hybridsched.survey.days import DayOptions
@@ -87,7 +87,7 @@ def _marked(
     for step in (step for step in steps if step.status):
         if step.status not in (DONE, FAILED):
             raise InputError(f"the status {quoted(step.status)} is neither done nor failed.")
-        if whole_name(step.session, known) not in known:
+        if is_foreign(step, plan, known):
             raise InputError(f"the plan's session {quoted(step.session)} is not in the network.")
         for station in step.receivers.values():
             network._require_station(
@@ -214,6 +214,7 @@ def _changes(network: Network, given: Plan, marked: Plan, result: Result) -> Ite
             )
             yield f"{quoted(name)} failed, and is planned again {when}."
     wholes = {whole_name(name, names) for name in (*rest, *done)}
+    wholes |= {whole_name(name, ()) for name in wholes}  # A mended network lists parts itself.
     for what, sessions in (
         (
             "With no baseline left, dropped",

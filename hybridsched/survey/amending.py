@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network, Session
-from hybridsched.survey.plan import DONE, Plan, Step
+from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 
 
 def amended(network: Network, plan: Plan, receivers: int) -> Network:
@@ -45,6 +45,12 @@ def amended(network: Network, plan: Plan, receivers: int) -> Network:
 def whole_name(name: str, names: Collection[str]) -> str:
     """The session of which this is a part, or the name itself."""
     return name if name in names else re.sub(r"/\d+$", "", name)
+
+
+def is_foreign(step: Step, plan: Plan, names: Collection[str]) -> bool:
+    """Whether a step is of no session. What failed may since have been split up or given up."""
+    is_excused = step.status == FAILED and (plan.dropped_stations or plan.dropped_receivers)
+    return whole_name(step.session, names) not in names and not is_excused
 
 
 def _parts(
