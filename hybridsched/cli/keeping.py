@@ -32,5 +32,5 @@ def to_keep(
     names = {session.name for session in whole.sessions}
     for step in (step for step in plan.steps if is_foreign(step, plan, names)):
         raise fault(path, f"the plan's session {quoted(step.session)} is not in {network}.")
-    receivers = max(fleet(whole, None), len({*plan.receivers, *plan.dropped_receivers}))
+    receivers = max(fleet(whole, None), len(plan._fleet))
     return amended(whole, plan, receivers).sessions, plan

@@ -10,13 +10,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints
-from hybridsched.survey.errors import NoPlanError, quoted, some
+from hybridsched.survey.errors import MOST_REASONS, NoPlanError, quoted, some
 from hybridsched.survey.standard import Baseline, Standard, share_of
 from hybridsched.survey.travel import Travel
 
 Pair = tuple[int, int]
 _NEIGHBOURS = 14
-_MOST_REASONS = 10
 _SMALLEST_EARTH_RADIUS = 6_335_439
 
 
@@ -107,7 +106,7 @@ class Brief:
             for piece, hinge in pieces:
                 if self.allows([way := self._way_out(piece, hinge)])[0]:
                     graph.add_edge(*way)
-                elif len(reasons) < _MOST_REASONS:
+                elif len(reasons) < MOST_REASONS:
                     reasons.append(self._cut_off(sorted(piece), hinge, way))
                 else:
                     raise NoPlanError("infeasible", [*reasons, "So it is with more stations."])

@@ -13,17 +13,15 @@ from hybridsched.core.problem import Problem
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP, WALK, Timing
 from hybridsched.survey.clock import TOLERANCE, minutes_text
 from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.errors import NoPlanError, quoted, some
+from hybridsched.survey.errors import MOST_REASONS, NoPlanError, quoted, some
 from hybridsched.survey.network import Session
-
-_MOST_REASONS = 10
 
 
 def refuse_the_impossible(problem: Problem, day: WorkingDay | None) -> None:
     """Raises NoPlanError with the first few reasons, if there are any."""
     reasons = [*_circle(problem), *(_too_much_for_a_day(problem, day) if day else ())]
-    if len(reasons) > _MOST_REASONS:
-        reasons[_MOST_REASONS:] = [f"So it is with {len(reasons) - _MOST_REASONS:,} more sessions."]
+    if len(reasons) > MOST_REASONS:
+        reasons[MOST_REASONS:] = [f"So it is with {len(reasons) - MOST_REASONS:,} more sessions."]
     if reasons:
         raise NoPlanError("infeasible", reasons)
 

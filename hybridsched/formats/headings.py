@@ -109,4 +109,5 @@ def is_remark(heading: str) -> bool:
     said = set(words(heading))
     # "Day crew" is a receiver, and "crew notes" is not.
     is_crew = bool(set(words(heading)[-1:]) & {"crew", "team", "receiver", "rover"})
-    return heading == "#" or (bool(said & (others | _DESCRIPTION | {"no"})) and not is_crew)
+    is_worded_so = bool(said & (others | _DESCRIPTION | {"no"})) and not is_crew
+    return is_worded_so or heading in ("#", "dropped stations")

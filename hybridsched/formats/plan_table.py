@@ -10,7 +10,7 @@ from pathlib import Path
 from hybridsched.formats import headings
 from hybridsched.formats.numbers import number
 from hybridsched.formats.reading import Reading
-from hybridsched.formats.session_table import DROPPED_STATIONS, session_table
+from hybridsched.formats.session_table import session_table
 from hybridsched.formats.table import BLANK_CELLS, Row, as_name, grids
 from hybridsched.hybrid.result import Result
 from hybridsched.survey.clock import date_of, time_of_day
@@ -19,7 +19,7 @@ from hybridsched.survey.limits import MAX_SESSIONS
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.timetable import dated
 
-_ORDER, _STATIONS, _RECEIVERS = "planned order", DROPPED_STATIONS, "dropped receivers"
+_ORDER, _STATIONS, _RECEIVERS = "planned order", "dropped stations", "dropped receivers"
 # A route of a .vrp file has no clock, so its times are plain numbers.
 _FROM, _UNTIL = "start (elapsed)", "end (elapsed)"
 _SYNONYMS = {"start time": "start", "end time": "end", "finish": "end", "day no": "day"}

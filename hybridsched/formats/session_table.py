@@ -11,7 +11,6 @@ from hybridsched.survey.errors import fault, quoted, some, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Session
 
-DROPPED_STATIONS = "dropped stations"  # A plan's column.
 _WANTED = 'It needs "session", and "stations", "station" or a column for each receiver.'
 
 
@@ -134,7 +133,7 @@ def _receiver_columns(
         return 2 * sum(station_name(cell, known) in known for cell in cells) >= len(cells) > 0
 
     others = [c for c in range(len(header)) if c != name and not headings.is_remark(header[c])]
-    others = [c for c in others if kind_of(header[c]) is None and header[c] != DROPPED_STATIONS]
+    others = [c for c in others if kind_of(header[c]) is None]
     headed = [c for c in others if c in singles or headings.is_receiver(header[c])]
     unheaded = [c for c in others if c not in headed and holds_stations(c)]
     if unheaded:

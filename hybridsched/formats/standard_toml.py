@@ -11,7 +11,7 @@ from hybridsched.survey.standard import Standard
 StandardLike = Standard | str | os.PathLike[str]
 SHIPPED = "minimal", "double", "icsm-3a", "icsm-2a", "icsm-a", "icsm-b", "icsm-c"
 _KEYS = [field.name for field in fields(Standard) if not field.name.startswith("_")]
-_SHIPPED_RULES = _KEYS[_KEYS.index("occupations") : _KEYS.index("error_mm")]
+_RULES = [key for key in _KEYS if key not in ("name", "source", "error_mm", "error_ppm")]
 _NOTES = {
     "name": "What this standard is called, and where its rules come from.",
     "occupations": "Each station is in at least so many sessions.",
@@ -47,7 +47,7 @@ def _only_borrows_its_name(own: Standard) -> bool:
     if own.name.lower() not in SHIPPED:
         return False
     shipped = read_standard(own.name)
-    return any(getattr(shipped, key) not in (0, getattr(own, key)) for key in _SHIPPED_RULES)
+    return any((rule := getattr(shipped, key)) and rule != getattr(own, key) for key in _RULES)
 
 
 def _read(path: Path) -> Standard:

@@ -96,7 +96,7 @@ def _marked(
     stations, receivers = (
         [names] if isinstance(names, str) else names for names in (stations, receivers)
     )
-    for name in set(receivers) - {*plan.receivers, *plan.dropped_receivers}:
+    for name in set(receivers) - plan._fleet:
         raise InputError(f"the plan has no receiver {quoted(name)}; it has {some(plan.receivers)}.")
     return replace(
         plan,
@@ -139,7 +139,7 @@ def _past(
     so_far = campaign._with([session for session in campaign.sessions if session.name in observed])
     if broken := [*violations(so_far, past, replace(rules, day=None))]:
         raise InputError(f"what is marked done cannot have been: {' '.join(broken[:3])}")
-    if len({*plan.receivers, *plan.dropped_receivers}) > rules.receivers:
+    if len(plan._fleet) > rules.receivers:
         raise InputError(f"the plan has {len(plan.receivers)} receivers; give --receivers again.")
     working = tuple(name for name in plan.receivers if name not in plan.dropped_receivers)
     return Past(past, working, _next_day(tried, kept, rules, resume))

@@ -119,7 +119,7 @@ def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
         for receiver in plan.dropped_receivers:
             if receiver in step.receivers and not step.status:
                 yield f"session {quoted(step.session)} uses {receiver}, which was dropped."
-    if (used := len({*plan.receivers, *plan.dropped_receivers})) > rules.receivers:
+    if (used := len(plan._fleet)) > rules.receivers:
         yield f"the plan uses {used} receivers; there are {rules.receivers}."
     yield from _out_of_order(network, counted)
     if _is_on_known_ground(network, plan):

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from typing import Any, Literal
 from unicodedata import normalize
 
+MOST_REASONS = 10
+
 
 class InputError(ValueError):
     """A file, a value or an option that cannot be used. The message names the place and cause."""

@@ -53,6 +53,11 @@ class Plan:
         return len({step.day for step in self.steps} - {None})
 
     @property
+    def _fleet(self) -> set[str]:
+        """Every receiver that the campaign has had."""
+        return {*self.receivers, *self.dropped_receivers}
+
+    @property
     def receivers(self) -> tuple[str, ...]:
         """The receivers that are used, with R2 before R10."""
         names = {receiver for step in self.steps for receiver in step.receivers}
