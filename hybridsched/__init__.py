@@ -11,23 +11,23 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hybridsched.designing.assessing import assess
     from hybridsched.designing.designing import design
-    from hybridsched.designing.outcome import Design
     from hybridsched.formats.choosing import read_plan, write
     from hybridsched.formats.networks import read, read_stations
     from hybridsched.formats.osrm import road_table
     from hybridsched.formats.standard_toml import read_standard
     from hybridsched.hybrid.modelling import lower_bound, write_model
     from hybridsched.hybrid.replanning import replan
-    from hybridsched.hybrid.result import Progress, Result
     from hybridsched.hybrid.solving import solve
     from hybridsched.instances.generator import generate
     from hybridsched.studies.comparing import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.assessment import Assessment
     from hybridsched.survey.checker import Verdict, check
+    from hybridsched.survey.design import Design
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import LocalStation, Network, Session, Station
     from hybridsched.survey.plan import Plan, Step
+    from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.travel import TravelTable
 

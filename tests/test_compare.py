@@ -10,9 +10,10 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, compare
-from hybridsched.core.trace import Sample, Trace
+from hybridsched.core.trace import Trace
 from hybridsched.studies import comparing
 from hybridsched.studies.seychelles import STUDIES
+from hybridsched.survey.result import Sample
 
 NETWORK = hybridsched.generate(20, 25, travel="roads")
 REQUEST = {"methods": ["gps-sa", "osman-fba", "anneal"], "seeds": 3, "iterations": 400}

@@ -18,7 +18,7 @@ from hybridsched.survey.errors import InputError, NoPlanError
 from hybridsched.survey.plan import Plan
 
 if TYPE_CHECKING:
-    from hybridsched.hybrid.result import Result
+    from hybridsched.survey.result import Result
 
 Out = Annotated[
     list[Path] | None,

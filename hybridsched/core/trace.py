@@ -1,19 +1,8 @@
 """A search's course over time, thinned as it grows so that a long run stays small."""
 
-from typing import NamedTuple
+from hybridsched.survey.result import Sample
 
 _MAX_SAMPLES = 600
-
-
-class Sample(NamedTuple):
-    """Costs and the temperature are in the network's unit."""
-
-    iteration: int
-    seconds: float
-    current: float
-    best: float
-    bound: float
-    temperature: float | None
 
 
 class Trace:

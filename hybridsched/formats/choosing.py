@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from hybridsched.designing.outcome import Design
 from hybridsched.formats.document import dump_document
 from hybridsched.formats.files import replacing, require_writable
 from hybridsched.formats.networks import TABLES, AnyPath
@@ -14,13 +13,14 @@ from hybridsched.formats.plan_json import read_plan_json
 from hybridsched.formats.plan_maps import placed_stations
 from hybridsched.formats.plan_table import plan_rows, read_plan_table
 from hybridsched.formats.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, write_table
-from hybridsched.hybrid.result import Result
 from hybridsched.studies.comparison import Comparison
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.days import NEEDS_DATES
+from hybridsched.survey.design import Design
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
+from hybridsched.survey.result import Result
 
 Writer = Callable[[Any, Path], None]
 _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")

@@ -7,13 +7,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from hybridsched.designing.outcome import Design
 from hybridsched.formats import baseline_table
 from hybridsched.formats.files import replacing, require_writable
 from hybridsched.formats.networks import STANDARD_FILE
 from hybridsched.formats.standard_toml import standard_text
 from hybridsched.formats.station_table import IN_DEGREES, ON_LOCAL_GRID
 from hybridsched.formats.table import write_table
+from hybridsched.survey.design import Design
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network, Station
 

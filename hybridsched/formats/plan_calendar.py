@@ -6,12 +6,12 @@ from pathlib import Path
 
 from icalendar import Calendar, Event
 
-from hybridsched.hybrid.result import Result
 from hybridsched.report.routes import routes
 from hybridsched.survey.clock import TOLERANCE
 from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.errors import InputError, printable
 from hybridsched.survey.plan import FAILED
+from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from hybridsched.formats.markup import add, write_xml
-from hybridsched.hybrid.result import Result
 from hybridsched.report.routes import colour, routes
 from hybridsched.survey.errors import InputError, some
 from hybridsched.survey.network import Network, Station
+from hybridsched.survey.result import Result
 
 
 def placed_stations(network: Network, base: str | None) -> dict[str, Station]:

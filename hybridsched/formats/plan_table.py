@@ -12,11 +12,11 @@ from hybridsched.formats.numbers import number
 from hybridsched.formats.reading import Reading
 from hybridsched.formats.session_table import session_table
 from hybridsched.formats.table import BLANK_CELLS, Row, as_name, grids
-from hybridsched.hybrid.result import Result
 from hybridsched.survey.clock import date_of, time_of_day
 from hybridsched.survey.errors import fault, kept_in, quoted
 from hybridsched.survey.limits import MAX_SESSIONS
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
+from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
 
 _ORDER, _STATIONS, _RECEIVERS = "planned order", "dropped stations", "dropped receivers"

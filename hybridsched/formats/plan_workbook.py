@@ -4,12 +4,12 @@ from pathlib import Path
 
 from hybridsched.formats.plan_table import plan_rows
 from hybridsched.formats.workbook import add_sheet, new_workbook, offer_choices
-from hybridsched.hybrid.result import Result
 from hybridsched.report.routes import Stop, routes
 from hybridsched.report.schedule import day_titles
 from hybridsched.report.text import summary_rows, with_unit
 from hybridsched.survey.network import LocalStation, Network, Station
 from hybridsched.survey.plan import DONE, FAILED
+from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
 
 _GUIDE = [

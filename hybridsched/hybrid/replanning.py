@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from hybridsched.hybrid.posing import Past
-from hybridsched.hybrid.result import Result
 from hybridsched.hybrid.solving import solve
 from hybridsched.survey.amending import amended, is_foreign, whole_name
 from hybridsched.survey.checker import changeover_costs, total, violations
@@ -15,6 +14,7 @@ from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, quoted, some, suggestion
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
+from hybridsched.survey.result import Result
 from hybridsched.survey.rules import Rules, fleet
 from hybridsched.survey.timetable import timed
 

@@ -19,7 +19,6 @@ from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.days import note_listed, offer_order
 from hybridsched.hybrid.executors import cluster_client
 from hybridsched.hybrid.posing import Past, Posed
-from hybridsched.hybrid.result import Progress, Result
 from hybridsched.hybrid.rounds import auto_on_cluster
 from hybridsched.hybrid.run import Job, Run, cores
 from hybridsched.hybrid.watching import GIVEN, Watch
@@ -29,6 +28,7 @@ from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, require_choice
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.result import Progress, Result
 from hybridsched.survey.rules import Objective, Rules
 from hybridsched.survey.timetable import timed
 

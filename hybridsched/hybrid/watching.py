@@ -10,11 +10,11 @@ from typing import NamedTuple
 from hybridsched.core.problem import Problem
 from hybridsched.core.record import LISTED, Record
 from hybridsched.hybrid.posing import Posed
-from hybridsched.hybrid.result import Progress, Result
 from hybridsched.hybrid.run import Job
 from hybridsched.survey.checker import changeover_costs, total, violations
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.plan import Plan
+from hybridsched.survey.result import Progress, Result
 
 GIVEN = "the plan started from"
 # How long a method may take to notice a stop before its best plan is taken without it.

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from hybridsched.hybrid.result import Progress
 from hybridsched.report.text import amount, percent
+from hybridsched.survey.result import Progress
 
 
 @contextmanager

@@ -5,12 +5,12 @@ from dataclasses import replace
 from statistics import fmean
 
 from hybridsched.core.budget import Budget
-from hybridsched.designing.outcome import Design
-from hybridsched.hybrid.result import Result
 from hybridsched.report.text import columns, counted
 from hybridsched.survey.amending import amended
 from hybridsched.survey.assessment import Assessment, BaselineForecast, Finding, StationForecast
+from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, NoPlanError, printable, warn
+from hybridsched.survey.result import Result
 
 _SECONDS_TO_RETIE = 0.5
 

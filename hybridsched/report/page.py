@@ -7,8 +7,6 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from hybridsched.designing.outcome import Design
-from hybridsched.hybrid.result import Progress, Result
 from hybridsched.report import net
 from hybridsched.report.net_picture import SHADES, Picture
 from hybridsched.report.routes import Stop, colour, routes, sheet
@@ -16,7 +14,9 @@ from hybridsched.report.schedule import stints, time_headings
 from hybridsched.report.text import amount, counted, days_proof, percent, rivals, saving, with_unit
 from hybridsched.report.timeline import timeline
 from hybridsched.survey.assessment import Assessment
+from hybridsched.survey.design import Design
 from hybridsched.survey.errors import printable
+from hybridsched.survey.result import Progress, Result
 
 # The chart's plotting area within its picture.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 410, 10, 170

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
-from hybridsched.core.trace import Sample
 from hybridsched.studies.comparison import Comparison, Entry, label, variant_name
 from hybridsched.survey.errors import printable
+from hybridsched.survey.result import Sample
 
 _STYLE: Any = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.

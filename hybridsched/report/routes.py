@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridsched.hybrid.result import Result
 from hybridsched.survey.errors import printable
 from hybridsched.survey.moves import Move, outings
 from hybridsched.survey.network import LocalStation, Network, Station
 from hybridsched.survey.plan import Step
+from hybridsched.survey.result import Result
 from hybridsched.survey.travel import Floats, Travel
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.

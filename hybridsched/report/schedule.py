@@ -4,9 +4,9 @@ from collections import defaultdict
 from itertools import groupby
 from typing import NamedTuple
 
-from hybridsched.hybrid.result import Result
 from hybridsched.report.routes import routes
 from hybridsched.survey.plan import Step
+from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
 
 

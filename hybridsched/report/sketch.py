@@ -15,7 +15,6 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D, offset_copy
 
-from hybridsched.hybrid.result import Result
 from hybridsched.report.net import assessment_of, standing
 from hybridsched.report.net_picture import SHADES, SHORT, Picture
 from hybridsched.report.plots import drawing_style
@@ -23,6 +22,7 @@ from hybridsched.report.routes import Sheet, Stop, colour, routes, sheet
 from hybridsched.report.text import counted, percent, with_unit
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.errors import printable
+from hybridsched.survey.result import Result
 
 _A4 = 11.69, 8.27
 _MOST_ARROWS, _MOST_NET_LABELS = 400, 150

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from hybridsched.hybrid.result import Result
 from hybridsched.report.schedule import stints, time_headings
 from hybridsched.survey.checker import Verdict
 from hybridsched.survey.errors import printable, some
 from hybridsched.survey.plan import Plan
+from hybridsched.survey.result import Result
 
 
 def amount(cost: float) -> str:

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from hybridsched.hybrid.result import Result
 from hybridsched.report.routes import Stop
 from hybridsched.report.schedule import day_titles
 from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.result import Result
 
 # A browser slows down past some tens of thousands of bars.
 _MOST_SESSIONS = 3000

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from hybridsched.core.problem import Problem
-from hybridsched.core.trace import Sample
 from hybridsched.heuristics.published.settings import Value
 from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, method_for, settings_of, suits
 from hybridsched.hybrid.compiling import compile_kernels
@@ -22,6 +21,7 @@ from hybridsched.studies.trial import Outcome, Trial, fingerprint, perform
 from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, quoted, suggestion
 from hybridsched.survey.network import Network
+from hybridsched.survey.result import Sample
 from hybridsched.survey.rules import Objective, Rules
 
 DEFAULT_TIME_LIMIT = 5.0

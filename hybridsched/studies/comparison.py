@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hybridsched.core.trace import Sample
+from hybridsched.survey.result import Sample
 
 Entry = dict[str, Any]
 _COLUMNS = (

@@ -2,13 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from hybridsched.core.trace import Sample
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.rules import Objective, Rules
 from hybridsched.survey.timetable import dated
+
+
+class Sample(NamedTuple):
+    """Costs and the temperature are in the network's unit."""
+
+    iteration: int
+    seconds: float
+    current: float
+    best: float
+    bound: float
+    temperature: float | None
 
 
 def _gap(cost: float, lower_bound: float) -> float:
