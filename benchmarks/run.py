@@ -19,7 +19,7 @@ from tables import plot, table
 
 import hybridsched
 from hybridsched.formats.network_json import network_to_json
-from hybridsched.hybrid.run import cores
+from hybridsched.runtime.threads import cores
 
 _GENERATED = {
     "synthetic-roads-60": {"stations": 40, "sessions": 60, "travel": "roads"},

@@ -3,13 +3,13 @@
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.budget import Budget
-from hybridsched.core.record import Record
 from hybridsched.heuristics.memory import NO_MEMORY
 from hybridsched.heuristics.metropolis import no_heat, temperature_for
-from hybridsched.heuristics.pacing import Pacer
 from hybridsched.heuristics.tour import Tour
 from hybridsched.heuristics.walk import Walker, wander
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.pacing import Pacer
 
 NAME = "simulated annealing"
 _STAGES = 50

@@ -3,7 +3,6 @@
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import pair_costs, private_copy
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
@@ -13,6 +12,7 @@ from hybridsched.heuristics.chance import below
 from hybridsched.heuristics.memory import NO_MEMORY
 from hybridsched.heuristics.metropolis import no_heat
 from hybridsched.heuristics.walk import Landscape, wander
+from hybridsched.runtime.budget import Budget
 
 _SESSIONS_PER_SLICE = 64
 _ENDS_COMPARED = 200

@@ -15,7 +15,6 @@ from hybridsched.core.changeovers import Changeovers
 from hybridsched.core.jit import OPTIONS, kernel
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.core.record import Record
 from hybridsched.heuristics import rota, splices, tour
 from hybridsched.heuristics.days import interchange
 from hybridsched.heuristics.days.interchange import Days
@@ -23,6 +22,7 @@ from hybridsched.heuristics.memory import Memory, consider, prepare
 from hybridsched.heuristics.metropolis import Heat, metropolis
 from hybridsched.heuristics.rota import BEST, CURRENT, Rota
 from hybridsched.heuristics.tour import Tour
+from hybridsched.runtime.incumbent import Record
 
 Walk = Tour | Rota | Days
 

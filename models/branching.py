@@ -6,11 +6,11 @@ import threading
 
 import numpy as np
 
-from hybridsched.core.budget import Budget
-from hybridsched.core.record import Record
 from hybridsched.models.cycles import Cycles
 from hybridsched.models.lp import Relaxation
 from hybridsched.models.separation import SMALL_GRAPH, TOLERANCE
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 NAME = "branch and cut"
 ROOT_NAME = "linear relaxation"

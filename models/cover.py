@@ -7,13 +7,13 @@ on different routes. `elapsed` is at least `travel` divided by the number of rec
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import Legs, leg, leg_table
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
 from hybridsched.models.graph import Graph, Target
 from hybridsched.models.lp import Relaxation
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 MAX_STATIONS = 1000
 _LEGS_PER_SLICE = 5_000_000

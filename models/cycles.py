@@ -11,11 +11,11 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.assignment import assign, follow
-from hybridsched.core.budget import Budget
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.models.graph import Graph
 from hybridsched.models.states import States
+from hybridsched.runtime.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 from hybridsched.core.arrays import zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
 from hybridsched.models.cycles import Cycles
 from hybridsched.models.formulations import LinkModel, add_cuts, arc_programme
 from hybridsched.models.graph import Graph
 from hybridsched.models.lp import Relaxation
 from hybridsched.models.programme import Circuit, Solver
 from hybridsched.models.separation import violated_cuts
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 SolverName = Literal["cpsat", "highs", "cbc"]
 

@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.jit import kernel
 from hybridsched.models.graph import Cut, Graph, stacked
 from hybridsched.models.separation import TOLERANCE, violated_cuts
+from hybridsched.runtime.budget import Budget
 
 _CORE_ARCS_PER_NODE = 5
 _MAX_IDLE_ROUNDS = 3

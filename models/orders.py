@@ -12,10 +12,10 @@ import numpy as np
 
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import Occupations, cheapest_links
-from hybridsched.core.budget import Budget
 from hybridsched.core.legs import leg_table
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 NAME = "search of all orders"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hybridsched.core.arrays import Floats, Ints, ints
-from hybridsched.core.budget import Budget
+from hybridsched.runtime.budget import Budget
 
 
 class Row(NamedTuple):

@@ -11,11 +11,11 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.legs import leg_table
 from hybridsched.core.problem import Problem
 from hybridsched.models.graph import Graph, Target
+from hybridsched.runtime.budget import Budget
 
 _FAR = HUGE
 # Arcs between exact states that are priced at a time.

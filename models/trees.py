@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
 from hybridsched.models.all_pairs import find_better, ranked
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 NAME = "Held-Karp 1-trees"
 _PAIRS_PER_SLICE = 10_000_000

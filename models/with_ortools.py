@@ -8,8 +8,8 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.budget import Budget
 from hybridsched.models.programme import Circuit, Outcome, Programme, less_noise
+from hybridsched.runtime.budget import Budget
 
 
 @dataclass

@@ -15,8 +15,8 @@ import numpy as np
 import pulp
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.budget import Budget
 from hybridsched.models.programme import Circuit, Outcome, Programme, less_noise
+from hybridsched.runtime.budget import Budget
 
 
 def to_pulp(programme: Programme, whole: bool = True, unit: float = 1) -> tuple[Any, list[Any]]:

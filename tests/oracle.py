@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridsched import Network, Session, Station, TravelTable
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
+from hybridsched.runtime.incumbent import Record
 from hybridsched.survey.rules import Rules
 
 

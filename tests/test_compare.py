@@ -10,7 +10,7 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, compare
-from hybridsched.core.trace import Trace
+from hybridsched.runtime.trace import Trace
 from hybridsched.studies import comparing
 from hybridsched.studies.seychelles import STUDIES
 from hybridsched.survey.result import Sample

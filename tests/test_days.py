@@ -13,16 +13,16 @@ from day_oracle import Campaign
 
 import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.days.loading import schedule_of
 from hybridsched.heuristics.days.search import DayWalker
 from hybridsched.heuristics.rota import CURRENT
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid.days import offer_order
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 from hybridsched.survey.rules import Rules
 
 DAY = {"day": "08:00-17:00", "session_minutes": 60, "base": "a"}

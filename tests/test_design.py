@@ -11,7 +11,6 @@ from design_rules import Demands, broken, is_connected
 
 import hybridsched
 from hybridsched import LocalStation, Network, NoPlanError, Session, Standard, Station
-from hybridsched.core.budget import Budget
 from hybridsched.core.fewest import fewest_sessions
 from hybridsched.core.precision import forecast
 from hybridsched.designing.posing import brief_for, taking_part
@@ -24,6 +23,7 @@ from hybridsched.heuristics.sessions.search import Search, completed
 from hybridsched.models.exact import new_solver
 from hybridsched.models.sessions.candidates import candidates
 from hybridsched.models.sessions.selection import Selection
+from hybridsched.runtime.budget import Budget
 
 QUICK = {"iterations": 30_000, "threads": 1}
 

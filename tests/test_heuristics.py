@@ -7,7 +7,6 @@ from oracle import Case, case
 import hybridsched
 from hybridsched.core import changeovers
 from hybridsched.core.assignment import assign, schedule_cost
-from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics import memory, rota, tour
@@ -19,6 +18,7 @@ from hybridsched.heuristics.population import breed, new_nursery, new_population
 from hybridsched.heuristics.rota import BEST, CURRENT
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.heuristics.walk import Landscape, Walker, wander
+from hybridsched.runtime.budget import Budget
 from hybridsched.survey.checker import judge
 
 

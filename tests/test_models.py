@@ -14,10 +14,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 import hybridsched
 from hybridsched.core import changeovers
 from hybridsched.core import problem as integers
-from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest
 from hybridsched.hybrid import modelling
-from hybridsched.hybrid.run import together
 from hybridsched.models import branching, cover, lp, separation, states
 from hybridsched.models.branching import Tree, relax
 from hybridsched.models.cycles import Cycles
@@ -26,6 +24,8 @@ from hybridsched.models.formulations import LinkModel, ranked_programme
 from hybridsched.models.orders import search_orders
 from hybridsched.models.states import States, count_arcs
 from hybridsched.models.trees import OneTrees
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.threads import together
 from hybridsched.survey.checker import judge
 
 SOLVERS = ["cpsat", "highs", "cbc"]

@@ -10,7 +10,6 @@ import hybridsched
 from hybridsched import InputError, solve
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign, schedule_cost
-from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import new_changeovers
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.published import cooling, neighbourhood, osman, saleh_dare, tabu_list
@@ -18,6 +17,7 @@ from hybridsched.heuristics.published.neighbourhood import SHIFT_EARLIER, SHIFT_
 from hybridsched.heuristics.published.search import Context, Search
 from hybridsched.heuristics.published.selection import choice, new_candidates
 from hybridsched.hybrid.catalogue import PUBLISHED
+from hybridsched.runtime.budget import Budget
 from hybridsched.studies.comparison import relative_deviation, relative_reduction
 
 SEYCHELLES = hybridsched.read("synthetic-seychelles")

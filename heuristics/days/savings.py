@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import new_changeovers, pair_costs
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.jit import inline, kernel
@@ -27,6 +26,7 @@ from hybridsched.heuristics.days.board import (
 from hybridsched.heuristics.days.edits import is_placed, take_out
 from hybridsched.heuristics.days.loading import laid_out
 from hybridsched.heuristics.days.placing import force_after
+from hybridsched.runtime.budget import Budget
 
 _ALL_PAIRS = 400
 _PAIRS_PER_SLICE = 5000

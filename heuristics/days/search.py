@@ -8,17 +8,17 @@ from typing import Self
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.problem import Schedule
-from hybridsched.core.record import Record
 from hybridsched.heuristics.days.board import COST, DAYS, MISSING, TOTALS, Board, figures
 from hybridsched.heuristics.days.interchange import Days
 from hybridsched.heuristics.days.loading import loaded, schedule_of
 from hybridsched.heuristics.days.ruin import Pressure, rebuild
-from hybridsched.heuristics.pacing import Pacer
 from hybridsched.heuristics.rota import BEST, CURRENT
 from hybridsched.heuristics.walk import Walker
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.pacing import Pacer
 
 NAME = "ruin and recreate"
 _STAGES = 200

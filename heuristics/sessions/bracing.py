@@ -10,11 +10,11 @@ from scipy.spatial import Delaunay
 
 from hybridsched.core.arrays import Flags, Ints, ints
 from hybridsched.core.brief import Brief, Pair
-from hybridsched.core.budget import Budget
 from hybridsched.core.jit import kernel
 from hybridsched.heuristics.sessions.draft import Draft
 from hybridsched.heuristics.sessions.loops import Trail, find_path, new_trail
 from hybridsched.heuristics.sessions.net import NONE, OBSERVED, Net
+from hybridsched.runtime.budget import Budget
 
 # The long way round has more baselines than the one, and is longer than the other times the gap.
 _HOPS, _DETOUR = 12, 5.0

@@ -12,13 +12,13 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.brief import Brief, Tree, ordered
-from hybridsched.core.budget import Budget
 from hybridsched.heuristics.chance import new_stream
-from hybridsched.heuristics.pacing import Pacer
 from hybridsched.heuristics.sessions.bracing import braces
 from hybridsched.heuristics.sessions.construct import grown, leapfrog
 from hybridsched.heuristics.sessions.draft import Draft
 from hybridsched.heuristics.sessions.net import DISTINCT, REPEATED, THRICE
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.pacing import Pacer
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.standard import share_of
 

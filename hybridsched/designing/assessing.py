@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from hybridsched.core.brief import Brief
-from hybridsched.core.budget import Budget
 from hybridsched.core.precision import forecast
 from hybridsched.designing.compiling import compile_design_kernels
 from hybridsched.designing.posing import (
@@ -19,6 +18,7 @@ from hybridsched.designing.posing import (
 )
 from hybridsched.formats.standard_toml import StandardLike, read_standard
 from hybridsched.heuristics.sessions.search import retied
+from hybridsched.runtime.budget import Budget
 from hybridsched.survey.assessment import Assessment, BaselineForecast, StationForecast
 from hybridsched.survey.audit import audit, tallies
 from hybridsched.survey.errors import InputError

@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.brief import Brief, Tree
-from hybridsched.core.budget import Budget
 from hybridsched.core.fewest import fewest_sessions
 from hybridsched.heuristics.sessions.draft import Draft, tree_costs
 from hybridsched.heuristics.sessions.net import REPEAT
 from hybridsched.heuristics.sessions.search import Search
-from hybridsched.hybrid.run import together
 from hybridsched.models.exact import SolverName, new_solver
 from hybridsched.models.sessions.candidates import candidates
 from hybridsched.models.sessions.selection import Selection
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.threads import together
 from hybridsched.survey.errors import InputError
 
 METHODS = "auto", "anneal", "exact"

@@ -8,10 +8,10 @@ from numba.core import event
 
 from hybridsched.core.arrays import ints
 from hybridsched.core.brief import Brief
-from hybridsched.core.budget import Budget
 from hybridsched.core.precision import forecast
 from hybridsched.heuristics.sessions.search import Search
-from hybridsched.hybrid.notice import Notice
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.compiling import Notice
 from hybridsched.survey.standard import Standard
 from hybridsched.survey.travel import PlaneDistances
 

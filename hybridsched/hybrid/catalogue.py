@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.anneal import anneal
 from hybridsched.heuristics.published.method import Published
@@ -16,6 +15,7 @@ from hybridsched.heuristics.published.ts_sa import TsSa
 from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid import days, methods
 from hybridsched.hybrid.run import Run
+from hybridsched.runtime.budget import Budget
 from hybridsched.survey.errors import InputError, require_choice
 
 Method = Callable[[Run, Budget], None]

@@ -11,11 +11,9 @@ from typing import Any
 from numba.core import event
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import Record
 from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.construct import random_cycle
 from hybridsched.heuristics.days.loading import laid_out, schedule_of
@@ -26,11 +24,14 @@ from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid.catalogue import method_for
 from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start
-from hybridsched.hybrid.notice import Notice
-from hybridsched.hybrid.run import Run, cores
+from hybridsched.hybrid.run import Run
 from hybridsched.models import cover, mincut
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.models.trees import OneTrees
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.compiling import Notice
+from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.threads import cores
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable

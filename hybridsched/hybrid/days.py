@@ -10,13 +10,11 @@ import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.assignment import assign
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.neighbours import sweep
 from hybridsched.core.obstacles import in_lawful_order, refuse_if_apart
 from hybridsched.core.problem import Problem
-from hybridsched.core.record import LISTED, Record
 from hybridsched.heuristics.days.board import figures
 from hybridsched.heuristics.days.loading import laid_out, loaded, schedule_of
 from hybridsched.heuristics.days.savings import savings
@@ -26,11 +24,14 @@ from hybridsched.heuristics.published.routes import RouteSearch
 from hybridsched.heuristics.published.search import Context
 from hybridsched.hybrid import methods
 from hybridsched.hybrid.improving import Search
-from hybridsched.hybrid.run import Run, together
+from hybridsched.hybrid.run import Run
 from hybridsched.models.days import columns, counting
 from hybridsched.models.days.exact import prove_by_days, prove_by_plans
 from hybridsched.models.days.partition import Pool
 from hybridsched.models.exact import new_solver
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import LISTED, Record
+from hybridsched.runtime.threads import together
 
 _FIRST_LOOK_MOVES = 100  # For each session.
 _ROUNDS = 4

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.core.budget import Budget
 from hybridsched.heuristics import tour
 from hybridsched.heuristics.construct import descended, random_cycle
 from hybridsched.heuristics.population import breed, new_nursery, new_population
 from hybridsched.heuristics.walk import Landscape
-from hybridsched.hybrid.run import Run, together
+from hybridsched.hybrid.run import Run
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.threads import together
 
 NAME = "edge assembly"
 _PATIENCE = 12

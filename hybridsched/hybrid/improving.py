@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.budget import Budget
-from hybridsched.core.record import Record
 from hybridsched.heuristics.anneal import anneal
 from hybridsched.heuristics.walk import Landscape, Walker
 from hybridsched.hybrid.evolution import Breeder
-from hybridsched.hybrid.run import Run, together
+from hybridsched.hybrid.run import Run
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.threads import together
 
 Search = Callable[[Walker, Record, Budget, Ints], None]
 

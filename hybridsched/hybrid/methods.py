@@ -3,7 +3,6 @@
 import time
 from functools import partial
 
-from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest, sweep
 from hybridsched.heuristics.construct import first_order
 from hybridsched.heuristics.published import search as published_search
@@ -12,9 +11,11 @@ from hybridsched.heuristics.published.search import Context
 from hybridsched.heuristics.walk import Landscape
 from hybridsched.hybrid.improving import Improver, Search, walk
 from hybridsched.hybrid.proof import bound, has_proof, prove
-from hybridsched.hybrid.run import Run, together
+from hybridsched.hybrid.run import Run
 from hybridsched.models.cover import bound_by_forest
 from hybridsched.models.trees import OneTrees
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.threads import together
 
 _NEIGHBOURS = 10
 _CANDIDATES = 6

@@ -6,7 +6,6 @@ import time
 from pathlib import Path
 from typing import Literal, get_args
 
-from hybridsched.core.budget import Budget
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
 from hybridsched.formats.files import replacing
@@ -17,6 +16,7 @@ from hybridsched.models.exact import SolverName, new_solver, relaxed_bound
 from hybridsched.models.formulations import LinkModel, ranked_programme
 from hybridsched.models.graph import Graph
 from hybridsched.models.states import States, count_arcs
+from hybridsched.runtime.budget import Budget
 from hybridsched.survey.errors import InputError, fault, require_choice
 from hybridsched.survey.network import Network
 from hybridsched.survey.rules import Objective, Rules

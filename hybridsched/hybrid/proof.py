@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from hybridsched.core.budget import Budget
 from hybridsched.core.problem import Problem
-from hybridsched.hybrid.run import Run, together
+from hybridsched.hybrid.run import Run
 from hybridsched.models import cover
 from hybridsched.models.branching import Tree, relax
 from hybridsched.models.cycles import Cycles
@@ -13,6 +12,8 @@ from hybridsched.models.exact import close_cycles, close_links, new_solver
 from hybridsched.models.lp import Relaxation
 from hybridsched.models.orders import search_orders
 from hybridsched.models.states import States, count_arcs, places
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.threads import together
 
 _MAX_PRICED_ARCS = 40_000_000
 _MAX_STATE_ARCS = 1_500_000

@@ -14,15 +14,16 @@ from typing import Any
 import numpy as np
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.budget import Budget
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
-from hybridsched.core.record import Record
 from hybridsched.heuristics.walk import Landscape
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.evolution import Breeder
 from hybridsched.hybrid.methods import auto, prepared
-from hybridsched.hybrid.run import Run, together
+from hybridsched.hybrid.run import Run
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.threads import together
 
 NAME = "search on the cluster"
 _ROUNDS = 4

@@ -10,19 +10,20 @@ from functools import partial
 from numbers import Integral
 from typing import Unpack, get_args
 
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.obstacles import refuse_the_impossible
-from hybridsched.core.record import Record
 from hybridsched.hybrid.catalogue import PUBLISHED, method_for
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.days import note_listed, offer_order
-from hybridsched.hybrid.executors import cluster_client
 from hybridsched.hybrid.posing import Past, Posed
 from hybridsched.hybrid.rounds import auto_on_cluster
-from hybridsched.hybrid.run import Job, Run, cores
+from hybridsched.hybrid.run import Run
 from hybridsched.hybrid.watching import GIVEN, Watch
 from hybridsched.models.exact import SolverName, new_solver
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.executors import cluster_client
+from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.threads import Job, cores
 from hybridsched.survey.checker import judge
 from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, require_choice

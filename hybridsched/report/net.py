@@ -4,8 +4,8 @@ import time
 from dataclasses import replace
 from statistics import fmean
 
-from hybridsched.core.budget import Budget
 from hybridsched.report.text import columns, counted
+from hybridsched.runtime.budget import Budget
 from hybridsched.survey.amending import amended
 from hybridsched.survey.assessment import Assessment, BaselineForecast, Finding, StationForecast
 from hybridsched.survey.design import Design

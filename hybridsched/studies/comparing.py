@@ -12,9 +12,9 @@ from hybridsched.core.problem import Problem
 from hybridsched.heuristics.published.settings import Value
 from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, method_for, settings_of, suits
 from hybridsched.hybrid.compiling import compile_kernels
-from hybridsched.hybrid.executors import cluster_client, local_processes
-from hybridsched.hybrid.run import cores
 from hybridsched.hybrid.solving import require_settings
+from hybridsched.runtime.executors import cluster_client, local_processes
+from hybridsched.runtime.threads import cores
 from hybridsched.studies.comparison import Comparison, Entry, relative_deviation, relative_reduction
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Outcome, Trial, fingerprint, perform

@@ -10,11 +10,11 @@ import highspy
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
-from hybridsched.core.record import Record
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.models.programme import less_noise
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 NAME = "column generation"
 MAX_SESSIONS = 600

@@ -3,14 +3,14 @@
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.obstacles import shortest_ways
-from hybridsched.core.record import Record
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
 from hybridsched.models.graph import Graph
 from hybridsched.models.lp import Relaxation
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 _MAX_WINDOWS = 200
 _MAX_TOUR_SESSIONS = 1000

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Schedule
 from hybridsched.core.timing import SETUP, drive_table
+from hybridsched.runtime.budget import Budget
 
 _MOST_LABELS = 400_000
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.assignment import route_costs
-from hybridsched.core.budget import Budget
 from hybridsched.core.daywork import Daywork
 from hybridsched.core.problem import Schedule
-from hybridsched.core.record import Record
 from hybridsched.models.days.columns import Master, day_range
 from hybridsched.models.programme import Programme, Solver
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Record
 
 NAME = "set partitioning"
 _MOST_KEPT = 30_000

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import combinations
 
 from hybridsched.core.brief import Brief, Pair, Tree, ordered
-from hybridsched.core.budget import Budget
+from hybridsched.runtime.budget import Budget
 
 _MOST = 4000
 _MOST_FOR_ALL_PAIRS = 60

@@ -14,8 +14,8 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.brief import Brief, Pair, Tree, ordered
-from hybridsched.core.budget import Budget
 from hybridsched.models.programme import Programme, Solver
+from hybridsched.runtime.budget import Budget
 from hybridsched.survey.standard import share_of
 
 _FINE = 10_000  # A share is rounded down to so many parts.

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from hybridsched.core.budget import Budget
+from hybridsched.runtime.budget import Budget
 
 _SLICE_SECONDS = 0.02
 

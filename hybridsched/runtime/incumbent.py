@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.core.trace import Trace
+from hybridsched.runtime.trace import Trace
 from hybridsched.survey.result import Sample
 
 LISTED = "listed order"

@@ -1,0 +1,1 @@
+"""What every run needs: its time budget, incumbent, threads, supervisor and warm-up."""
