@@ -13,7 +13,7 @@ from day_oracle import Campaign
 
 import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.days.loading import schedule_of

@@ -12,7 +12,7 @@ from design_rules import Demands, broken, is_connected
 import hybridsched
 from hybridsched import LocalStation, Network, NoPlanError, Session, Standard, Station
 from hybridsched.core.fewest import fewest_sessions
-from hybridsched.core.precision import forecast
+from hybridsched.core.preanalysis import forecast
 from hybridsched.designing.posing import brief_for, taking_part
 from hybridsched.formats.standard_toml import SHIPPED
 from hybridsched.heuristics.chance import new_stream

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, copy, ints, zeros
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inline, inner, kernel
 from hybridsched.core.legs import NOWHERE, Legs
 from hybridsched.core.matching import Matcher, new_matcher

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule

@@ -6,9 +6,9 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.changeovers import new_changeovers, pair_costs
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inline, kernel
-from hybridsched.core.obstacles import in_lawful_order
+from hybridsched.core.presolve import in_lawful_order
 from hybridsched.heuristics.days.board import (
     CARRIED,
     COST,

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.days.board import COST, DAYS, MISSING, TOTALS, Board, figures
 from hybridsched.heuristics.days.interchange import Days

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inner, kernel
 from hybridsched.core.timing import LOAD
 from hybridsched.heuristics.days.board import (

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from hybridsched.core.arrays import Flags, Ints, ints
-from hybridsched.core.brief import Brief, Pair
+from hybridsched.core.design_problem import Brief, Pair
 from hybridsched.core.jit import kernel
 from hybridsched.heuristics.sessions.draft import Draft
 from hybridsched.heuristics.sessions.loops import Trail, find_path, new_trail

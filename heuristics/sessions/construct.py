@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.core.brief import Brief, Tree, ordered
+from hybridsched.core.design_problem import Brief, Tree, ordered
 
 
 def tour(brief: Brief) -> Ints:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
-from hybridsched.core.brief import Brief, Pair, Tree, ordered
+from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
 from hybridsched.core.jit import kernel
 from hybridsched.heuristics.sessions.interchange import Desk, anneal, new_desk
 from hybridsched.heuristics.sessions.loops import Trail, are_tied, loop_through, new_trail

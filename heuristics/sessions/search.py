@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.brief import Brief, Tree, ordered
+from hybridsched.core.design_problem import Brief, Tree, ordered
 from hybridsched.heuristics.chance import new_stream
 from hybridsched.heuristics.sessions.bracing import braces
 from hybridsched.heuristics.sessions.construct import grown, leapfrog

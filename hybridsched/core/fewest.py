@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.brief import Brief
+from hybridsched.core.design_problem import Brief
 from hybridsched.survey.standard import share_of
 
 

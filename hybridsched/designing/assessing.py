@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybridsched.core.brief import Brief
-from hybridsched.core.precision import forecast
+from hybridsched.core.design_problem import Brief
+from hybridsched.core.preanalysis import forecast
 from hybridsched.designing.compiling import compile_design_kernels
 from hybridsched.designing.posing import (
     brief_for,

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hybridsched.core.brief import Brief, Tree
+from hybridsched.core.design_problem import Brief, Tree
 from hybridsched.core.fewest import fewest_sessions
 from hybridsched.heuristics.sessions.draft import Draft, tree_costs
 from hybridsched.heuristics.sessions.net import REPEAT

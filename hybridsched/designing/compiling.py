@@ -7,8 +7,8 @@ import numpy as np
 from numba.core import event
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.brief import Brief
-from hybridsched.core.precision import forecast
+from hybridsched.core.design_problem import Brief
+from hybridsched.core.preanalysis import forecast
 from hybridsched.heuristics.sessions.search import Search
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.compiling import Notice

@@ -12,7 +12,7 @@ from typing import cast, get_args
 
 import numpy as np
 
-from hybridsched.core.brief import Brief, Tree
+from hybridsched.core.design_problem import Brief, Tree
 from hybridsched.designing import posing
 from hybridsched.designing.assessing import assess
 from hybridsched.designing.choosing import METHODS, Choice

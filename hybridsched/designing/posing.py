@@ -6,7 +6,7 @@ from itertools import combinations
 
 import networkx as nx
 
-from hybridsched.core.brief import Brief, Tree, ordered
+from hybridsched.core.design_problem import Brief, Tree, ordered
 from hybridsched.survey.errors import NoPlanError, fault, quoted, some, suggestion
 from hybridsched.survey.network import LocalStation, Session, Station, straight_lines
 from hybridsched.survey.standard import Baseline, Standard, title, undirected

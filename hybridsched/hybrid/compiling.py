@@ -11,7 +11,7 @@ from typing import Any
 from numba.core import event
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.core.timing import drive_table

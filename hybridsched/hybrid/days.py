@@ -10,10 +10,10 @@ import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.assignment import assign
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.neighbours import sweep
-from hybridsched.core.obstacles import in_lawful_order, refuse_if_apart
+from hybridsched.core.presolve import in_lawful_order, refuse_if_apart
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.days.board import figures
 from hybridsched.heuristics.days.loading import laid_out, loaded, schedule_of

@@ -10,8 +10,8 @@ from functools import partial
 from numbers import Integral
 from typing import Unpack, get_args
 
-from hybridsched.core.daywork import Daywork
-from hybridsched.core.obstacles import refuse_the_impossible
+from hybridsched.core.day_data import Daywork
+from hybridsched.core.presolve import refuse_the_impossible
 from hybridsched.hybrid.catalogue import PUBLISHED, method_for
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.days import note_listed, offer_order

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.models.programme import less_noise
 from hybridsched.runtime.budget import Budget

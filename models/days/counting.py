@@ -3,9 +3,9 @@
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.legs import NOWHERE
-from hybridsched.core.obstacles import shortest_ways
+from hybridsched.core.presolve import shortest_ways
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
 from hybridsched.models.graph import Graph
 from hybridsched.models.lp import Relaxation

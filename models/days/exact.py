@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.timing import LENGTH
 from hybridsched.models.days.columns import Prices, day_range
 from hybridsched.models.days.counting import lead_times

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Schedule
 from hybridsched.core.timing import SETUP, drive_table

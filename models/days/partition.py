@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.assignment import route_costs
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.problem import Schedule
 from hybridsched.models.days.columns import Master, day_range
 from hybridsched.models.programme import Programme, Solver

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.daywork import Daywork
+from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
 from hybridsched.models.days.counting import shares

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
 
-from hybridsched.core.brief import Brief, Pair, Tree, ordered
+from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
 from hybridsched.runtime.budget import Budget
 
 _MOST = 4000

@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.brief import Brief, Pair, Tree, ordered
+from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
 from hybridsched.models.programme import Programme, Solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.standard import share_of

@@ -8,7 +8,7 @@ import numpy as np
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.neighbours import near_in_space, ranked
-from hybridsched.core.obstacles import tightened
+from hybridsched.core.presolve import tightened
 from hybridsched.core.problem import Problem
 from hybridsched.core.timing import Timing, quickest_changeovers
 
