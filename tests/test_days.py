@@ -15,11 +15,11 @@ import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.chance import new_stream
-from hybridsched.heuristics.days.loading import schedule_of
+from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.tabu_search import tabu_search
+from hybridsched.heuristics.days.conversion import schedule_of
 from hybridsched.heuristics.days.search import DayWalker
-from hybridsched.heuristics.rota import CURRENT
-from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.heuristics.idle.routes import CURRENT
 from hybridsched.hybrid.days import offer_order
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record

@@ -15,11 +15,11 @@ from hybridsched.core.fewest import fewest_sessions
 from hybridsched.core.preanalysis import forecast
 from hybridsched.designing.posing import brief_for, taking_part
 from hybridsched.formats.standard_toml import SHIPPED
-from hybridsched.heuristics.chance import new_stream
-from hybridsched.heuristics.sessions import net
-from hybridsched.heuristics.sessions.construct import leapfrog
-from hybridsched.heuristics.sessions.draft import Draft, tree_costs
-from hybridsched.heuristics.sessions.search import Search, completed
+from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.design import graph as net
+from hybridsched.heuristics.design.construction import leapfrog
+from hybridsched.heuristics.design.search import Search, completed
+from hybridsched.heuristics.design.solution import Draft, tree_costs
 from hybridsched.models.exact import new_solver
 from hybridsched.models.sessions.candidates import candidates
 from hybridsched.models.sessions.selection import Selection

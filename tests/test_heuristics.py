@@ -9,15 +9,17 @@ from hybridsched.core import changeovers
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics import memory, rota, tour
-from hybridsched.heuristics.anneal import anneal
-from hybridsched.heuristics.chains import wake_all
-from hybridsched.heuristics.chance import new_stream
-from hybridsched.heuristics.metropolis import Heat, no_heat, temperature_for
-from hybridsched.heuristics.population import breed, new_nursery, new_population
-from hybridsched.heuristics.rota import BEST, CURRENT
-from hybridsched.heuristics.tabu import tabu_search
-from hybridsched.heuristics.walk import Landscape, Walker, wander
+from hybridsched.heuristics.common import tabu_memory as memory
+from hybridsched.heuristics.common.acceptance import Heat, no_heat, temperature_for
+from hybridsched.heuristics.common.annealing import anneal
+from hybridsched.heuristics.common.local_search import Landscape, Walker, wander
+from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.tabu_search import tabu_search
+from hybridsched.heuristics.idle import routes as rota
+from hybridsched.heuristics.idle.routes import BEST, CURRENT
+from hybridsched.heuristics.tour import chained_lk as tour
+from hybridsched.heuristics.tour.lin_kernighan import wake_all
+from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.checker import judge
 

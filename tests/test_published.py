@@ -11,11 +11,11 @@ from hybridsched import InputError, solve
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.changeovers import new_changeovers
-from hybridsched.heuristics.chance import new_stream
+from hybridsched.heuristics.common.rng import new_stream
 from hybridsched.heuristics.published import cooling, neighbourhood, osman, saleh_dare, tabu_list
+from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.neighbourhood import SHIFT_EARLIER, SHIFT_LATER, SWAP
-from hybridsched.heuristics.published.search import Context, Search
-from hybridsched.heuristics.published.selection import choice, new_candidates
+from hybridsched.heuristics.published.order_search import Context, Search
 from hybridsched.hybrid.catalogue import PUBLISHED
 from hybridsched.runtime.budget import Budget
 from hybridsched.studies.comparison import relative_deviation, relative_reduction

@@ -4,7 +4,8 @@ from hybridsched.core.jit import inline, inner
 from hybridsched.core.legs import leg
 from hybridsched.core.matching import combine, match, matched
 from hybridsched.core.timing import LOAD, SIZE, drive
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.days.propagation import arrive, dawn, departure, refresh
+from hybridsched.heuristics.days.solution import (
     ABSENT,
     CARRIED,
     COST,
@@ -31,7 +32,6 @@ from hybridsched.heuristics.days.board import (
     depot,
     touch,
 )
-from hybridsched.heuristics.days.clockwork import arrive, dawn, departure, refresh
 
 # Added to the cost of whatever would be late. Every real change in cost is under half of it.
 BLOCKED = 2**55

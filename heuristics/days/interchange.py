@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.chance import below
-from hybridsched.heuristics.days import board as boards
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.days import solution as boards
+from hybridsched.heuristics.days.edits import rejoin, take_out
+from hybridsched.heuristics.days.insertion import ANYWHERE, force_after, place
+from hybridsched.heuristics.days.precedence import reschedule
+from hybridsched.heuristics.days.solution import (
     ABSENT,
     COST,
     DAYS,
@@ -27,9 +30,6 @@ from hybridsched.heuristics.days.board import (
     has_one_route,
     roll_back,
 )
-from hybridsched.heuristics.days.edits import rejoin, take_out
-from hybridsched.heuristics.days.ordering import reschedule
-from hybridsched.heuristics.days.placing import ANYWHERE, force_after, place
 
 _LAMBDA = 2
 _NEIGHBOURS = 12

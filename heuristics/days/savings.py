@@ -9,7 +9,10 @@ from hybridsched.core.changeovers import new_changeovers, pair_costs
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.presolve import in_lawful_order
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.days.conversion import laid_out
+from hybridsched.heuristics.days.edits import is_placed, take_out
+from hybridsched.heuristics.days.insertion import force_after
+from hybridsched.heuristics.days.solution import (
     CARRIED,
     COST,
     COUNT,
@@ -23,9 +26,6 @@ from hybridsched.heuristics.days.board import (
     depot,
     roll_back,
 )
-from hybridsched.heuristics.days.edits import is_placed, take_out
-from hybridsched.heuristics.days.loading import laid_out
-from hybridsched.heuristics.days.placing import force_after
 from hybridsched.runtime.budget import Budget
 
 _ALL_PAIRS = 400

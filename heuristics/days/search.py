@@ -10,12 +10,12 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics.days.board import COST, DAYS, MISSING, TOTALS, Board, figures
+from hybridsched.heuristics.common.local_search import Walker
+from hybridsched.heuristics.days.conversion import loaded, schedule_of
 from hybridsched.heuristics.days.interchange import Days
-from hybridsched.heuristics.days.loading import loaded, schedule_of
-from hybridsched.heuristics.days.ruin import Pressure, rebuild
-from hybridsched.heuristics.rota import BEST, CURRENT
-from hybridsched.heuristics.walk import Walker
+from hybridsched.heuristics.days.sisr import Pressure, rebuild
+from hybridsched.heuristics.days.solution import COST, DAYS, MISSING, TOTALS, Board, figures
+from hybridsched.heuristics.idle.routes import BEST, CURRENT
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.pacing import Pacer

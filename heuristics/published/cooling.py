@@ -7,7 +7,8 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, zeros
 from hybridsched.core.jit import inline, kernel
-from hybridsched.heuristics.chance import uniform
+from hybridsched.heuristics.common.rng import uniform
+from hybridsched.heuristics.idle.routes import BEST
 from hybridsched.heuristics.published.neighbourhood import (
     Neighbourhood,
     Order,
@@ -15,7 +16,6 @@ from hybridsched.heuristics.published.neighbourhood import (
     change,
     make,
 )
-from hybridsched.heuristics.rota import BEST
 
 # The slots of Cooling.temperatures: now, and when the best plan was found.
 NOW, FOUND = range(2)

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from hybridsched.heuristics.published.search import Context, Search
-from hybridsched.heuristics.published.settings import Settings, one_of
+from hybridsched.heuristics.published.order_search import Context, Search
+from hybridsched.heuristics.published.parameters import Settings, one_of
 
 
 @dataclass(frozen=True)

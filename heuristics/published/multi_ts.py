@@ -6,13 +6,13 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.assignment import assign
+from hybridsched.heuristics.idle.routes import BEST
+from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.neighbourhood import new_neighbourhood
-from hybridsched.heuristics.published.search import Context, Search
-from hybridsched.heuristics.published.selection import choice, new_candidates
-from hybridsched.heuristics.published.settings import one_of, real, whole
+from hybridsched.heuristics.published.order_search import Context, Search
+from hybridsched.heuristics.published.parameters import one_of, real, whole
 from hybridsched.heuristics.published.tabu_list import PAIR, new_tabu_list
-from hybridsched.heuristics.rota import BEST
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints
+from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.cooling import (
     FOUND,
     NOW,
@@ -26,10 +27,9 @@ from hybridsched.heuristics.published.neighbourhood import (
     random_moves,
     size_of,
 )
-from hybridsched.heuristics.published.routes import RouteSearch
-from hybridsched.heuristics.published.search import Context, Search
-from hybridsched.heuristics.published.selection import choice, new_candidates
-from hybridsched.heuristics.published.settings import one_of, real, whole
+from hybridsched.heuristics.published.order_search import Context, Search
+from hybridsched.heuristics.published.parameters import one_of, real, whole
+from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.heuristics.published.tabu_list import (
     BOTH,
     EITHER,

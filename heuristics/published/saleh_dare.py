@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from hybridsched.heuristics.idle.routes import BEST
+from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.cooling import (
     FOUND,
     NOW,
@@ -18,11 +20,9 @@ from hybridsched.heuristics.published.neighbourhood import (
     random_moves,
     size_of,
 )
-from hybridsched.heuristics.published.search import Context, Search
-from hybridsched.heuristics.published.selection import choice, new_candidates
-from hybridsched.heuristics.published.settings import one_of, real, whole
+from hybridsched.heuristics.published.order_search import Context, Search
+from hybridsched.heuristics.published.parameters import one_of, real, whole
 from hybridsched.heuristics.published.tabu_list import NEVER, NEW_BEST, PAIR, new_tabu_list
-from hybridsched.heuristics.rota import BEST
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections import Counter, deque
 from dataclasses import dataclass
 
 from hybridsched.core.arrays import ints
+from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.neighbourhood import SWAP, new_neighbourhood, random_moves
-from hybridsched.heuristics.published.search import Context, Search
-from hybridsched.heuristics.published.selection import choice, new_candidates
-from hybridsched.heuristics.published.settings import real, whole
+from hybridsched.heuristics.published.order_search import Context, Search
+from hybridsched.heuristics.published.parameters import real, whole
 from hybridsched.heuristics.published.tabu_list import BOTH, new_tabu_list
 
 

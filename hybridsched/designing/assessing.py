@@ -17,7 +17,7 @@ from hybridsched.designing.posing import (
     with_control,
 )
 from hybridsched.formats.standard_toml import StandardLike, read_standard
-from hybridsched.heuristics.sessions.search import retied
+from hybridsched.heuristics.design.search import retied
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.assessment import Assessment, BaselineForecast, StationForecast
 from hybridsched.survey.audit import audit, tallies

@@ -8,9 +8,9 @@ import numpy as np
 
 from hybridsched.core.design_problem import Brief, Tree
 from hybridsched.core.fewest import fewest_sessions
-from hybridsched.heuristics.sessions.draft import Draft, tree_costs
-from hybridsched.heuristics.sessions.net import REPEAT
-from hybridsched.heuristics.sessions.search import Search
+from hybridsched.heuristics.design.graph import REPEAT
+from hybridsched.heuristics.design.search import Search
+from hybridsched.heuristics.design.solution import Draft, tree_costs
 from hybridsched.models.exact import SolverName, new_solver
 from hybridsched.models.sessions.candidates import candidates
 from hybridsched.models.sessions.selection import Selection

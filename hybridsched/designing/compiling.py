@@ -9,7 +9,7 @@ from numba.core import event
 from hybridsched.core.arrays import ints
 from hybridsched.core.design_problem import Brief
 from hybridsched.core.preanalysis import forecast
-from hybridsched.heuristics.sessions.search import Search
+from hybridsched.heuristics.design.search import Search
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.compiling import Notice
 from hybridsched.survey.standard import Standard

@@ -18,7 +18,7 @@ from hybridsched.designing.assessing import assess
 from hybridsched.designing.choosing import METHODS, Choice
 from hybridsched.designing.compiling import compile_design_kernels
 from hybridsched.formats.standard_toml import StandardLike, read_standard
-from hybridsched.heuristics.sessions.construct import tour
+from hybridsched.heuristics.design.construction import tour
 from hybridsched.hybrid.solving import DEFAULT_TIME_LIMIT, require_settings
 from hybridsched.models.exact import SolverName
 from hybridsched.runtime.budget import Budget

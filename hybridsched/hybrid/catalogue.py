@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.anneal import anneal
+from hybridsched.heuristics.common.annealing import anneal
+from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.multi_ts import MultiTs
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanFba, OsmanSa
-from hybridsched.heuristics.published.routes import MAX_SESSIONS
+from hybridsched.heuristics.published.parameters import Settings, Value
+from hybridsched.heuristics.published.route_search import MAX_SESSIONS
 from hybridsched.heuristics.published.saleh_dare import GpsSa, GpsTs, SaOpt
-from hybridsched.heuristics.published.settings import Settings, Value
 from hybridsched.heuristics.published.ts_sa import TsSa
-from hybridsched.heuristics.tabu import tabu_search
 from hybridsched.hybrid import days, methods
 from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget

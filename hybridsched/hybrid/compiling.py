@@ -15,12 +15,12 @@ from hybridsched.core.day_data import Daywork
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.core.timing import drive_table
-from hybridsched.heuristics.construct import random_cycle
-from hybridsched.heuristics.days.loading import laid_out, schedule_of
+from hybridsched.heuristics.common.tabu_search import tabu_search
+from hybridsched.heuristics.days.conversion import laid_out, schedule_of
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DayWalker, Rebuilder
-from hybridsched.heuristics.population import breed, new_nursery, new_population
-from hybridsched.heuristics.tabu import tabu_search
+from hybridsched.heuristics.tour.construction import random_cycle
+from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
 from hybridsched.hybrid.catalogue import method_for
 from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start

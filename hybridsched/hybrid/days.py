@@ -15,13 +15,13 @@ from hybridsched.core.legs import NOWHERE
 from hybridsched.core.neighbours import sweep
 from hybridsched.core.presolve import in_lawful_order, refuse_if_apart
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.days.board import figures
-from hybridsched.heuristics.days.loading import laid_out, loaded, schedule_of
+from hybridsched.heuristics.days.conversion import laid_out, loaded, schedule_of
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DayWalker, Rebuilder, offer
+from hybridsched.heuristics.days.solution import figures
+from hybridsched.heuristics.published.order_search import Context
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
-from hybridsched.heuristics.published.routes import RouteSearch
-from hybridsched.heuristics.published.search import Context
+from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.hybrid import methods
 from hybridsched.hybrid.improving import Search
 from hybridsched.hybrid.run import Run

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.heuristics import tour
-from hybridsched.heuristics.construct import descended, random_cycle
-from hybridsched.heuristics.population import breed, new_nursery, new_population
-from hybridsched.heuristics.walk import Landscape
+from hybridsched.heuristics.common.local_search import Landscape
+from hybridsched.heuristics.tour import chained_lk as tour
+from hybridsched.heuristics.tour.construction import descended, random_cycle
+from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
 from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together

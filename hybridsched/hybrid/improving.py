@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.heuristics.anneal import anneal
-from hybridsched.heuristics.walk import Landscape, Walker
+from hybridsched.heuristics.common.annealing import anneal
+from hybridsched.heuristics.common.local_search import Landscape, Walker
 from hybridsched.hybrid.evolution import Breeder
 from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget

@@ -4,11 +4,11 @@ import time
 from functools import partial
 
 from hybridsched.core.neighbours import nearest, sweep
-from hybridsched.heuristics.construct import first_order
-from hybridsched.heuristics.published import search as published_search
+from hybridsched.heuristics.common.local_search import Landscape
+from hybridsched.heuristics.published import order_search as published_search
 from hybridsched.heuristics.published.method import Published
-from hybridsched.heuristics.published.search import Context
-from hybridsched.heuristics.walk import Landscape
+from hybridsched.heuristics.published.order_search import Context
+from hybridsched.heuristics.tour.construction import first_order
 from hybridsched.hybrid.improving import Improver, Search, walk
 from hybridsched.hybrid.proof import bound, has_proof, prove
 from hybridsched.hybrid.run import Run

@@ -16,7 +16,7 @@ import numpy as np
 from hybridsched.core.arrays import Ints
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics.walk import Landscape
+from hybridsched.heuristics.common.local_search import Landscape
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.evolution import Breeder
 from hybridsched.hybrid.methods import auto, prepared

@@ -8,7 +8,7 @@ from itertools import count
 from hybridsched.core.arrays import Ints
 from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.chance import new_stream
+from hybridsched.heuristics.common.rng import new_stream
 from hybridsched.models.branching import Tree
 from hybridsched.models.exact import SolverName
 from hybridsched.runtime.incumbent import Aside, Record

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.published.settings import Value
+from hybridsched.heuristics.published.parameters import Value
 from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, method_for, settings_of, suits
 from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.hybrid.solving import require_settings

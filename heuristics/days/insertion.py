@@ -3,8 +3,10 @@
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.jit import inline, inner
 from hybridsched.core.timing import LENGTH, LOAD
-from hybridsched.heuristics.chance import below
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.days.edits import is_blocked, is_placed, put, try_after
+from hybridsched.heuristics.days.precedence import limits, schedule_between, standing_of
+from hybridsched.heuristics.days.solution import (
     ABSENT,
     CARRIED,
     COUNT,
@@ -22,8 +24,6 @@ from hybridsched.heuristics.days.board import (
     has_one_route,
     heads_end,
 )
-from hybridsched.heuristics.days.edits import is_blocked, is_placed, put, try_after
-from hybridsched.heuristics.days.ordering import limits, schedule_between, standing_of
 
 ANYWHERE = -1
 _PLACES = 2  # The row of Board.scratch.

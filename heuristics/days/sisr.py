@@ -12,8 +12,11 @@ from hybridsched.core.arrays import Floats, Ints
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import leg
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
-from hybridsched.heuristics.chance import below, uniform
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.common.rng import below, uniform
+from hybridsched.heuristics.days.edits import is_placed, rejoin, take_out
+from hybridsched.heuristics.days.insertion import ANYWHERE, place
+from hybridsched.heuristics.days.precedence import reschedule
+from hybridsched.heuristics.days.solution import (
     COST,
     COUNT,
     DAYS,
@@ -32,9 +35,6 @@ from hybridsched.heuristics.days.board import (
     remember,
     roll_back,
 )
-from hybridsched.heuristics.days.edits import is_placed, rejoin, take_out
-from hybridsched.heuristics.days.ordering import reschedule
-from hybridsched.heuristics.days.placing import ANYWHERE, place
 
 _MEAN_REMOVED = 10
 _LONGEST_STRING = 10

@@ -12,7 +12,9 @@ from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.jit import inner, kernel
 from hybridsched.core.timing import LOAD
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.days.interchange import Days, change_since_commit, interchange, two_opt
+from hybridsched.heuristics.days.search import day_price_of, new_days, offer, score_of
+from hybridsched.heuristics.days.solution import (
     CARRIED,
     COUNT,
     END,
@@ -25,12 +27,10 @@ from hybridsched.heuristics.days.board import (
     remember,
     roll_back,
 )
-from hybridsched.heuristics.days.interchange import Days, change_since_commit, interchange, two_opt
-from hybridsched.heuristics.days.search import day_price_of, new_days, offer, score_of
+from hybridsched.heuristics.idle.routes import BEST, CURRENT
 from hybridsched.heuristics.published.cooling import NOW, UNCHANGED, Cooling, accepts, cool
-from hybridsched.heuristics.published.search import Context
+from hybridsched.heuristics.published.order_search import Context
 from hybridsched.heuristics.published.tabu_list import BOTH, LEVEL, NEW_BEST
-from hybridsched.heuristics.rota import BEST, CURRENT
 
 MAX_SESSIONS = 2000  # The change of every move is kept, in a square table.
 

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.jit import inline, kernel
-from hybridsched.heuristics.alternating import Alternations, new_alternations, split
-from hybridsched.heuristics.assembly import (
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.tour.ab_cycles import Alternations, new_alternations, split
+from hybridsched.heuristics.tour.edge_assembly import (
     CHANGED,
     CHILD,
     PARENT,
@@ -24,7 +25,6 @@ from hybridsched.heuristics.assembly import (
     revert,
     set_parents,
 )
-from hybridsched.heuristics.chance import below
 
 _CHILDREN = 20
 

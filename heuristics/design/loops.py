@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.sessions.net import NONE, OBSERVED, REQUIRED, Net
+from hybridsched.heuristics.design.graph import NONE, OBSERVED, REQUIRED, Net
 
 
 class Trail(NamedTuple):

@@ -2,8 +2,8 @@
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.chance import below
-from hybridsched.heuristics.rota import (
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.idle.routes import (
     LANE,
     POSITION,
     SESSION,

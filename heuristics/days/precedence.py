@@ -2,8 +2,8 @@
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.chance import below
-from hybridsched.heuristics.days.board import ABSENT, KEY, NEXT, RANK, ROUTE, Board, depot, touch
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.days.solution import ABSENT, KEY, NEXT, RANK, ROUTE, Board, depot, touch
 
 KEYS = 2**25
 _NODE_BITS = 18

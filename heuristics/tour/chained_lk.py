@@ -11,9 +11,8 @@ from hybridsched.core.arrays import Ints, copy, ints, zeros
 from hybridsched.core.changeovers import Changeovers, changeover, pair_costs, private_copy
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.neighbours import Neighbours
-from hybridsched.heuristics.chains import AWAKE, TOUCHED, Chains, descend, forget, new_chains, wake
-from hybridsched.heuristics.chance import below
-from hybridsched.heuristics.ring import (
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.tour.array_tour import (
     BACKWARDS,
     FLIPS,
     Ring,
@@ -22,6 +21,15 @@ from hybridsched.heuristics.ring import (
     new_ring,
     rewind,
     steps,
+)
+from hybridsched.heuristics.tour.lin_kernighan import (
+    AWAKE,
+    TOUCHED,
+    Chains,
+    descend,
+    forget,
+    new_chains,
+    wake,
 )
 
 _WANDER = 5

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner, kernel
-from hybridsched.heuristics.chance import below, uniform
-from hybridsched.heuristics.sessions.loops import Trail, are_tied, begin, bit, loop_through
-from hybridsched.heuristics.sessions.net import (
+from hybridsched.heuristics.common.rng import below, uniform
+from hybridsched.heuristics.design.graph import (
     NONE,
     OBSERVED,
     Ground,
@@ -25,6 +24,7 @@ from hybridsched.heuristics.sessions.net import (
     spacings,
     unlink,
 )
+from hybridsched.heuristics.design.loops import Trail, are_tied, begin, bit, loop_through
 from hybridsched.survey.limits import MAX_RECEIVERS
 
 _CUT, _SEATED = range(2)

@@ -15,13 +15,15 @@ from hybridsched.core.changeovers import Changeovers
 from hybridsched.core.jit import OPTIONS, kernel
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.heuristics import rota, splices, tour
+from hybridsched.heuristics.common.acceptance import Heat, metropolis
+from hybridsched.heuristics.common.tabu_memory import Memory, consider, prepare
 from hybridsched.heuristics.days import interchange
 from hybridsched.heuristics.days.interchange import Days
-from hybridsched.heuristics.memory import Memory, consider, prepare
-from hybridsched.heuristics.metropolis import Heat, metropolis
-from hybridsched.heuristics.rota import BEST, CURRENT, Rota
-from hybridsched.heuristics.tour import Tour
+from hybridsched.heuristics.idle import moves as splices
+from hybridsched.heuristics.idle import routes as rota
+from hybridsched.heuristics.idle.routes import BEST, CURRENT, Rota
+from hybridsched.heuristics.tour import chained_lk as tour
+from hybridsched.heuristics.tour.chained_lk import Tour
 from hybridsched.runtime.incumbent import Record
 
 Walk = Tour | Rota | Days

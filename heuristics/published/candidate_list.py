@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints, copy, ints, zeros
 from hybridsched.core.jit import inline, kernel
+from hybridsched.heuristics.idle.routes import BEST, CURRENT, SESSION
 from hybridsched.heuristics.published.neighbourhood import (
     Neighbourhood,
     Order,
@@ -11,7 +12,6 @@ from hybridsched.heuristics.published.neighbourhood import (
     change,
 )
 from hybridsched.heuristics.published.tabu_list import TabuList, is_admissible
-from hybridsched.heuristics.rota import BEST, CURRENT, SESSION
 
 
 class Candidates(NamedTuple):

@@ -13,7 +13,15 @@ from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import Changeovers, changeover, pair_costs
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.neighbours import Neighbours
-from hybridsched.heuristics.ring import FLIPS, JOURNAL_LENGTH, Ring, beside, flip, rewind, steps
+from hybridsched.heuristics.tour.array_tour import (
+    FLIPS,
+    JOURNAL_LENGTH,
+    Ring,
+    beside,
+    flip,
+    rewind,
+    steps,
+)
 
 _DEPTH = 6
 # The slots of Chains.counts.

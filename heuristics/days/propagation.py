@@ -8,7 +8,7 @@ from hybridsched.core.jit import inline, inner
 from hybridsched.core.legs import leg
 from hybridsched.core.matching import combine
 from hybridsched.core.timing import CLOSES, LENGTH, OPENS, PERIOD, SETUP, SIZE, drive
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.days.solution import (
     COST,
     DAYS,
     DUE,

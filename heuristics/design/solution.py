@@ -8,9 +8,7 @@ import numpy as np
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
 from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
 from hybridsched.core.jit import kernel
-from hybridsched.heuristics.sessions.interchange import Desk, anneal, new_desk
-from hybridsched.heuristics.sessions.loops import Trail, are_tied, loop_through, new_trail
-from hybridsched.heuristics.sessions.net import (
+from hybridsched.heuristics.design.graph import (
     DISTINCT,
     FORBIDDEN,
     LOPSIDED,
@@ -32,6 +30,8 @@ from hybridsched.heuristics.sessions.net import (
     price,
     unlink,
 )
+from hybridsched.heuristics.design.interchange import Desk, anneal, new_desk
+from hybridsched.heuristics.design.loops import Trail, are_tied, loop_through, new_trail
 from hybridsched.survey.standard import share_of
 
 _PROP_EFFORT = 2000

@@ -8,7 +8,10 @@ from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.timing import LOAD, PERIOD
-from hybridsched.heuristics.days.board import (
+from hybridsched.heuristics.days.edits import is_blocked, put, try_after
+from hybridsched.heuristics.days.precedence import KEYS
+from hybridsched.heuristics.days.propagation import refresh
+from hybridsched.heuristics.days.solution import (
     ABSENT,
     CARRIED,
     COUNT,
@@ -32,9 +35,6 @@ from hybridsched.heuristics.days.board import (
     new_board,
     settle,
 )
-from hybridsched.heuristics.days.clockwork import refresh
-from hybridsched.heuristics.days.edits import is_blocked, put, try_after
-from hybridsched.heuristics.days.ordering import KEYS
 
 
 def laid_out(work: Daywork, order: Ints, alone: bool = False) -> Board:

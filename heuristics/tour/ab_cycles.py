@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.chance import below
+from hybridsched.heuristics.common.rng import below
 
 
 class Alternations(NamedTuple):

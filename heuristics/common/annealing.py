@@ -3,10 +3,10 @@
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.heuristics.memory import NO_MEMORY
-from hybridsched.heuristics.metropolis import no_heat, temperature_for
-from hybridsched.heuristics.tour import Tour
-from hybridsched.heuristics.walk import Walker, wander
+from hybridsched.heuristics.common.acceptance import no_heat, temperature_for
+from hybridsched.heuristics.common.local_search import Walker, wander
+from hybridsched.heuristics.common.tabu_memory import NO_MEMORY
+from hybridsched.heuristics.tour.chained_lk import Tour
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.pacing import Pacer

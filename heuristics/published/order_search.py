@@ -9,12 +9,12 @@ from hybridsched.core.arrays import HUGE, Ints, ints
 from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import Changeovers
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.heuristics.idle.routes import BEST, CURRENT, SESSION, jump
 from hybridsched.heuristics.published import neighbourhood
+from hybridsched.heuristics.published.candidate_list import Candidates, examine
 from hybridsched.heuristics.published.cooling import NOW, Cooling, run_chain
 from hybridsched.heuristics.published.neighbourhood import Neighbourhood
-from hybridsched.heuristics.published.selection import Candidates, examine
 from hybridsched.heuristics.published.tabu_list import TabuList, forbid
-from hybridsched.heuristics.rota import BEST, CURRENT, SESSION, jump
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.pacing import Pacer

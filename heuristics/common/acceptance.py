@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline
-from hybridsched.heuristics.chance import below, uniform
+from hybridsched.heuristics.common.rng import below, uniform
 
 
 class Heat(NamedTuple):

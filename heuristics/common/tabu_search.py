@@ -3,11 +3,11 @@
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.heuristics.memory import new_memory
-from hybridsched.heuristics.metropolis import no_heat
-from hybridsched.heuristics.rota import BEST
-from hybridsched.heuristics.tour import Tour
-from hybridsched.heuristics.walk import Walker, wander
+from hybridsched.heuristics.common.acceptance import no_heat
+from hybridsched.heuristics.common.local_search import Walker, wander
+from hybridsched.heuristics.common.tabu_memory import new_memory
+from hybridsched.heuristics.idle.routes import BEST
+from hybridsched.heuristics.tour.chained_lk import Tour
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.pacing import Pacer

@@ -11,9 +11,9 @@ from scipy.spatial import Delaunay
 from hybridsched.core.arrays import Flags, Ints, ints
 from hybridsched.core.design_problem import Brief, Pair
 from hybridsched.core.jit import kernel
-from hybridsched.heuristics.sessions.draft import Draft
-from hybridsched.heuristics.sessions.loops import Trail, find_path, new_trail
-from hybridsched.heuristics.sessions.net import NONE, OBSERVED, Net
+from hybridsched.heuristics.design.graph import NONE, OBSERVED, Net
+from hybridsched.heuristics.design.loops import Trail, find_path, new_trail
+from hybridsched.heuristics.design.solution import Draft
 from hybridsched.runtime.budget import Budget
 
 # The long way round has more baselines than the one, and is longer than the other times the gap.

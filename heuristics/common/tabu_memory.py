@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.chance import below
+from hybridsched.heuristics.common.rng import below
 
 # The slots of Memory.state. A move is known by the state of the random stream that made it.
 STEP, _TRIED, _CHOICE, _CHOICE_SCORE, _SEED = range(5)

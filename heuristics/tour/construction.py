@@ -6,12 +6,12 @@ from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import pair_costs, private_copy
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
-from hybridsched.heuristics import tour
-from hybridsched.heuristics.chains import wake_all
-from hybridsched.heuristics.chance import below
-from hybridsched.heuristics.memory import NO_MEMORY
-from hybridsched.heuristics.metropolis import no_heat
-from hybridsched.heuristics.walk import Landscape, wander
+from hybridsched.heuristics.common.acceptance import no_heat
+from hybridsched.heuristics.common.local_search import Landscape, wander
+from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.tabu_memory import NO_MEMORY
+from hybridsched.heuristics.tour import chained_lk as tour
+from hybridsched.heuristics.tour.lin_kernighan import wake_all
 from hybridsched.runtime.budget import Budget
 
 _SESSIONS_PER_SLICE = 64

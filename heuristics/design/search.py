@@ -12,11 +12,11 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.design_problem import Brief, Tree, ordered
-from hybridsched.heuristics.chance import new_stream
-from hybridsched.heuristics.sessions.bracing import braces
-from hybridsched.heuristics.sessions.construct import grown, leapfrog
-from hybridsched.heuristics.sessions.draft import Draft
-from hybridsched.heuristics.sessions.net import DISTINCT, REPEATED, THRICE
+from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.design.bracing import braces
+from hybridsched.heuristics.design.construction import grown, leapfrog
+from hybridsched.heuristics.design.graph import DISTINCT, REPEATED, THRICE
+from hybridsched.heuristics.design.solution import Draft
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.pacing import Pacer
 from hybridsched.survey.errors import NoPlanError

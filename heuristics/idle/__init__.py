@@ -1,0 +1,1 @@
+"""Local search on the order and the receivers' routes together, when some receivers are idle."""
