@@ -11,7 +11,6 @@ from design_rules import Demands, broken, is_connected
 
 import hybridsched
 from hybridsched import LocalStation, Network, NoPlanError, Session, Standard, Station
-from hybridsched.core.fewest import fewest_sessions
 from hybridsched.core.preanalysis import forecast
 from hybridsched.designing.posing import brief_for, taking_part
 from hybridsched.formats.standard_toml import SHIPPED
@@ -20,9 +19,10 @@ from hybridsched.heuristics.design import graph as net
 from hybridsched.heuristics.design.construction import leapfrog
 from hybridsched.heuristics.design.search import Search, completed
 from hybridsched.heuristics.design.solution import Draft, tree_costs
-from hybridsched.models.exact import new_solver
-from hybridsched.models.sessions.candidates import candidates
-from hybridsched.models.sessions.selection import Selection
+from hybridsched.models.backends.choice import new_solver
+from hybridsched.models.design.candidates import candidates
+from hybridsched.models.design.counting import fewest_sessions
+from hybridsched.models.design.mip import Selection
 from hybridsched.runtime.budget import Budget
 
 QUICK = {"iterations": 30_000, "threads": 1}

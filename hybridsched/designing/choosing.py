@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.design_problem import Brief, Tree
-from hybridsched.core.fewest import fewest_sessions
 from hybridsched.heuristics.design.graph import REPEAT
 from hybridsched.heuristics.design.search import Search
 from hybridsched.heuristics.design.solution import Draft, tree_costs
-from hybridsched.models.exact import SolverName, new_solver
-from hybridsched.models.sessions.candidates import candidates
-from hybridsched.models.sessions.selection import Selection
+from hybridsched.models.backends.choice import SolverName, new_solver
+from hybridsched.models.design.candidates import candidates
+from hybridsched.models.design.counting import fewest_sessions
+from hybridsched.models.design.mip import Selection
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
 from hybridsched.survey.errors import InputError

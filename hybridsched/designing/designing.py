@@ -20,7 +20,7 @@ from hybridsched.designing.compiling import compile_design_kernels
 from hybridsched.formats.standard_toml import StandardLike, read_standard
 from hybridsched.heuristics.design.construction import tour
 from hybridsched.hybrid.solving import DEFAULT_TIME_LIMIT, require_settings
-from hybridsched.models.exact import SolverName
+from hybridsched.models.backends.choice import SolverName
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import Job, cores
 from hybridsched.survey.design import Design

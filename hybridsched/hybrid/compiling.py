@@ -25,9 +25,10 @@ from hybridsched.hybrid.catalogue import method_for
 from hybridsched.hybrid.improving import walk
 from hybridsched.hybrid.methods import start
 from hybridsched.hybrid.run import Run
-from hybridsched.models import cover, mincut
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
-from hybridsched.models.trees import OneTrees
+from hybridsched.models.idle import cover
+from hybridsched.models.tour import mincut
+from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.compiling import Notice
 from hybridsched.runtime.incumbent import Record

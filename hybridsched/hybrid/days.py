@@ -25,10 +25,10 @@ from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.hybrid import methods
 from hybridsched.hybrid.improving import Search
 from hybridsched.hybrid.run import Run
+from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import columns, counting
 from hybridsched.models.days.exact import prove_by_days, prove_by_plans
 from hybridsched.models.days.partition import Pool
-from hybridsched.models.exact import new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Record
 from hybridsched.runtime.threads import together

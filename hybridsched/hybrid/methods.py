@@ -12,8 +12,8 @@ from hybridsched.heuristics.tour.construction import first_order
 from hybridsched.hybrid.improving import Improver, Search, walk
 from hybridsched.hybrid.proof import bound, has_proof, prove
 from hybridsched.hybrid.run import Run
-from hybridsched.models.cover import bound_by_forest
-from hybridsched.models.trees import OneTrees
+from hybridsched.models.idle.cover import bound_by_forest
+from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
 

@@ -10,12 +10,13 @@ from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
 from hybridsched.formats.files import replacing
 from hybridsched.hybrid.compiling import compile_kernels
-from hybridsched.models import cover
-from hybridsched.models.cycles import Cycles
-from hybridsched.models.exact import SolverName, new_solver, relaxed_bound
-from hybridsched.models.formulations import LinkModel, ranked_programme
-from hybridsched.models.graph import Graph
-from hybridsched.models.states import States, count_arcs
+from hybridsched.models.backends.choice import SolverName, new_solver
+from hybridsched.models.idle import cover
+from hybridsched.models.idle.states import States, count_arcs
+from hybridsched.models.tour.exact import relaxed_bound
+from hybridsched.models.tour.formulations import LinkModel, ranked_programme
+from hybridsched.models.tour.graph import Graph
+from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.errors import InputError, fault, require_choice
 from hybridsched.survey.network import Network
@@ -62,7 +63,7 @@ def write_model(
     base: str | None = None,
 ) -> None:
     """Write a complete PuLP model as `.lp` or `.mps`. Its optimum is the best plan's cost."""
-    from hybridsched.models.with_pulp import to_pulp
+    from hybridsched.models.backends.with_pulp import to_pulp
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):

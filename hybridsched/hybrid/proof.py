@@ -5,13 +5,14 @@ from functools import partial
 
 from hybridsched.core.problem import Problem
 from hybridsched.hybrid.run import Run
-from hybridsched.models import cover
-from hybridsched.models.branching import Tree, relax
-from hybridsched.models.cycles import Cycles
-from hybridsched.models.exact import close_cycles, close_links, new_solver
-from hybridsched.models.lp import Relaxation
-from hybridsched.models.orders import search_orders
-from hybridsched.models.states import States, count_arcs, places
+from hybridsched.models.backends.choice import new_solver
+from hybridsched.models.idle import cover
+from hybridsched.models.idle.branch_and_bound import search_orders
+from hybridsched.models.idle.states import States, count_arcs, places
+from hybridsched.models.tour.branch_and_cut import Tree, relax
+from hybridsched.models.tour.exact import close_cycles, close_links
+from hybridsched.models.tour.relaxation import Relaxation
+from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
 

@@ -9,8 +9,8 @@ from hybridsched.core.arrays import Ints
 from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.rng import new_stream
-from hybridsched.models.branching import Tree
-from hybridsched.models.exact import SolverName
+from hybridsched.models.backends.choice import SolverName
+from hybridsched.models.tour.branch_and_cut import Tree
 from hybridsched.runtime.incumbent import Aside, Record
 
 

@@ -19,7 +19,7 @@ from hybridsched.hybrid.posing import Past, Posed
 from hybridsched.hybrid.rounds import auto_on_cluster
 from hybridsched.hybrid.run import Run
 from hybridsched.hybrid.watching import GIVEN, Watch
-from hybridsched.models.exact import SolverName, new_solver
+from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Record

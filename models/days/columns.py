@@ -11,8 +11,8 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints
 from hybridsched.core.day_data import Daywork
+from hybridsched.models.backends.programme import less_noise
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
-from hybridsched.models.programme import less_noise
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 

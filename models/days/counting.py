@@ -7,8 +7,8 @@ from hybridsched.core.day_data import Daywork
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.presolve import shortest_ways
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
-from hybridsched.models.graph import Graph
-from hybridsched.models.lp import Relaxation
+from hybridsched.models.tour.graph import Graph
+from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 

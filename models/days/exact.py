@@ -8,12 +8,12 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.timing import LENGTH
+from hybridsched.models.backends.programme import Solver
 from hybridsched.models.days.columns import Prices, day_range
 from hybridsched.models.days.counting import lead_times
 from hybridsched.models.days.labels import Label, Labeller, TooLargeError
 from hybridsched.models.days.partition import Day, Pool
 from hybridsched.models.days.pricing import Resource, completions
-from hybridsched.models.programme import Solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.survey.errors import NoPlanError

@@ -9,8 +9,8 @@ from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.assignment import route_costs
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.problem import Schedule
+from hybridsched.models.backends.programme import Programme, Solver
 from hybridsched.models.days.columns import Master, day_range
-from hybridsched.models.programme import Programme, Solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 

@@ -14,8 +14,8 @@ from scipy import sparse
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
 from hybridsched.core.jit import kernel
-from hybridsched.models.graph import Cut, Graph, stacked
-from hybridsched.models.separation import TOLERANCE, violated_cuts
+from hybridsched.models.tour.graph import Cut, Graph, stacked
+from hybridsched.models.tour.separation import TOLERANCE, violated_cuts
 from hybridsched.runtime.budget import Budget
 
 _CORE_ARCS_PER_NODE = 5

@@ -13,8 +13,8 @@ from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.assignment import assign, follow
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.models.graph import Graph
-from hybridsched.models.states import States
+from hybridsched.models.idle.states import States
+from hybridsched.models.tour.graph import Graph
 from hybridsched.runtime.budget import Budget
 
 

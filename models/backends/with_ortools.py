@@ -8,7 +8,7 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 from hybridsched.core.arrays import Ints
-from hybridsched.models.programme import Circuit, Outcome, Programme, less_noise
+from hybridsched.models.backends.programme import Circuit, Outcome, Programme, less_noise
 from hybridsched.runtime.budget import Budget
 
 

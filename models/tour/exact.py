@@ -1,33 +1,19 @@
 """Runs the exact formulations, and their relaxations, on a solver of the user's choice."""
 
 import itertools
-from typing import Literal
 
 import numpy as np
 
 from hybridsched.core.arrays import zeros
 from hybridsched.core.problem import Problem
-from hybridsched.models.cycles import Cycles
-from hybridsched.models.formulations import LinkModel, add_cuts, arc_programme
-from hybridsched.models.graph import Graph
-from hybridsched.models.lp import Relaxation
-from hybridsched.models.programme import Circuit, Solver
-from hybridsched.models.separation import violated_cuts
+from hybridsched.models.backends.programme import Circuit, Solver
+from hybridsched.models.tour.formulations import LinkModel, add_cuts, arc_programme
+from hybridsched.models.tour.graph import Graph
+from hybridsched.models.tour.relaxation import Relaxation
+from hybridsched.models.tour.separation import violated_cuts
+from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
-
-SolverName = Literal["cpsat", "highs", "cbc"]
-
-
-def new_solver(name: SolverName, threads: int = 1, seed: int = 0) -> Solver:
-    """Each back end takes a while to import, so only the chosen one is loaded."""
-    if name == "cpsat":
-        from hybridsched.models.with_ortools import CpSat
-
-        return CpSat(threads, seed)
-    from hybridsched.models.with_pulp import Cbc, Highs
-
-    return Highs(seed) if name == "highs" else Cbc(seed)
 
 
 def close_cycles(

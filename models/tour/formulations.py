@@ -9,8 +9,8 @@ from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.assignment import Occupations, assign
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.models.graph import Cut, Graph
-from hybridsched.models.programme import Programme
+from hybridsched.models.backends.programme import Programme
+from hybridsched.models.tour.graph import Cut, Graph
 
 
 def arc_programme(graph: Graph) -> Programme:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import Flags, Floats, Ints, zeros
-from hybridsched.models.graph import Cut, Graph
-from hybridsched.models.mincut import cuts_below, label_components, min_cut, new_pipes
+from hybridsched.models.tour.graph import Cut, Graph
+from hybridsched.models.tour.mincut import cuts_below, label_components, min_cut, new_pipes
 
 TOLERANCE = 1e-6
 # Up to this many nodes, plain branching is done sooner than the means of shortening it.

@@ -14,7 +14,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
-from hybridsched.models.programme import Programme, Solver
+from hybridsched.models.backends.programme import Programme, Solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.standard import share_of
 

@@ -14,7 +14,7 @@ from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem
-from hybridsched.models.all_pairs import find_better, ranked
+from hybridsched.models.tour.all_pairs import find_better, ranked
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 

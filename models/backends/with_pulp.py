@@ -15,7 +15,7 @@ import numpy as np
 import pulp
 
 from hybridsched.core.arrays import Ints
-from hybridsched.models.programme import Circuit, Outcome, Programme, less_noise
+from hybridsched.models.backends.programme import Circuit, Outcome, Programme, less_noise
 from hybridsched.runtime.budget import Budget
 
 

@@ -14,7 +14,7 @@ from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.legs import leg_table
 from hybridsched.core.problem import Problem
-from hybridsched.models.graph import Graph, Target
+from hybridsched.models.tour.graph import Graph, Target
 from hybridsched.runtime.budget import Budget
 
 _FAR = HUGE

@@ -10,8 +10,8 @@ from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import Legs, leg, leg_table
 from hybridsched.core.problem import Problem
-from hybridsched.models.graph import Graph, Target
-from hybridsched.models.lp import Relaxation
+from hybridsched.models.tour.graph import Graph, Target
+from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 

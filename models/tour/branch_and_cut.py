@@ -6,9 +6,9 @@ import threading
 
 import numpy as np
 
-from hybridsched.models.cycles import Cycles
-from hybridsched.models.lp import Relaxation
-from hybridsched.models.separation import SMALL_GRAPH, TOLERANCE
+from hybridsched.models.tour.relaxation import Relaxation
+from hybridsched.models.tour.separation import SMALL_GRAPH, TOLERANCE
+from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 

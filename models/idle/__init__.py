@@ -1,0 +1,1 @@
+"""Exact models and bounds for networks in which some receivers are idle."""
