@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import hybridsched
-from hybridsched.hybrid.compiling import compile_kernels
+from hybridsched.solver.warm_up import compile_kernels
 
 DAY, SESSION, SETUP = 540, 45, 10
 RULES = {"day": "08:00-17:00", "session_minutes": SESSION, "setup_minutes": SETUP}

@@ -18,7 +18,7 @@ from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.tour.chained_lk import order_of
-from hybridsched.hybrid.compiling import compile_kernels
+from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.rules import Rules
 
 _MODULES = {

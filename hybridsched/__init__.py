@@ -9,16 +9,16 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hybridsched.designing.assessing import assess
-    from hybridsched.designing.designing import design
     from hybridsched.formats.choosing import read_plan, write
     from hybridsched.formats.networks import read, read_stations
     from hybridsched.formats.osrm import road_table
     from hybridsched.formats.standard_toml import read_standard
-    from hybridsched.hybrid.modelling import lower_bound, write_model
-    from hybridsched.hybrid.replanning import replan
-    from hybridsched.hybrid.solving import solve
     from hybridsched.instances.generator import generate
+    from hybridsched.solver.design.assess import assess
+    from hybridsched.solver.design.design import design
+    from hybridsched.solver.orders.full_models import lower_bound, write_model
+    from hybridsched.solver.replan import replan
+    from hybridsched.solver.solve import solve
     from hybridsched.studies.comparing import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.assessment import Assessment
@@ -68,17 +68,17 @@ __all__ = [
 
 # The solvers take a second to import, so each name is loaded when it is first used.
 _HOMES = {
-    "designing.assessing": ("assess",),
-    "designing.designing": ("design",),
-    "designing.outcome": ("Design",),
+    "solver.design.assess": ("assess",),
+    "solver.design.design": ("design",),
+    "survey.design": ("Design",),
     "formats.choosing": ("read_plan", "write"),
     "formats.networks": ("read", "read_stations"),
     "formats.osrm": ("road_table",),
     "formats.standard_toml": ("read_standard",),
-    "hybrid.modelling": ("lower_bound", "write_model"),
-    "hybrid.replanning": ("replan",),
-    "hybrid.result": ("Progress", "Result"),
-    "hybrid.solving": ("solve",),
+    "solver.orders.full_models": ("lower_bound", "write_model"),
+    "solver.replan": ("replan",),
+    "survey.result": ("Progress", "Result"),
+    "solver.solve": ("solve",),
     "instances.generator": ("generate",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison",),

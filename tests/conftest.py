@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from hybridsched.hybrid.compiling import compile_kernels
+from hybridsched.solver.warm_up import compile_kernels
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -6,7 +6,8 @@ import signal
 import pytest
 
 import hybridsched
-from hybridsched.hybrid import evolution, rounds
+from hybridsched.solver.orders import distributed as rounds
+from hybridsched.solver.orders import genetic as evolution
 
 
 def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):

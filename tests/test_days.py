@@ -20,9 +20,9 @@ from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import schedule_of
 from hybridsched.heuristics.days.search import DayWalker
 from hybridsched.heuristics.idle.routes import CURRENT
-from hybridsched.hybrid.days import offer_order
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
+from hybridsched.solver.days import offer_order
 from hybridsched.survey.rules import Rules
 
 DAY = {"day": "08:00-17:00", "session_minutes": 60, "base": "a"}

@@ -15,7 +15,6 @@ import hybridsched
 from hybridsched.core import changeovers
 from hybridsched.core import problem as integers
 from hybridsched.core.neighbours import nearest
-from hybridsched.hybrid import modelling
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.idle import cover, states
 from hybridsched.models.idle.branch_and_bound import search_orders
@@ -30,6 +29,7 @@ from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
+from hybridsched.solver.orders import full_models as modelling
 from hybridsched.survey.checker import judge
 
 SOLVERS = ["cpsat", "highs", "cbc"]

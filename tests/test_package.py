@@ -65,8 +65,8 @@ def test_layers_import_only_downwards(folder, allowed):
 def test_no_kernel_is_left_to_compile_on_the_clock():
     code = """
 import hybridsched
-from hybridsched.hybrid.catalogue import NAMES
-from hybridsched.hybrid.compiling import compile_kernels
+from hybridsched.solver.registry import NAMES
+from hybridsched.solver.warm_up import compile_kernels
 from numba.core.dispatcher import Dispatcher
 import gc
 

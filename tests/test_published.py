@@ -16,8 +16,8 @@ from hybridsched.heuristics.published import cooling, neighbourhood, osman, sale
 from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.neighbourhood import SHIFT_EARLIER, SHIFT_LATER, SWAP
 from hybridsched.heuristics.published.order_search import Context, Search
-from hybridsched.hybrid.catalogue import PUBLISHED
 from hybridsched.runtime.budget import Budget
+from hybridsched.solver.registry import PUBLISHED
 from hybridsched.studies.comparison import relative_deviation, relative_reduction
 
 SEYCHELLES = hybridsched.read("synthetic-seychelles")

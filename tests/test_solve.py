@@ -10,7 +10,7 @@ from oracle import case, line_network
 import hybridsched
 from hybridsched import InputError, Network, Plan, Session, Step, TravelTable, check, solve
 from hybridsched.core import changeovers, problem
-from hybridsched.hybrid import methods, proof
+from hybridsched.solver.orders import methods, proof
 
 METHODS = ["auto", "exact", "tabu", "anneal"]
 

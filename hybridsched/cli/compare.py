@@ -39,8 +39,8 @@ def compare(
 ) -> None:
     """Measure methods against each other, and against the optimum."""
     from hybridsched.formats.choosing import require_output
-    from hybridsched.hybrid.catalogue import NAMES
     from hybridsched.report.comparison import describe_comparison
+    from hybridsched.solver.registry import NAMES
 
     for path in out or []:
         require_output(hybridsched.Comparison, path, networks)

@@ -19,8 +19,8 @@ def assessment_of(result: Result) -> Assessment | None:
     """That of the sessions which a plan observes, if its network has baselines or a standard."""
     if not result._network._is_designed:
         return None
-    from hybridsched.designing.assessing import assess
     from hybridsched.formats.standard_toml import read_standard
+    from hybridsched.solver.design.assess import assess
 
     network = amended(result._network, result.plan, result._rules.receivers)
     standard = read_standard(network.standard or "double")

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, Unpack
 
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.published.parameters import Value
-from hybridsched.hybrid.catalogue import NAMES, PUBLISHED, method_for, settings_of, suits
-from hybridsched.hybrid.compiling import compile_kernels
-from hybridsched.hybrid.solving import require_settings
 from hybridsched.runtime.executors import cluster_client, local_processes
 from hybridsched.runtime.threads import cores
+from hybridsched.solver.registry import NAMES, PUBLISHED, method_for, settings_of, suits
+from hybridsched.solver.solve import require_settings
+from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.studies.comparison import Comparison, Entry, relative_deviation, relative_reduction
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Outcome, Trial, fingerprint, perform

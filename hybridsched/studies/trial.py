@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from hybridsched.hybrid.solving import solve
+from hybridsched.solver.solve import solve
 from hybridsched.survey.network import Network
 
 Outcome = dict[str, Any]

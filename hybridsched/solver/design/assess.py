@@ -8,17 +8,17 @@ import numpy as np
 
 from hybridsched.core.design_problem import Brief
 from hybridsched.core.preanalysis import forecast
-from hybridsched.designing.compiling import compile_design_kernels
-from hybridsched.designing.posing import (
+from hybridsched.formats.standard_toml import StandardLike, read_standard
+from hybridsched.heuristics.design.search import retied
+from hybridsched.runtime.budget import Budget
+from hybridsched.solver.design.request import (
     brief_for,
     require_two,
     taking_part,
     with_baselines,
     with_control,
 )
-from hybridsched.formats.standard_toml import StandardLike, read_standard
-from hybridsched.heuristics.design.search import retied
-from hybridsched.runtime.budget import Budget
+from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.survey.assessment import Assessment, BaselineForecast, StationForecast
 from hybridsched.survey.audit import audit, tallies
 from hybridsched.survey.errors import InputError

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hybridsched.core.problem import Problem
-from hybridsched.hybrid.posing import Posed
 from hybridsched.runtime.incumbent import LISTED, Record
 from hybridsched.runtime.threads import Job
+from hybridsched.solver.request import Posed
 from hybridsched.survey.checker import changeover_costs, total, violations
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.plan import Plan

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hybridsched.hybrid.posing import Past
-from hybridsched.hybrid.solving import solve
+from hybridsched.solver.request import Past
+from hybridsched.solver.solve import solve
 from hybridsched.survey.amending import amended, is_foreign, whole_name
 from hybridsched.survey.checker import changeover_costs, total, violations
 from hybridsched.survey.clock import date_of

@@ -21,10 +21,6 @@ from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DayWalker, Rebuilder
 from hybridsched.heuristics.tour.construction import random_cycle
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
-from hybridsched.hybrid.catalogue import method_for
-from hybridsched.hybrid.improving import walk
-from hybridsched.hybrid.methods import start
-from hybridsched.hybrid.run import Run
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.models.idle import cover
 from hybridsched.models.tour import mincut
@@ -33,6 +29,10 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.compiling import Notice
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.threads import cores
+from hybridsched.solver.orders.methods import start
+from hybridsched.solver.orders.search import walk
+from hybridsched.solver.registry import method_for
+from hybridsched.solver.run import Run
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable

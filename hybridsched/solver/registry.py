@@ -13,9 +13,10 @@ from hybridsched.heuristics.published.parameters import Settings, Value
 from hybridsched.heuristics.published.route_search import MAX_SESSIONS
 from hybridsched.heuristics.published.saleh_dare import GpsSa, GpsTs, SaOpt
 from hybridsched.heuristics.published.ts_sa import TsSa
-from hybridsched.hybrid import days, methods
-from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget
+from hybridsched.solver import days
+from hybridsched.solver.orders import methods
+from hybridsched.solver.run import Run
 from hybridsched.survey.errors import InputError, require_choice
 
 Method = Callable[[Run, Budget], None]

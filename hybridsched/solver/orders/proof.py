@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from hybridsched.core.problem import Problem
-from hybridsched.hybrid.run import Run
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.idle import cover
 from hybridsched.models.idle.branch_and_bound import search_orders
@@ -15,6 +14,7 @@ from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
+from hybridsched.solver.run import Run
 
 _MAX_PRICED_ARCS = 40_000_000
 _MAX_STATE_ARCS = 1_500_000

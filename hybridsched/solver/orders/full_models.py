@@ -9,7 +9,6 @@ from typing import Literal, get_args
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
 from hybridsched.formats.files import replacing
-from hybridsched.hybrid.compiling import compile_kernels
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.models.idle import cover
 from hybridsched.models.idle.states import States, count_arcs
@@ -18,6 +17,7 @@ from hybridsched.models.tour.formulations import LinkModel, ranked_programme
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
+from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.errors import InputError, fault, require_choice
 from hybridsched.survey.network import Network
 from hybridsched.survey.rules import Objective, Rules

@@ -6,11 +6,11 @@ from functools import partial
 from hybridsched.core.arrays import Ints
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.local_search import Landscape, Walker
-from hybridsched.hybrid.evolution import Breeder
-from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.threads import together
+from hybridsched.solver.orders.genetic import Breeder
+from hybridsched.solver.run import Run
 
 Search = Callable[[Walker, Record, Budget, Ints], None]
 

@@ -9,13 +9,13 @@ from hybridsched.heuristics.published import order_search as published_search
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.order_search import Context
 from hybridsched.heuristics.tour.construction import first_order
-from hybridsched.hybrid.improving import Improver, Search, walk
-from hybridsched.hybrid.proof import bound, has_proof, prove
-from hybridsched.hybrid.run import Run
 from hybridsched.models.idle.cover import bound_by_forest
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
+from hybridsched.solver.orders.proof import bound, has_proof, prove
+from hybridsched.solver.orders.search import Improver, Search, walk
+from hybridsched.solver.run import Run
 
 _NEIGHBOURS = 10
 _CANDIDATES = 6

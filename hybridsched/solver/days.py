@@ -22,9 +22,6 @@ from hybridsched.heuristics.days.solution import figures
 from hybridsched.heuristics.published.order_search import Context
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
-from hybridsched.hybrid import methods
-from hybridsched.hybrid.improving import Search
-from hybridsched.hybrid.run import Run
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import columns, counting
 from hybridsched.models.days.exact import prove_by_days, prove_by_plans
@@ -32,6 +29,9 @@ from hybridsched.models.days.partition import Pool
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Record
 from hybridsched.runtime.threads import together
+from hybridsched.solver.orders import methods
+from hybridsched.solver.orders.search import Search
+from hybridsched.solver.run import Run
 
 _FIRST_LOOK_MOVES = 100  # For each session.
 _ROUNDS = 4

@@ -17,13 +17,13 @@ from hybridsched.core.arrays import Ints
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common.local_search import Landscape
-from hybridsched.hybrid.compiling import compile_kernels
-from hybridsched.hybrid.evolution import Breeder
-from hybridsched.hybrid.methods import auto, prepared
-from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.threads import together
+from hybridsched.solver.orders.genetic import Breeder
+from hybridsched.solver.orders.methods import auto, prepared
+from hybridsched.solver.run import Run
+from hybridsched.solver.warm_up import compile_kernels
 
 NAME = "search on the cluster"
 _ROUNDS = 4

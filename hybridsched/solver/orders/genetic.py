@@ -11,9 +11,9 @@ from hybridsched.heuristics.common.local_search import Landscape
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.construction import descended, random_cycle
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
-from hybridsched.hybrid.run import Run
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
+from hybridsched.solver.run import Run
 
 NAME = "edge assembly"
 _PATIENCE = 12

@@ -12,18 +12,18 @@ from typing import Unpack, get_args
 
 from hybridsched.core.day_data import Daywork
 from hybridsched.core.presolve import refuse_the_impossible
-from hybridsched.hybrid.catalogue import PUBLISHED, method_for
-from hybridsched.hybrid.compiling import compile_kernels
-from hybridsched.hybrid.days import note_listed, offer_order
-from hybridsched.hybrid.posing import Past, Posed
-from hybridsched.hybrid.rounds import auto_on_cluster
-from hybridsched.hybrid.run import Run
-from hybridsched.hybrid.watching import GIVEN, Watch
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Record
 from hybridsched.runtime.threads import Job, cores
+from hybridsched.solver.days import note_listed, offer_order
+from hybridsched.solver.orders.distributed import auto_on_cluster
+from hybridsched.solver.registry import PUBLISHED, method_for
+from hybridsched.solver.reporting import GIVEN, Watch
+from hybridsched.solver.request import Past, Posed
+from hybridsched.solver.run import Run
+from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.checker import judge
 from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, require_choice

@@ -13,16 +13,16 @@ from typing import cast, get_args
 import numpy as np
 
 from hybridsched.core.design_problem import Brief, Tree
-from hybridsched.designing import posing
-from hybridsched.designing.assessing import assess
-from hybridsched.designing.choosing import METHODS, Choice
-from hybridsched.designing.compiling import compile_design_kernels
 from hybridsched.formats.standard_toml import StandardLike, read_standard
 from hybridsched.heuristics.design.construction import tour
-from hybridsched.hybrid.solving import DEFAULT_TIME_LIMIT, require_settings
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import Job, cores
+from hybridsched.solver.design import request as posing
+from hybridsched.solver.design.assess import assess
+from hybridsched.solver.design.methods import METHODS, Choice
+from hybridsched.solver.design.warm_up import compile_design_kernels
+from hybridsched.solver.solve import DEFAULT_TIME_LIMIT, require_settings
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, require_choice, some, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
