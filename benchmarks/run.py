@@ -18,7 +18,7 @@ from peers import PEERS
 from tables import plot, table
 
 import hybridsched
-from hybridsched.formats.network_json import network_to_json
+from hybridsched.readers.network_json import network_to_json
 from hybridsched.runtime.threads import cores
 
 _GENERATED = {

@@ -9,11 +9,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hybridsched.formats.choosing import read_plan, write
-    from hybridsched.formats.networks import read, read_stations
-    from hybridsched.formats.osrm import road_table
-    from hybridsched.formats.standard_toml import read_standard
     from hybridsched.instances.generator import generate
+    from hybridsched.readers.networks import read, read_stations
+    from hybridsched.readers.osrm import road_table
+    from hybridsched.readers.standard_toml import read_standard
     from hybridsched.solver.design.assess import assess
     from hybridsched.solver.design.design import design
     from hybridsched.solver.orders.full_models import lower_bound, write_model
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.travel import TravelTable
+    from hybridsched.writers.registry import read_plan, write
 
 __all__ = [
     "Assessment",
@@ -71,10 +71,10 @@ _HOMES = {
     "solver.design.assess": ("assess",),
     "solver.design.design": ("design",),
     "survey.design": ("Design",),
-    "formats.choosing": ("read_plan", "write"),
-    "formats.networks": ("read", "read_stations"),
-    "formats.osrm": ("road_table",),
-    "formats.standard_toml": ("read_standard",),
+    "writers.registry": ("read_plan", "write"),
+    "readers.networks": ("read", "read_stations"),
+    "readers.osrm": ("road_table",),
+    "readers.standard_toml": ("read_standard",),
     "solver.orders.full_models": ("lower_bound", "write_model"),
     "solver.replan": ("replan",),
     "survey.result": ("Progress", "Result"),

@@ -3,8 +3,8 @@
 from functools import partial
 from pathlib import Path
 
-from hybridsched.formats.network_json import network_to_json
 from hybridsched.instances.generator import generate
+from hybridsched.readers.network_json import network_to_json
 
 _STAND_IN = "Synthetic stand-in with the size of the {} network; not its data."
 RECIPES = {

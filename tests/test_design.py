@@ -12,7 +12,6 @@ from design_rules import Demands, broken, is_connected
 import hybridsched
 from hybridsched import LocalStation, Network, NoPlanError, Session, Standard, Station
 from hybridsched.core.preanalysis import forecast
-from hybridsched.formats.standard_toml import SHIPPED
 from hybridsched.heuristics.common.rng import new_stream
 from hybridsched.heuristics.design import graph as net
 from hybridsched.heuristics.design.construction import leapfrog
@@ -22,6 +21,7 @@ from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.design.candidates import candidates
 from hybridsched.models.design.counting import fewest_sessions
 from hybridsched.models.design.mip import Selection
+from hybridsched.readers.standard_toml import SHIPPED
 from hybridsched.runtime.budget import Budget
 from hybridsched.solver.design.request import brief_for, taking_part
 

@@ -9,7 +9,7 @@ import pytest
 from test_formats import table_of
 
 from hybridsched import InputError, Station, read, road_table
-from hybridsched.formats import osrm
+from hybridsched.readers import osrm
 
 STATIONS = [Station(f"M{n}", 50, n) for n in range(7)]
 

@@ -10,8 +10,8 @@ from oracle import line_network
 
 import hybridsched
 from hybridsched import InputError, Network, Session, Station, check, read_plan, solve
-from hybridsched.report.routes import routes, sheet
-from hybridsched.report.text import describe_verdict
+from hybridsched.writers.route_map import routes, sheet
+from hybridsched.writers.text import describe_verdict
 
 NAMES = ["=1+1", "</script>", "[red]Příbram", "$x^$ & <b>", "007"]
 # The network straddles the 180th meridian.

@@ -9,8 +9,8 @@ import pytest
 from pyproj import Transformer
 
 from hybridsched import InputError, InputWarning, LocalStation, read_stations
-from hybridsched.formats import files
-from hybridsched.formats.numbers import angle, number
+from hybridsched.readers import files
+from hybridsched.readers.numbers import angle, number
 
 MARKS = [("007", -37.8, 144.95), ("Příbram 2", -37.825, 145.0125), ("12", -37.75, 144.875)]
 

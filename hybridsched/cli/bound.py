@@ -30,7 +30,7 @@ def bound(
     reading: Options,
 ) -> None:
     """Give a relaxation's lower bound, without a plan."""
-    from hybridsched.report.text import with_unit
+    from hybridsched.writers.text import with_unit
 
     given = hybridsched.read(network, **reading)
     value = hybridsched.lower_bound(

@@ -41,7 +41,7 @@ def check(
         return
     if reports or any(value not in (None, []) for value in standard.values()):
         raise InputError("a standard and --out are for a network's sessions; leave out the plan.")
-    from hybridsched.report.text import describe_verdict
+    from hybridsched.writers.text import describe_verdict
 
     network, plan = network_and_plan(network, plan, reading)
     given, steps = hybridsched.read(network, **reading), hybridsched.read_plan(plan)
@@ -64,9 +64,9 @@ def _check_sessions(
     standard: Options,
     reading: Options,
 ) -> None:
-    from hybridsched.formats.choosing import require_output
-    from hybridsched.formats.networks import PARTS
-    from hybridsched.report.net import describe_assessment
+    from hybridsched.readers.networks import PARTS
+    from hybridsched.writers.assessment import describe_assessment
+    from hybridsched.writers.registry import require_output
 
     for report in reports:
         require_output(hybridsched.Assessment, report, [path, *(reading[p] for p in PARTS)])

@@ -38,9 +38,9 @@ def compare(
     rules: Options,
 ) -> None:
     """Measure methods against each other, and against the optimum."""
-    from hybridsched.formats.choosing import require_output
-    from hybridsched.report.comparison import describe_comparison
     from hybridsched.solver.registry import NAMES
+    from hybridsched.writers.comparison import describe_comparison
+    from hybridsched.writers.registry import require_output
 
     for path in out or []:
         require_output(hybridsched.Comparison, path, networks)

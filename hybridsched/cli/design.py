@@ -43,12 +43,12 @@ def design(
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = options.stop_on_ctrl_c()
     from hybridsched.cli.keeping import to_keep
-    from hybridsched.formats.design_folder import FILES, require_folder
-    from hybridsched.formats.files import spare_copy
-    from hybridsched.formats.networks import STANDARD_FILE, parts_of, stations_at
-    from hybridsched.formats.reading import Reading
-    from hybridsched.report.live import live_line
-    from hybridsched.report.net import describe_assessment
+    from hybridsched.readers.files import spare_copy
+    from hybridsched.readers.networks import STANDARD_FILE, parts_of, stations_at
+    from hybridsched.readers.options import Reading
+    from hybridsched.writers.assessment import describe_assessment
+    from hybridsched.writers.design_folder import FILES, require_folder
+    from hybridsched.writers.live import live_line
 
     require_folder(out, force)
     stations = stations_at(file, read := Reading(**reading))

@@ -3,9 +3,9 @@
 
 def examples() -> None:
     """List the shipped networks. Give any command one's name."""
-    from hybridsched.formats.document import read_document
     from hybridsched.instances.catalogue import example_paths
-    from hybridsched.report.text import columns
+    from hybridsched.readers.document import read_document
+    from hybridsched.writers.text import columns
 
     rows = [["Name", "Stations", "Sessions", "Receivers", "What it is"]]
     for name, path in example_paths().items():

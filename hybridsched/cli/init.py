@@ -16,8 +16,8 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a workbook to fill in, with an example in it."""
-    from hybridsched.formats.files import replacing
-    from hybridsched.formats.plan_workbook import write_template
+    from hybridsched.readers.files import replacing
+    from hybridsched.writers.plan_workbook import write_template
 
     if file.suffix.lower() != ".xlsx":
         raise fault(str(file), "the template is a workbook, so its name must end in .xlsx.")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridsched.cli.planning import plan_in
-from hybridsched.formats.networks import sessions_at
-from hybridsched.formats.reading import Reading
+from hybridsched.readers.networks import sessions_at
+from hybridsched.readers.options import Reading
 from hybridsched.survey.amending import amended, is_foreign
 from hybridsched.survey.errors import InputError, fault, quoted
 from hybridsched.survey.network import Network, Session, Stations

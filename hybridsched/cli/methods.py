@@ -5,8 +5,8 @@ from dataclasses import fields
 
 def methods() -> None:
     """List the methods, with the parameters of the published ones."""
-    from hybridsched.report.text import columns
     from hybridsched.solver.registry import OWN, PUBLISHED
+    from hybridsched.writers.text import columns
 
     print(f"{', '.join(OWN)}: the product's own methods, which tune themselves")
     for name, settings in PUBLISHED.items():

@@ -43,11 +43,11 @@ def plan_with(
 ) -> None:
     """`planner` takes a network and the options of `solve`. `marked` is a plan it continues."""
     stop = options.stop_on_ctrl_c()
-    from hybridsched.formats.choosing import require_output, require_output_possible
-    from hybridsched.formats.files import spare_copy
-    from hybridsched.formats.networks import PARTS
-    from hybridsched.report.live import describe_progress, live_line
-    from hybridsched.report.text import describe_result
+    from hybridsched.readers.files import spare_copy
+    from hybridsched.readers.networks import PARTS
+    from hybridsched.writers.live import describe_progress, live_line
+    from hybridsched.writers.registry import require_output, require_output_possible
+    from hybridsched.writers.text import describe_result
 
     for path in out:
         require_output(hybridsched.Result, path, [network, *(reading[part] for part in PARTS)])
@@ -77,7 +77,7 @@ def plan_with(
     if given.standard is not None and (
         result.plan.dropped_stations or result.plan.dropped_receivers
     ):
-        from hybridsched.report.net import assessment_of
+        from hybridsched.writers.assessment import assessment_of
 
         assessment = assessment_of(result)
         if assessment and assessment.violations:

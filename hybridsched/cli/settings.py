@@ -32,7 +32,7 @@ def remembers(command: Command) -> Command:
     def filling_in(
         context: Any, settings: Path | None, no_settings: bool, save_settings: bool, **given: Any
     ) -> None:
-        from hybridsched.formats.settings import read_toml, write_toml
+        from hybridsched.readers.settings import read_toml, write_toml
 
         path = settings or _usual_path(given)
         flags = {key: given[n] for key, n in _KEYS.items() if _was_typed(context, n)}
@@ -54,7 +54,7 @@ def remembers(command: Command) -> Command:
 
 
 def _usual_path(given: dict[str, Any]) -> Path | None:
-    from hybridsched.formats.settings import settings_path
+    from hybridsched.readers.settings import settings_path
 
     network = given["network"] if given.get("plan", True) or not given["sessions"] else None
     home = network or given["sessions"]

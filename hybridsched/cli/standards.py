@@ -19,8 +19,8 @@ def standards(
     name: Annotated[str | None, Argument(metavar="NAME", help="The one to print.")] = None,
 ) -> None:
     """List the standards for `design`, or print one as a file to edit."""
-    from hybridsched.formats.standard_toml import SHIPPED, read_standard, standard_text
-    from hybridsched.report.text import columns
+    from hybridsched.readers.standard_toml import SHIPPED, read_standard, standard_text
+    from hybridsched.writers.text import columns
 
     if name is not None:
         sys.stdout.buffer.write(standard_text(read_standard(name)).encode())  # TOML is UTF-8.
@@ -33,7 +33,7 @@ def chosen_standard(
     given: Options, stations: Sequence["Station | LocalStation"], usual: Standard | None
 ) -> Standard:
     """The named standard or else the usual one, with what the other options add or replace."""
-    from hybridsched.formats.standard_toml import read_standard
+    from hybridsched.readers.standard_toml import read_standard
 
     standard, known = (
         read_standard(given["standard"] or usual or "double"),

@@ -12,7 +12,7 @@ def stations(
     file: options.StationsPath, as_json: options.AsJson = False, *, reading: Options
 ) -> None:
     """Show the stations in a file, as they were understood."""
-    from hybridsched.report.text import columns
+    from hybridsched.writers.text import columns
 
     found = hybridsched.read_stations(file, **reading)
     local = any(isinstance(station, hybridsched.LocalStation) for station in found)

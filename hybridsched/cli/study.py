@@ -23,8 +23,8 @@ def study(
     cluster: options.Cluster = None,
 ) -> None:
     """Repeat the Seychelles paper's studies of gps-sa's and gps-ts's parameters."""
-    from hybridsched.report.comparison import describe_comparison
     from hybridsched.studies.seychelles import STUDIES
+    from hybridsched.writers.comparison import describe_comparison
 
     given = [hybridsched.read(network) for network in networks]
     try:

@@ -27,7 +27,7 @@ def resumable(
     journal: Path | None, request: object, folder: Path
 ) -> Iterator[tuple[Path, Callable[[int, int], None]]]:
     """Gives a journal and a progress callback. An unnamed journal is removed after success."""
-    from hybridsched.report.live import live_line
+    from hybridsched.writers.live import live_line
 
     folder = folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
     digest = hashlib.sha256(ascii(request).encode()).hexdigest()[:8]

@@ -4,8 +4,8 @@ import json
 import os
 from pathlib import Path
 
-from hybridsched.formats.document import FORMAT
-from hybridsched.formats.files import require_writable
+from hybridsched.readers.document import FORMAT
+from hybridsched.readers.files import require_writable
 from hybridsched.studies.trial import Outcome
 from hybridsched.survey.errors import fault
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from hybridsched.core.design_problem import Brief
 from hybridsched.core.preanalysis import forecast
-from hybridsched.formats.standard_toml import StandardLike, read_standard
 from hybridsched.heuristics.design.search import retied
+from hybridsched.readers.standard_toml import StandardLike, read_standard
 from hybridsched.runtime.budget import Budget
 from hybridsched.solver.design.request import (
     brief_for,

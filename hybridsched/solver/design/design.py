@@ -13,9 +13,9 @@ from typing import cast, get_args
 import numpy as np
 
 from hybridsched.core.design_problem import Brief, Tree
-from hybridsched.formats.standard_toml import StandardLike, read_standard
 from hybridsched.heuristics.design.construction import tour
 from hybridsched.models.backends.choice import SolverName
+from hybridsched.readers.standard_toml import StandardLike, read_standard
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import Job, cores
 from hybridsched.solver.design import request as posing

@@ -8,7 +8,6 @@ from typing import Literal, get_args
 
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
-from hybridsched.formats.files import replacing
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.models.idle import cover
 from hybridsched.models.idle.states import States, count_arcs
@@ -16,6 +15,7 @@ from hybridsched.models.tour.exact import relaxed_bound
 from hybridsched.models.tour.formulations import LinkModel, ranked_programme
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.tsp_model import Cycles
+from hybridsched.readers.files import replacing
 from hybridsched.runtime.budget import Budget
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.errors import InputError, fault, require_choice

@@ -1,0 +1,48 @@
+"""XML in and out: no entities are expanded, namespaces are ignored, and any text can be written."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, ParseError, SubElement, indent
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from hybridsched.readers.files import decoded
+from hybridsched.readers.options import Reading
+from hybridsched.survey.errors import fault
+
+ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def parse(data: bytes, source: str, reading: Reading) -> Element:
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    if declared and reading.encoding is None and not declared[1].lower().startswith(b"utf"):
+        reading = Reading(encoding=declared[1].decode())
+    try:
+        root: Element = fromstring(decoded(data, source, reading).lstrip())
+    except DefusedXmlException:
+        raise fault(source, "it declares XML entities, which are refused.") from None
+    except ParseError as error:
+        raise fault(source, f"this is not valid XML: {error}.") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def texts(element: Element) -> Iterator[tuple[str, str]]:
+    """The tag and text of each child that holds text."""
+    return (
+        (child.tag, child.text.strip()) for child in element if child.text and child.text.strip()
+    )
+
+
+def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
+    child = SubElement(parent, tag, attributes)
+    child.text = text and ILLEGAL_IN_XML.sub(lambda found: ascii(found[0])[1:-1], text)
+    return child
+
+
+def write_xml(root: Element, path: Path) -> None:
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

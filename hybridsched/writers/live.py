@@ -1,0 +1,28 @@
+"""A line of live progress, on standard error and only if that is a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from hybridsched.survey.result import Progress
+from hybridsched.writers.text import amount, percent
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[str], None]]:
+    """Gives a function that replaces the line's text. The line is erased at the end."""
+    if not sys.stderr.isatty():
+        yield lambda text: None
+        return
+    with Live(console=Console(stderr=True), auto_refresh=False, transient=True) as live:
+        yield lambda text: live.update(Text(text, no_wrap=True), refresh=True)
+
+
+def describe_progress(progress: Progress) -> str:
+    figures = f"best {amount(progress.cost)}   bound {amount(progress.lower_bound)}"
+    figures = f"days {progress.days}   {figures}" if progress.days else figures
+    return f"{figures}   gap {percent(progress.gap)}   {progress.seconds:.1f} s   (Ctrl-C stops)"
