@@ -18,8 +18,8 @@ from peers import PEERS
 from tables import plot, table
 
 import hybridsched
-from hybridsched.readers.network_json import network_to_json
 from hybridsched.runtime.threads import cores
+from hybridsched.writers.network_json import network_to_json
 
 _GENERATED = {
     "synthetic-roads-60": {"stations": 40, "sessions": 60, "travel": "roads"},

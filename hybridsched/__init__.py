@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hybridsched.instances.generator import generate
     from hybridsched.readers.networks import read, read_stations
     from hybridsched.readers.osrm import road_table
+    from hybridsched.readers.plans import read_plan
     from hybridsched.readers.standard_toml import read_standard
     from hybridsched.solver.design.assess import assess
     from hybridsched.solver.design.design import design
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.travel import TravelTable
-    from hybridsched.writers.registry import read_plan, write
+    from hybridsched.writers.registry import write
 
 __all__ = [
     "Assessment",
@@ -71,7 +72,8 @@ _HOMES = {
     "solver.design.assess": ("assess",),
     "solver.design.design": ("design",),
     "survey.design": ("Design",),
-    "writers.registry": ("read_plan", "write"),
+    "readers.plans": ("read_plan",),
+    "writers.registry": ("write",),
     "readers.networks": ("read", "read_stations"),
     "readers.osrm": ("road_table",),
     "readers.standard_toml": ("read_standard",),

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from hybridsched.instances.generator import generate
-from hybridsched.readers.network_json import network_to_json
+from hybridsched.writers.network_json import network_to_json
 
 _STAND_IN = "Synthetic stand-in with the size of the {} network; not its data."
 RECIPES = {

@@ -10,7 +10,7 @@ from test_outputs import NAMES
 
 import hybridsched
 from hybridsched import InputError, InputWarning, Session, Standard, Station
-from hybridsched.readers.standard_toml import standard_text
+from hybridsched.writers.toml import standard_text
 
 LIST = "name,lat,lon,Control,setup\n" + "".join(
     f"{n:03},{50 + s.northing / 1e5},{14 + s.easting / 1e5},{'yes' * (n < 2)},{n % 2 * 12}\n"

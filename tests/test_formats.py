@@ -8,7 +8,7 @@ import pytest
 import hybridsched
 from hybridsched import InputError, Network, Session, TravelTable, read, solve
 from hybridsched.readers import files
-from hybridsched.readers.network_json import network_to_json
+from hybridsched.writers.network_json import network_to_json
 
 
 def table_of(network):

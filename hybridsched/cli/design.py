@@ -43,9 +43,9 @@ def design(
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = options.stop_on_ctrl_c()
     from hybridsched.cli.keeping import to_keep
-    from hybridsched.readers.files import spare_copy
     from hybridsched.readers.networks import STANDARD_FILE, parts_of, stations_at
     from hybridsched.readers.options import Reading
+    from hybridsched.runtime.files import spare_copy
     from hybridsched.writers.assessment import describe_assessment
     from hybridsched.writers.design_folder import FILES, require_folder
     from hybridsched.writers.live import live_line

@@ -26,8 +26,8 @@ def generate(
     seed: options.Seed = 0,
 ) -> None:
     """Make a synthetic network."""
-    from hybridsched.readers.files import replacing
-    from hybridsched.readers.network_json import network_to_json
+    from hybridsched.runtime.files import replacing
+    from hybridsched.writers.network_json import network_to_json
 
     if out.suffix.lower() != ".json":
         raise fault(str(out), "a network is written as a file ending in .json.")

@@ -16,7 +16,7 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a workbook to fill in, with an example in it."""
-    from hybridsched.readers.files import replacing
+    from hybridsched.runtime.files import replacing
     from hybridsched.writers.plan_workbook import write_template
 
     if file.suffix.lower() != ".xlsx":

@@ -43,8 +43,8 @@ def plan_with(
 ) -> None:
     """`planner` takes a network and the options of `solve`. `marked` is a plan it continues."""
     stop = options.stop_on_ctrl_c()
-    from hybridsched.readers.files import spare_copy
     from hybridsched.readers.networks import PARTS
+    from hybridsched.runtime.files import spare_copy
     from hybridsched.writers.live import describe_progress, live_line
     from hybridsched.writers.registry import require_output, require_output_possible
     from hybridsched.writers.text import describe_result

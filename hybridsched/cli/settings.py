@@ -32,7 +32,8 @@ def remembers(command: Command) -> Command:
     def filling_in(
         context: Any, settings: Path | None, no_settings: bool, save_settings: bool, **given: Any
     ) -> None:
-        from hybridsched.readers.settings import read_toml, write_toml
+        from hybridsched.readers.settings import read_toml
+        from hybridsched.writers.toml import write_toml
 
         path = settings or _usual_path(given)
         flags = {key: given[n] for key, n in _KEYS.items() if _was_typed(context, n)}

@@ -19,8 +19,9 @@ def standards(
     name: Annotated[str | None, Argument(metavar="NAME", help="The one to print.")] = None,
 ) -> None:
     """List the standards for `design`, or print one as a file to edit."""
-    from hybridsched.readers.standard_toml import SHIPPED, read_standard, standard_text
+    from hybridsched.readers.standard_toml import SHIPPED, read_standard
     from hybridsched.writers.text import columns
+    from hybridsched.writers.toml import standard_text
 
     if name is not None:
         sys.stdout.buffer.write(standard_text(read_standard(name)).encode())  # TOML is UTF-8.

@@ -34,9 +34,9 @@ def travel(
     reading: Options,
 ) -> None:
     """Build a table of road times from an OSRM server."""
-    from hybridsched.readers.files import replacing, require_writable
-    from hybridsched.readers.table import write_table
+    from hybridsched.runtime.files import replacing, require_writable
     from hybridsched.writers.live import live_line
+    from hybridsched.writers.table import write_table
 
     if out.suffix.lower() != ".csv" or out.resolve() == Path(file).resolve():
         raise fault(str(out), "the table is written to a file of its own, ending in .csv.")

@@ -1,1 +1,1 @@
-"""One file for each format, in and out. Private: import from `hybridsched`."""
+"""Readers of users' files: networks, stations, plans, standards and settings. Private."""

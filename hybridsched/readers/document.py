@@ -8,8 +8,7 @@ from typing import Any
 from hybridsched.readers.files import read_text
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import InputError, fault, quoted, suggestion
-
-FORMAT = 1
+from hybridsched.survey.file_format import FORMAT
 
 
 @dataclass(slots=True)
@@ -96,20 +95,3 @@ def read_document(path: Path) -> Value:
     if version != FORMAT:
         raise fault(str(path), f"this release reads format {FORMAT}, and the file has {version:g}.")
     return document
-
-
-def dump_document(members: dict[str, Any]) -> str:
-    """JSON with a line for each item of a list of lists or objects."""
-
-    def dump(value: Any, indent: str) -> str:
-        inner = indent + "  "
-        if isinstance(value, dict):
-            lines = [
-                f"{inner}{json.dumps(key)}: {dump(item, inner)}" for key, item in value.items()
-            ]
-            return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-        if isinstance(value, list) and value and isinstance(value[0], list | dict):
-            return "[\n" + ",\n".join(inner + json.dumps(item) for item in value) + f"\n{indent}]"
-        return json.dumps(value)
-
-    return dump(members, "") + "\n"

@@ -2,11 +2,8 @@
 
 import codecs
 import io
-import itertools
 import os
 import re
-import secrets
-import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,6 +12,7 @@ from pathlib import Path
 from unicodedata import normalize
 
 from hybridsched.readers.options import Reading
+from hybridsched.runtime.files import os_reason
 from hybridsched.survey.errors import fault, quoted, warn
 from hybridsched.survey.limits import MAX_FILE_BYTES
 
@@ -33,7 +31,7 @@ def read_bytes(path: Path) -> bytes:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
             data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise fault(str(path), f"cannot be read: {_reason(error)}.") from None
+        raise fault(str(path), f"cannot be read: {os_reason(error)}.") from None
     if too_large or len(data) > MAX_FILE_BYTES:
         raise fault(str(path), f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB.")
     return data
@@ -106,48 +104,3 @@ def _guess_code_page(data: bytes, source: str) -> str:
     example = quoted(words[0].decode(guess, "replace")) if words else "text"
     warn(source, f"not UTF-8, so read as {guess}. If {example} is wrong, give --encoding.")
     return guess
-
-
-def require_writable(path: Path) -> None:
-    """Refuse a place that cannot be written, before any time is spent on what goes there."""
-    folder = path.resolve().parent
-    if path.exists() and not path.is_file():
-        raise fault(str(path), "cannot be written: it is not a file.")
-    if not folder.is_dir():
-        raise fault(str(path), "cannot be written: its folder does not exist.")
-    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-        raise fault(str(path), "cannot be written: permission denied.")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Gives a draft to write, which takes the place of `path` only if the block succeeds."""
-    require_writable(path)
-    target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
-    try:
-        yield draft
-        if target.exists():
-            shutil.copymode(target, draft)
-        with draft.open("r+b") as file:
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise fault(str(path), f"cannot be written: {_reason(error)}.") from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def spare_copy(path: Path) -> Path:
-    """A copy of a file that is about to be replaced, since people write their notes in it."""
-    names = (path.with_suffix(f".before-{n}{path.suffix}") for n in itertools.count(1))
-    copy = next(name for name in names if not name.exists())
-    try:
-        shutil.copy2(path, copy)
-    except OSError as error:
-        raise fault(str(copy), f"cannot be written: {error.strerror}.") from None
-    return copy
-
-
-def _reason(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()

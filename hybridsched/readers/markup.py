@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, ParseError, SubElement, indent
+from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
@@ -11,8 +10,6 @@ from defusedxml.ElementTree import fromstring
 from hybridsched.readers.files import decoded
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import fault
-
-ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def parse(data: bytes, source: str, reading: Reading) -> Element:
@@ -35,14 +32,3 @@ def texts(element: Element) -> Iterator[tuple[str, str]]:
     return (
         (child.tag, child.text.strip()) for child in element if child.text and child.text.strip()
     )
-
-
-def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
-    child = SubElement(parent, tag, attributes)
-    child.text = text and ILLEGAL_IN_XML.sub(lambda found: ascii(found[0])[1:-1], text)
-    return child
-
-
-def write_xml(root: Element, path: Path) -> None:
-    indent(root)
-    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

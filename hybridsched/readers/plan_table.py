@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import zip_longest
 from pathlib import Path
 
 from hybridsched.readers import headings
@@ -16,40 +15,20 @@ from hybridsched.survey.clock import date_of, time_of_day
 from hybridsched.survey.errors import fault, kept_in, quoted
 from hybridsched.survey.limits import MAX_SESSIONS
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
-from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dated
 
-_ORDER, _STATIONS, _RECEIVERS = "planned order", "dropped stations", "dropped receivers"
+PLANNED_ORDER, DROPPED_STATIONS, DROPPED_RECEIVERS = (
+    "planned order",
+    "dropped stations",
+    "dropped receivers",
+)
 # A route of a .vrp file has no clock, so its times are plain numbers.
-_FROM, _UNTIL = "start (elapsed)", "end (elapsed)"
+ELAPSED_START, ELAPSED_END = "start (elapsed)", "end (elapsed)"
 _SYNONYMS = {"start time": "start", "end time": "end", "finish": "end", "day no": "day"}
 _MARKS = {
     **dict.fromkeys((DONE, "ok", "observed", "complete", "completed", "✓", "✔"), DONE),
     **dict.fromkeys((FAILED, "fail", "redo"), FAILED),
     **dict.fromkeys((*BLANK_CELLS, "planned", "to do", "todo"), ""),
 }
-
-
-def plan_rows(result: Result) -> list[list[object]]:
-    """`planned order` lets `check` say what a change of order costs; `status` is for `replan`."""
-    plan, day = result.plan, result._rules.day
-    steps, dates = plan.steps, list(dated(plan, result._rules))
-    columns: dict[str, list[object]] = {_ORDER: [*range(1, len(steps) + 1)]}
-    if day is not None:
-        columns["day"] = [step.day for step in steps]
-        if day.calendar is not None:
-            columns |= {"date": [str(d) for d, _ in dates], "label": [label for _, label in dates]}
-        starts, ends = zip(*(step._minutes for step in steps), strict=True)
-        if day.opens is None:
-            columns |= {_FROM: [*starts], _UNTIL: [*ends]}
-        else:
-            columns |= {"start": [*map(day.shown, starts)], "end": [*map(day.shown, ends)]}
-    columns["status"] = [step.status for step in steps]
-    for title, names in ((_STATIONS, plan.dropped_stations), (_RECEIVERS, plan.dropped_receivers)):
-        columns |= {title: [*names]} if names else {}
-    lanes = {r: [step.receivers.get(r, "") for step in steps] for r in plan.receivers}
-    body = zip_longest([s.session for s in steps], *lanes.values(), *columns.values(), fillvalue="")
-    return [["session", *lanes, *columns], *map(list, body)]
 
 
 def read_plan_table(path: Path) -> Plan:
@@ -62,7 +41,11 @@ def read_plan_table(path: Path) -> Plan:
         " ".join(re.findall(r"[\w()]+", cell.casefold().replace("_", " "))) for cell in header
     )
     named = {_SYNONYMS.get(title, title): column for column, title in enumerate(titles)}
-    own = {named[title] for title in ("label", _STATIONS, _RECEIVERS, "end") if title in named}
+    own = {
+        named[title]
+        for title in ("label", DROPPED_STATIONS, DROPPED_RECEIVERS, "end")
+        if title in named
+    }
     own.add(session)
     rows = table.at_most(2 * MAX_SESSIONS, "rows")
     lanes: dict[str, int] = {}
@@ -77,7 +60,7 @@ def read_plan_table(path: Path) -> Plan:
     name: Callable[[str], str] = as_name if table.grid.delimiter else str
     dropped = [
         [name(cell) for row in rows if title in named and (cell := row.cells[named[title]])]
-        for title in (_STATIONS, _RECEIVERS)
+        for title in (DROPPED_STATIONS, DROPPED_RECEIVERS)
     ]
     if any(dropped):  # A list may run on below the last session.
         rows = [row for row in rows if any(row.cells[c] for c in (session, *lanes.values()))]
@@ -95,7 +78,7 @@ def read_plan_table(path: Path) -> Plan:
             steps[count] = replace(
                 steps[count], status=mark_of(row.cells[named["status"]], row.place)
             )
-    numbers = [row.cells[named[_ORDER]] for row in rows] if _ORDER in named else [""]
+    numbers = [row.cells[named[PLANNED_ORDER]] for row in rows] if PLANNED_ORDER in named else [""]
     is_numbered = all(number.isdecimal() and len(number) < 10 for number in numbers)
     return Plan(
         steps,
@@ -134,7 +117,12 @@ def _with_times(steps: list[Step], rows: list[Row], named: dict[str, int]) -> It
         turn |= {date: count for count, date in enumerate(sorted(set(filter(None, dates))), 1)}
         days = list(map(turn.get, dates))
     for step, row, day in zip(steps, rows, days, strict=True):
-        yield replace(step, day=day, start=time(row, "start", _FROM), end=time(row, "end", _UNTIL))
+        yield replace(
+            step,
+            day=day,
+            start=time(row, "start", ELAPSED_START),
+            end=time(row, "end", ELAPSED_END),
+        )
 
 
 def _day(text: str, place: str) -> int | None:

@@ -1,15 +1,12 @@
 """A job's options as a TOML file beside its network."""
 
-import datetime
-import json
 import tomllib
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hybridsched.readers.document import FORMAT
-from hybridsched.readers.files import read_text, replacing
+from hybridsched.readers.files import read_text
 from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.file_format import FORMAT
 
 
 def settings_path(network: Path) -> Path:
@@ -34,24 +31,3 @@ def read_toml(path: Path) -> dict[str, Any]:
         if values.setdefault(key.replace("-", "_"), value) is not value:
             raise fault(str(path), f"{quoted(key)} is given twice.")
     return values
-
-
-def write_toml(values: Mapping[str, object], path: Path) -> None:
-    with replacing(path) as draft:
-        draft.write_text(toml_text(values), encoding="utf-8")
-
-
-def toml_text(values: Mapping[str, object], notes: Mapping[str, str] | None = None) -> str:
-    """A key's note stands above it, as a comment."""
-    above = {key: f"\n# {note}\n" for key, note in (notes or {}).items()}
-    entries = {"format": FORMAT, **values}.items()
-    return "".join(f"{above.get(key, '')}{key} = {_literal(value)}\n" for key, value in entries)
-
-
-def _literal(value: object) -> str:
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_literal, value))}]"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    text = str(value) if isinstance(value, Path | datetime.date) else value
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

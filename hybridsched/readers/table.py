@@ -19,7 +19,7 @@ from hybridsched.survey.errors import InputError, fault, quoted, some, suggestio
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # What a spreadsheet would run as a formula, and whatever would lose its apostrophe on reading.
-_NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
+NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
 BLANK_CELLS = {"", "-", "–", "—"}
 _TITLE_ROWS = 40
 
@@ -185,18 +185,6 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         raise fault(f"{path}, row {number + 1}", f"this is not valid CSV: {error}.") from None
 
 
-def write_table(rows: Sequence[Sequence[object]], path: Path) -> None:
-    """Write CSV in which text stays text."""
-    # Without the byte order mark, Excel reads UTF-8 as a Windows code page.
-    plain = all(str(cell).isascii() for row in rows for cell in row)
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([_protected(cell) for cell in row] for row in rows)
-
-
-def _protected(cell: object) -> object:
-    return "'" + cell if isinstance(cell, str) and _NEEDS_APOSTROPHE.match(cell) else cell
-
-
 def as_name(cell: str) -> str:
     """A name that `write_table` wrote."""
-    return cell[1:] if cell.startswith("'") and _NEEDS_APOSTROPHE.match(cell) else cell
+    return cell[1:] if cell.startswith("'") and NEEDS_APOSTROPHE.match(cell) else cell

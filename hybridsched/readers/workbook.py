@@ -4,23 +4,19 @@ import datetime
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
 import openpyxl
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet.datavalidation import DataValidation
 
 from hybridsched.readers.files import opened_archive, read_bytes
-from hybridsched.readers.markup import ILLEGAL_IN_XML
 from hybridsched.readers.numbers import Exact
 from hybridsched.readers.table import Grid, Row, tidy
-from hybridsched.survey.errors import InputError, fault, printable, quoted
+from hybridsched.survey.errors import InputError, fault, quoted
 
 _LAST_ROW = 1_048_576
 
@@ -79,49 +75,3 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else normalize("NFC", unescape(str(value))).strip()
-
-
-def new_workbook() -> Any:
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    return book
-
-
-def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: int = 1) -> Any:
-    """A sheet that prints one page wide. Row `header` heads the table, below any title."""
-    title = re.sub(r"[][:*?/\\']", "_", printable(title))[:28]  # As Excel allows.
-    sheet, rule = book.create_sheet(title), Border(bottom=Side("thin", color="BBBBBB"))
-    left, widths = Alignment(horizontal="left", vertical="center"), dict[int, int]()
-    for number, row in enumerate(rows, 1):
-        for column, value in enumerate(row, 1):
-            cell = sheet.cell(number, column)
-            if isinstance(value, str):
-                escaped = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
-                cell.value = ILLEGAL_IN_XML.sub(lambda c: f"_x{ord(c[0]):04X}_", escaped) or None
-                # Otherwise =1+1 would be a formula, and 007 would lose its zeros once edited.
-                cell.data_type, cell.number_format = "s", "@"
-            else:
-                cell.value = value
-            if number >= header:
-                cell.border, cell.alignment = rule, left
-                widths[column] = max(widths.get(column, 6), len(str(value)) + 3)
-            if number in (1, header):
-                cell.font = Font(bold=True, size=11 if number == header else 14)
-            if number == header:
-                cell.fill = PatternFill("solid", fgColor="DDE6F0")
-    for column, width in widths.items():
-        sheet.column_dimensions[get_column_letter(column)].width = min(width, 90)
-    sheet.freeze_panes, sheet.print_title_rows = f"A{header + 1}", f"{header}:{header}"
-    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-    sheet.oddFooter.center.text = "&A, page &P of &N"
-    return sheet
-
-
-def offer_choices(sheet: Any, column: int, choices: Sequence[str]) -> None:
-    """A drop-down list in each cell of a column, counted from 0, below its heading."""
-    menu, letter = (
-        DataValidation("list", f'"{",".join(choices)}"', allow_blank=True),
-        get_column_letter(column + 1),
-    )
-    menu.add(f"{letter}2:{letter}{sheet.max_row}")
-    sheet.add_data_validation(menu)

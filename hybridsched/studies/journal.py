@@ -4,10 +4,10 @@ import json
 import os
 from pathlib import Path
 
-from hybridsched.readers.document import FORMAT
-from hybridsched.readers.files import require_writable
+from hybridsched.runtime.files import require_writable
 from hybridsched.studies.trial import Outcome
 from hybridsched.survey.errors import fault
+from hybridsched.survey.file_format import FORMAT
 
 _OPENING = f'{{"format": {FORMAT}, "run": '.encode()
 _KEYS = {"cost", "lower_bound", "seconds", "search", "trace"}

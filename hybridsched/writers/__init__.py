@@ -1,1 +1,1 @@
-"""Results as people read them. Private."""
+"""Writers of results: files, text, plots and pages. Private."""

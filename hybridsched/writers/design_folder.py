@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from hybridsched.readers import baseline_table
-from hybridsched.readers.files import replacing, require_writable
 from hybridsched.readers.networks import STANDARD_FILE
-from hybridsched.readers.standard_toml import standard_text
 from hybridsched.readers.station_table import IN_DEGREES, ON_LOCAL_GRID
-from hybridsched.readers.table import write_table
+from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network, Station
+from hybridsched.writers.table import write_table
+from hybridsched.writers.toml import standard_text
 
 FILES = "sessions.csv", "stations.csv", "baselines.csv", STANDARD_FILE, "design.html"
 _Rows = list[list[object]]

@@ -6,10 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from hybridsched.readers.markup import add, write_xml
 from hybridsched.survey.errors import InputError, some
 from hybridsched.survey.network import Network, Station
 from hybridsched.survey.result import Result
+from hybridsched.writers.markup import add, write_xml
 from hybridsched.writers.route_map import colour, routes
 
 

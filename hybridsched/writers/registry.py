@@ -6,21 +6,19 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from hybridsched.readers.document import dump_document
-from hybridsched.readers.files import replacing, require_writable
 from hybridsched.readers.networks import TABLES, AnyPath
-from hybridsched.readers.plan_json import read_plan_json
-from hybridsched.readers.plan_table import plan_rows, read_plan_table
-from hybridsched.readers.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, write_table
+from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.studies.comparison import Comparison
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import fault
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Result
+from hybridsched.writers.document import dump_document
 from hybridsched.writers.plan_maps import placed_stations
+from hybridsched.writers.plan_table import plan_rows
+from hybridsched.writers.table import write_table
 
 Writer = Callable[[Any, Path], None]
 _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
@@ -56,16 +54,6 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         **dict.fromkeys((".png", ".svg"), _on_demand("writers.plots:plot_comparison")),
     },
 }
-
-
-def read_plan(path: AnyPath) -> Plan:
-    """A plan from a `.json` result, or from a table or workbook, in the order of its rows."""
-    file = Path(path)
-    if file.suffix.lower() == ".json":
-        return read_plan_json(file)
-    if file.suffix.lower() not in TEXT_SUFFIXES + WORKBOOK_SUFFIXES:
-        raise fault(str(path), "a plan is read from a file ending in .csv, .xlsx or .json.")
-    return read_plan_table(file)
 
 
 def write(

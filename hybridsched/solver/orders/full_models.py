@@ -15,8 +15,8 @@ from hybridsched.models.tour.exact import relaxed_bound
 from hybridsched.models.tour.formulations import LinkModel, ranked_programme
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.tsp_model import Cycles
-from hybridsched.readers.files import replacing
 from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.files import replacing
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.errors import InputError, fault, require_choice
 from hybridsched.survey.network import Network
