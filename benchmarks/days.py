@@ -1,6 +1,6 @@
 """Working days from a base beside PyVRP, and .vrp files on their own.
 
-python benchmarks/days.py NETWORK@BASE... FILE.vrp...
+python -m benchmarks.days NETWORK@BASE... FILE.vrp...
 """
 
 import argparse

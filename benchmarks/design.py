@@ -1,6 +1,6 @@
 """Designs through the command line, each checked from its files by design_rules.py.
 
-python benchmarks/design.py STATIONS... [--synthetic COUNT...] [--receivers 3 4 5 6]
+python -m benchmarks.design STATIONS... [--synthetic COUNT...] [--receivers 3 4 5 6]
 """
 
 import argparse
@@ -16,8 +16,9 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from design_rules import Demands, broken
 from pyproj import Geod
+
+from tests.oracles.designs import Demands, broken
 
 STANDARDS = {"double": Demands(), "icsm-2a": Demands(2, 40, 3), "icsm-a": Demands(2, 20, 2)}
 GEOD = Geod(ellps="WGS84")

@@ -10,9 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
-from peers import PEERS, Limits
 
 import hybridsched
+from benchmarks.peers import PEERS, Limits
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import changeover_table

@@ -1,6 +1,6 @@
 """Runs hybridsched beside LKH, a plain CP-SAT circuit and OR-Tools routing, one run at a time.
 
-    python benchmarks/run.py [NETWORK...] [--peers lkh,cpsat] [--seeds 3] [--plot over-time.png]
+    python -m benchmarks.run [NETWORK...] [--peers lkh,cpsat] [--seeds 3] [--plot over-time.png]
 
 Without networks it generates synthetic ones. It needs the `benchmarks` extra and a quiet machine.
 """
@@ -13,11 +13,10 @@ from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from measure import Measurement, measured
-from peers import PEERS
-from tables import plot, table
-
 import hybridsched
+from benchmarks.measure import Measurement, measured
+from benchmarks.peers import PEERS
+from benchmarks.tables import plot, table
 from hybridsched.runtime.threads import cores
 from hybridsched.writers.network_json import network_to_json
 

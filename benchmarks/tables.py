@@ -6,7 +6,8 @@ from statistics import median
 
 import numpy as np
 from matplotlib.figure import Figure
-from measure import Measurement
+
+from benchmarks.measure import Measurement
 
 _HEADER = (
     "Network",

@@ -9,10 +9,10 @@ import time
 
 import numpy as np
 import pytest
-from test_outputs import NAMES, NETWORK
 from websockets.sync.client import connect
 
 import hybridsched
+from tests.writers.test_outputs import NAMES, NETWORK
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")

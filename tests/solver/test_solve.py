@@ -5,12 +5,12 @@ import threading
 
 import numpy as np
 import pytest
-from oracle import case, line_network
 
 import hybridsched
 from hybridsched import InputError, Network, Plan, Session, Step, TravelTable, check, solve
 from hybridsched.core import changeovers, problem
 from hybridsched.solver.orders import methods, proof
+from tests.oracles.orders import case, line_network
 
 METHODS = ["auto", "exact", "tabu", "anneal"]
 

@@ -4,9 +4,9 @@ import json
 
 import openpyxl
 import pytest
-from test_formats import table_of
 
 from hybridsched import InputError, InputWarning, Session, read, solve
+from tests.readers.test_networks import table_of
 
 SPACED = "station,latitude,longitude\nOld Mill,0,0\n1,0,0.1\nc,0.1,0\n"
 SYMMETRIC = [[0, 1.5, 2], [1.5, 0, 3], [2, 3, 0]]

@@ -4,7 +4,6 @@ from itertools import combinations, islice
 
 import numpy as np
 import pytest
-from oracle import Case, case
 
 import hybridsched
 from hybridsched import InputError, solve
@@ -19,6 +18,7 @@ from hybridsched.heuristics.published.order_search import Context, Search
 from hybridsched.runtime.budget import Budget
 from hybridsched.solver.registry import PUBLISHED
 from hybridsched.studies.comparison import relative_deviation, relative_reduction
+from tests.oracles.orders import Case, case
 
 SEYCHELLES = hybridsched.read("synthetic-seychelles")
 

@@ -5,7 +5,6 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from oracle import brute_force, case, line_network
 
 import hybridsched
 from hybridsched.core import changeovers, problem
@@ -13,6 +12,7 @@ from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.legs import leg_table
 from hybridsched.survey.checker import judge
 from hybridsched.survey.rules import Rules
+from tests.oracles.orders import brute_force, case, line_network
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -9,7 +9,6 @@ from dataclasses import replace
 import icalendar
 import numpy as np
 import pytest
-from day_oracle import Campaign
 
 import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
@@ -24,6 +23,7 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Record
 from hybridsched.solver.days import offer_order
 from hybridsched.survey.rules import Rules
+from tests.oracles.days import Campaign
 
 DAY = {"day": "08:00-17:00", "session_minutes": 60, "base": "a"}
 

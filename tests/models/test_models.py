@@ -8,7 +8,6 @@ from functools import partial
 import highspy
 import numpy as np
 import pytest
-from oracle import Case, case
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 import hybridsched
@@ -31,6 +30,7 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import together
 from hybridsched.solver.orders import full_models as modelling
 from hybridsched.survey.checker import judge
+from tests.oracles.orders import Case, case
 
 SOLVERS = ["cpsat", "highs", "cbc"]
 

@@ -6,10 +6,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from test_formats import table_of
 
 from hybridsched import InputError, Station, read, road_table
 from hybridsched.readers import osrm
+from tests.readers.test_networks import table_of
 
 STATIONS = [Station(f"M{n}", 50, n) for n in range(7)]
 

@@ -7,7 +7,6 @@ from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 import pytest
-from design_rules import Demands, broken, is_connected
 
 import hybridsched
 from hybridsched import LocalStation, Network, NoPlanError, Session, Standard, Station
@@ -24,6 +23,7 @@ from hybridsched.models.design.mip import Selection
 from hybridsched.readers.standard_toml import SHIPPED
 from hybridsched.runtime.budget import Budget
 from hybridsched.solver.design.request import brief_for, taking_part
+from tests.oracles.designs import Demands, broken, is_connected
 
 QUICK = {"iterations": 30_000, "threads": 1}
 

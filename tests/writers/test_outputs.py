@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from oracle import line_network
 
 import hybridsched
 from hybridsched import InputError, Network, Session, Station, check, read_plan, solve
 from hybridsched.writers.route_map import routes, sheet
 from hybridsched.writers.text import describe_verdict
+from tests.oracles.orders import line_network
 
 NAMES = ["=1+1", "</script>", "[red]Příbram", "$x^$ & <b>", "007"]
 # The network straddles the 180th meridian.

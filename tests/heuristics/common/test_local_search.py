@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from oracle import Case, case
 
 import hybridsched
 from hybridsched.core import changeovers
@@ -22,6 +21,7 @@ from hybridsched.heuristics.tour.lin_kernighan import wake_all
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.checker import judge
+from tests.oracles.orders import Case, case
 
 
 def walker_for(given):

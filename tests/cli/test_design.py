@@ -4,13 +4,13 @@ import csv
 import json
 
 import pytest
-from design_rules import Demands, broken
-from test_design import QUICK, marks, names
-from test_outputs import NAMES
 
 import hybridsched
 from hybridsched import InputError, InputWarning, Session, Standard, Station
 from hybridsched.writers.toml import standard_text
+from tests.oracles.designs import Demands, broken
+from tests.solver.design.test_design import QUICK, marks, names
+from tests.writers.test_outputs import NAMES
 
 LIST = "name,lat,lon,Control,setup\n" + "".join(
     f"{n:03},{50 + s.northing / 1e5},{14 + s.easting / 1e5},{'yes' * (n < 2)},{n % 2 * 12}\n"
