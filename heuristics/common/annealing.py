@@ -8,7 +8,7 @@ from hybridsched.heuristics.common.local_search import Walker, wander
 from hybridsched.heuristics.common.tabu_memory import NO_MEMORY
 from hybridsched.heuristics.tour.chained_lk import Tour
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
 
 NAME = "simulated annealing"
@@ -16,7 +16,7 @@ _STAGES = 50
 _GROWTH = 2
 
 
-def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None:
+def anneal(walker: Walker, incumbent: Incumbent, budget: Budget, stream: Ints) -> None:
     pacer, sessions = Pacer(budget), walker.problem.sessions
     # A tour's move includes its own repair, so it is worth hundreds of plain ones.
     repaired = isinstance(walker.walk, Tour)
@@ -29,7 +29,7 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
     def run(temperature: float, iterations: float) -> None:
         heat = sample._replace(temperature=temperature)
         work = partial(wander, walker.walk, walker.scores, stream, heat, NO_MEMORY)
-        walker.report(record, NAME, pacer.run(work, iterations), temperature or None)
+        walker.report(incumbent, NAME, pacer.run(work, iterations), temperature or None)
 
     run(0.0, len(sample.rises))
     hot = temperature_for(sample, acceptance=0.05 if repaired else 0.03)
@@ -46,4 +46,4 @@ def anneal(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None
             run(temperature, max(1, share if final else min(share, length / _STAGES)))
         length *= _GROWTH
         walker.return_to_best()
-        walker.report(record, NAME, 0)
+        walker.report(incumbent, NAME, 0)

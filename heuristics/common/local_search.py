@@ -24,7 +24,7 @@ from hybridsched.heuristics.idle import routes as rota
 from hybridsched.heuristics.idle.routes import BEST, CURRENT, Rota
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.chained_lk import Tour
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 Walk = Tour | Rota | Days
 
@@ -130,8 +130,8 @@ class Walker:
         self.reassign()
 
     def report(
-        self, record: Record, found_by: str, iterations: int, temperature: float | None = None
+        self, incumbent: Incumbent, found_by: str, iterations: int, temperature: float | None = None
     ) -> None:
-        if self.scores[BEST] < record.cost:
-            record.offer(self.best(), found_by)
-        record.note(iterations, int(self.scores[CURRENT]), temperature)
+        if self.scores[BEST] < incumbent.cost:
+            incumbent.offer(self.best(), found_by)
+        incumbent.note(iterations, int(self.scores[CURRENT]), temperature)

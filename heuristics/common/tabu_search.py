@@ -9,13 +9,13 @@ from hybridsched.heuristics.common.tabu_memory import new_memory
 from hybridsched.heuristics.idle.routes import BEST
 from hybridsched.heuristics.tour.chained_lk import Tour
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
 
 NAME = "tabu search"
 
 
-def tabu_search(walker: Walker, record: Record, budget: Budget, stream: Ints) -> None:
+def tabu_search(walker: Walker, incumbent: Incumbent, budget: Budget, stream: Ints) -> None:
     sessions = walker.problem.sessions
     candidates = 20 if isinstance(walker.walk, Tour) else min(20 * sessions, 2000)
     mean_changeover = walker.best_cost / sessions
@@ -27,7 +27,7 @@ def tabu_search(walker: Walker, record: Record, budget: Budget, stream: Ints) ->
     patience, stalled = 1, 0
     while not pacer.over:
         best = walker.scores[BEST]
-        walker.report(record, NAME, pacer.run(work, 50 * candidates))
+        walker.report(incumbent, NAME, pacer.run(work, 50 * candidates))
         stalled = 0 if walker.scores[BEST] < best else stalled + 1
         if stalled >= patience:
             # Go back to the best plan, and stray further before the next return.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
@@ -37,7 +37,7 @@ from hybridsched.heuristics.days.solution import (
 )
 
 
-def laid_out(work: Daywork, order: Ints, alone: bool = False) -> Board:
+def laid_out(work: DayData, order: Ints, alone: bool = False) -> Board:
     """The sessions in this order, each day as full as it can be; or with each `alone` in a day.
 
     A session that fits nowhere at the end stays absent.
@@ -47,7 +47,7 @@ def laid_out(work: Daywork, order: Ints, alone: bool = False) -> Board:
     return _finished(board)
 
 
-def loaded(work: Daywork, schedule: Schedule, most_days: int | None = None) -> Board:
+def loaded(work: DayData, schedule: Schedule, most_days: int | None = None) -> Board:
     """A board with this schedule, which may leave sessions out, and room for a few more days."""
     problem = work.problem
     days = schedule.days if problem.has_routes and schedule.days is not None else 0 * schedule.order
@@ -61,7 +61,7 @@ def loaded(work: Daywork, schedule: Schedule, most_days: int | None = None) -> B
     return _finished(board)
 
 
-def _empty(work: Daywork, routes: int, most_days: int) -> Board:
+def _empty(work: DayData, routes: int, most_days: int) -> Board:
     # With room for one route only, a board would take it for a plan without days.
     routes = max(routes, 2) if work.problem.has_routes else 1
     board = new_board(work, routes)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.changeovers import new_changeovers, pair_costs
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.presolve import in_lawful_order
 from hybridsched.heuristics.days.conversion import laid_out
@@ -33,7 +33,7 @@ _PAIRS_PER_SLICE = 5000
 _PAIRS_NEARBY = 600_000
 
 
-def savings(work: Daywork, budget: Budget, sequential: bool = False) -> Board:
+def savings(work: DayData, budget: Budget, sequential: bool = False) -> Board:
     """All days grow at once or, as in Osman's section 5.2.1, one after another."""
     problem = work.problem
     board = laid_out(work, in_lawful_order(problem, np.arange(problem.sessions)), alone=True)
@@ -53,7 +53,7 @@ def savings(work: Daywork, budget: Budget, sequential: bool = False) -> Board:
     return board
 
 
-def _by_saving(work: Daywork) -> Ints:
+def _by_saving(work: DayData) -> Ints:
     """Pairs of a session and one to follow it, by what that saves on going home in between."""
     problem, sessions = work.problem, work.problem.sessions
     others = work.near[:, 1 : 2 + _PAIRS_NEARBY // sessions]

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common.local_search import Walker
 from hybridsched.heuristics.days.conversion import loaded, schedule_of
@@ -17,7 +17,7 @@ from hybridsched.heuristics.days.sisr import Pressure, rebuild
 from hybridsched.heuristics.days.solution import COST, DAYS, MISSING, TOTALS, Board, figures
 from hybridsched.heuristics.idle.routes import BEST, CURRENT
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
 
 NAME = "ruin and recreate"
@@ -29,10 +29,10 @@ _ABSENCE, _RISE = 2.0, 0.01
 _AMPLE_MOVES = 1000
 
 
-def offer(work: Daywork, record: Record, nodes: Ints, found_by: str) -> None:
+def offer(work: DayData, incumbent: Incumbent, nodes: Ints, found_by: str) -> None:
     cost, days = figures(nodes)
-    if cost < HUGE and record.is_beaten_by(cost, days):
-        record.offer(schedule_of(work.problem, nodes), found_by)
+    if cost < HUGE and incumbent.is_beaten_by(cost, days):
+        incumbent.offer(schedule_of(work.problem, nodes), found_by)
 
 
 def _mean_changeover(board: Board) -> float:
@@ -44,8 +44,8 @@ def _mean_changeover(board: Board) -> float:
 class Rebuilder:
     """Ruin and recreate. Threads may share one; each brings its own stream."""
 
-    work: Daywork
-    record: Record
+    work: DayData
+    incumbent: Incumbent
     harvest: Callable[[Schedule], object] | None = None  # Is shown plans that the search meets.
 
     def complete(self, partial_plan: Schedule, budget: Budget, stream: Ints) -> None:
@@ -55,9 +55,9 @@ class Rebuilder:
 
     def squeeze(self, budget: Budget, stream: Ints) -> None:
         """Take a day out of the best plan and find room for its sessions, again and again."""
-        pacer, record = Pacer(budget), self.record
-        while record.has_days_to_spare and not pacer.over:
-            _, (order, lanes, days), _, count = record.best
+        pacer, incumbent = Pacer(budget), self.incumbent
+        while incumbent.has_days_to_spare and not pacer.over:
+            _, (order, lanes, days), _, count = incumbent.best
             assert days is not None
             gone = np.bincount(days).argmin() if self.work.problem.has_routes else count - 1
             kept = days != gone
@@ -65,11 +65,11 @@ class Rebuilder:
             self._fit_in(loaded(self._hurried, rest, count - 1), pacer, stream, count)
 
     @cached_property
-    def _hurried(self) -> Daywork:
+    def _hurried(self) -> DayData:
         """What fills a day is the longest move of each changeover, and not their sum."""
         problem = self.work.problem
         hurries = problem.timing.per_minute and problem.receivers > 1 and not problem.elapsed
-        return Daywork(replace(problem, elapsed=True)) if hurries else self.work
+        return DayData(replace(problem, elapsed=True)) if hurries else self.work
 
     def _fit_in(self, board: Board, pacer: Pacer, stream: Ints, days: int) -> None:
         """Search until the board is whole, or another thread has a plan of fewer than `days`."""
@@ -78,19 +78,21 @@ class Rebuilder:
         work = partial(
             rebuild, board, Pressure(_SQUEEZING * unit, prices, _RISE * unit, True), stream
         )
-        while not pacer.over and self.record.best.days >= days and figures(board.best)[0] == HUGE:
-            self.record.note(pacer.run(work, 2000), self.record.cost)
+        while (
+            not pacer.over and self.incumbent.best.days >= days and figures(board.best)[0] == HUGE
+        ):
+            self.incumbent.note(pacer.run(work, 2000), self.incumbent.cost)
         if figures(board.best)[0] < HUGE:
-            self.record.offer(schedule_of(self.work.problem, board.best), NAME)
+            self.incumbent.offer(schedule_of(self.work.problem, board.best), NAME)
 
     def cool(self, moves: float, budget: Budget, stream: Ints, warmth: float = 1.0) -> None:
         """One cooling from the best plan: of so many moves, or of all that the budget allows."""
-        problem, record, pacer = self.work.problem, self.record, Pacer(budget)
+        problem, incumbent, pacer = self.work.problem, self.incumbent, Pacer(budget)
         board, days = self._from_best()
         unit, prices = _mean_changeover(board), np.zeros(problem.sessions)
         hot = 0.0  # A short descent comes first, to learn the pace.
         for stage in range(-1, _STAGES):
-            if problem.fewest_days and record.best.days < days:
+            if problem.fewest_days and incumbent.best.days < days:
                 board, days = self._from_best()
             length = min(moves / _STAGES, pacer.left / (_STAGES - stage)) if stage >= 0 else 50
             if stage == 0:
@@ -100,8 +102,8 @@ class Rebuilder:
             prices[:] = (prices + _ABSENCE * unit) / 2
             pressure = Pressure(temperature, prices, _RISE * unit, problem.fewest_days)
             done = pacer.run(partial(rebuild, board, pressure, stream), max(1, length))
-            offer(self.work, record, board.best, NAME)
-            record.note(done, int(board.nodes[TOTALS, COST]), temperature or None)
+            offer(self.work, incumbent, board.best, NAME)
+            incumbent.note(done, int(board.nodes[TOTALS, COST]), temperature or None)
             if self.harvest is not None:
                 self.harvest(schedule_of(problem, board.nodes))
             if pacer.over:
@@ -110,18 +112,18 @@ class Rebuilder:
             self.harvest(schedule_of(problem, board.best))
 
     def _from_best(self) -> tuple[Board, int]:
-        best = self.record.best
+        best = self.incumbent.best
         most = best.days if self.work.problem.fewest_days else None
         return loaded(self.work, best.schedule, most), best.days
 
 
-def new_days(work: Daywork, schedule: Schedule, day_price: int) -> Days:
+def new_days(work: DayData, schedule: Schedule, day_price: int) -> Days:
     return Days(loaded(work, schedule), day_price)
 
 
-def day_price_of(work: Daywork, record: Record) -> int:
+def day_price_of(work: DayData, incumbent: Incumbent) -> int:
     """More than any move could save, where days come first."""
-    return min(record.cost + 1, 2**44) if work.problem.fewest_days else 0
+    return min(incumbent.cost + 1, 2**44) if work.problem.fewest_days else 0
 
 
 def score_of(days: Days) -> int:
@@ -134,11 +136,11 @@ class DayWalker(Walker):
     """A walk on days, for the product's tabu search and annealing."""
 
     walk: Days
-    work: Daywork
+    work: DayData
 
     @classmethod
-    def from_best(cls, work: Daywork, record: Record) -> Self:
-        days = new_days(work, record.best.schedule, day_price_of(work, record))
+    def from_best(cls, work: DayData, incumbent: Incumbent) -> Self:
+        days = new_days(work, incumbent.best.schedule, day_price_of(work, incumbent))
         return cls(work.problem, days, zeros(2) + score_of(days), work)
 
     @property
@@ -152,7 +154,7 @@ class DayWalker(Walker):
         self.scores[CURRENT] = self.scores[BEST]
 
     def report(
-        self, record: Record, found_by: str, iterations: int, temperature: float | None = None
+        self, incumbent: Incumbent, found_by: str, iterations: int, temperature: float | None = None
     ) -> None:
-        offer(self.work, record, self.walk.board.best, found_by)
-        record.note(iterations, figures(self.walk.board.nodes)[0], temperature)
+        offer(self.work, incumbent, self.walk.board.best, found_by)
+        incumbent.note(iterations, figures(self.walk.board.nodes)[0], temperature)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, copy, ints, zeros
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, inner, kernel
 from hybridsched.core.legs import NOWHERE, Legs
 from hybridsched.core.matching import Matcher, new_matcher
@@ -61,7 +61,7 @@ class Board(NamedTuple):
     evening: int  # The latest time of day at which a receiver can usefully arrive.
 
 
-def new_board(work: Daywork, routes: int) -> Board:
+def new_board(work: DayData, routes: int) -> Board:
     """A board with room for this many routes, and with every session absent."""
     problem, timing = work.problem, work.timing
     sessions, rows = problem.sessions, problem.sessions + 2 * routes + 3

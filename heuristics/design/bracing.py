@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from hybridsched.core.arrays import Flags, Ints, ints
-from hybridsched.core.design_problem import Brief, Pair
+from hybridsched.core.design_problem import DesignProblem, Pair
 from hybridsched.core.jit import kernel
 from hybridsched.heuristics.design.graph import NONE, OBSERVED, Net
 from hybridsched.heuristics.design.loops import Trail, find_path, new_trail
@@ -42,7 +42,7 @@ def braces(draft: Draft, budget: Budget) -> list[Pair]:
     return found
 
 
-def _facing(brief: Brief) -> Ints:
+def _facing(brief: DesignProblem) -> Ints:
     """The sides of the Delaunay triangles, in the plane that fits the stations best."""
     axes = np.linalg.eigh(brief.points.T @ brief.points)[1][:, 1:]
     # A millimetre of noise lets stations on one line, or on one spot, make triangles too.

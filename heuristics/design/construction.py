@@ -10,10 +10,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.core.design_problem import Brief, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Tree, ordered
 
 
-def tour(brief: Brief) -> Ints:
+def tour(brief: DesignProblem) -> Ints:
     """The stations as a walk round their shortest spanning tree meets them."""
     pairs = ints(list(brief.backbone.edges)).astype(np.int32)
     lengths = 1 + np.linalg.norm(brief.points[pairs[:, 0]] - brief.points[pairs[:, 1]], axis=1)
@@ -22,7 +22,7 @@ def tour(brief: Brief) -> Ints:
     return ints(depth_first_order(tree, outermost, directed=False)[0])
 
 
-def leapfrog(brief: Brief, sessions: int) -> list[Tree]:
+def leapfrog(brief: DesignProblem, sessions: int) -> list[Tree]:
     """The kept sessions, and others that overlap evenly along a tour of the stations in need.
 
     With none kept, that shares out the occupations and holds together, but is one long chain.
@@ -47,7 +47,7 @@ def leapfrog(brief: Brief, sessions: int) -> list[Tree]:
     ]
 
 
-def grown(brief: Brief, seed: Sequence[int]) -> Tree:
+def grown(brief: DesignProblem, seed: Sequence[int]) -> Tree:
     """A full session round a station, or round an allowed pair, by Prim's rule."""
     stations, pairs = list(seed), [ordered(*seed)] if len(seed) == 2 else []
     offers: list[tuple[float, int, int]] = []

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.design_problem import Brief, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Tree, ordered
 from hybridsched.heuristics.common.rng import new_stream
 from hybridsched.heuristics.design.bracing import braces
 from hybridsched.heuristics.design.construction import grown, leapfrog
@@ -29,7 +29,7 @@ _STAGES, _REPAIRS, _MOVES_PER_FOCUS, _PATIENCE = 40, 60, 60, 6
 
 
 class Search:
-    def __init__(self, brief: Brief, moves: int, seed: int, branch: int = 0) -> None:
+    def __init__(self, brief: DesignProblem, moves: int, seed: int, branch: int = 0) -> None:
         self._brief, self._moves = brief, moves
         self._stream, self._chance = new_stream(seed, branch), np.random.default_rng([seed, branch])
         self._everywhere = np.arange(brief.stations)
@@ -126,7 +126,7 @@ class Search:
         return [tree for index, tree in enumerate(trees) if index not in dropped]
 
 
-def retied(brief: Brief, budget: Budget) -> list[Tree]:
+def retied(brief: DesignProblem, budget: Budget) -> list[Tree]:
     """The kept sessions, with other baselines for the loose ones if those break fewer rules."""
     try:
         draft = Draft(brief, brief.kept)

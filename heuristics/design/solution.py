@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
-from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Pair, Tree, ordered
 from hybridsched.core.jit import kernel
 from hybridsched.heuristics.design.graph import (
     DISTINCT,
@@ -37,7 +37,7 @@ from hybridsched.survey.standard import share_of
 _PROP_EFFORT = 2000
 
 
-def ground_of(brief: Brief) -> Ground:
+def ground_of(brief: DesignProblem) -> Ground:
     standard = brief.standard
     return Ground(
         *(brief.points, brief.spacing, brief.near, brief.longest_chord),
@@ -50,7 +50,7 @@ def ground_of(brief: Brief) -> Ground:
 class Draft:
     """With its props, a draft always holds together. Every other rule may be broken, for a fine."""
 
-    def __init__(self, brief: Brief, trees: Sequence[Tree]) -> None:
+    def __init__(self, brief: DesignProblem, trees: Sequence[Tree]) -> None:
         self.brief, self.ground = brief, ground_of(brief)
         marks = {
             PROP: _props(brief, [pair for tree in trees for pair in tree.pairs] + brief.required),
@@ -126,7 +126,7 @@ class Draft:
         return np.append(short, shares)
 
 
-def tree_costs(brief: Brief, trees: Sequence[Tree]) -> Floats:
+def tree_costs(brief: DesignProblem, trees: Sequence[Tree]) -> Floats:
     """What each of these full sessions costs by itself."""
     first = np.arange(len(trees) + 1) * brief.size
     member = ints([tree.stations for tree in trees]).ravel()
@@ -134,7 +134,7 @@ def tree_costs(brief: Brief, trees: Sequence[Tree]) -> Floats:
     return _session_costs(ground_of(brief), first, member, target, np.zeros(len(trees)))
 
 
-def _props(brief: Brief, pairs: list[Pair]) -> list[Pair]:
+def _props(brief: DesignProblem, pairs: list[Pair]) -> list[Pair]:
     """Pairs with which these would hold together, the longest first. Most will prove idle."""
     graph = brief.graph(pairs)
     if not brief.pieces(graph):

@@ -47,14 +47,17 @@ class MultiTs(Published):
                 lists[turn], restarts = new_tabu_list(sessions, PAIR), restarts + 1
             if self.searches > 1 and context.iterations % (self.exchange * self.searches) == 0:
                 worst = max(range(self.searches), key=lambda n: searches[n].best_cost)
-                parents = context.record.best.schedule.order, searches[worst].schedule(BEST).order
+                parents = (
+                    context.incumbent.best.schedule.order,
+                    searches[worst].schedule(BEST).order,
+                )
                 child = assign(context.problem, _cross(*parents, context.random))
                 searches[worst], lists[worst] = (
                     Search(context, child),
                     new_tabu_list(sessions, PAIR),
                 )
                 exchanges += 1
-        context.record.details.update(restarts=restarts, exchanges=exchanges)
+        context.incumbent.details.update(restarts=restarts, exchanges=exchanges)
 
 
 def _cross(better: Ints, other: Ints, random: np.random.Generator) -> Ints:

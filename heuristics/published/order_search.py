@@ -16,7 +16,7 @@ from hybridsched.heuristics.published.cooling import NOW, Cooling, run_chain
 from hybridsched.heuristics.published.neighbourhood import Neighbourhood
 from hybridsched.heuristics.published.tabu_list import TabuList, forbid
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
 
 
@@ -27,7 +27,7 @@ class Context:
     name: str
     problem: Problem
     costs: Changeovers
-    record: Record
+    incumbent: Incumbent
     budget: Budget
     stream: Ints
     random: np.random.Generator = field(init=False)
@@ -37,7 +37,7 @@ class Context:
         self.random = np.random.default_rng(self.stream.view(np.uint64))
 
     def note(self, cost: int, temperature: float | None = None) -> None:
-        self.record.note(self.iterations - self.record.iterations, cost, temperature)
+        self.incumbent.note(self.iterations - self.incumbent.iterations, cost, temperature)
 
     def random_schedule(self) -> Schedule:
         return assign(self.problem, self.random.permutation(self.problem.sessions))
@@ -116,6 +116,6 @@ class Search:
         context = self._context
         if self.best_cost < self._best:
             self._best, self.stalled = self.best_cost, 0
-        if self.best_cost < context.record.cost:
-            context.record.offer(self.schedule(BEST), context.name)
+        if self.best_cost < context.incumbent.cost:
+            context.incumbent.offer(self.schedule(BEST), context.name)
         context.note(self.cost, temperature)

@@ -87,7 +87,7 @@ class OsmanSa(Published):
         final = self.final / step if self.final else float(rises.min(initial=int(first) + 1))
         # With equal temperatures the schedule would never cool.
         final = min(final, first / 2)
-        context.record.details.update(
+        context.incumbent.details.update(
             first_temperature=first * step, final_temperature=final * step
         )
         alpha = self.alpha or float(sessions * cycle)
@@ -135,7 +135,7 @@ class OsmanBa(Published):
 
     def _tenures(self, context: Context, routes: int, fullness: float) -> Iterator[int]:
         usual = self.usual_tenure(context.problem.sessions, routes, fullness)
-        middle = context.record.details["tenure"] = usual if self.tenure is None else self.tenure
+        middle = context.incumbent.details["tenure"] = usual if self.tenure is None else self.tenure
         return varying_tenures(middle, self.variation, context.random)
 
     @property

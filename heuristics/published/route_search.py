@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inner, kernel
 from hybridsched.core.timing import LOAD
 from hybridsched.heuristics.days.interchange import Days, change_since_commit, interchange, two_opt
@@ -38,10 +38,10 @@ MAX_SESSIONS = 2000  # The change of every move is kept, in a square table.
 class RouteSearch:
     """An iteration is one feasible move tried in annealing, and one move made in tabu search."""
 
-    def __init__(self, context: Context, work: Daywork) -> None:
+    def __init__(self, context: Context, work: DayData) -> None:
         self._context, self._work = context, work
-        best, sessions = context.record.best, work.problem.sessions
-        self._days = new_days(work, best.schedule, day_price_of(work, context.record))
+        best, sessions = context.incumbent.best, work.problem.sessions
+        self._days = new_days(work, best.schedule, day_price_of(work, context.incumbent))
         self._nodes, self._scores = self._days.board.nodes, zeros(2) + score_of(self._days)
         self.routes, self.steps, self.stalled = best.days, 0, 0
         self._heads = sessions + 2 * np.arange(self.routes)
@@ -129,7 +129,7 @@ class RouteSearch:
 
     def _report(self, temperature: float | None = None) -> None:
         context = self._context
-        offer(self._work, context.record, self._days.board.best, context.name)
+        offer(self._work, context.incumbent, self._days.board.best, context.name)
         context.note(figures(self._nodes)[0], temperature)
 
 

@@ -73,7 +73,7 @@ class GpsSa(Published):
 
     def _cool(self, context: Context, search: Search, swaps: Neighbourhood) -> Cooling:
         cooling = held_at(self._first_temperature(context, search, swaps))
-        context.record.details["first_temperature"] = _in_units(context, cooling)
+        context.incumbent.details["first_temperature"] = _in_units(context, cooling)
         length = self.chain or chain_length(swaps.sessions)
         while context.left() > 0 and cooling.counts[UNCHANGED] < self.frozen * length:
             search.chain(swaps, cooling, length)
@@ -111,7 +111,7 @@ class SaOpt(GpsSa):
             unimproved = 0 if search.best_cost < best else unimproved + 1
         search.jump(search.schedule(BEST))
         search.chain(swaps, held_at(0), int(context.left()), patience=size_of(swaps))
-        context.record.details.update(
+        context.incumbent.details.update(
             held_temperature=_in_units(context, held),
             gps_sa_cost=context.problem.in_units(plain),
             gain_percent=gain(plain, search.best_cost),

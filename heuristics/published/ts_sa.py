@@ -52,4 +52,4 @@ class TsSa(Published):
                 break
             search.jump(elites.pop())
             restarts += 1
-        context.record.details["restarts"] = restarts
+        context.incumbent.details["restarts"] = restarts

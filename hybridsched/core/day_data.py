@@ -19,7 +19,7 @@ _MAX_MATRIX_NODES = 2500
 
 
 @dataclass(frozen=True, eq=False)
-class Daywork:
+class DayData:
     """Its matrices bound each changeover from below, and are empty on a large network.
 
     Their last row leaves from where the receivers start, and their last column goes home.

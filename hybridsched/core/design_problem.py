@@ -30,7 +30,7 @@ def ordered(a: int, b: int) -> Pair:
     return (a, b) if a < b else (b, a)
 
 
-class Brief:
+class DesignProblem:
     """A design is a list of trees: the `fixed`, the `loose`, and then new ones of `size` stations.
 
     Loose sessions keep their stations, but may change their baselines. New sessions are always

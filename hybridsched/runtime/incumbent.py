@@ -14,14 +14,14 @@ from hybridsched.survey.result import Sample
 LISTED = "listed order"
 
 
-class Best(NamedTuple):
+class CostedSchedule(NamedTuple):
     cost: int
     schedule: Schedule
     found_by: str
     days: int = 0
 
 
-class Record:
+class Incumbent:
     """Sets `stop` once the gap between the two is no more than `gap`.
 
     Where days count first, `bound` holds for the plans that take no more days than the best.
@@ -32,8 +32,10 @@ class Record:
         self._stop = stop
         self._gap = gap
         self._lock = threading.Lock()
-        self.listed: Best | None = None  # Unless the problem is plain, it may break a rule.
-        self.best = Best(HUGE, problem.as_listed(), "", HUGE)
+        self.listed: CostedSchedule | None = (
+            None  # Unless the problem is plain, it may break a rule.
+        )
+        self.best = CostedSchedule(HUGE, problem.as_listed(), "", HUGE)
         if problem.is_plain:
             self.listed = self.best = self.scored(assign(problem, self.best.schedule.order), LISTED)
         self.days_bound = int(problem.has_days)
@@ -54,9 +56,9 @@ class Record:
     def has_plan(self) -> bool:
         return self.cost < HUGE
 
-    def scored(self, schedule: Schedule, found_by: str) -> Best:
+    def scored(self, schedule: Schedule, found_by: str) -> CostedSchedule:
         days = 0 if schedule.days is None else int(schedule.days[-1]) + 1
-        return Best(schedule_cost(self._problem, schedule), schedule, found_by, days)
+        return CostedSchedule(schedule_cost(self._problem, schedule), schedule, found_by, days)
 
     def is_beaten_by(self, cost: int, days: int) -> bool:
         best = self.best
@@ -124,13 +126,13 @@ class Record:
             self._stop.set()
 
 
-class Aside(Record):
+class BoundsOnly(Incumbent):
     """For bounding a search without helping it: bounds pass to its record, and plans do not."""
 
-    def __init__(self, record: Record) -> None:
-        vars(self).update(vars(record), _stop=threading.Event(), _lock=threading.Lock())
-        self._record, self.trace, self.course = record, Trace(), []
+    def __init__(self, incumbent: Incumbent) -> None:
+        vars(self).update(vars(incumbent), _stop=threading.Event(), _lock=threading.Lock())
+        self._incumbent, self.trace, self.course = incumbent, Trace(), []
 
     def raise_bound(self, bound: float, bound_by: str) -> None:
         super().raise_bound(bound, bound_by)
-        self._record.raise_bound(self.bound, bound_by)
+        self._incumbent.raise_bound(self.bound, bound_by)

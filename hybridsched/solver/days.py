@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.assignment import assign
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.neighbours import sweep
 from hybridsched.core.presolve import in_lawful_order, refuse_if_apart
@@ -27,7 +27,7 @@ from hybridsched.models.days import columns, counting
 from hybridsched.models.days.exact import prove_by_days, prove_by_plans
 from hybridsched.models.days.partition import Pool
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import LISTED, Record
+from hybridsched.runtime.incumbent import LISTED, Incumbent
 from hybridsched.runtime.threads import together
 from hybridsched.solver.orders import methods
 from hybridsched.solver.orders.search import Search
@@ -44,7 +44,7 @@ def auto(run: Run, budget: Budget) -> None:
     problem = run.problem
     recombines = problem.has_routes and not len(problem.precedes)
     pool = Pool(work) if recombines and problem.sessions <= _MAX_RECOMBINED_SESSIONS else None
-    rebuilder = Rebuilder(work, run.record, pool.harvest if pool else None)
+    rebuilder = Rebuilder(work, run.incumbent, pool.harvest if pool else None)
     _first_look(run, rebuilder, budget)
 
     def prove_then_search() -> None:
@@ -58,7 +58,7 @@ def auto(run: Run, budget: Budget) -> None:
 
 def exact(run: Run, budget: Budget) -> None:
     work = start(run, budget)
-    _first_look(run, Rebuilder(work, run.record), budget)
+    _first_look(run, Rebuilder(work, run.incumbent), budget)
     _prove(run, work, budget)
 
 
@@ -67,8 +67,10 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
     work = start(run, budget)
 
     def walk() -> None:
-        if run.record.has_plan and not budget.over:
-            search(DayWalker.from_best(work, run.record), run.record, budget, run.new_stream())
+        if run.incumbent.has_plan and not budget.over:
+            search(
+                DayWalker.from_best(work, run.incumbent), run.incumbent, budget, run.new_stream()
+            )
 
     def bound_then_walk() -> None:
         _bound(run, work, budget.share(0.3))
@@ -79,69 +81,69 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
 
 def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) -> None:
     """One of Osman's methods on one thread, by its own stopping rules; and then a bound."""
-    record, work = run.record, Daywork(run.problem)
+    incumbent, work = run.incumbent, DayData(run.problem)
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
-    context = Context(name, run.problem, run.costs, record, share, run.new_stream())
+    context = Context(name, run.problem, run.costs, incumbent, share, run.new_stream())
     if not run.has_start:
         order = in_lawful_order(run.problem, context.random.permutation(run.problem.sessions))
         board = laid_out(work, order) if method.start == "random" else savings(work, share, True)
         if figures(board.nodes)[0] < HUGE:
-            record.start_from(schedule_of(run.problem, board.nodes), "savings")
-    if not record.has_plan:
+            incumbent.start_from(schedule_of(run.problem, board.nodes), "savings")
+    if not incumbent.has_plan:
         start(run, share)
-    if record.has_plan and record.best.days > 1:
+    if incumbent.has_plan and incumbent.best.days > 1:
         method.run_on_routes(context, RouteSearch(context, work))
-    record.search_seconds = time.monotonic() - record.began
-    counting.bound_by_way_home(work, record)
+    incumbent.search_seconds = time.monotonic() - incumbent.began
+    counting.bound_by_way_home(work, incumbent)
     _bound(run, work, budget.share(1 if share.over else 0.2))
 
 
-def note_listed(problem: Problem, record: Record) -> None:
+def note_listed(problem: Problem, incumbent: Incumbent) -> None:
     """Observing the sessions as listed, with each day filled in turn, if the rules allow that."""
-    order, quick = np.arange(problem.sessions), Daywork(problem, priced=False)
+    order, quick = np.arange(problem.sessions), DayData(problem, priced=False)
     if (problem.precedes[:, 0] < problem.precedes[:, 1]).all():
-        listed = Record(problem, Budget().stop)
+        listed = Incumbent(problem, Budget().stop)
         offer_order(quick, listed, order, LISTED)
         if listed.has_plan:
-            record.listed = listed.best
-            record.start_from(listed.best.schedule, LISTED)
-    record.raise_days_bound(counting.fewest_days(quick))
+            incumbent.listed = listed.best
+            incumbent.start_from(listed.best.schedule, LISTED)
+    incumbent.raise_days_bound(counting.fewest_days(quick))
 
 
-def offer_order(work: Daywork, record: Record, order: Ints, found_by: str) -> None:
+def offer_order(work: DayData, incumbent: Incumbent, order: Ints, found_by: str) -> None:
     order = in_lawful_order(work.problem, order)
-    offer(work, record, laid_out(work, order).nodes, found_by)
+    offer(work, incumbent, laid_out(work, order).nodes, found_by)
     if not work.problem.has_routes and work.problem.has_idle:
-        offer(work, record, loaded(work, assign(work.problem, order)).nodes, found_by)
+        offer(work, incumbent, loaded(work, assign(work.problem, order)).nodes, found_by)
 
 
-def start(run: Run, budget: Budget) -> Daywork:
+def start(run: Run, budget: Budget) -> DayData:
     """The quick bounds and a first plan, which may take all of the budget if it is hard to find."""
-    problem, record, work = run.problem, run.record, Daywork(run.problem)
-    quick, swept = Daywork(problem, priced=False), sweep(problem)
-    offer_order(quick, record, swept, "sweep of the area")
+    problem, incumbent, work = run.problem, run.incumbent, DayData(run.problem)
+    quick, swept = DayData(problem, priced=False), sweep(problem)
+    offer_order(quick, incumbent, swept, "sweep of the area")
     if problem.has_routes:
-        counting.bound_by_way_home(work, record)
-        offer(work, record, savings(work, budget.share(0.3)).nodes, "savings")
+        counting.bound_by_way_home(work, incumbent)
+        offer(work, incumbent, savings(work, budget.share(0.3)).nodes, "savings")
     elif problem.has_days and work.has_matrices:
         refuse_if_apart(problem, work.quickest)
-    record.raise_days_bound(counting.fewest_days(work))
-    if not record.has_plan:
-        prove_by_plans(work, record, budget.share(0.3))
-    if not record.has_plan:
+    incumbent.raise_days_bound(counting.fewest_days(work))
+    if not incumbent.has_plan:
+        prove_by_plans(work, incumbent, budget.share(0.3))
+    if not incumbent.has_plan:
         part = schedule_of(problem, laid_out(work, in_lawful_order(problem, swept)).nodes)
-        Rebuilder(work, record).complete(part, budget, run.new_stream())
-    record.note(0, record.cost)
+        Rebuilder(work, incumbent).complete(part, budget, run.new_stream())
+    incumbent.note(0, incumbent.cost)
     return work
 
 
 def _first_look(run: Run, rebuilder: Rebuilder, budget: Budget) -> None:
     """Enough search to give the exact side a good plan to prune with."""
-    problem, record = run.problem, run.record
+    problem, incumbent = run.problem, run.incumbent
     if not problem.has_routes:
         order = _relax(run, budget.share(0.25), run.threads)
         for way in (order, order[::-1]):
-            offer_order(rebuilder.work, record, way, "the best order without days or rules")
+            offer_order(rebuilder.work, incumbent, way, "the best order without days or rules")
 
     def look() -> None:
         brief = budget.share(0.05).at_most(_FIRST_LOOK_MOVES * problem.sessions)
@@ -149,55 +151,55 @@ def _first_look(run: Run, rebuilder: Rebuilder, budget: Budget) -> None:
         brief = budget.share(0.05).at_most(_FIRST_LOOK_MOVES * problem.sessions)
         rebuilder.cool(math.inf, brief, run.new_stream())
 
-    if record.has_plan:
+    if incumbent.has_plan:
         together([look] * run.threads)
 
 
 def _search(run: Run, rebuilder: Rebuilder, pool: Pool | None, budget: Budget) -> None:
     """Rounds of saving a day, of cooling and, given the pool, of recombining the days in it."""
-    stream, record = run.new_stream(), run.record
+    stream, incumbent = run.new_stream(), run.incumbent
     for done in range(_ROUNDS):
         turn = budget.share(1 / (_ROUNDS - done) if budget.iterations is None else 1 / _ROUNDS)
-        if budget.over or not record.has_plan:
+        if budget.over or not incumbent.has_plan:
             return
         rebuilder.squeeze(turn.share(0.5 / (1 + done) ** 2), stream)
         rebuilder.cool(math.inf, turn.share(0.8 if pool else 1), stream)
         if pool is not None and not budget.over:
             solver = new_solver(run.solver or "highs", 1, run.seed)
-            pool.recombine(record, solver, turn, _MOST_DAYS_RECOMBINED)
+            pool.recombine(incumbent, solver, turn, _MOST_DAYS_RECOMBINED)
     if budget.iterations is None and not budget.over:
         rebuilder.cool(math.inf, budget, stream, warmth=0.1)
 
 
-def _prove(run: Run, work: Daywork, budget: Budget) -> None:
-    record = run.record
+def _prove(run: Run, work: DayData, budget: Budget) -> None:
+    incumbent = run.incumbent
     if run.problem.sessions <= 8:
-        prove_by_plans(work, record, budget.share(0.5))
+        prove_by_plans(work, incumbent, budget.share(0.5))
     priced = _bound(run, work, budget.share(0.8), has_relaxed=not run.problem.has_routes)
     if priced is not None and not budget.over:
         solver = new_solver(run.solver or "highs", 1, run.seed)
-        priced(record, solver, budget.share(0.6))
+        priced(incumbent, solver, budget.share(0.6))
     if not budget.over:
-        prove_by_plans(work, record, budget)
+        prove_by_plans(work, incumbent, budget)
 
 
 def _bound(
-    run: Run, work: Daywork, budget: Budget, has_relaxed: bool = False
+    run: Run, work: DayData, budget: Budget, has_relaxed: bool = False
 ) -> Callable[..., None] | None:
     """Bound by the relaxations. Returns a proof that can go on from their prices, if one can."""
-    problem, record = run.problem, run.record
-    if not (run.bounded and record.has_plan) or budget.over:
+    problem, incumbent = run.problem, run.incumbent
+    if not (run.bounded and incumbent.has_plan) or budget.over:
         return None
     resource = columns.resource_for(work)
-    if record.has_days_to_spare and not problem.has_routes:
-        counting.bound_days_by_tour(work, record, budget.share(0.3))
-    if record.has_days_to_spare and resource is not None:
-        columns.bound_days(work, resource, record, budget.share(0.4))
+    if incumbent.has_days_to_spare and not problem.has_routes:
+        counting.bound_days_by_tour(work, incumbent, budget.share(0.3))
+    if incumbent.has_days_to_spare and resource is not None:
+        columns.bound_days(work, resource, incumbent, budget.share(0.4))
     is_priced = problem.has_routes and resource is not None
     if not has_relaxed and (problem.has_idle or not is_priced):
         _relax(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
     if problem.has_routes and resource is not None:
-        prices = columns.bound_cost(work, resource, record, budget)
+        prices = columns.bound_cost(work, resource, incumbent, budget)
         return prices and partial(prove_by_days, work, resource, prices)
     return None
 
@@ -205,11 +207,13 @@ def _bound(
 def _relax(run: Run, budget: Budget, threads: int) -> Ints:
     """Solve without days and ordering rules, for a bound and an order."""
     budget, (problem, crews) = budget.apart(), _without_rules(run.problem)
-    record = Record(problem, budget.stop)
+    incumbent = Incumbent(problem, budget.stop)
     if not budget.over:
-        methods.auto(Run(problem, record, run.solver, threads, run.seed), budget)
-    run.record.raise_bound(record.bound / crews, f"{record.bound_by}, without days or rules")
-    return record.best.schedule.order
+        methods.auto(Run(problem, incumbent, run.solver, threads, run.seed), budget)
+    run.incumbent.raise_bound(
+        incumbent.bound / crews, f"{incumbent.bound_by}, without days or rules"
+    )
+    return incumbent.best.schedule.order
 
 
 def _without_rules(problem: Problem) -> tuple[Problem, int]:

@@ -22,7 +22,7 @@ class Past:
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
+class Request:
     """The solvers see only the sessions that are still to be observed."""
 
     network: Network

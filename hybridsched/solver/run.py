@@ -11,13 +11,13 @@ from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.rng import new_stream
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.models.tour.branch_and_cut import Tree
-from hybridsched.runtime.incumbent import Aside, Record
+from hybridsched.runtime.incumbent import BoundsOnly, Incumbent
 
 
 @dataclass
 class Run:
     problem: Problem
-    record: Record
+    incumbent: Incumbent
     solver: SolverName | None = None
     threads: int = 1
     seed: int = 0
@@ -33,7 +33,7 @@ class Run:
     def aside(self) -> "Run":
         """The same run, but with a record that keeps the plans offered to it to itself."""
         other = copy.copy(self)
-        other.record = Aside(self.record)
+        other.incumbent = BoundsOnly(self.incumbent)
         return other
 
     def new_stream(self) -> Ints:

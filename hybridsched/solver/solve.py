@@ -10,18 +10,18 @@ from functools import partial
 from numbers import Integral
 from typing import Unpack, get_args
 
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.presolve import refuse_the_impossible
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import Job, cores
 from hybridsched.solver.days import note_listed, offer_order
 from hybridsched.solver.orders.distributed import auto_on_cluster
 from hybridsched.solver.registry import PUBLISHED, method_for
 from hybridsched.solver.reporting import GIVEN, Watch
-from hybridsched.solver.request import Past, Posed
+from hybridsched.solver.request import Past, Request
 from hybridsched.solver.run import Run
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.checker import judge
@@ -87,8 +87,8 @@ def solve(
             `setup_minutes`, `speed`, `start` and `weekdays`.
     """
     called = time.monotonic()
-    posed = Posed(network, Rules.of(network, receivers, objective, base, **days), _past)
-    problem = posed.problem
+    request = Request(network, Rules.of(network, receivers, objective, base, **days), _past)
+    problem = request.problem
     recipe = method_for(method, parameters or {}, problem)
     require_choice("solver", solver or "cpsat", get_args(SolverName))
     require_settings(time_limit, iterations, gap, seed, threads)
@@ -98,11 +98,11 @@ def solve(
         raise InputError(
             "a cluster cannot search with days or ordering rules; `compare` can use one."
         )
-    given = None if start_from is None else _checked_start(posed, start_from)
+    given = None if start_from is None else _checked_start(request, start_from)
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
-    refuse_the_impossible(problem, posed.rules.day)
-    watch = Watch(posed, called, stop or threading.Event())
+    refuse_the_impossible(problem, request.rules.day)
+    watch = Watch(request, called, stop or threading.Event())
 
     def work() -> None:
         loading = time.monotonic()
@@ -115,19 +115,20 @@ def solve(
         deadline -= _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
         # Starting Python can use up a very short limit. Some search is worth the overrun.
         watch.deadline = max(deadline, now + min(time_limit, 0.2))
-        record = Record(problem, watch.halt, gap)
+        incumbent = Incumbent(problem, watch.halt, gap)
         if not problem.is_plain:
-            note_listed(problem, record)
+            note_listed(problem, incumbent)
         if start_from is not None:
-            _start(posed, record, start_from, is_whole=given is not None)
-            if method not in PUBLISHED and record.listed is not None:
-                record.offer(record.listed.schedule, record.listed.found_by)
-        watch.record = record
+            _start(request, incumbent, start_from, is_whole=given is not None)
+            if method not in PUBLISHED and incumbent.listed is not None:
+                incumbent.offer(incumbent.listed.schedule, incumbent.listed.found_by)
+        watch.incumbent = incumbent
         budget = Budget(watch.deadline, iterations, watch.halt)
         if not budget.over:
             has_start = start_from is not None
             recipe(
-                Run(problem, record, solver, threads or cores(), seed, has_start, _bounded), budget
+                Run(problem, incumbent, solver, threads or cores(), seed, has_start, _bounded),
+                budget,
             )
 
     with contextlib.ExitStack() as stack:
@@ -140,15 +141,15 @@ def solve(
     return result
 
 
-def _checked_start(posed: Posed, plan: Plan) -> Plan | None:
+def _checked_start(request: Request, plan: Plan) -> Plan | None:
     """The plan as one that could be the result; or None if it has yet to be split into days."""
     if plan.dropped_stations or plan.dropped_receivers:
         raise InputError("the plan to start from has dropped stations or receivers; use `replan`.")
-    rules = posed.rules
+    rules = request.rules
     is_order = rules.day is not None and plan._days == 0
     plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
     if broken := judge(
-        posed.network, plan, replace(rules, day=None) if is_order else rules
+        request.network, plan, replace(rules, day=None) if is_order else rules
     ).violations:
         raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
     if rules.day is None:
@@ -156,15 +157,15 @@ def _checked_start(posed: Posed, plan: Plan) -> Plan | None:
     return None if is_order else timed(plan, rules)
 
 
-def _start(posed: Posed, record: Record, plan: Plan, is_whole: bool) -> None:
-    problem, reordered = posed.problem, "the order started from"
+def _start(request: Request, incumbent: Incumbent, plan: Plan, is_whole: bool) -> None:
+    problem, reordered = request.problem, "the order started from"
     given = problem.from_plan(plan)
     if is_whole:
-        record.start_from(given, GIVEN)
+        incumbent.start_from(given, GIVEN)
     if problem.is_plain:
-        record.offer_order(given.order, reordered)
+        incumbent.offer_order(given.order, reordered)
     else:
-        offer_order(Daywork(problem, priced=False), record, given.order, reordered)
+        offer_order(DayData(problem, priced=False), incumbent, given.order, reordered)
 
 
 def require_settings(

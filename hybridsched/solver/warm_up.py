@@ -11,7 +11,7 @@ from typing import Any
 from numba.core import event
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.core.timing import drive_table
@@ -27,7 +27,7 @@ from hybridsched.models.tour import mincut
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.compiling import Notice
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import cores
 from hybridsched.solver.orders.methods import start
 from hybridsched.solver.orders.search import walk
@@ -94,7 +94,7 @@ def _tiny_run(receivers: int, days: bool = False) -> Run:
     if days:
         rules = Rules.of(network, receivers, None, "a", day="08:00-09:00", session_minutes=20)
     problem = Problem.of(network, rules)
-    return Run(problem, Record(problem, threading.Event()), bounded=False)
+    return Run(problem, Incumbent(problem, threading.Event()), bounded=False)
 
 
 @functools.cache
@@ -114,11 +114,11 @@ def _exercise_breeding() -> None:
 @functools.cache
 def _exercise_bounds() -> None:
     run, none = _tiny_run(2), ints([])
-    order = run.record.best.schedule.order
-    OneTrees(run.problem, run.costs, order[:, None], order).certify(run.record, _BRIEFLY)
+    order = run.incumbent.best.schedule.order
+    OneTrees(run.problem, run.costs, order[:, None], order).certify(run.incumbent, _BRIEFLY)
     run = _tiny_run(3)
-    cover.bound_by_forest(run.problem, run.record, _BRIEFLY)
-    cover.bound_by_cover(run.problem, run.record, _BRIEFLY)
+    cover.bound_by_forest(run.problem, run.incumbent, _BRIEFLY)
+    cover.bound_by_cover(run.problem, run.incumbent, _BRIEFLY)
     mincut.cuts_below(1, none, none, none / 1, 1.0)
     mincut.label_components(none, none, none)
 
@@ -130,16 +130,16 @@ def _exercise_published() -> None:
         method_for(method, {}, run.problem)(run, _BRIEFLY)
 
 
-def _tiny_days() -> tuple[Run, Daywork]:
+def _tiny_days() -> tuple[Run, DayData]:
     run = _tiny_run(2, days=True)
-    run.record.offer(run.problem.as_listed()._replace(days=ints([0, 1, 2])), "")
-    return run, Daywork(run.problem)
+    run.incumbent.offer(run.problem.as_listed()._replace(days=ints([0, 1, 2])), "")
+    return run, DayData(run.problem)
 
 
 @functools.cache
 def _exercise_day_searches() -> None:
     run, work = _tiny_days()
-    Rebuilder(work, run.record).cool(1, _BRIEFLY, run.new_stream())
+    Rebuilder(work, run.incumbent).cool(1, _BRIEFLY, run.new_stream())
     schedule_of(run.problem, laid_out(work, ints([0, 1, 2])).nodes)
 
 
@@ -151,7 +151,7 @@ def _exercise_day_starts_and_bounds() -> None:
     best_days(new_pricer(work, resource), work.cheapest / 1, 1)
     drive_table(work.timing, ints([0]), ints([0]))
     savings(work, _BRIEFLY)
-    tabu_search(DayWalker.from_best(work, run.record), run.record, _BRIEFLY, run.new_stream())
+    tabu_search(DayWalker.from_best(work, run.incumbent), run.incumbent, _BRIEFLY, run.new_stream())
 
 
 @functools.cache

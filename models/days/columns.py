@@ -10,11 +10,11 @@ import highspy
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.models.backends.programme import less_noise
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "column generation"
 MAX_SESSIONS = 600
@@ -71,48 +71,50 @@ class Prices(NamedTuple):
         return np.asarray(arcs - np.append(self.sessions, 0), dtype=np.float64)
 
 
-def resource_for(work: Daywork) -> Resource | None:
+def resource_for(work: DayData) -> Resource | None:
     small = work.has_matrices and 1 < work.problem.sessions <= MAX_SESSIONS
     return Resource.of(work) if small and work.problem.has_days else None
 
 
-def bound_days(work: Daywork, resource: Resource, record: Record, budget: Budget) -> None:
+def bound_days(work: DayData, resource: Resource, incumbent: Incumbent, budget: Budget) -> None:
     arcs = np.zeros(work.cheapest.shape)
     arcs[-1] = 1
 
     def report(prices: Floats, least: float, value: float) -> tuple[float, bool]:
         # Farley's bound: scaled down so that no day is worth more than 1, the prices are feasible.
         bound = less_noise(prices.sum() / max(1 - least, _TOLERANCE))
-        record.raise_days_bound(bound)
-        return bound, value <= record.days_bound + _TOLERANCE
+        incumbent.raise_days_bound(bound)
+        return bound, value <= incumbent.days_bound + _TOLERANCE
 
-    _generate(work, resource, record, budget, arcs, (0, work.problem.sessions), report)
+    _generate(work, resource, incumbent, budget, arcs, (0, work.problem.sessions), report)
 
 
-def bound_cost(work: Daywork, resource: Resource, record: Record, budget: Budget) -> Prices | None:
+def bound_cost(
+    work: DayData, resource: Resource, incumbent: Incumbent, budget: Budget
+) -> Prices | None:
     """For days from a base. Returns the prices that gave the best bound."""
-    days = day_range(work, record)
+    days = day_range(work, incumbent)
 
     def report(prices: Floats, least: float, value: float) -> tuple[float, bool]:
         bound = less_noise(prices.sum() + min(least * count for count in days))
-        record.raise_bound(bound, NAME)
+        incumbent.raise_bound(bound, NAME)
         return bound, value - bound < 1e-4 * value
 
-    return _generate(work, resource, record, budget, work.cheapest / 1, days, report)
+    return _generate(work, resource, incumbent, budget, work.cheapest / 1, days, report)
 
 
-def day_range(work: Daywork, record: Record) -> tuple[int, int]:
+def day_range(work: DayData, incumbent: Incumbent) -> tuple[int, int]:
     """How many days a plan can have, if it is to be as good as the best."""
     return (
-        record.days_bound,
-        record.best.days if work.problem.fewest_days else work.problem.sessions,
+        incumbent.days_bound,
+        incumbent.best.days if work.problem.fewest_days else work.problem.sessions,
     )
 
 
 def _generate(
-    work: Daywork,
+    work: DayData,
     resource: Resource,
-    record: Record,
+    incumbent: Incumbent,
     budget: Budget,
     arcs: Floats,
     days: tuple[int, int],
@@ -122,7 +124,7 @@ def _generate(
     home, pricer, (order, _, day) = (
         work.problem.depot,
         new_pricer(work, resource),
-        record.best.schedule,
+        incumbent.best.schedule,
     )
     assert day is not None
 

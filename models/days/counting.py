@@ -3,21 +3,21 @@
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.presolve import shortest_ways
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 _MAX_WINDOWS = 200
 _MAX_TOUR_SESSIONS = 1000
 _NOISE = 1e-9
 
 
-def lead_times(work: Daywork) -> Ints:
+def lead_times(work: DayData) -> Ints:
     """The least time before each session that no other session can use, unless it opens a day."""
     problem = work.problem
     if work.has_matrices and problem.sessions > 1:
@@ -32,7 +32,7 @@ def lead_times(work: Daywork) -> Ints:
     return ints(setups[:-1].min(axis=1) * (problem.sizes + problem.sizes.min() > problem.receivers))
 
 
-def shares(work: Daywork) -> tuple[Floats, Floats]:
+def shares(work: DayData) -> tuple[Floats, Floats]:
     """Each session's share of a day's time, and of its load. A day's shares add up to 1 at most."""
     rules = work.timing.sessions[:-1].astype(np.float64)
     time = _time_shares(rules, lead_times(work)) if work.timing.per_minute else 0 * rules[:, LOAD]
@@ -45,7 +45,7 @@ def _time_shares(rules: Floats, leads: Ints) -> Floats:
     return np.asarray((rules[:, LENGTH] + leads) / max(span, 1))
 
 
-def fewest_days(work: Daywork) -> float:
+def fewest_days(work: DayData) -> float:
     """A bound on days, from all sessions and from those that are confined to each window."""
     groups = list(shares(work))
     if work.timing.per_minute:
@@ -64,7 +64,7 @@ def _bins(sizes: Floats) -> float:
     return float(max(sizes.sum(), len(sizes) / max(most, 1), (sizes > 0.5 + _NOISE).sum()))
 
 
-def bound_days_by_tour(work: Daywork, record: Record, budget: Budget) -> None:
+def bound_days_by_tour(work: DayData, incumbent: Incumbent, budget: Budget) -> None:
     """Without a base, the days together last as long as the quickest path through the sessions."""
     timing, size = work.timing, work.problem.sessions + 1
     if not (work.has_matrices and 2 < size <= _MAX_TOUR_SESSIONS):
@@ -73,18 +73,18 @@ def bound_days_by_tour(work: Daywork, record: Record, budget: Budget) -> None:
     costs = work.quickest[allowed] // unit
     tails, heads = map(ints, np.nonzero(allowed))
     observing = int(timing.sessions[:, LENGTH].sum())
-    ceiling = (record.best.days * timing.day - observing) // unit
+    ceiling = (incumbent.best.days * timing.day - observing) // unit
     Relaxation(Graph(tails, heads, costs, np.arange(size), True, zeros(size) + 1), ceiling).tighten(
         budget,
-        cutoff=lambda: ((record.best.days - 1) * timing.day - observing) / unit + 1,
-        report=lambda bound: record.raise_days_bound(
+        cutoff=lambda: ((incumbent.best.days - 1) * timing.day - observing) / unit + 1,
+        report=lambda bound: incumbent.raise_days_bound(
             (observing + unit * min(bound, ceiling)) / timing.day - _NOISE
         ),
         patience=3,
     )
 
 
-def bound_by_way_home(work: Daywork, record: Record) -> None:
+def bound_by_way_home(work: DayData, incumbent: Incumbent) -> None:
     """A day from a base costs at least the way to its farthest session and back."""
     problem = work.problem
     out, back = shortest_ways(problem.legs, problem.home, zeros(len(problem.station_names)))
@@ -97,4 +97,4 @@ def bound_by_way_home(work: Daywork, record: Record) -> None:
         # The k-th dearest day reaches at least as far as the session that overfills k - 1 days.
         opened = np.maximum(1, np.ceil(np.cumsum(share[farthest_first]) - _NOISE))
         bound = trips[farthest_first] @ np.diff(opened, prepend=0)
-        record.raise_bound(float(bound) * (1 - _NOISE), "the way from the base and back")
+        incumbent.raise_bound(float(bound) * (1 - _NOISE), "the way from the base and back")

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.timing import LENGTH
 from hybridsched.models.backends.programme import Solver
 from hybridsched.models.days.columns import Prices, day_range
@@ -15,7 +15,7 @@ from hybridsched.models.days.labels import Label, Labeller, TooLargeError
 from hybridsched.models.days.partition import Day, Pool
 from hybridsched.models.days.pricing import Resource, completions
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.errors import NoPlanError
 
 NAME = "dynamic programme"
@@ -24,13 +24,13 @@ _MAX_SESSIONS_BY_DAYS = 80
 _MAX_CHOICES = 5040
 
 
-def _is_within_reach(work: Daywork, most_sessions: int) -> bool:
+def _is_within_reach(work: DayData, most_sessions: int) -> bool:
     problem = work.problem
     choices = math.perm(problem.receivers, int(problem.sizes.max()))
     return problem.sessions <= most_sessions and choices <= _MAX_CHOICES and work.has_matrices
 
 
-def prove_by_plans(work: Daywork, record: Record, budget: Budget) -> None:
+def prove_by_plans(work: DayData, incumbent: Incumbent, budget: Budget) -> None:
     """Search all plans that could beat the best. Raises NoPlanError if there is none at all."""
     problem = work.problem
     if not _is_within_reach(work, _MAX_SESSIONS):
@@ -51,18 +51,18 @@ def prove_by_plans(work: Daywork, record: Record, budget: Budget) -> None:
         if last == problem.depot and not problem.has_routes and label.parent is not None:
             last = label.parent.last
         cost = label.cost + int(rest_cost[label.done][last])
-        return not record.is_beaten_by(cost, max(days, record.days_bound))
+        return not incumbent.is_beaten_by(cost, max(days, incumbent.days_bound))
 
     labeller = Labeller(work, budget)
     with contextlib.suppress(TooLargeError):
         for label in labeller.search(is_hopeless, nights=problem.has_days):
-            if label.done == everything and record.is_beaten_by(label.cost, label.days):
-                record.offer(labeller.schedule(label), NAME)
-        if not record.has_plan:
+            if label.done == everything and incumbent.is_beaten_by(label.cost, label.days):
+                incumbent.offer(labeller.schedule(label), NAME)
+        if not incumbent.has_plan:
             cause = "Every order of the sessions and choice of receivers was tried"
             raise NoPlanError("infeasible", [f"{cause}, and none keeps all the rules."])
-        record.raise_days_bound(record.best.days * problem.fewest_days)
-        record.raise_bound(record.cost, NAME)
+        incumbent.raise_days_bound(incumbent.best.days * problem.fewest_days)
+        incumbent.raise_bound(incumbent.cost, NAME)
 
 
 def _subset_sums(values: Ints) -> Ints:
@@ -72,7 +72,7 @@ def _subset_sums(values: Ints) -> Ints:
     return sums
 
 
-def _cheapest_endings(work: Daywork) -> Ints:
+def _cheapest_endings(work: DayData) -> Ints:
     """By the sessions done and the last of them: a bound on the rest, by Held and Karp's method."""
     arcs, sessions = work.cheapest, work.problem.sessions
     if work.problem.has_routes:
@@ -90,10 +90,10 @@ def _cheapest_endings(work: Daywork) -> Ints:
 
 
 def prove_by_days(
-    work: Daywork,
+    work: DayData,
     resource: Resource,
     prices: Prices,
-    record: Record,
+    incumbent: Incumbent,
     solver: Solver,
     budget: Budget,
 ) -> None:
@@ -104,10 +104,10 @@ def prove_by_days(
     problem = work.problem
     if not _is_within_reach(work, _MAX_SESSIONS_BY_DAYS) or len(problem.precedes):
         return
-    others = min(prices.day * (count - 1) for count in day_range(work, record))
-    allowance = record.cost - 1 - prices.sessions.sum() - others + 1e-4 + 1e-9 * record.cost
+    others = min(prices.day * (count - 1) for count in day_range(work, incumbent))
+    allowance = incumbent.cost - 1 - prices.sessions.sum() - others + 1e-4 + 1e-9 * incumbent.cost
     # A plan with fewer days may cost anything.
-    allowance = math.inf if record.has_days_to_spare else allowance
+    allowance = math.inf if incumbent.has_days_to_spare else allowance
     endings, earned = completions(resource, prices.reduced(work.cheapest)).tolist(), {0: 0.0}
     worth = prices.sessions.tolist()
 
@@ -121,4 +121,4 @@ def prove_by_days(
         for label in labeller.search(is_hopeless, nights=False):
             if label.cost - earned[label.done] <= allowance:
                 pool.add(Day(label.cost, *labeller.schedule(label)[:2]))
-        pool.close(record, solver, budget)
+        pool.close(incumbent, solver, budget)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Schedule
 from hybridsched.core.timing import SETUP, drive_table
@@ -38,7 +38,7 @@ class TooLargeError(Exception):
 
 
 class Labeller:
-    def __init__(self, work: Daywork, budget: Budget) -> None:
+    def __init__(self, work: DayData, budget: Budget) -> None:
         self._problem = problem = work.problem
         self._budget, self._labels = budget, 0
         # NOWHERE indexes the last row and column.

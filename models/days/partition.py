@@ -7,12 +7,12 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.assignment import route_costs
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
 from hybridsched.models.backends.programme import Programme, Solver
 from hybridsched.models.days.columns import Master, day_range
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "set partitioning"
 _MOST_KEPT = 30_000
@@ -27,7 +27,7 @@ class Day(NamedTuple):
 class Pool:
     """The cheapest known way to observe each set of sessions in one day. Threads may share it."""
 
-    def __init__(self, work: Daywork) -> None:
+    def __init__(self, work: DayData) -> None:
         self._work, self._lock = work, threading.Lock()
         self._days: dict[frozenset[int], Day] = {}
 
@@ -51,13 +51,13 @@ class Pool:
             if first < end
         ]
 
-    def recombine(self, record: Record, solver: Solver, budget: Budget, most: int) -> None:
+    def recombine(self, incumbent: Incumbent, solver: Solver, budget: Budget, most: int) -> None:
         """Choose among the days that the linear programme likes best."""
         with self._lock:
             self._days = dict(list(self._days.items())[-_MOST_KEPT:])
             days = list(self._days.values())
         master = Master(
-            self._work.problem.sessions, day_range(self._work, record), record.cost, True
+            self._work.problem.sessions, day_range(self._work, incumbent), incumbent.cost, True
         )
         for day in days:
             master.add(day.order, day.cost)
@@ -65,24 +65,31 @@ class Pool:
             value, prices, day_price = solved
             reduced = np.array([day.cost - prices[day.order].sum() - day_price for day in days])
             liked = np.argsort(reduced, kind="stable")[
-                : min(most, (reduced < record.cost - value).sum())
+                : min(most, (reduced < incumbent.cost - value).sum())
             ]
             if len(liked):
-                self._choose([days[i] for i in liked], record, solver, budget)
+                self._choose([days[i] for i in liked], incumbent, solver, budget)
 
-    def close(self, record: Record, solver: Solver, budget: Budget) -> None:
+    def close(self, incumbent: Incumbent, solver: Solver, budget: Budget) -> None:
         """For a pool that has every day that a better plan could use. Its bounds are proofs."""
         days, fewest = list(self._days.values()), self._work.problem.fewest_days
-        if record.has_days_to_spare:
-            record.raise_days_bound(self._choose(days, record, solver, budget, by_days=True))
-        if not (fewest and record.has_days_to_spare):
-            record.raise_bound(self._choose(days, record, solver, budget), f"{NAME} of all days")
+        if incumbent.has_days_to_spare:
+            incumbent.raise_days_bound(self._choose(days, incumbent, solver, budget, by_days=True))
+        if not (fewest and incumbent.has_days_to_spare):
+            incumbent.raise_bound(
+                self._choose(days, incumbent, solver, budget), f"{NAME} of all days"
+            )
 
     def _choose(
-        self, days: list[Day], record: Record, solver: Solver, budget: Budget, by_days: bool = False
+        self,
+        days: list[Day],
+        incumbent: Incumbent,
+        solver: Solver,
+        budget: Budget,
+        by_days: bool = False,
     ) -> float:
         """Offer the best choice among these days and the best plan's. Returns the MIP's bound."""
-        own = self._days_of(record.best.schedule)
+        own = self._days_of(incumbent.best.schedule)
         days, programme = own + days, Programme()
         costs = 1 if by_days else [day.cost for day in days]
         columns = programme.add_variables([f"day_{i}" for i in range(len(days))], costs)
@@ -93,7 +100,7 @@ class Pool:
         for row in holding:
             programme.add_row(row, lower=1, upper=1)
         if self._work.problem.fewest_days:
-            programme.add_row(columns, lower=min(record.days_bound, len(own)), upper=len(own))
+            programme.add_row(columns, lower=min(incumbent.days_bound, len(own)), upper=len(own))
         values, bound, _ = solver.solve(programme, ints(columns < len(own)), budget)
         if values is not None:
             chosen = sorted(
@@ -104,5 +111,5 @@ class Pool:
                 np.vstack([d.lanes for d in chosen]),
             )
             numbers = np.repeat(np.arange(len(chosen)), [len(day.order) for day in chosen])
-            record.offer(Schedule(order, lanes, numbers), NAME)
+            incumbent.offer(Schedule(order, lanes, numbers), NAME)
         return bound

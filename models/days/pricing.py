@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
 from hybridsched.models.days.counting import shares
@@ -30,7 +30,7 @@ class Resource(NamedTuple):
     is_time: bool
 
     @classmethod
-    def of(cls, work: Daywork) -> Self | None:
+    def of(cls, work: DayData) -> Self | None:
         """Whichever binds more; or None if a route could circle without using any."""
         timing, rules = work.timing, work.timing.sessions
         time, load = shares(work)
@@ -66,7 +66,7 @@ class Pricer(NamedTuple):
     values: Floats
 
 
-def new_pricer(work: Daywork, resource: Resource) -> Pricer:
+def new_pricer(work: DayData, resource: Resource) -> Pricer:
     sessions, levels = work.problem.sessions, int(resource.most.max()) + 1
     size = int(np.log2(max(2, _MOST_STATES / (sessions * levels))))
     remembered = ints(work.near[:, 1 : 1 + min(size, _MOST_REMEMBERED)])

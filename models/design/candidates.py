@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
 
-from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Pair, Tree, ordered
 from hybridsched.runtime.budget import Budget
 
 _MOST = 4000
 _MOST_FOR_ALL_PAIRS = 60
 
 
-def candidates(brief: Brief, budget: Budget) -> tuple[list[Tree], bool]:
+def candidates(brief: DesignProblem, budget: Budget) -> tuple[list[Tree], bool]:
     """Trees of full size, grown a baseline at a time, and whether none was left out."""
     is_complete = brief.stations <= _MOST_FOR_ALL_PAIRS
     pairs = list(combinations(range(brief.stations), 2) if is_complete else brief.backbone.edges)

@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.design_problem import Brief
+from hybridsched.core.design_problem import DesignProblem
 from hybridsched.survey.standard import share_of
 
 
-def fewest_sessions(brief: Brief) -> tuple[int, str]:
+def fewest_sessions(brief: DesignProblem) -> tuple[int, str]:
     """The bound, kept sessions included, and what was counted."""
     standard, size = brief.standard, brief.size
     members = ints([station for tree in brief.kept for station in tree.stations])
@@ -31,7 +31,7 @@ def fewest_sessions(brief: Brief) -> tuple[int, str]:
     return len(brief.kept) + int(new[reason]), reason
 
 
-def _fewest_baselines(brief: Brief) -> int:
+def _fewest_baselines(brief: DesignProblem) -> int:
     standard, count = brief.standard, brief.stations
     distinct = count if standard.survives_station_loss and count > 2 else count - 1
     distinct = max(distinct, len(brief.required))

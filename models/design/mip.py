@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.design_problem import Brief, Pair, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Pair, Tree, ordered
 from hybridsched.models.backends.programme import Programme, Solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.standard import share_of
@@ -24,7 +24,9 @@ _FINE = 10_000  # A share is rounded down to so many parts.
 class Selection:
     """`best` is always a valid design's new sessions. The kept ones are taken as they are."""
 
-    def __init__(self, brief: Brief, design: Sequence[Tree], offered: Sequence[Tree]) -> None:
+    def __init__(
+        self, brief: DesignProblem, design: Sequence[Tree], offered: Sequence[Tree]
+    ) -> None:
         self._brief, kept = brief, design[: len(brief.kept)]
         self.best = [_canonical(tree) for tree in design[len(kept) :]]
         self.trees = list(dict.fromkeys([*self.best, *map(_canonical, offered)]))

@@ -15,12 +15,12 @@ from hybridsched.core.assignment import Occupations, cheapest_links
 from hybridsched.core.legs import leg_table
 from hybridsched.core.problem import Problem
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "search of all orders"
 
 
-def search_orders(problem: Problem, record: Record, budget: Budget) -> None:
+def search_orders(problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
     session, station = Occupations.of(problem)
     costs = leg_table(problem.legs, station, station).astype(np.float64)
     costs[(session[:, None] == session) & (session != problem.depot)] = np.inf
@@ -34,18 +34,18 @@ def search_orders(problem: Problem, record: Record, budget: Budget) -> None:
 
     waiting: list[tuple[float, tuple[int, ...]]] = [(least_travel(()), ())]
     for visited in itertools.count():
-        record.raise_bound(waiting[0][0] if waiting else record.cost, NAME)
+        incumbent.raise_bound(waiting[0][0] if waiting else incumbent.cost, NAME)
         if not waiting or budget.over or visited >= budget.steps(2):
             return
         _, first = heapq.heappop(waiting)
         rest = [s for s in range(size) if s not in first]
         if len(rest) <= 1:
-            record.offer_order(ints([*first, *rest]), NAME)
+            incumbent.offer_order(ints([*first, *rest]), NAME)
             continue
         for following in rest:
             # An order costs the same as its reverse, so session 0 may as well precede session 1.
             if problem.symmetric and following == 1 and 0 in rest:
                 continue
             bound = least_travel((*first, following))
-            if bound < record.cost:
+            if bound < incumbent.cost:
                 heapq.heappush(waiting, (bound, (*first, following)))

@@ -13,7 +13,7 @@ from hybridsched.core.problem import Problem
 from hybridsched.models.tour.graph import Graph, Target
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 MAX_STATIONS = 1000
 _LEGS_PER_SLICE = 5_000_000
@@ -40,16 +40,16 @@ def cover_graph(problem: Problem) -> Graph:
     )
 
 
-def bound_by_cover(problem: Problem, record: Record, budget: Budget) -> None:
+def bound_by_cover(problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
     share = crews(problem)
-    Relaxation(cover_graph(problem), share * record.cost).tighten(
+    Relaxation(cover_graph(problem), share * incumbent.cost).tighten(
         budget,
-        cutoff=lambda: share * (record.cost - 1),
-        report=lambda bound: record.raise_bound(bound / share, "route cover relaxation"),
+        cutoff=lambda: share * (incumbent.cost - 1),
+        report=lambda bound: incumbent.raise_bound(bound / share, "route cover relaxation"),
     )
 
 
-def bound_by_forest(problem: Problem, record: Record, budget: Budget) -> None:
+def bound_by_forest(problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
     """The routes join all stations into one tree for each receiver at most; with a base, one."""
     size = len(problem.station_names)
     stations, links = np.arange(size), zeros(size) + HUGE
@@ -61,7 +61,7 @@ def bound_by_forest(problem: Problem, record: Record, budget: Budget) -> None:
     # Part of the minimum spanning tree, less its dearest links, is a bound too.
     spared = 0 if problem.home >= 0 else problem.receivers - 1
     forest = int(np.sort(links[1:joined])[::-1][spared:].sum())
-    record.raise_bound(-(-forest // crews(problem)), "spanning forest")
+    incumbent.raise_bound(-(-forest // crews(problem)), "spanning forest")
 
 
 @kernel

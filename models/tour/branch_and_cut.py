@@ -10,7 +10,7 @@ from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.models.tour.separation import SMALL_GRAPH, TOLERANCE
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "branch and cut"
 ROOT_NAME = "linear relaxation"
@@ -21,26 +21,26 @@ _PROBE_PIVOTS = 40
 _Node = tuple[float, int, dict[int, int]]
 
 
-def relax(cycles: Cycles, record: Record, budget: Budget) -> Relaxation:
+def relax(cycles: Cycles, incumbent: Incumbent, budget: Budget) -> Relaxation:
     """The relaxation with all the cuts that pay, priced over every arc."""
-    best = record.best
+    best = incumbent.best
     lp = Relaxation(cycles.graph, best.cost, cycles.cycle_of(best.schedule))
     lp.tighten(
         budget,
-        cutoff=lambda: record.cost - 1,
-        report=lambda bound: record.raise_bound(bound, ROOT_NAME),
+        cutoff=lambda: incumbent.cost - 1,
+        report=lambda bound: incumbent.raise_bound(bound, ROOT_NAME),
         patience=6,
     )
-    _offer_if_whole(cycles, lp, record, ROOT_NAME)
+    _offer_if_whole(cycles, lp, incumbent, ROOT_NAME)
     return lp
 
 
 class Tree:
     """The open nodes, best bound first. Several threads can explore it at once."""
 
-    def __init__(self, cycles: Cycles, root: Relaxation, record: Record) -> None:
-        root.discard(~root.possible(record.cost - 1))
-        self._cycles, self._record = cycles, record
+    def __init__(self, cycles: Cycles, root: Relaxation, incumbent: Incumbent) -> None:
+        root.discard(~root.possible(incumbent.cost - 1))
+        self._cycles, self._incumbent = cycles, incumbent
         self._new_relaxation = root.copier()
         self._spare = [root]
         self._waiting: list[_Node] = [(root.bound, 0, {})]
@@ -61,7 +61,7 @@ class Tree:
                 for child in children:
                     heapq.heappush(self._waiting, child)
                 bounds = [bound for bound, _, _ in self._waiting[:1] + self._in_hand]
-                self._record.raise_bound(min(bounds, default=self._record.cost), NAME)
+                self._incumbent.raise_bound(min(bounds, default=self._incumbent.cost), NAME)
                 self._changed.notify_all()
             if not lp.solved:
                 return
@@ -70,7 +70,7 @@ class Tree:
         with self._changed:
             while self._in_hand and not self._waiting and not budget.over:
                 self._changed.wait(0.05)
-            if budget.over or not self._waiting or self._record.bound == self._record.cost:
+            if budget.over or not self._waiting or self._incumbent.bound == self._incumbent.cost:
                 return None
             self._in_hand.append(heapq.heappop(self._waiting))
             return self._in_hand[-1]
@@ -78,25 +78,25 @@ class Tree:
     def _expand(self, node: _Node, lp: Relaxation, budget: Budget) -> list[_Node]:
         """The nodes that take this one's place: none, its two branches, or itself if cut short."""
         bound, _, fixed = node
-        record = self._record
+        incumbent = self._incumbent
         lp.fix(fixed)
-        lp.tighten(budget, cutoff=lambda: record.cost - 1, patience=1)
+        lp.tighten(budget, cutoff=lambda: incumbent.cost - 1, patience=1)
         if not lp.solved:
             return [node]
-        _offer_if_whole(self._cycles, lp, record, NAME)
+        _offer_if_whole(self._cycles, lp, incumbent, NAME)
         bound = max(bound, lp.bound)
-        arc = _choose(lp, fixed, record.cost) if bound <= record.cost - 1 else None
+        arc = _choose(lp, fixed, incumbent.cost) if bound <= incumbent.cost - 1 else None
         if arc is None:
             return []
         return [(bound, next(self._newest_first), fixed | {arc: held}) for held in (0, 1)]
 
 
-def _offer_if_whole(cycles: Cycles, lp: Relaxation, record: Record, found_by: str) -> None:
+def _offer_if_whole(cycles: Cycles, lp: Relaxation, incumbent: Incumbent, found_by: str) -> None:
     chosen = lp.core[: len(lp.amounts)][lp.amounts > 0.5]
     if cycles.exact and lp.solved and lp.is_whole and len(chosen) == lp.graph.groups:
         cycle = lp.graph.route_from_home(chosen)
         if len(cycle) == lp.graph.groups:
-            record.offer(cycles.schedule_of(cycle), found_by)
+            incumbent.offer(cycles.schedule_of(cycle), found_by)
 
 
 def _choose(lp: Relaxation, fixed: dict[int, int], ceiling: int) -> int | None:

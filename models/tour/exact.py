@@ -13,14 +13,14 @@ from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.models.tour.separation import violated_cuts
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 
 def close_cycles(
-    cycles: Cycles, lp: Relaxation, solver: Solver, record: Record, budget: Budget
+    cycles: Cycles, lp: Relaxation, solver: Solver, incumbent: Incumbent, budget: Budget
 ) -> None:
     """Solve over the arcs that the relaxation cannot rule out, starting from the best plan."""
-    graph = lp.graph.only(lp.possible(record.cost))
+    graph = lp.graph.only(lp.possible(incumbent.cost))
     if solver.knows_circuits:
         graph = graph.both_ways()
     programme = arc_programme(graph)
@@ -31,26 +31,28 @@ def close_cycles(
         if budget.over or rounds >= budget.steps(200):
             return
         hint = zeros(len(arcs))
-        hint[graph.arcs_along(cycles.cycle_of(record.best.schedule))] = 1
+        hint[graph.arcs_along(cycles.cycle_of(incumbent.best.schedule))] = 1
         values, bound, finished = solver.solve(programme, hint, budget, circuit)
         subtours = []
         if values is not None:
             subtours = violated_cuts(graph, arcs, np.rint(values), blossoms=False)
             if not subtours:
                 cycle = graph.route_from_home(arcs[values > 0.5])
-                record.offer(cycles.schedule_of(cycle), solver.name)
-        record.raise_bound(bound, solver.name)
+                incumbent.offer(cycles.schedule_of(cycle), solver.name)
+        incumbent.raise_bound(bound, solver.name)
         if not (finished and subtours):
             return
         add_cuts(programme, graph, subtours)
 
 
-def close_links(problem: Problem, solver: Solver, record: Record, budget: Budget) -> None:
+def close_links(problem: Problem, solver: Solver, incumbent: Incumbent, budget: Budget) -> None:
     model = LinkModel(problem)
-    values, bound, _ = solver.solve(model.programme, model.values_of(record.best.schedule), budget)
+    values, bound, _ = solver.solve(
+        model.programme, model.values_of(incumbent.best.schedule), budget
+    )
     if values is not None:
-        record.offer(model.schedule_of(values), solver.name)
-    record.raise_bound(bound, solver.name)
+        incumbent.offer(model.schedule_of(values), solver.name)
+    incumbent.raise_bound(bound, solver.name)
 
 
 def relaxed_bound(graph: Graph, solver: Solver, subtours: bool, budget: Budget) -> float:

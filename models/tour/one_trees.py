@@ -16,7 +16,7 @@ from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem
 from hybridsched.models.tour.all_pairs import find_better, ranked
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "Held-Karp 1-trees"
 _PAIRS_PER_SLICE = 10_000_000
@@ -66,7 +66,7 @@ class OneTrees:
             length = boldness * timidity * max(ceiling - best, 0) / (excess * excess).sum()
             penalties += length * direction
 
-    def certify(self, record: Record, budget: Budget) -> None:
+    def certify(self, incumbent: Incumbent, budget: Budget) -> None:
         """Add each pair that would make the tree cheaper; if none is left out, record the bound."""
         size, tree = self._problem.sessions, self._tree
         found = zeros(4 * size, 2)
@@ -86,7 +86,7 @@ class OneTrees:
                 break
         value, _ = self._one_tree(self._penalties)
         noise = 1e-13 * (abs(value) + 4 * np.abs(self._penalties).sum())
-        record.raise_bound(value - noise, NAME)
+        incumbent.raise_bound(value - noise, NAME)
 
     def candidates(self, count: int) -> Neighbours:
         """For each session, the links that would add least to the tree (Helsgaun's alpha)."""

@@ -45,9 +45,9 @@ def tour_case(seed, sessions=(7, 9)):
     return case(seed, idle=False, sessions=sessions, size=(1, 2), stations=(9, 14))
 
 
-def assert_proven(given, record):
-    assert record.cost == record.bound == given.whole_optimum
-    assert judge(given.network, given.problem.to_plan(record.best.schedule), given.rules).valid
+def assert_proven(given, incumbent):
+    assert incumbent.cost == incumbent.bound == given.whole_optimum
+    assert judge(given.network, given.problem.to_plan(incumbent.best.schedule), given.rules).valid
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -55,38 +55,38 @@ def test_branch_and_cut(seed, monkeypatch):
     # With a core this thin, the proof stands or falls with the pricing of the other arcs.
     monkeypatch.setattr(lp, "_CORE_ARCS_PER_NODE", 1)
     given = tour_case(seed) if seed % 3 == 0 else case(seed, sessions=(1, 6))
-    cycles, record = cycles_of(given.problem), given.record()
+    cycles, incumbent = cycles_of(given.problem), given.incumbent()
     assert len(cycles.graph.costs) <= count_arcs(given.problem)
-    root = relax(cycles, record, Budget())
-    assert record.bound <= given.whole_optimum
-    together([partial(Tree(cycles, root, record).explore, Budget())] * (1 + seed % 2))
-    assert_proven(given, record)
+    root = relax(cycles, incumbent, Budget())
+    assert incumbent.bound <= given.whole_optimum
+    together([partial(Tree(cycles, root, incumbent).explore, Budget())] * (1 + seed % 2))
+    assert_proven(given, incumbent)
 
 
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_cycle_model(solver, seed):
     given = tour_case(seed) if seed % 3 == 0 else case(seed)
-    cycles, record = cycles_of(given.problem), given.record()
+    cycles, incumbent = cycles_of(given.problem), given.incumbent()
     # A relaxation that was never solved brings no cuts and no bound: the solver does it all.
-    unsolved = lp.Relaxation(cycles.graph, record.cost)
-    close_cycles(cycles, unsolved, new_solver(solver), record, Budget())
-    assert_proven(given, record)
+    unsolved = lp.Relaxation(cycles.graph, incumbent.cost)
+    close_cycles(cycles, unsolved, new_solver(solver), incumbent, Budget())
+    assert_proven(given, incumbent)
 
 
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_link_model(solver, seed):
     given = case(seed, sessions=(1, 4))
-    record = given.record()
-    close_links(given.problem, new_solver(solver), record, Budget())
-    assert_proven(given, record)
+    incumbent = given.incumbent()
+    close_links(given.problem, new_solver(solver), incumbent, Budget())
+    assert_proven(given, incumbent)
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_link_models_hint_is_complete_and_feasible(seed):
     given = case(seed)
-    model, best = LinkModel(given.problem), given.record().best
+    model, best = LinkModel(given.problem), given.incumbent().best
     hint = model.values_of(best.schedule)
     assert hint @ model.programme.costs == best.cost
     for columns, weights, lower, upper in model.programme.rows:
@@ -96,9 +96,9 @@ def test_link_models_hint_is_complete_and_feasible(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_search_of_orders(seed):
     given = case(seed, idle=True, sessions=(1, 6), objective="travel")
-    record = given.record()
-    search_orders(given.problem, record, Budget())
-    assert_proven(given, record)
+    incumbent = given.incumbent()
+    search_orders(given.problem, incumbent, Budget())
+    assert_proven(given, incumbent)
 
 
 class Bounds(list):
@@ -138,7 +138,7 @@ def test_branching_agrees_with_cp_sat_where_brute_force_cannot_go(seed, monkeypa
         monkeypatch.setattr(module, "SMALL_GRAPH", 0)
     network = hybridsched.generate(16, 26, travel="hills" if seed % 2 else "roads", seed=seed)
     given = Case(network, {"objective": "elapsed" if seed % 3 == 0 else "travel"})
-    cycles, ours, theirs = cycles_of(given.problem), given.record(), given.record()
+    cycles, ours, theirs = cycles_of(given.problem), given.incumbent(), given.incumbent()
     Tree(cycles, relax(cycles, ours, Budget()), ours).explore(Budget())
     close_cycles(
         cycles, lp.Relaxation(cycles.graph, theirs.cost), new_solver("cpsat"), theirs, Budget()
@@ -152,7 +152,7 @@ def test_one_trees_hold_for_all_pairs_however_sparse_the_graph(seed, monkeypatch
         monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
         monkeypatch.setattr(integers, "_MAX_TABULATED", 0)
     given = replace(tour_case(seed))  # A copy, whose arrays are made under these limits.
-    problem, bounds = given.problem, Bounds(given.record().cost)
+    problem, bounds = given.problem, Bounds(given.incumbent().cost)
     costs = changeovers.new_changeovers(problem)
     trees = OneTrees(problem, costs, nearest(problem, costs, 1).after, np.arange(problem.sessions))
     for _ in range(3):
@@ -240,7 +240,7 @@ def test_subtour_cuts_raise_the_assignment_bound():
 def test_a_solver_stopped_early_gives_a_bound(solver):
     # Ranks make a weak model, which no solver closes on 40 sessions with so little work.
     given = Case(hybridsched.generate(30, 40, travel="roads"), {})
-    cycles, best = cycles_of(given.problem), given.record().best
+    cycles, best = cycles_of(given.problem), given.incumbent().best
     graph = cycles.graph.both_ways()
     programme = ranked_programme(graph)
     hint = np.zeros(len(programme.costs), dtype=int)

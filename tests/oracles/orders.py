@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridsched import Network, Session, Station, TravelTable
 from hybridsched.core.problem import Problem
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.rules import Rules
 
 
@@ -35,9 +35,9 @@ class Case:
     def whole_optimum(self):
         return round(self.optimum / self.problem.step)
 
-    def record(self):
+    def incumbent(self):
         """A record that knows only the listed order."""
-        return Record(self.problem, threading.Event())
+        return Incumbent(self.problem, threading.Event())
 
 
 @cache

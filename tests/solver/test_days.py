@@ -12,7 +12,7 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
-from hybridsched.core.day_data import Daywork
+from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.rng import new_stream
 from hybridsched.heuristics.common.tabu_search import tabu_search
@@ -20,7 +20,7 @@ from hybridsched.heuristics.days.conversion import schedule_of
 from hybridsched.heuristics.days.search import DayWalker
 from hybridsched.heuristics.idle.routes import CURRENT
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.days import offer_order
 from hybridsched.survey.rules import Rules
 from tests.oracles.days import Campaign
@@ -141,13 +141,13 @@ def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
     campaign = Campaign(seed, sessions=(7, 12))
     rules = Rules.of(campaign.network, **campaign.options)
     problem = Problem.of(campaign.network, rules)
-    work, record = Daywork(problem), Record(problem, threading.Event())
-    offer_order(work, record, np.arange(problem.sessions), "as listed")
-    if not record.has_plan:
+    work, incumbent = DayData(problem), Incumbent(problem, threading.Event())
+    offer_order(work, incumbent, np.arange(problem.sessions), "as listed")
+    if not incumbent.has_plan:
         pytest.skip("this campaign has no obvious plan to walk from")
-    walker, stream = DayWalker.from_best(work, record), new_stream(seed, 0)
+    walker, stream = DayWalker.from_best(work, incumbent), new_stream(seed, 0)
     for _ in range(8):
-        tabu_search(walker, record, Budget(iterations=100), stream)
+        tabu_search(walker, incumbent, Budget(iterations=100), stream)
         plan = problem.to_plan(schedule_of(problem, walker.walk.board.nodes))
         verdict = hybridsched.check(campaign.network, plan, **campaign.options)
         assert not verdict.violations

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybridsched.core.design_problem import Brief
+from hybridsched.core.design_problem import DesignProblem
 from hybridsched.core.preanalysis import forecast
 from hybridsched.heuristics.design.search import retied
 from hybridsched.readers.standard_toml import StandardLike, read_standard
@@ -62,7 +62,7 @@ def assess(
     return _assessment(network, brief, chosen)
 
 
-def _assessment(network: Network, brief: Brief, chosen: int) -> Assessment:
+def _assessment(network: Network, brief: DesignProblem, chosen: int) -> Assessment:
     standard, names = network.standard, brief.lines.stations
     assert standard is not None
     rows = [(session.name, *pair) for session in network.sessions for pair in session.baselines]

@@ -12,7 +12,7 @@ from typing import cast, get_args
 
 import numpy as np
 
-from hybridsched.core.design_problem import Brief, Tree
+from hybridsched.core.design_problem import DesignProblem, Tree
 from hybridsched.heuristics.design.construction import tour
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.readers.standard_toml import StandardLike, read_standard
@@ -149,7 +149,7 @@ def _wait(job: Job, stop: threading.Event, report: Callable[[], object]) -> None
         raise job.error
 
 
-def _named(trees: Sequence[Tree], brief: Brief, taken: set[str]) -> list[Session]:
+def _named(trees: Sequence[Tree], brief: DesignProblem, taken: set[str]) -> list[Session]:
     """S1, S2, ... along a tour of the stations, so that neighbours in the list are near.
 
     They count on from those that are kept, since a gap may be a session that was split or given up.

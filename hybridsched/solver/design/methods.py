@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hybridsched.core.design_problem import Brief, Tree
+from hybridsched.core.design_problem import DesignProblem, Tree
 from hybridsched.heuristics.design.graph import REPEAT
 from hybridsched.heuristics.design.search import Search
 from hybridsched.heuristics.design.solution import Draft, tree_costs
@@ -27,7 +27,7 @@ _COST_SCALE = 1000
 class Choice:
     """One run. Others may read `sessions` and `bound` while it goes on."""
 
-    def __init__(self, brief: Brief, solver: SolverName, threads: int, seed: int) -> None:
+    def __init__(self, brief: DesignProblem, solver: SolverName, threads: int, seed: int) -> None:
         self._brief, self._solver, self._threads, self._seed = brief, solver, threads, seed
         self._searches: list[Search] = []
         self.trees: Sequence[Tree] = ()

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import networkx as nx
 
-from hybridsched.core.design_problem import Brief, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Tree, ordered
 from hybridsched.survey.errors import NoPlanError, fault, quoted, some, suggestion
 from hybridsched.survey.network import LocalStation, Session, Station, straight_lines
 from hybridsched.survey.standard import Baseline, Standard, title, undirected
@@ -42,17 +42,17 @@ def taking_part(stations: Marks, sessions: Sequence[Session], standard: Standard
 
 def brief_for(
     lines: Travel, standard: Standard, receivers: int, kept: Sequence[Session]
-) -> tuple[Brief, list[Session]]:
+) -> tuple[DesignProblem, list[Session]]:
     """The brief, and the kept sessions in its order: those that came with baselines first."""
     possible = [pair for pair in standard.forbid if all(end in lines._index for end in pair)]
     standard = replace(standard, forbid=possible)
-    ground = Brief(lines, standard, receivers)
+    ground = DesignProblem(lines, standard, receivers)
     fixed, loose = [s for s in kept if s.baselines], [s for s in kept if not s.baselines]
     trees = ([_tree(ground, session) for session in own] for own in (fixed, loose))
-    return Brief(lines, standard, receivers, *trees), fixed + loose
+    return DesignProblem(lines, standard, receivers, *trees), fixed + loose
 
 
-def _tree(brief: Brief, session: Session) -> Tree:
+def _tree(brief: DesignProblem, session: Session) -> Tree:
     """Its own baselines, or else the shortest, allowed ones before others."""
     number = brief.lines._index
     stations = tuple(number[station] for station in session.stations)
@@ -65,11 +65,11 @@ def _tree(brief: Brief, session: Session) -> Tree:
     return Tree(stations, tuple(pairs))
 
 
-def baselines_of(tree: Tree, brief: Brief) -> list[Baseline]:
+def baselines_of(tree: Tree, brief: DesignProblem) -> list[Baseline]:
     return [(a, b) for a, b in map(brief.names, sorted(tree.pairs))]
 
 
-def with_baselines(session: Session, tree: Tree, brief: Brief) -> Session:
+def with_baselines(session: Session, tree: Tree, brief: DesignProblem) -> Session:
     return session if session.baselines else replace(session, baselines=baselines_of(tree, brief))
 
 
@@ -79,14 +79,14 @@ def require_two(lines: Travel) -> None:
         raise NoPlanError("infeasible", [f"too few stations: a baseline needs two, and {there}."])
 
 
-def refuse_the_impossible(brief: Brief, kept: Sequence[Session]) -> None:
+def refuse_the_impossible(brief: DesignProblem, kept: Sequence[Session]) -> None:
     """Whatever passes has a design, since more sessions can mend every other fault."""
     if reasons := list(_obstacles(brief, kept)):
         raise NoPlanError("infeasible", reasons[:20])
     brief.backbone  # noqa: B018 (It refuses stations that nothing can tie in.)
 
 
-def _obstacles(brief: Brief, kept: Sequence[Session]) -> Iterator[str]:
+def _obstacles(brief: DesignProblem, kept: Sequence[Session]) -> Iterator[str]:
     standard = brief.standard
     wanted = [(pair, "is required") for pair in brief.required]
     for session, tree in zip(kept, brief.kept, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 from numba.core import event
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.design_problem import Brief
+from hybridsched.core.design_problem import DesignProblem
 from hybridsched.core.preanalysis import forecast
 from hybridsched.heuristics.design.search import Search
 from hybridsched.runtime.budget import Budget
@@ -26,6 +26,8 @@ def compile_design_kernels() -> float:
 
 @functools.cache
 def _exercise() -> None:
-    brief = Brief(PlaneDistances("abcd", [(0, 0), (0, 1), (1, 0), (1, 1)], ""), Standard(), 3)
+    brief = DesignProblem(
+        PlaneDistances("abcd", [(0, 0), (0, 1), (1, 0), (1, 1)], ""), Standard(), 3
+    )
     Search(brief, 100, 0).run(3, Budget()).cost()
     forecast(ints([[0, 1]]), np.ones(1), np.array([True, False]))

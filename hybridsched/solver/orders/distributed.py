@@ -18,7 +18,7 @@ from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common.local_search import Landscape
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import together
 from hybridsched.solver.orders.genetic import Breeder
 from hybridsched.solver.orders.methods import auto, prepared
@@ -44,10 +44,10 @@ def search_once(
     budget = Budget(time.monotonic() + seconds, iterations, threading.Event())
     compile_kernels()
     problem = pickle.loads(task)
-    run = Run(problem, Record(problem, budget.stop), seed=seed)
-    run.record.offer(start, NAME)
+    run = Run(problem, Incumbent(problem, budget.stop), seed=seed)
+    run.incumbent.offer(start, NAME)
     prepared(run, budget).go_on(budget, threads=1)
-    return run.record.best.schedule
+    return run.incumbent.best.schedule
 
 
 @dataclass
@@ -58,7 +58,7 @@ class _Workers:
     _busy: dict[Any, str] = field(default_factory=dict)
 
     def start_round(self, seconds: float, iterations: int | None) -> None:
-        task, best = pickle.dumps(self.run.problem), self.run.record.best.schedule
+        task, best = pickle.dumps(self.run.problem), self.run.incumbent.best.schedule
         for worker, threads in self.client.nthreads().items():
             for _ in range(threads - list(self._busy.values()).count(worker)):
                 work = task, best, int(self.run.new_stream()[0]) % 2**63, seconds, iterations
@@ -84,11 +84,11 @@ class _Workers:
 
 
 def _coordinate(workers: _Workers, run: Run, budget: Budget) -> None:
-    problem, record, breeder = run.problem, run.record, None
+    problem, incumbent, breeder = run.problem, run.incumbent, None
     length = min(budget.seconds_left / _ROUNDS, _LONGEST_ROUND_SECONDS)
     iterations = None if budget.iterations is None else math.ceil(budget.iterations / _ROUNDS)
     tours: list[Ints] = []
-    rounds = record.details["rounds"] = record.details["remote_searches"] = 0
+    rounds = incumbent.details["rounds"] = incumbent.details["remote_searches"] = 0
     while budget.seconds_left > _SHORTEST_ROUND_SECONDS and (
         iterations is None or rounds < _ROUNDS
     ):
@@ -102,18 +102,18 @@ def _coordinate(workers: _Workers, run: Run, budget: Budget) -> None:
                 logging.getLogger("hybridsched").warning("Going on without the cluster: %r", error)
             return
         for schedule in found:
-            record.offer(schedule, NAME)
+            incumbent.offer(schedule, NAME)
         if found and not problem.has_idle and not budget.over:
             breeder = breeder or _new_breeder(run)
             tours = [*tours, *(np.append(s.order, problem.depot) for s in found)][-_TOURS_KEPT:]
             breeder.evolve(
-                [np.append(record.best.schedule.order, problem.depot), *tours], budget, 1
+                [np.append(incumbent.best.schedule.order, problem.depot), *tours], budget, 1
             )
         elif not found:
             budget.stop.wait(0.1)
         rounds += 1
-        record.details["rounds"] = rounds
-        record.details["remote_searches"] += len(found)
+        incumbent.details["rounds"] = rounds
+        incumbent.details["remote_searches"] += len(found)
 
 
 def _new_breeder(run: Run) -> Breeder:

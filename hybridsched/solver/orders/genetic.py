@@ -45,7 +45,7 @@ class Breeder:
 
     def round(self, budget: Budget, threads: int) -> bool:
         """Breed a new population, then its best with earlier ones. False if none would fit."""
-        record, began = self._run.record, time.monotonic()
+        incumbent, began = self._run.incumbent, time.monotonic()
         if budget.iterations is not None:
             affordable = max((budget.iterations - self._bred) / 50, 0 if self._bred else _FEWEST)
         else:
@@ -54,7 +54,7 @@ class Breeder:
         if size < _FEWEST or budget.over:
             return False
         cycles = self._fresh_cycles(size, budget.share(0.5), threads)
-        best = np.append(record.best.schedule.order, self._run.problem.depot)
+        best = np.append(incumbent.best.schedule.order, self._run.problem.depot)
         if cycles:
             self._champions = [*self._champions[-_FEWEST:], self.evolve(cycles, budget, threads)]
             self.evolve([best, *self._champions], budget, threads)
@@ -64,7 +64,7 @@ class Breeder:
 
     def evolve(self, cycles: Sequence[Ints], budget: Budget, threads: int) -> Ints:
         """Breed these tours until they stop improving. Returns the best."""
-        record, stalled = self._run.record, 0
+        incumbent, stalled = self._run.incumbent, 0
         population = new_population(self._nurseries[0].costs, list(cycles))
         nurseries = self._nurseries[: min(self._useful(threads, len(cycles)), 1 + len(cycles) // 8)]
         while stalled < _PATIENCE and not budget.over and np.ptp(population.costs):
@@ -75,14 +75,14 @@ class Breeder:
             )
             stalled = 0 if population.costs.sum() < before else stalled + 1
             self._offer(population.cycles[population.costs.argmin()], population.costs.min())
-            record.note(len(cycles), int(population.costs.min()))
+            incumbent.note(len(cycles), int(population.costs.min()))
         best = ints(population.cycles[population.costs.argmin()])
         self._offer(best, population.costs.min())
         return best
 
     def _offer(self, cycle: Ints, cost: int) -> None:
-        if cost < self._run.record.cost:
-            self._run.record.offer_order(tour.order_of(cycle), NAME)
+        if cost < self._run.incumbent.cost:
+            self._run.incumbent.offer_order(tour.order_of(cycle), NAME)
 
     def _useful(self, threads: int, tours: int) -> int:
         return max(1, min(threads, tours * self._run.problem.sessions // _PLACES_PER_THREAD))
@@ -90,7 +90,7 @@ class Breeder:
     def _fresh_cycles(self, count: int, budget: Budget, threads: int) -> list[Ints]:
         """Local optima from random starts; fewer if the budget runs out."""
         problem, _, neighbours = self._landscape
-        guide = np.append(self._run.record.best.schedule.order, problem.depot)
+        guide = np.append(self._run.incumbent.best.schedule.order, problem.depot)
         threads = self._useful(threads, count)
         cycles: list[Ints] = []
 

@@ -65,14 +65,14 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
 
 def published(name: str, method: Published, run: Run, budget: Budget) -> None:
     """A published method on one thread, by its own stopping rules; and then a bound."""
-    problem, record = run.problem, run.record
+    problem, incumbent = run.problem, run.incumbent
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
-    context = Context(name, problem, run.costs, record, share, run.new_stream())
+    context = Context(name, problem, run.costs, incumbent, share, run.new_stream())
     if method.start == "random" and not run.has_start:
-        record.start_from(context.random_schedule(), "random order")
+        incumbent.start_from(context.random_schedule(), "random order")
     if problem.sessions > 1:
-        method.run(context, published_search.Search(context, record.best.schedule))
-    record.search_seconds = time.monotonic() - record.began
+        method.run(context, published_search.Search(context, incumbent.best.schedule))
+    incumbent.search_seconds = time.monotonic() - incumbent.began
     _bound_aside(run, budget.share(1 if share.over else 0.2))
 
 
@@ -92,24 +92,26 @@ def prepared(run: Run, budget: Budget) -> Improver:
 def start(run: Run, budget: Budget) -> Landscape:
     if not len(run.costs.matrix):
         # On a network this large, a short time limit may end before the greedy start does.
-        run.record.offer_order(sweep(run.problem), "sweep of the area")
+        run.incumbent.offer_order(sweep(run.problem), "sweep of the area")
     landscape = Landscape(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
-    run.record.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
-    run.record.note(0, run.record.cost)
+    run.incumbent.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
+    run.incumbent.note(0, run.incumbent.cost)
     return landscape
 
 
 def _relax(run: Run, landscape: Landscape, budget: Budget) -> Landscape:
     """A quick bound and, from it, better candidates for the search."""
-    problem, record = run.problem, run.record
+    problem, incumbent = run.problem, run.incumbent
     if problem.has_idle or not has_proof(run):
         # For tours this is weak, but it leaves some bound if there is no time to check a 1-tree.
-        bound_by_forest(problem, record, budget.share(1 if problem.has_idle else 0.05))
+        bound_by_forest(problem, incumbent, budget.share(1 if problem.has_idle else 0.05))
     if not problem.has_idle and problem.sessions >= _MIN_SESSIONS_FOR_TREES and not budget.over:
-        trees = OneTrees(problem, run.costs, landscape.neighbours.after, record.best.schedule.order)
+        trees = OneTrees(
+            problem, run.costs, landscape.neighbours.after, incumbent.best.schedule.order
+        )
         for steps, boldness in ((100, 1.0), (200, 0.5)):
-            trees.ascend(record.cost, steps, boldness, budget.share(0.25))
-            trees.certify(record, budget)
+            trees.ascend(incumbent.cost, steps, boldness, budget.share(0.25))
+            trees.certify(incumbent, budget)
         if problem.symmetric:
             return landscape._replace(neighbours=trees.candidates(_CANDIDATES))
     return landscape

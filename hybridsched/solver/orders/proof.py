@@ -39,41 +39,43 @@ def bound(run: Run, budget: Budget) -> None:
 
 def prove(run: Run, budget: Budget, threads: int) -> None:
     """Close the gap, or narrow it as far as the budget allows."""
-    problem, record = run.problem, run.record
+    problem, incumbent = run.problem, run.incumbent
     if run.solver is None and _has_few_orders(problem) and count_arcs(problem) > _TINY_STATE_ARCS:
-        search_orders(problem, record, budget.share(0.5))
+        search_orders(problem, incumbent, budget.share(0.5))
     relaxed = _relaxed(run, budget.share(0.3) if _suits_links(problem) else budget)
     if budget.over:
         return
     if _suits_links(problem):
-        close_links(problem, new_solver(run.solver or "cpsat", threads, run.seed), record, budget)
+        close_links(
+            problem, new_solver(run.solver or "cpsat", threads, run.seed), incumbent, budget
+        )
     elif relaxed is not None and relaxed[0].exact:
         cycles, lp = relaxed
-        if run.solver is not None and lp.possible(record.cost).sum() <= _MAX_SOLVER_ARCS:
-            close_cycles(cycles, lp, new_solver(run.solver, threads, run.seed), record, budget)
+        if run.solver is not None and lp.possible(incumbent.cost).sum() <= _MAX_SOLVER_ARCS:
+            close_cycles(cycles, lp, new_solver(run.solver, threads, run.seed), incumbent, budget)
         else:
-            run.tree = Tree(cycles, lp, record)
+            run.tree = Tree(cycles, lp, incumbent)
             together([partial(run.tree.explore, budget)] * threads)
 
 
 def _relaxed(run: Run, budget: Budget) -> tuple[Cycles, Relaxation] | None:
     """Bound by ever stronger relaxations, and return the last that belongs to a cycle model."""
-    problem, record = run.problem, run.record
+    problem, incumbent = run.problem, run.incumbent
     if not has_proof(run) or budget.over:
         return None
     if not problem.has_idle:
         tours = Cycles.of_sessions(problem, run.costs.matrix)
-        return tours, relax(tours, record, budget)
+        return tours, relax(tours, incumbent, budget)
     levels = list(_levels(problem))
     if count_arcs(problem) > _QUICK_STATE_ARCS or not levels:
-        cover.bound_by_cover(problem, record, budget.share(0.1 if levels else 1))
+        cover.bound_by_cover(problem, incumbent, budget.share(0.1 if levels else 1))
     if not levels:
         return None
     states, last = States(problem), None
     for named in levels:
         cycles = Cycles.of_states(problem, states, budget, named)
         if cycles is not None:
-            last = cycles, relax(cycles, record, budget)
+            last = cycles, relax(cycles, incumbent, budget)
     return last
 
 

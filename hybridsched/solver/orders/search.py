@@ -7,12 +7,12 @@ from hybridsched.core.arrays import Ints
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.local_search import Landscape, Walker
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Record
+from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import together
 from hybridsched.solver.orders.genetic import Breeder
 from hybridsched.solver.run import Run
 
-Search = Callable[[Walker, Record, Budget, Ints], None]
+Search = Callable[[Walker, Incumbent, Budget, Ints], None]
 
 # A proof comes within seconds up to about this size. Above it, the plan comes first.
 _SOON_PROVEN = 400
@@ -24,8 +24,8 @@ _SLOW_TO_BREED = 5000
 def walk(run: Run, landscape: Landscape, search: Search, budget: Budget) -> None:
     """One search on this thread, from the best plan so far."""
     if not budget.over:
-        walker = Walker.start(landscape, run.record.best.schedule)
-        search(walker, run.record, budget, run.new_stream())
+        walker = Walker.start(landscape, run.incumbent.best.schedule)
+        search(walker, run.incumbent, budget, run.new_stream())
 
 
 class Improver:
@@ -50,10 +50,10 @@ class Improver:
         """Search for as long as it pays, and then help the proof if it is branching."""
         run, fruitless = self._run, 0
         while self.breeder is not None:
-            cost = run.record.cost
+            cost = run.incumbent.cost
             if not self.breeder.round(budget, threads):
                 break
-            fruitless = fruitless + 1 if run.record.cost == cost else 0
+            fruitless = fruitless + 1 if run.incumbent.cost == cost else 0
             if fruitless >= _FRUITLESS_ROUNDS and run.tree is not None and run.threads > 1:
                 together([partial(run.tree.explore, budget)] * threads)
         self.anneal(budget, threads)

@@ -27,7 +27,7 @@ from tests.oracles.orders import Case, case
 def walker_for(given):
     costs = changeovers.new_changeovers(given.problem)
     landscape = Landscape(given.problem, costs, nearest(given.problem, costs, 5))
-    return Walker.start(landscape, given.record().best.schedule)
+    return Walker.start(landscape, given.incumbent().best.schedule)
 
 
 def current(walker):
@@ -65,9 +65,12 @@ def test_every_change_in_cost_equals_the_recomputed_one(seed, monkeypatch):
 @pytest.mark.parametrize("search", [anneal, tabu_search])
 def test_a_search_alone_reaches_the_optimum(search, seed):
     given = case(seed)
-    record, budget = given.record(), Budget(iterations=30_000 if given.problem.has_idle else 500)
-    search(walker_for(given), record, budget, new_stream(seed))
-    assert record.cost == given.whole_optimum
+    incumbent, budget = (
+        given.incumbent(),
+        Budget(iterations=30_000 if given.problem.has_idle else 500),
+    )
+    search(walker_for(given), incumbent, budget, new_stream(seed))
+    assert incumbent.cost == given.whole_optimum
 
 
 def test_a_broken_link_comes_back_only_after_its_tenure_or_by_aspiration():
@@ -97,7 +100,7 @@ def test_frequency_memory_spreads_the_search_over_more_links():
         wander(walker.walk, walker.scores, new_stream(0), no_heat(), tabu, 200_000)
         return np.sort(tabu.made)[-10:].sum() / tabu.made.sum()
 
-    assert busiest_links_share(100.0 * given.record().cost) < busiest_links_share(0.0) / 1.5
+    assert busiest_links_share(100.0 * given.incumbent().cost) < busiest_links_share(0.0) / 1.5
 
 
 def test_the_temperature_gives_the_wanted_acceptance():

@@ -24,9 +24,9 @@ SEYCHELLES = hybridsched.read("synthetic-seychelles")
 
 
 def search_on(given):
-    record, costs = given.record(), new_changeovers(given.problem)
-    context = Context("test", given.problem, costs, record, Budget(), new_stream(0))
-    return Search(context, record.best.schedule)
+    incumbent, costs = given.incumbent(), new_changeovers(given.problem)
+    context = Context("test", given.problem, costs, incumbent, Budget(), new_stream(0))
+    return Search(context, incumbent.best.schedule)
 
 
 def moved(order, kind, i, j):
