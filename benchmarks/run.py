@@ -17,7 +17,7 @@ import hybridsched
 from benchmarks.measure import Measurement, measured
 from benchmarks.peers import PEERS
 from benchmarks.tables import plot, table
-from hybridsched.runtime.threads import cores
+from hybridsched.runtime.threads import usable_cores
 from hybridsched.writers.network_json import network_to_json
 
 _GENERATED = {
@@ -60,7 +60,7 @@ def main() -> None:
     parser.add_argument("--race", action="store_true", help="also run with LKH's time as the limit")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--threads", type=int, default=cores())
+    parser.add_argument("--threads", type=int, default=usable_cores())
     parser.add_argument("--plot", type=Path, help="cost and bound over time, as .png or .svg")
     parser.add_argument("--json", type=Path, help="every measurement")
     options = parser.parse_args()

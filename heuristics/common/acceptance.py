@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline
-from hybridsched.heuristics.common.rng import below, uniform
+from hybridsched.heuristics.common.rng import random_below, uniform
 
 
 class Heat(NamedTuple):
@@ -20,11 +20,11 @@ def no_heat(sample: int = 1) -> Heat:
 
 
 @inline
-def metropolis(heat: Heat, change: int, stream: Ints) -> bool:
+def metropolis(heat: Heat, change: int, rng: Ints) -> bool:
     """Accept a rise in cost with probability exp(-rise / temperature)."""
     if change > 0 and heat.temperature == 0:
-        heat.rises[below(stream, len(heat.rises))] = change
-    return change <= 0 or change < -heat.temperature * math.log(uniform(stream))
+        heat.rises[random_below(rng, len(heat.rises))] = change
+    return change <= 0 or change < -heat.temperature * math.log(uniform(rng))
 
 
 def temperature_for(heat: Heat, acceptance: float) -> float:

@@ -16,7 +16,7 @@ _STAGES = 50
 _GROWTH = 2
 
 
-def anneal(walker: Walker, incumbent: Incumbent, budget: Budget, stream: Ints) -> None:
+def anneal(walker: Walker, incumbent: Incumbent, budget: Budget, rng: Ints) -> None:
     pacer, sessions = Pacer(budget), walker.problem.sessions
     # A tour's move includes its own repair, so it is worth hundreds of plain ones.
     repaired = isinstance(walker.walk, Tour)
@@ -28,7 +28,7 @@ def anneal(walker: Walker, incumbent: Incumbent, budget: Budget, stream: Ints) -
 
     def run(temperature: float, iterations: float) -> None:
         heat = sample._replace(temperature=temperature)
-        work = partial(wander, walker.walk, walker.scores, stream, heat, NO_MEMORY)
+        work = partial(wander, walker.walk, walker.scores, rng, heat, NO_MEMORY)
         walker.report(incumbent, NAME, pacer.run(work, iterations), temperature or None)
 
     run(0.0, len(sample.rises))

@@ -49,7 +49,7 @@ _changed_links = _by_type(tour.changed_links, rota.changed_links, interchange.ch
 
 @kernel
 def wander(
-    walk: Walk, scores: Ints, stream: Ints, heat: Heat, memory: Memory, iterations: int
+    walk: Walk, scores: Ints, rng: Ints, heat: Heat, memory: Memory, iterations: int
 ) -> None:
     """Try this many moves, and keep those that the tabu memory, or else the heat, lets through.
 
@@ -57,13 +57,13 @@ def wander(
     """
     for _ in range(iterations):
         if memory.candidates:
-            prepare(memory, stream)
-        change = _attempt(walk, stream)
+            prepare(memory, rng)
+        change = _attempt(walk, rng)
         is_best = scores[CURRENT] + change < scores[BEST]
         if memory.candidates:
-            kept = consider(memory, _changed_links(walk, memory.links), change, is_best, stream)
+            kept = consider(memory, _changed_links(walk, memory.links), change, is_best, rng)
         else:
-            kept = metropolis(heat, change, stream)
+            kept = metropolis(heat, change, rng)
         if not kept:
             _drop(walk)
             continue

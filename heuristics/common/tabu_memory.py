@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 
 # The slots of Memory.state. A move is known by the state of the random stream that made it.
 STEP, _TRIED, _CHOICE, _CHOICE_SCORE, _SEED = range(5)
@@ -34,11 +34,11 @@ NO_MEMORY = new_memory(0, 0, 0, 0.0)
 
 
 @inline
-def prepare(memory: Memory, stream: Ints) -> None:
+def prepare(memory: Memory, rng: Ints) -> None:
     """Set the stream for the next trial: a new candidate, or the chosen one again."""
-    memory.state[_SEED] = stream[0]
+    memory.state[_SEED] = rng[0]
     if _has_chosen(memory):
-        stream[0] = memory.state[_CHOICE]
+        rng[0] = memory.state[_CHOICE]
 
 
 @inline
@@ -49,14 +49,14 @@ def _has_chosen(memory: Memory) -> bool:
 
 
 @inner
-def consider(memory: Memory, links: int, change: int, aspires: bool, stream: Ints) -> bool:
+def consider(memory: Memory, links: int, change: int, aspires: bool, rng: Ints) -> bool:
     """Weigh the move under trial. It is kept only when it comes again as the list's choice."""
     state = memory.state
     if _has_chosen(memory):
-        stream[0] = state[_SEED]
+        rng[0] = state[_SEED]
         state[STEP], state[_TRIED], state[_CHOICE_SCORE] = state[STEP] + 1, 0, HUGE
         for i in range(links):
-            link, tenure = memory.links[i], memory.tenure + below(stream, memory.tenure)
+            link, tenure = memory.links[i], memory.tenure + random_below(rng, memory.tenure)
             memory.made[_slot(memory, link[0], link[1])] += 1
             memory.free_at[_slot(memory, link[2], link[3])] = state[STEP] + tenure
         return True

@@ -15,14 +15,14 @@ from hybridsched.runtime.pacing import Pacer
 NAME = "tabu search"
 
 
-def tabu_search(walker: Walker, incumbent: Incumbent, budget: Budget, stream: Ints) -> None:
+def tabu_search(walker: Walker, incumbent: Incumbent, budget: Budget, rng: Ints) -> None:
     sessions = walker.problem.sessions
     candidates = 20 if isinstance(walker.walk, Tour) else min(20 * sessions, 2000)
     mean_changeover = walker.best_cost / sessions
     memory = new_memory(sessions, candidates, min(3 + sessions // 6, 15), 2 * mean_changeover)
     pacer, work = (
         Pacer(budget),
-        partial(wander, walker.walk, walker.scores, stream, no_heat(), memory),
+        partial(wander, walker.walk, walker.scores, rng, no_heat(), memory),
     )
     patience, stalled = 1, 0
     while not pacer.over:

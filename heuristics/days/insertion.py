@@ -3,7 +3,7 @@
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.jit import inline, inner
 from hybridsched.core.timing import LENGTH, LOAD
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.days.edits import is_blocked, is_placed, put, try_after
 from hybridsched.heuristics.days.precedence import limits, schedule_between, standing_of
 from hybridsched.heuristics.days.solution import (
@@ -35,15 +35,13 @@ _BLINK = 100
 
 
 @inner
-def place(board: Board, session: int, route: int, stream: Ints) -> bool:
+def place(board: Board, session: int, route: int, rng: Ints) -> bool:
     """Put a session in its best place in one route, or ANYWHERE. Says whether there was one."""
     nodes, places = board.nodes, board.scratch[_PLACES]
     low, high = limits(board, session)
     count = _list_places(board, session, route, places)
     empty = _empty_route(board) if route == ANYWHERE else ABSENT
-    if empty != ABSENT and (
-        len(board.ties) == 0 or schedule_between(board, empty, low, high, stream)
-    ):
+    if empty != ABSENT and (len(board.ties) == 0 or schedule_between(board, empty, low, high, rng)):
         places[count] = empty
         count += 1
     is_priced, home = len(board.cheapest) > 0, depot(board)
@@ -61,7 +59,7 @@ def place(board: Board, session: int, route: int, stream: Ints) -> bool:
             continue
         if len(board.ties) and not low <= standing_of(board, node) < high:
             continue
-        if route == ANYWHERE and below(stream, _BLINK) == 0:
+        if route == ANYWHERE and random_below(rng, _BLINK) == 0:
             continue
         change, tried = try_after(board, node, session), node
         if change < least and not is_blocked(change):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.days import solution as boards
 from hybridsched.heuristics.days.edits import rejoin, take_out
 from hybridsched.heuristics.days.insertion import ANYWHERE, force_after, place
@@ -53,7 +53,7 @@ def change_since_commit(days: Days) -> int:
 
 
 @inner
-def interchange(board: Board, one: int, ones: int, other: int, others: int, stream: Ints) -> None:
+def interchange(board: Board, one: int, ones: int, other: int, others: int, rng: Ints) -> None:
     """Exchange two strings, given by first node and length, each session to its best place.
 
     An empty string is given by any node of its route.
@@ -65,7 +65,7 @@ def interchange(board: Board, one: int, ones: int, other: int, others: int, stre
     if others:
         take_out(board, other, others)
     for count in range(ones + others):
-        if not place(board, nodes[TOTALS, NEXT], routes[int(count >= ones)], stream):
+        if not place(board, nodes[TOTALS, NEXT], routes[int(count >= ones)], rng):
             return
 
 
@@ -116,26 +116,26 @@ def _string_length(board: Board, first: int, most: int, stop: int) -> int:
 
 
 @inner
-def attempt(days: Days, stream: Ints) -> int:
+def attempt(days: Days, rng: Ints) -> int:
     """Make a random move between near sessions. One that breaks a rule is no move at all."""
     board = days.board
-    nodes, one, kind = board.nodes, below(stream, depot(board)), below(stream, 10)
-    other = board.near[one, below(stream, min(_NEIGHBOURS, board.near.shape[1]))]
+    nodes, one, kind = board.nodes, random_below(rng, depot(board)), random_below(rng, 10)
+    other = board.near[one, random_below(rng, min(_NEIGHBOURS, board.near.shape[1]))]
     if len(board.ties) and not has_one_route(board):
-        reschedule(board, nodes[one, ROUTE], stream)
+        reschedule(board, nodes[one, ROUTE], rng)
     if kind == 0 and board.stations.shape[1] > 1:
-        rejoin(board, nodes[one, PREVIOUS], below(stream, 4) == 0)
+        rejoin(board, nodes[one, PREVIOUS], random_below(rng, 4) == 0)
     elif kind <= 1:
         take_out(board, one, 1)
-        place(board, one, ANYWHERE, stream)
+        place(board, one, ANYWHERE, rng)
     elif kind <= 4 and nodes[one, ROUTE] == nodes[other, ROUTE]:
         count = _string_length(board, one, _LONGEST_REVERSAL, other)
         if count > 1:
             reverse(board, one, count)
     else:
-        ones = _string_length(board, one, 1 + below(stream, _LAMBDA), other)
-        others = _string_length(board, other, below(stream, 1 + _LAMBDA), one)
-        interchange(board, one, ones, other, others, stream)
+        ones = _string_length(board, one, 1 + random_below(rng, _LAMBDA), other)
+        others = _string_length(board, other, random_below(rng, 1 + _LAMBDA), one)
+        interchange(board, one, ones, other, others, rng)
     change = change_since_commit(days)
     if change == HUGE:
         roll_back(board)

@@ -2,7 +2,7 @@
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.days.solution import ABSENT, KEY, NEXT, RANK, ROUTE, Board, depot, touch
 
 KEYS = 2**25
@@ -53,21 +53,21 @@ def _limit(board: Board, session: int, later: int, ignored: int) -> int:
 
 
 @inline
-def schedule_between(board: Board, head: int, low: int, high: int, stream: Ints) -> bool:
+def schedule_between(board: Board, head: int, low: int, high: int, rng: Ints) -> bool:
     """Give a route a random turn between two standings' routes, if there is room."""
     room = high // _PER_KEY - low // _PER_KEY - 1
     if room > 0:
         touch(board, head)
-        board.nodes[head, KEY] = low // _PER_KEY + 1 + below(stream, room)
+        board.nodes[head, KEY] = low // _PER_KEY + 1 + random_below(rng, room)
     return room > 0
 
 
 @inner
-def reschedule(board: Board, head: int, stream: Ints) -> None:
+def reschedule(board: Board, head: int, rng: Ints) -> None:
     """Move a day to any other turn that the rules allow, which costs nothing."""
     low, high, session = 0, KEYS * _PER_KEY, board.nodes[head, NEXT]
     while session < depot(board):
         low = max(low, _limit(board, session, 0, head))
         high = min(high, _limit(board, session, 1, head))
         session = board.nodes[session, NEXT]
-    schedule_between(board, head, low, high, stream)
+    schedule_between(board, head, low, high, rng)

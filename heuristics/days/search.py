@@ -48,12 +48,12 @@ class Rebuilder:
     incumbent: Incumbent
     harvest: Callable[[Schedule], object] | None = None  # Is shown plans that the search meets.
 
-    def complete(self, partial_plan: Schedule, budget: Budget, stream: Ints) -> None:
+    def complete(self, partial_plan: Schedule, budget: Budget, rng: Ints) -> None:
         """Find room for the sessions that a first plan had to leave out."""
         most = self.work.problem.sessions
-        self._fit_in(loaded(self.work, partial_plan, most), Pacer(budget), stream, most + 1)
+        self._fit_in(loaded(self.work, partial_plan, most), Pacer(budget), rng, most + 1)
 
-    def squeeze(self, budget: Budget, stream: Ints) -> None:
+    def squeeze(self, budget: Budget, rng: Ints) -> None:
         """Take a day out of the best plan and find room for its sessions, again and again."""
         pacer, incumbent = Pacer(budget), self.incumbent
         while incumbent.has_days_to_spare and not pacer.over:
@@ -62,7 +62,7 @@ class Rebuilder:
             gone = np.bincount(days).argmin() if self.work.problem.has_routes else count - 1
             kept = days != gone
             rest = Schedule(order[kept], lanes[kept], (days - (days > gone))[kept])
-            self._fit_in(loaded(self._hurried, rest, count - 1), pacer, stream, count)
+            self._fit_in(loaded(self._hurried, rest, count - 1), pacer, rng, count)
 
     @cached_property
     def _hurried(self) -> DayData:
@@ -71,13 +71,11 @@ class Rebuilder:
         hurries = problem.timing.per_minute and problem.receivers > 1 and not problem.elapsed
         return DayData(replace(problem, elapsed=True)) if hurries else self.work
 
-    def _fit_in(self, board: Board, pacer: Pacer, stream: Ints, days: int) -> None:
+    def _fit_in(self, board: Board, pacer: Pacer, rng: Ints, days: int) -> None:
         """Search until the board is whole, or another thread has a plan of fewer than `days`."""
         unit = _mean_changeover(board)
         prices = np.full(self.work.problem.sessions, _ABSENCE * unit)
-        work = partial(
-            rebuild, board, Pressure(_SQUEEZING * unit, prices, _RISE * unit, True), stream
-        )
+        work = partial(rebuild, board, Pressure(_SQUEEZING * unit, prices, _RISE * unit, True), rng)
         while (
             not pacer.over and self.incumbent.best.days >= days and figures(board.best)[0] == HUGE
         ):
@@ -85,7 +83,7 @@ class Rebuilder:
         if figures(board.best)[0] < HUGE:
             self.incumbent.offer(schedule_of(self.work.problem, board.best), NAME)
 
-    def cool(self, moves: float, budget: Budget, stream: Ints, warmth: float = 1.0) -> None:
+    def cool(self, moves: float, budget: Budget, rng: Ints, warmth: float = 1.0) -> None:
         """One cooling from the best plan: of so many moves, or of all that the budget allows."""
         problem, incumbent, pacer = self.work.problem, self.incumbent, Pacer(budget)
         board, days = self._from_best()
@@ -101,7 +99,7 @@ class Rebuilder:
             temperature = unit * hot * (_COLD / hot) ** (stage / _STAGES) if hot else 0.0
             prices[:] = (prices + _ABSENCE * unit) / 2
             pressure = Pressure(temperature, prices, _RISE * unit, problem.fewest_days)
-            done = pacer.run(partial(rebuild, board, pressure, stream), max(1, length))
+            done = pacer.run(partial(rebuild, board, pressure, rng), max(1, length))
             offer(self.work, incumbent, board.best, NAME)
             incumbent.note(done, int(board.nodes[TOTALS, COST]), temperature or None)
             if self.harvest is not None:

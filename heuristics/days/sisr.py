@@ -12,7 +12,7 @@ from hybridsched.core.arrays import Floats, Ints
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import leg
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
-from hybridsched.heuristics.common.rng import below, uniform
+from hybridsched.heuristics.common.rng import random_below, uniform
 from hybridsched.heuristics.days.edits import is_placed, rejoin, take_out
 from hybridsched.heuristics.days.insertion import ANYWHERE, place
 from hybridsched.heuristics.days.precedence import reschedule
@@ -52,16 +52,16 @@ class Pressure(NamedTuple):
 
 
 @kernel
-def rebuild(board: Board, pressure: Pressure, stream: Ints, moves: int) -> int:
+def rebuild(board: Board, pressure: Pressure, rng: Ints, moves: int) -> int:
     """Make this many moves, or fewer if one saves a day or makes the first whole plan."""
     totals, best = board.nodes[TOTALS], board.best[TOTALS]
     for move in range(moves):
         allowed = _score(board, pressure.prices, pressure.rise)
-        allowed -= pressure.temperature * math.log(uniform(stream))
+        allowed -= pressure.temperature * math.log(uniform(rng))
         days, faults = totals[DAYS], totals[FAULTS]
-        _ruin(board, stream)
-        _recreate(board, stream)
-        _polish(board, stream)
+        _ruin(board, rng)
+        _recreate(board, rng)
+        _polish(board, rng)
         is_whole = totals[MISSING] == 0 and totals[FAULTS] == 0
         is_leap = best[MISSING] + best[FAULTS] > 0 or (pressure.fewest_days and totals[DAYS] < days)
         is_leap &= is_whole
@@ -88,13 +88,13 @@ def _score(board: Board, prices: Floats, rise: float) -> float:
 
 
 @inline
-def _ruin(board: Board, stream: Ints) -> None:
+def _ruin(board: Board, rng: Ints) -> None:
     nodes, ruined, sessions = board.nodes, board.scratch[_RUINED], depot(board)
     routes = 1 if has_one_route(board) else max(nodes[TOTALS, DAYS], 1)
     longest = min(_LONGEST_STRING, sessions / routes)
-    strings = int(1 + uniform(stream) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
-    seed = below(stream, sessions)
-    if nodes[TOTALS, MISSING] and below(stream, 2):
+    strings = int(1 + uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    seed = random_below(rng, sessions)
+    if nodes[TOTALS, MISSING] and random_below(rng, 2):
         seed = nodes[TOTALS, NEXT]
     count = 0
     for session in board.near[seed]:
@@ -107,33 +107,33 @@ def _ruin(board: Board, stream: Ints) -> None:
         if is_new:
             ruined[count], count = head, count + 1
             if len(board.ties) and routes > 1:
-                reschedule(board, head, stream)
-            length = 1 + int((1 - uniform(stream)) * min(longest, nodes[head, COUNT]))
-            _take_string(board, session, length, stream)
+                reschedule(board, head, rng)
+            length = 1 + int((1 - uniform(rng)) * min(longest, nodes[head, COUNT]))
+            _take_string(board, session, length, rng)
 
 
 @inline
-def _take_string(board: Board, session: int, length: int, stream: Ints) -> None:
+def _take_string(board: Board, session: int, length: int, rng: Ints) -> None:
     """Take out `length` sessions around this one. Half the time, some among them are spared."""
     nodes, sessions = board.nodes, depot(board)
     size, spared = nodes[nodes[session, ROUTE], COUNT], 0
-    if 1 < length < size and below(stream, 2):
-        spared = 1 + below(stream, min(size - length, 2 * _LONGEST_STRING))
+    if 1 < length < size and random_below(rng, 2):
+        spared = 1 + random_below(rng, min(size - length, 2 * _LONGEST_STRING))
     first = last = session
-    behind = below(stream, length + spared)
+    behind = random_below(rng, length + spared)
     for grown in range(length + spared - 1):
         if nodes[last, NEXT] > sessions or (grown < behind and nodes[first, PREVIOUS] < sessions):
             first = nodes[first, PREVIOUS]
         else:
             last = nodes[last, NEXT]
-    before, taken = nodes[first, PREVIOUS], 1 + below(stream, length - 1) if spared else length
+    before, taken = nodes[first, PREVIOUS], 1 + random_below(rng, length - 1) if spared else length
     take_out(board, first, taken)
     if spared:
         node = before
         for _ in range(spared + 1):
             node = nodes[node, NEXT]
         take_out(board, node, length - taken)
-    if board.timing.per_minute and board.stations.shape[1] > 1 and below(stream, 8) == 0:
+    if board.timing.per_minute and board.stations.shape[1] > 1 and random_below(rng, 8) == 0:
         # Quicker changeovers around the gap may make room. Polishing undoes those not needed.
         node = before if has_one_route(board) else nodes[before, ROUTE]
         for _ in range(min(_LONGEST_STRING, nodes[nodes[before, ROUTE], COUNT])):
@@ -143,24 +143,24 @@ def _take_string(board: Board, session: int, length: int, stream: Ints) -> None:
 
 
 @inline
-def _recreate(board: Board, stream: Ints) -> None:
+def _recreate(board: Board, rng: Ints) -> None:
     waiting, priorities = board.scratch[_WAITING], board.scratch[_PRIORITY]
-    rule, count, session = below(stream, 11), 0, board.nodes[TOTALS, NEXT]
+    rule, count, session = random_below(rng, 11), 0, board.nodes[TOTALS, NEXT]
     while session < depot(board) and count < _MOST_REBUILT:
-        slot, priority = count, _priority(board, session, rule, stream)
+        slot, priority = count, _priority(board, session, rule, rng)
         while slot and priorities[slot - 1] < priority:
             waiting[slot], priorities[slot] = waiting[slot - 1], priorities[slot - 1]
             slot -= 1
         waiting[slot], priorities[slot], count = session, priority, count + 1
         session = board.nodes[session, NEXT]
     for session in waiting[:count]:
-        place(board, session, ANYWHERE, stream)
+        place(board, session, ANYWHERE, rng)
 
 
 @inline
-def _priority(board: Board, session: int, rule: int, stream: Ints) -> int:
+def _priority(board: Board, session: int, rule: int, rng: Ints) -> int:
     """Who goes back first: anyone, the hardest to fit, the farthest from home, or the nearest."""
-    rules, chance = board.timing.sessions[session], below(stream, 2**20)
+    rules, chance = board.timing.sessions[session], random_below(rng, 2**20)
     if rule < 4:
         return chance
     if rule < 8:
@@ -171,7 +171,7 @@ def _priority(board: Board, session: int, rule: int, stream: Ints) -> int:
 
 
 @inline
-def _polish(board: Board, stream: Ints) -> None:
+def _polish(board: Board, rng: Ints) -> None:
     """Match the cuts that the move touched afresh, where that could be cheaper."""
     nodes, sessions = board.nodes, depot(board)
     count = board.journal[TOUCHED, -1] if board.stations.shape[1] > 1 else 0
@@ -180,7 +180,7 @@ def _polish(board: Board, stream: Ints) -> None:
             continue
         after = nodes[node, NEXT]
         if board.has_idle or len(board.cheapest) == 0:
-            is_worth_it = below(stream, count) < _CUTS_POLISHED
+            is_worth_it = random_below(rng, count) < _CUTS_POLISHED
         else:
             is_worth_it = (
                 nodes[after, PAID] > board.cheapest[min(node, sessions), min(after, sessions)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner, kernel
-from hybridsched.heuristics.common.rng import below, uniform
+from hybridsched.heuristics.common.rng import random_below, uniform
 from hybridsched.heuristics.design.graph import (
     NONE,
     OBSERVED,
@@ -56,15 +56,15 @@ def anneal(
     trail: Trail,
     focus: Ints,
     temperature: float,
-    stream: Ints,
+    rng: Ints,
     moves: int,
 ) -> float:
     """Try so many moves at the stations in `focus`. Returns the change in cost and fines."""
     total = 0.0
     for _ in range(moves):
         desk.counts[_CUT] = desk.counts[_SEATED] = 0
-        change = _propose(ground, net, desk, focus[below(stream, len(focus))], temperature, stream)
-        allowance = -temperature * math.log(uniform(stream))
+        change = _propose(ground, net, desk, focus[random_below(rng, len(focus))], temperature, rng)
+        allowance = -temperature * math.log(uniform(rng))
         if desk.counts[_CUT] and change - _hope(net, desk) < allowance:
             change += _settle(ground, net, desk, trail, allowance - change)
             if change < allowance:
@@ -75,21 +75,21 @@ def anneal(
 
 
 @inline
-def _propose(ground: Ground, net: Net, desk: Desk, here: int, noise: float, stream: Ints) -> float:
-    edge = _some_baseline(net, here, stream)
+def _propose(ground: Ground, net: Net, desk: Desk, here: int, noise: float, rng: Ints) -> float:
+    edge = _some_baseline(net, here, rng)
     if edge == NONE or net.session[edge] < ground.first_loose:
         return math.inf
-    own, other, kind = net.session[edge], NONE, below(stream, 10)
+    own, other, kind = net.session[edge], NONE, random_below(rng, 10)
     avoided, change = NONE, 0.0
     if kind < 2 or own < ground.first_new:
         avoided = ends(net, edge)[0] + ends(net, edge)[1] - here
         change += _cut(ground, net, desk, edge)
     else:
-        coming = ground.near[here, below(stream, 1 + below(stream, ground.near.shape[1]))]
-        slot = _some_slot(net, own, stream)
+        coming = ground.near[here, random_below(rng, 1 + random_below(rng, ground.near.shape[1]))]
+        slot = _some_slot(net, own, rng)
         # A station with no occupation to spare has to be given another.
         if kind > 4 or (net.occupied[net.member[slot]] <= ground.occupations and kind > 2):
-            edge = _some_baseline(net, coming, stream)
+            edge = _some_baseline(net, coming, rng)
             if edge == NONE or net.session[edge] < ground.first_new:
                 return math.inf
             other = net.session[edge]
@@ -104,17 +104,17 @@ def _propose(ground: Ground, net: Net, desk: Desk, here: int, noise: float, stre
                 change += _replace(ground, net, desk, place, going if turn else coming)
             if other != NONE:
                 slot, coming = (
-                    _some_slot(net, own, stream),
-                    net.member[_some_slot(net, other, stream)],
+                    _some_slot(net, own, rng),
+                    net.member[_some_slot(net, other, rng)],
                 )
     for turn in range((1 if other == NONE else 2) if desk.counts[_CUT] else 0):
-        change += _mend(ground, net, desk, other if turn else own, here, avoided, noise, stream)
+        change += _mend(ground, net, desk, other if turn else own, here, avoided, noise, rng)
     return change
 
 
 @inline
-def _some_baseline(net: Net, station: int, stream: Ints) -> int:
-    skip, half = below(stream, net.degree[station]), net.head[station]
+def _some_baseline(net: Net, station: int, rng: Ints) -> int:
+    skip, half = random_below(rng, net.degree[station]), net.head[station]
     while half != NONE:
         if net.kind[half >> 1] == OBSERVED:
             if skip == 0:
@@ -125,8 +125,8 @@ def _some_baseline(net: Net, station: int, stream: Ints) -> int:
 
 
 @inline
-def _some_slot(net: Net, session: int, stream: Ints) -> int:
-    return int(net.first[session] + below(stream, net.first[session + 1] - net.first[session]))
+def _some_slot(net: Net, session: int, rng: Ints) -> int:
+    return int(net.first[session] + random_below(rng, net.first[session + 1] - net.first[session]))
 
 
 @inline
@@ -158,7 +158,7 @@ def _replace(ground: Ground, net: Net, desk: Desk, slot: int, station: int) -> f
 
 @inline
 def _mend(
-    ground: Ground, net: Net, desk: Desk, session: int, x: int, y: int, noise: float, stream: Ints
+    ground: Ground, net: Net, desk: Desk, session: int, x: int, y: int, noise: float, rng: Ints
 ) -> float:
     """Span a session again, as Kruskal would but with some noise, and not by the pair x, y."""
     first, last, change = net.first[session], net.first[session + 1], 0.0
@@ -176,7 +176,7 @@ def _mend(
                 a, b = net.member[slot], net.member[other]
                 if desk.group[a] != desk.group[b] and not (a + b == x + y and x in (a, b)):
                     own = cost_of_baseline(ground, net, a, b)
-                    blurred = own + 3 * noise * uniform(stream)
+                    blurred = own + 3 * noise * uniform(rng)
                     if blurred < least:
                         least, cost, start, end = blurred, own, a, b
         if start == NONE:

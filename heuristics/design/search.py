@@ -12,7 +12,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.design_problem import DesignProblem, Tree, ordered
-from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.design.bracing import braces
 from hybridsched.heuristics.design.construction import grown, leapfrog
 from hybridsched.heuristics.design.graph import DISTINCT, REPEATED, THRICE
@@ -31,7 +31,7 @@ _STAGES, _REPAIRS, _MOVES_PER_FOCUS, _PATIENCE = 40, 60, 60, 6
 class Search:
     def __init__(self, brief: DesignProblem, moves: int, seed: int, branch: int = 0) -> None:
         self._brief, self._moves = brief, moves
-        self._stream, self._chance = new_stream(seed, branch), np.random.default_rng([seed, branch])
+        self._rng, self._chance = new_rng(seed, branch), np.random.default_rng([seed, branch])
         self._everywhere = np.arange(brief.stations)
         self.sessions: int | None = None  # Those of the best valid design so far.
 
@@ -74,7 +74,7 @@ class Search:
                 draft.lacking()  # Idle props go, so that the net does not come to lean on them.
 
     def _anneal(self, draft: Draft, focus: Ints, heat: float, moves: int, budget: Budget) -> None:
-        step = partial(draft.anneal, focus, heat, self._stream)
+        step = partial(draft.anneal, focus, heat, self._rng)
 
         def work(count: int) -> None:
             step(count)

@@ -89,9 +89,9 @@ class Draft:
             for first, last in pairwise(self.net.first.tolist())
         ]
 
-    def anneal(self, focus: Ints, temperature: float, stream: Ints, moves: int) -> float:
+    def anneal(self, focus: Ints, temperature: float, rng: Ints, moves: int) -> float:
         state = self.ground, self.net, self.desk, self._trail
-        return anneal(*state, focus, float(temperature), stream, moves)
+        return anneal(*state, focus, float(temperature), rng, moves)
 
     def around(self, stations: Flags) -> Ints:
         """These stations, their neighbours, and those that they have baselines to."""

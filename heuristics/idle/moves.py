@@ -2,7 +2,7 @@
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.idle.routes import (
     LANE,
     POSITION,
@@ -21,41 +21,43 @@ _REVERSALS, _SHIFTS = 5, 10
 
 
 @inner
-def attempt(rota: Rota, stream: Ints) -> int:
+def attempt(rota: Rota, rng: Ints) -> int:
     """Prepare a random splice, to be kept or dropped. Returns the change in cost."""
     sessions = rota.line.shape[1] - 2
-    here, kind = 1 + below(stream, sessions), below(stream, 16)
+    here, kind = 1 + random_below(rng, sessions), random_below(rng, 16)
     if kind >= _REVERSALS + _SHIFTS or sessions == 1:
-        _trade_lanes(rota, here, min(sessions, here + _length(stream, sessions) - 1), stream)
+        _trade_lanes(rota, here, min(sessions, here + _length(rng, sessions) - 1), rng)
         return change_in_cost(rota)
     for _ in range(8):
-        there, ahead = _near(rota, here, stream), below(stream, 2) == 1
+        there, ahead = _near(rota, here, rng), random_below(rng, 2) == 1
         if kind < _REVERSALS and _reverse_to_meet(rota, here, there, ahead):
             break
-        if _shift_to_meet(rota, here, there, ahead, stream):
+        if _shift_to_meet(rota, here, there, ahead, rng):
             break
     else:
         begin(rota, here)
         finish(rota, here + 1)
     # Neither the sum nor the longest move is always the better guide to `elapsed`.
-    rematch(rota, rota.elapsed and below(stream, 2) == 1)
+    rematch(rota, rota.elapsed and random_below(rng, 2) == 1)
     return change_in_cost(rota)
 
 
 @inline
-def _near(rota: Rota, position: int, stream: Ints) -> int:
+def _near(rota: Rota, position: int, rng: Ints) -> int:
     """The position of a near session or, now and then, any position."""
-    if below(stream, 8) == 0:
-        return below(stream, rota.line.shape[1])
-    session = rota.near[rota.line[SESSION, position], below(stream, rota.near.shape[1])]
+    if random_below(rng, 8) == 0:
+        return random_below(rng, rota.line.shape[1])
+    session = rota.near[rota.line[SESSION, position], random_below(rng, rota.near.shape[1])]
     there = int(rota.line[POSITION, session])
-    return 0 if there == rota.line.shape[1] - 1 and below(stream, 2) else there
+    return 0 if there == rota.line.shape[1] - 1 and random_below(rng, 2) else there
 
 
 @inline
-def _length(stream: Ints, sessions: int) -> int:
+def _length(rng: Ints, sessions: int) -> int:
     """Mostly one to three sessions, sometimes many."""
-    return 1 + below(stream, sessions if below(stream, 4) == 0 else 1 + below(stream, 4))
+    return 1 + random_below(
+        rng, sessions if random_below(rng, 4) == 0 else 1 + random_below(rng, 4)
+    )
 
 
 @inline
@@ -71,13 +73,13 @@ def _reverse_to_meet(rota: Rota, here: int, there: int, ahead: bool) -> bool:
 
 
 @inline
-def _shift_to_meet(rota: Rota, here: int, there: int, ahead: bool, stream: Ints) -> bool:
+def _shift_to_meet(rota: Rota, here: int, there: int, ahead: bool, rng: Ints) -> bool:
     """Move a segment that ends at `here` to just after `there`, or just before it."""
     sessions = rota.line.shape[1] - 2
     gap = there if ahead else there - 1
-    other = here + (_length(stream, sessions) - 1) * (2 * below(stream, 2) - 1)
-    if below(stream, 4) == 0 and 0 <= gap <= sessions:
-        other = _near(rota, gap + 1 if ahead else gap, stream)
+    other = here + (_length(rng, sessions) - 1) * (2 * random_below(rng, 2) - 1)
+    if random_below(rng, 4) == 0 and 0 <= gap <= sessions:
+        other = _near(rota, gap + 1 if ahead else gap, rng)
     low, high = max(1, min(here, other)), min(sessions, max(here, other))
     if gap < 0 or gap > sessions or low - 1 <= gap <= high:
         return False
@@ -96,14 +98,14 @@ def shift(rota: Rota, low: int, high: int, gap: int, backwards: bool) -> None:
 
 
 @inline
-def _trade_lanes(rota: Rota, low: int, high: int, stream: Ints) -> None:
+def _trade_lanes(rota: Rota, low: int, high: int, rng: Ints) -> None:
     """Two receivers trade their work from `low` to `high`, or from `low` to the end."""
     begin(rota, low - 1)
     append(rota, low, high, False)
     finish(rota, high + 1)
     lanes = rota.ends[LANE]
     receivers = lanes.shape[1]
-    a = below(stream, receivers)
-    b = (a + 1 + below(stream, receivers - 1)) % receivers
-    for piece in range(1, piece_count(rota) - below(stream, 2)):
+    a = random_below(rng, receivers)
+    b = (a + 1 + random_below(rng, receivers - 1)) % receivers
+    for piece in range(1, piece_count(rota) - random_below(rng, 2)):
         lanes[piece, a], lanes[piece, b] = b, a

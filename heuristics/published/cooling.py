@@ -56,14 +56,14 @@ def reset_temperature(previous_reset: float, now: float, found: float) -> float:
 
 @kernel
 def run_chain(
-    order: Order, moves: Neighbourhood, cooling: Cooling, stream: Ints, patience: int, count: int
+    order: Order, moves: Neighbourhood, cooling: Cooling, rng: Ints, patience: int, count: int
 ) -> int:
     """Try `count` moves, or fewer if `patience` in a row change no cost. Returns how many."""
     for tried in range(count):
         if cooling.counts[UNCHANGED] >= patience:
             return tried
         rise, best = change(order, moves.cursor), order.scores[BEST]
-        if accepts(cooling, rise, stream):
+        if accepts(cooling, rise, rng):
             make(order, moves.cursor, rise)
         cool(cooling, order.scores[BEST] < best)
         advance(moves)
@@ -71,8 +71,8 @@ def run_chain(
 
 
 @inline
-def accepts(cooling: Cooling, rise: int, stream: Ints) -> bool:
-    accepted = rise <= 0 or rise < -cooling.temperatures[NOW] * math.log(uniform(stream))
+def accepts(cooling: Cooling, rise: int, rng: Ints) -> bool:
+    accepted = rise <= 0 or rise < -cooling.temperatures[NOW] * math.log(uniform(rng))
     cooling.counts[UNCHANGED] = 0 if accepted and rise else cooling.counts[UNCHANGED] + 1
     return accepted
 

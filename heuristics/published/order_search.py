@@ -29,12 +29,12 @@ class Context:
     costs: Changeovers
     incumbent: Incumbent
     budget: Budget
-    stream: Ints
+    rng: Ints
     random: np.random.Generator = field(init=False)
     iterations: int = 0
 
     def __post_init__(self) -> None:
-        self.random = np.random.default_rng(self.stream.view(np.uint64))
+        self.random = np.random.default_rng(self.rng.view(np.uint64))
 
     def note(self, cost: int, temperature: float | None = None) -> None:
         self.incumbent.note(self.iterations - self.incumbent.iterations, cost, temperature)
@@ -90,7 +90,7 @@ class Search:
     ) -> None:
         """Try moves under the Metropolis rule."""
         context = self._context
-        work = partial(run_chain, self._order, moves, cooling, context.stream, patience)
+        work = partial(run_chain, self._order, moves, cooling, context.rng, patience)
         context.iterations += self._pacer.run(work, min(length, context.left()))
         self._report(float(cooling.temperatures[NOW]))
 

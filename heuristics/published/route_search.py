@@ -77,9 +77,7 @@ class RouteSearch:
             if (left := context.left()) <= 0:
                 break
             unchanged, limit = cooling.counts[UNCHANGED], int(min(left, HUGE))
-            tried = _anneal_pair(
-                self._days, one, other, cooling, self._scores, context.stream, limit
-            )
+            tried = _anneal_pair(self._days, one, other, cooling, self._scores, context.rng, limit)
             context.iterations += tried
             frozen &= cooling.counts[UNCHANGED] == unchanged + tried
         self._report(float(cooling.temperatures[NOW]))
@@ -112,7 +110,7 @@ class RouteSearch:
             self._levels[row[chosen]] = self._scores[CURRENT]
             self._stale = set(self._heads[route[chosen]].tolist())
             one, other = self._members[chosen].tolist()
-            _make(self._days, one, other, self._scores, self._context.stream)
+            _make(self._days, one, other, self._scores, self._context.rng)
         self.stalled *= self.best_cost == best
         self._report()
 
@@ -122,9 +120,7 @@ class RouteSearch:
             self._stale = set(self._heads.tolist())  # A rule ties routes together.
         for head in sorted(self._stale):
             if not self._context.budget.over:
-                _evaluate_route(
-                    self._days, head, self._members, self._changes, self._context.stream
-                )
+                _evaluate_route(self._days, head, self._members, self._changes, self._context.rng)
         self._stale = set()
 
     def _report(self, temperature: float | None = None) -> None:
@@ -134,7 +130,7 @@ class RouteSearch:
 
 
 @inner
-def _exchange(days: Days, a: int, b: int, stream: Ints) -> int:
+def _exchange(days: Days, a: int, b: int, rng: Ints) -> int:
     """Exchange two members, without committing. HUGE if that is no move, or breaks a rule."""
     board, home = days.board, depot(days.board)
     one, other = board.nodes[a, ROUTE], board.nodes[b, ROUTE]
@@ -144,7 +140,7 @@ def _exchange(days: Days, a: int, b: int, stream: Ints) -> int:
         return HUGE
     if min(board.nodes[one, COUNT], board.nodes[other, COUNT]) == 0:
         return HUGE  # A route that has been emptied is gone.
-    interchange(board, a, int(a < home), b, int(b < home), stream)
+    interchange(board, a, int(a < home), b, int(b < home), rng)
     return change_since_commit(days)
 
 
@@ -158,18 +154,18 @@ def _accept(days: Days, one: int, other: int, change: int, scores: Ints) -> None
 
 
 @kernel
-def _evaluate_route(days: Days, head: int, members: Ints, changes: Ints, stream: Ints) -> None:
+def _evaluate_route(days: Days, head: int, members: Ints, changes: Ints, rng: Ints) -> None:
     for row, a in enumerate(members):
         if days.board.nodes[a, ROUTE] == head:
             for column, b in enumerate(members):
-                changes[row, column] = changes[column, row] = _exchange(days, a, b, stream)
+                changes[row, column] = changes[column, row] = _exchange(days, a, b, rng)
                 roll_back(days.board)
 
 
 @kernel
-def _make(days: Days, a: int, b: int, scores: Ints, stream: Ints) -> None:
+def _make(days: Days, a: int, b: int, scores: Ints, rng: Ints) -> None:
     one, other = days.board.nodes[a, ROUTE], days.board.nodes[b, ROUTE]
-    change = _exchange(days, a, b, stream)
+    change = _exchange(days, a, b, rng)
     if change < HUGE:
         _accept(days, one, other, change, scores)
     roll_back(days.board)
@@ -184,7 +180,7 @@ def _member(board: Board, head: int, place: int) -> int:
 
 @kernel
 def _anneal_pair(
-    days: Days, one: int, other: int, cooling: Cooling, scores: Ints, stream: Ints, most: int
+    days: Days, one: int, other: int, cooling: Cooling, scores: Ints, rng: Ints, most: int
 ) -> int:
     """Try the moves between two routes in turn, each at its own temperature. Returns how many."""
     board, tried, i, j = days.board, 0, 0, 0
@@ -192,10 +188,10 @@ def _anneal_pair(
         if j > board.nodes[other, COUNT]:
             i, j = i + 1, 0
             continue
-        change = _exchange(days, _member(board, one, i), _member(board, other, j), stream)
+        change = _exchange(days, _member(board, one, i), _member(board, other, j), rng)
         if change < HUGE:
             tried, best = tried + 1, scores[BEST]
-            if accepts(cooling, change, stream):
+            if accepts(cooling, change, rng):
                 _accept(days, one, other, change, scores)
             cool(cooling, scores[BEST] < best)
         roll_back(board)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 
 
 class Alternations(NamedTuple):
@@ -23,7 +23,7 @@ def new_alternations(size: int) -> Alternations:
 
 
 @inner
-def split(into: Alternations, links: Ints, symmetric: bool, stream: Ints) -> int:
+def split(into: Alternations, links: Ints, symmetric: bool, rng: Ints) -> int:
     """`links[tour, node]` is the node's predecessor and successor. Returns the number of cycles.
 
     Directed tours are followed forwards along the first and backwards along the second.
@@ -37,12 +37,12 @@ def split(into: Alternations, links: Ints, symmetric: bool, stream: Ints) -> int
                 shared = other == links[1 - tour, node, side]
                 shared |= other == links[1 - tour, node, 1 - side] if symmetric else side == tour
                 unused[tour, node, side] = -1 if shared else other
-    cycles, offset = 0, below(stream, size)
+    cycles, offset = 0, random_below(rng, size)
     for turn in range(size):
         start, end = (turn + offset) % size, 0
         path[0], seen_at[0, start] = start, 0
         while end or max(unused[0, start, 0], unused[0, start, 1]) >= 0:
-            node = _follow(unused[end % 2], path[end], symmetric, stream)
+            node = _follow(unused[end % 2], path[end], symmetric, rng)
             end += 1
             earlier, path[end] = seen_at[end % 2, node], node
             if earlier < 0:
@@ -60,9 +60,9 @@ def split(into: Alternations, links: Ints, symmetric: bool, stream: Ints) -> int
 
 
 @inline
-def _follow(unused: Ints, node: int, symmetric: bool, stream: Ints) -> int:
+def _follow(unused: Ints, node: int, symmetric: bool, rng: Ints) -> int:
     """Use up one of a node's links, and return its other end."""
-    side = 1 if unused[node, 0] < 0 else 0 if unused[node, 1] < 0 else below(stream, 2)
+    side = 1 if unused[node, 0] < 0 else 0 if unused[node, 1] < 0 else random_below(rng, 2)
     other, unused[node, side] = unused[node, side], -1
     if symmetric:
         unused[other, 0 if unused[other, 0] == node else 1] = -1

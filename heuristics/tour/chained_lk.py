@@ -11,7 +11,7 @@ from hybridsched.core.arrays import Ints, copy, ints, zeros
 from hybridsched.core.changeovers import Changeovers, changeover, pair_costs, private_copy
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.neighbours import Neighbours
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.tour.array_tour import (
     BACKWARDS,
     FLIPS,
@@ -67,23 +67,23 @@ def order_of(cycle: Ints) -> Ints:
 
 
 @inner
-def attempt(tour: Tour, stream: Ints) -> int:
+def attempt(tour: Tour, rng: Ints) -> int:
     """Kick the tour, unless sessions are awake, and descend. Returns the change in cost."""
-    change = 0 if tour.chains.counts[AWAKE] else _kick(tour, stream)
+    change = 0 if tour.chains.counts[AWAKE] else _kick(tour, rng)
     return change - descend(tour.ring, tour.costs, tour.chains)
 
 
 @section
-def _kick(tour: Tour, stream: Ints) -> int:
+def _kick(tour: Tour, rng: Ints) -> int:
     ring, cuts, near = tour.ring, tour.cuts, tour.chains.near
     size = len(ring.order)
-    cuts[0] = below(stream, size)
+    cuts[0] = random_below(rng, size)
     count = 1
     # Cuts near each other do little damage. Random ones get out of deeper holes.
-    for tries in range(12 if below(stream, 8) == 0 else 0, size * size + 100):
-        node = cuts[below(stream, count)] if tries < 12 else below(stream, size)
+    for tries in range(12 if random_below(rng, 8) == 0 else 0, size * size + 100):
+        node = cuts[random_below(rng, count)] if tries < 12 else random_below(rng, size)
         for _ in range(_WANDER if tries < 12 else 0):
-            node = near[below(stream, 2), node, below(stream, near.shape[2])]
+            node = near[random_below(rng, 2), node, random_below(rng, near.shape[2])]
         count = _insert_cut(ring, cuts, count, node)
         if count == min(size, 4):
             break

@@ -8,7 +8,7 @@ from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
 from hybridsched.heuristics.common.acceptance import no_heat
 from hybridsched.heuristics.common.local_search import Landscape, wander
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.common.tabu_memory import NO_MEMORY
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.lin_kernighan import wake_all
@@ -87,17 +87,17 @@ def _join(landscape: Landscape, paths: list[list[int]]) -> Ints:
     return ints(cycle)
 
 
-def random_cycle(near: Ints, guide: Ints, stream: Ints) -> Ints:
+def random_cycle(near: Ints, guide: Ints, rng: Ints) -> Ints:
     """A cycle that goes on to a random near session or, failing that, along the guide."""
     cycle, onward = zeros(len(guide)), zeros(len(guide))
     onward[guide] = np.roll(guide, -1)
-    _ramble(near, onward, zeros(len(guide)), stream, cycle)
+    _ramble(near, onward, zeros(len(guide)), rng, cycle)
     return cycle
 
 
 @kernel
-def _ramble(near: Ints, onward: Ints, visited: Ints, stream: Ints, cycle: Ints) -> None:
-    node = below(stream, len(cycle))
+def _ramble(near: Ints, onward: Ints, visited: Ints, rng: Ints, cycle: Ints) -> None:
+    node = random_below(rng, len(cycle))
     for place in range(len(cycle)):
         last = node
         while visited[node]:
@@ -109,5 +109,5 @@ def _ramble(near: Ints, onward: Ints, visited: Ints, stream: Ints, cycle: Ints) 
         for other in near[here]:
             if not visited[other]:
                 node = other
-                if below(stream, 3):
+                if random_below(rng, 3):
                     break

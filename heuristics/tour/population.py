@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.jit import inline, kernel
-from hybridsched.heuristics.common.rng import below
+from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.tour.ab_cycles import Alternations, new_alternations, split
 from hybridsched.heuristics.tour.edge_assembly import (
     CHANGED,
@@ -42,7 +42,7 @@ class Nursery(NamedTuple):
     child: Child
     alternations: Alternations
     choices: Ints
-    stream: Ints
+    rng: Ints
 
 
 def new_population(costs: Changeovers, members: list[Ints]) -> Population:
@@ -57,9 +57,9 @@ def new_population(costs: Changeovers, members: list[Ints]) -> Population:
     return Population(cycles, ints(totals), census)
 
 
-def new_nursery(costs: Changeovers, near: Ints, symmetric: bool, stream: Ints) -> Nursery:
+def new_nursery(costs: Changeovers, near: Ints, symmetric: bool, rng: Ints) -> Nursery:
     size, child = len(near), new_child(near, symmetric)
-    return Nursery(private_copy(costs), child, new_alternations(size), zeros(size + 1), stream)
+    return Nursery(private_copy(costs), child, new_alternations(size), zeros(size + 1), rng)
 
 
 @kernel
@@ -70,9 +70,9 @@ def breed(population: Population, nursery: Nursery, members: Ints) -> None:
         member = members[turn]
         parent = population.cycles[member]
         set_parents(child, parent, population.cycles[members[turn - 1]])
-        cycles = split(found, child.links, child.symmetric, nursery.stream)
+        cycles = split(found, child.links, child.symmetric, nursery.rng)
         for i in range(cycles):  # A shuffle.
-            other = below(nursery.stream, i + 1)
+            other = random_below(nursery.rng, i + 1)
             choices[i] = choices[other]
             choices[other] = i
         # After the trials, the best child is made once more and kept.

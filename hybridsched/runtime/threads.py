@@ -25,7 +25,7 @@ class Job(threading.Thread):
             self.done.set()
 
 
-def together(tasks: Sequence[Callable[[], object]]) -> None:
+def run_in_threads(tasks: Sequence[Callable[[], object]]) -> None:
     """Run each task in a thread of its own, and wait for all."""
     jobs = [Job(task) for task in tasks[1:]]
     tasks[0]()
@@ -35,6 +35,6 @@ def together(tasks: Sequence[Callable[[], object]]) -> None:
             raise job.error
 
 
-def cores() -> int:
+def usable_cores() -> int:
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     return len(usable) if usable else os.cpu_count() or 1

@@ -28,7 +28,7 @@ from hybridsched.models.days.exact import prove_by_days, prove_by_plans
 from hybridsched.models.days.partition import Pool
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Incumbent
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders import methods
 from hybridsched.solver.orders.search import Search
 from hybridsched.solver.run import Run
@@ -51,7 +51,7 @@ def auto(run: Run, budget: Budget) -> None:
         _prove(run, work, budget.share(0.35))
         _search(run, rebuilder, pool, budget)
 
-    together(
+    run_in_threads(
         [prove_then_search, *[partial(_search, run, rebuilder, None, budget)] * (run.threads - 1)]
     )
 
@@ -68,22 +68,20 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
 
     def walk() -> None:
         if run.incumbent.has_plan and not budget.over:
-            search(
-                DayWalker.from_best(work, run.incumbent), run.incumbent, budget, run.new_stream()
-            )
+            search(DayWalker.from_best(work, run.incumbent), run.incumbent, budget, run.new_rng())
 
     def bound_then_walk() -> None:
         _bound(run, work, budget.share(0.3))
         walk()
 
-    together([bound_then_walk, *[walk] * (run.threads - 1)])
+    run_in_threads([bound_then_walk, *[walk] * (run.threads - 1)])
 
 
 def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) -> None:
     """One of Osman's methods on one thread, by its own stopping rules; and then a bound."""
     incumbent, work = run.incumbent, DayData(run.problem)
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
-    context = Context(name, run.problem, run.costs, incumbent, share, run.new_stream())
+    context = Context(name, run.problem, run.costs, incumbent, share, run.new_rng())
     if not run.has_start:
         order = in_lawful_order(run.problem, context.random.permutation(run.problem.sessions))
         board = laid_out(work, order) if method.start == "random" else savings(work, share, True)
@@ -132,7 +130,7 @@ def start(run: Run, budget: Budget) -> DayData:
         prove_by_plans(work, incumbent, budget.share(0.3))
     if not incumbent.has_plan:
         part = schedule_of(problem, laid_out(work, in_lawful_order(problem, swept)).nodes)
-        Rebuilder(work, incumbent).complete(part, budget, run.new_stream())
+        Rebuilder(work, incumbent).complete(part, budget, run.new_rng())
     incumbent.note(0, incumbent.cost)
     return work
 
@@ -147,28 +145,28 @@ def _first_look(run: Run, rebuilder: Rebuilder, budget: Budget) -> None:
 
     def look() -> None:
         brief = budget.share(0.05).at_most(_FIRST_LOOK_MOVES * problem.sessions)
-        rebuilder.squeeze(brief, run.new_stream())
+        rebuilder.squeeze(brief, run.new_rng())
         brief = budget.share(0.05).at_most(_FIRST_LOOK_MOVES * problem.sessions)
-        rebuilder.cool(math.inf, brief, run.new_stream())
+        rebuilder.cool(math.inf, brief, run.new_rng())
 
     if incumbent.has_plan:
-        together([look] * run.threads)
+        run_in_threads([look] * run.threads)
 
 
 def _search(run: Run, rebuilder: Rebuilder, pool: Pool | None, budget: Budget) -> None:
     """Rounds of saving a day, of cooling and, given the pool, of recombining the days in it."""
-    stream, incumbent = run.new_stream(), run.incumbent
+    rng, incumbent = run.new_rng(), run.incumbent
     for done in range(_ROUNDS):
         turn = budget.share(1 / (_ROUNDS - done) if budget.iterations is None else 1 / _ROUNDS)
         if budget.over or not incumbent.has_plan:
             return
-        rebuilder.squeeze(turn.share(0.5 / (1 + done) ** 2), stream)
-        rebuilder.cool(math.inf, turn.share(0.8 if pool else 1), stream)
+        rebuilder.squeeze(turn.share(0.5 / (1 + done) ** 2), rng)
+        rebuilder.cool(math.inf, turn.share(0.8 if pool else 1), rng)
         if pool is not None and not budget.over:
             solver = new_solver(run.solver or "highs", 1, run.seed)
             pool.recombine(incumbent, solver, turn, _MOST_DAYS_RECOMBINED)
     if budget.iterations is None and not budget.over:
-        rebuilder.cool(math.inf, budget, stream, warmth=0.1)
+        rebuilder.cool(math.inf, budget, rng, warmth=0.1)
 
 
 def _prove(run: Run, work: DayData, budget: Budget) -> None:

@@ -8,7 +8,7 @@ from itertools import count
 from hybridsched.core.arrays import Ints
 from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.models.tour.branch_and_cut import Tree
 from hybridsched.runtime.incumbent import BoundsOnly, Incumbent
@@ -36,5 +36,5 @@ class Run:
         other.incumbent = BoundsOnly(self.incumbent)
         return other
 
-    def new_stream(self) -> Ints:
-        return new_stream(self.seed, next(self._branches))
+    def new_rng(self) -> Ints:
+        return new_rng(self.seed, next(self._branches))

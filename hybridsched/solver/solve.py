@@ -16,7 +16,7 @@ from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.runtime.threads import Job, cores
+from hybridsched.runtime.threads import Job, usable_cores
 from hybridsched.solver.days import note_listed, offer_order
 from hybridsched.solver.orders.distributed import auto_on_cluster
 from hybridsched.solver.registry import PUBLISHED, method_for
@@ -127,7 +127,9 @@ def solve(
         if not budget.over:
             has_start = start_from is not None
             recipe(
-                Run(problem, incumbent, solver, threads or cores(), seed, has_start, _bounded),
+                Run(
+                    problem, incumbent, solver, threads or usable_cores(), seed, has_start, _bounded
+                ),
                 budget,
             )
 

@@ -28,7 +28,7 @@ from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.compiling import Notice
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.runtime.threads import cores
+from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.orders.methods import start
 from hybridsched.solver.orders.search import walk
 from hybridsched.solver.registry import method_for
@@ -50,7 +50,7 @@ class _FirstCompilation(Notice):
         self.helper: subprocess.Popen[bytes] | None = None
 
     def on_start(self, _: Any) -> None:
-        if not self.began and cores() > 1 and not _exercise_walks.cache_info().currsize:
+        if not self.began and usable_cores() > 1 and not _exercise_walks.cache_info().currsize:
             quiet = subprocess.DEVNULL
             with contextlib.suppress(OSError):
                 self.helper = subprocess.Popen(
@@ -106,9 +106,9 @@ def _exercise_walks() -> None:
 @functools.cache
 def _exercise_breeding() -> None:
     run, cycle = _tiny_run(2), ints([0, 1, 2, 3])
-    near, stream = nearest(run.problem, run.costs, 2).after, run.new_stream()
-    tours = new_population(run.costs, [cycle, random_cycle(near, cycle, stream)])
-    breed(tours, new_nursery(run.costs, near, True, stream), ints([0, 1]))
+    near, rng = nearest(run.problem, run.costs, 2).after, run.new_rng()
+    tours = new_population(run.costs, [cycle, random_cycle(near, cycle, rng)])
+    breed(tours, new_nursery(run.costs, near, True, rng), ints([0, 1]))
 
 
 @functools.cache
@@ -139,7 +139,7 @@ def _tiny_days() -> tuple[Run, DayData]:
 @functools.cache
 def _exercise_day_searches() -> None:
     run, work = _tiny_days()
-    Rebuilder(work, run.incumbent).cool(1, _BRIEFLY, run.new_stream())
+    Rebuilder(work, run.incumbent).cool(1, _BRIEFLY, run.new_rng())
     schedule_of(run.problem, laid_out(work, ints([0, 1, 2])).nodes)
 
 
@@ -151,7 +151,7 @@ def _exercise_day_starts_and_bounds() -> None:
     best_days(new_pricer(work, resource), work.cheapest / 1, 1)
     drive_table(work.timing, ints([0]), ints([0]))
     savings(work, _BRIEFLY)
-    tabu_search(DayWalker.from_best(work, run.incumbent), run.incumbent, _BRIEFLY, run.new_stream())
+    tabu_search(DayWalker.from_best(work, run.incumbent), run.incumbent, _BRIEFLY, run.new_rng())
 
 
 @functools.cache

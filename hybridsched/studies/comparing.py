@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Unpack
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.published.parameters import Value
 from hybridsched.runtime.executors import cluster_client, local_processes
-from hybridsched.runtime.threads import cores
+from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.registry import NAMES, PUBLISHED, method_for, settings_of, suits
 from hybridsched.solver.solve import require_settings
 from hybridsched.solver.warm_up import compile_kernels
@@ -93,7 +93,9 @@ def compare(
 
     saved = Journal(None if journal is None else Path(journal))
     trials = {trial.key: trial for trial in (*references.values(), *(t for _, t in planned))}
-    _carry_out(trials, saved, workers or cores(), cluster, progress or (lambda done, total: None))
+    _carry_out(
+        trials, saved, workers or usable_cores(), cluster, progress or (lambda done, total: None)
+    )
     found = {name: [saved.outcomes[trial.key]] for name, trial in references.items()}
     for name, trial in planned:
         found[name].append(saved.outcomes[trial.key])

@@ -27,7 +27,7 @@ from hybridsched.models.tour.formulations import LinkModel, ranked_programme
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders import full_models as modelling
 from hybridsched.survey.checker import judge
 from tests.oracles.orders import Case, case
@@ -59,7 +59,7 @@ def test_branch_and_cut(seed, monkeypatch):
     assert len(cycles.graph.costs) <= count_arcs(given.problem)
     root = relax(cycles, incumbent, Budget())
     assert incumbent.bound <= given.whole_optimum
-    together([partial(Tree(cycles, root, incumbent).explore, Budget())] * (1 + seed % 2))
+    run_in_threads([partial(Tree(cycles, root, incumbent).explore, Budget())] * (1 + seed % 2))
     assert_proven(given, incumbent)
 
 

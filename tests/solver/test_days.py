@@ -14,7 +14,7 @@ import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import schedule_of
 from hybridsched.heuristics.days.search import DayWalker
@@ -145,9 +145,9 @@ def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
     offer_order(work, incumbent, np.arange(problem.sessions), "as listed")
     if not incumbent.has_plan:
         pytest.skip("this campaign has no obvious plan to walk from")
-    walker, stream = DayWalker.from_best(work, incumbent), new_stream(seed, 0)
+    walker, rng = DayWalker.from_best(work, incumbent), new_rng(seed, 0)
     for _ in range(8):
-        tabu_search(walker, incumbent, Budget(iterations=100), stream)
+        tabu_search(walker, incumbent, Budget(iterations=100), rng)
         plan = problem.to_plan(schedule_of(problem, walker.walk.board.nodes))
         verdict = hybridsched.check(campaign.network, plan, **campaign.options)
         assert not verdict.violations

@@ -17,7 +17,7 @@ from hybridsched.heuristics.design.construction import tour
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.readers.standard_toml import StandardLike, read_standard
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import Job, cores
+from hybridsched.runtime.threads import Job, usable_cores
 from hybridsched.solver.design import request as posing
 from hybridsched.solver.design.assess import assess
 from hybridsched.solver.design.methods import METHODS, Choice
@@ -79,7 +79,7 @@ def design(
     posing.require_two(lines)
     brief, kept = posing.brief_for(lines, applied, receivers, keep)
     posing.refuse_the_impossible(brief, kept)
-    choice = Choice(brief, solver or "cpsat", threads or cores(), seed)
+    choice = Choice(brief, solver or "cpsat", threads or usable_cores(), seed)
     if choice.bound > MAX_SESSIONS:
         raise InputError(f"this takes {choice.bound:,} sessions; the limit is {MAX_SESSIONS:,}.")
 

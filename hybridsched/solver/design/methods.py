@@ -15,7 +15,7 @@ from hybridsched.models.design.candidates import candidates
 from hybridsched.models.design.counting import fewest_sessions
 from hybridsched.models.design.mip import Selection
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.survey.errors import InputError
 
 METHODS = "auto", "anneal", "exact"
@@ -68,7 +68,7 @@ class Choice:
 
         branches = range(self._threads)
         self._searches = [Search(self._brief, moves, self._seed, branch) for branch in branches]
-        together([partial(search, branch) for branch in branches])
+        run_in_threads([partial(search, branch) for branch in branches])
         self.trees = min(
             map(drafts.__getitem__, branches), key=lambda d: (d.sessions, d.cost())
         ).trees()

@@ -19,7 +19,7 @@ from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common.local_search import Landscape
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.genetic import Breeder
 from hybridsched.solver.orders.methods import auto, prepared
 from hybridsched.solver.run import Run
@@ -34,7 +34,9 @@ _TOURS_KEPT = 100
 
 def auto_on_cluster(client: Any, run: Run, budget: Budget) -> None:
     """This machine goes on as in `auto`, proof included, while the cluster searches."""
-    together([lambda: auto(run, budget), lambda: _coordinate(_Workers(client, run), run, budget)])
+    run_in_threads(
+        [lambda: auto(run, budget), lambda: _coordinate(_Workers(client, run), run, budget)]
+    )
 
 
 def search_once(
@@ -61,7 +63,7 @@ class _Workers:
         task, best = pickle.dumps(self.run.problem), self.run.incumbent.best.schedule
         for worker, threads in self.client.nthreads().items():
             for _ in range(threads - list(self._busy.values()).count(worker)):
-                work = task, best, int(self.run.new_stream()[0]) % 2**63, seconds, iterations
+                work = task, best, int(self.run.new_rng()[0]) % 2**63, seconds, iterations
                 with warnings.catch_warnings(action="ignore", category=UserWarning):  # Of its size.
                     future = self.client.submit(search_once, *work, workers=[worker], pure=False)
                 self._busy[future] = worker

@@ -12,7 +12,7 @@ from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.construction import descended, random_cycle
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.run import Run
 
 NAME = "edge assembly"
@@ -32,10 +32,10 @@ class Breeder:
         problem, costs, neighbours = landscape
         threads = range(run.threads)
         self._nurseries = [
-            new_nursery(costs, near, problem.symmetric, run.new_stream()) for _ in threads
+            new_nursery(costs, near, problem.symmetric, run.new_rng()) for _ in threads
         ]
         self._tours = [tour.new_tour(costs, neighbours, problem.symmetric) for _ in threads]
-        self._random = np.random.default_rng(run.new_stream().view(np.uint64))
+        self._random = np.random.default_rng(run.new_rng().view(np.uint64))
         self._champions: list[Ints] = []
         self._size = min(
             30, _FEWEST + problem.sessions // 8, max(_FEWEST, 200_000 // problem.sessions)
@@ -70,7 +70,7 @@ class Breeder:
         while stalled < _PATIENCE and not budget.over and np.ptp(population.costs):
             before = population.costs.sum()
             groups = np.array_split(self._random.permutation(len(cycles)), len(nurseries))
-            together(
+            run_in_threads(
                 [partial(breed, population, *work) for work in zip(nurseries, groups, strict=True)]
             )
             stalled = 0 if population.costs.sum() < before else stalled + 1
@@ -95,11 +95,11 @@ class Breeder:
         cycles: list[Ints] = []
 
         def make(thread: int) -> None:
-            walk, stream = self._tours[thread], self._nurseries[thread].stream
+            walk, rng = self._tours[thread], self._nurseries[thread].rng
             for _ in range(thread, count, threads):
                 if not budget.over:
-                    order = descended(walk, random_cycle(neighbours.after, guide, stream), budget)
+                    order = descended(walk, random_cycle(neighbours.after, guide, rng), budget)
                     cycles.append(np.append(order, problem.depot))
 
-        together([partial(make, thread) for thread in range(threads)])
+        run_in_threads([partial(make, thread) for thread in range(threads)])
         return cycles

@@ -12,7 +12,7 @@ from hybridsched.heuristics.tour.construction import first_order
 from hybridsched.models.idle.cover import bound_by_forest
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.proof import bound, has_proof, prove
 from hybridsched.solver.orders.search import Improver, Search, walk
 from hybridsched.solver.run import Run
@@ -43,7 +43,7 @@ def auto(run: Run, budget: Budget) -> None:
         prove(run, budget.share(0.6), threads=1)
         search.go_on(budget, threads=1)
     elif not budget.over:
-        together([prove_then_search, search_on])
+        run_in_threads([prove_then_search, search_on])
 
 
 def exact(run: Run, budget: Budget) -> None:
@@ -60,14 +60,14 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
         walk(run, landscape, search, budget)
 
     searches = [partial(walk, run, landscape, search, budget)] * (run.threads - 1)
-    together([bound_then_search, *searches])
+    run_in_threads([bound_then_search, *searches])
 
 
 def published(name: str, method: Published, run: Run, budget: Budget) -> None:
     """A published method on one thread, by its own stopping rules; and then a bound."""
     problem, incumbent = run.problem, run.incumbent
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
-    context = Context(name, problem, run.costs, incumbent, share, run.new_stream())
+    context = Context(name, problem, run.costs, incumbent, share, run.new_rng())
     if method.start == "random" and not run.has_start:
         incumbent.start_from(context.random_schedule(), "random order")
     if problem.sessions > 1:

@@ -13,7 +13,7 @@ from hybridsched.models.tour.exact import close_cycles, close_links
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.run import Run
 
 _MAX_PRICED_ARCS = 40_000_000
@@ -55,7 +55,7 @@ def prove(run: Run, budget: Budget, threads: int) -> None:
             close_cycles(cycles, lp, new_solver(run.solver, threads, run.seed), incumbent, budget)
         else:
             run.tree = Tree(cycles, lp, incumbent)
-            together([partial(run.tree.explore, budget)] * threads)
+            run_in_threads([partial(run.tree.explore, budget)] * threads)
 
 
 def _relaxed(run: Run, budget: Budget) -> tuple[Cycles, Relaxation] | None:

@@ -8,7 +8,7 @@ from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.local_search import Landscape, Walker
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.runtime.threads import together
+from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.genetic import Breeder
 from hybridsched.solver.run import Run
 
@@ -25,7 +25,7 @@ def walk(run: Run, landscape: Landscape, search: Search, budget: Budget) -> None
     """One search on this thread, from the best plan so far."""
     if not budget.over:
         walker = Walker.start(landscape, run.incumbent.best.schedule)
-        search(walker, run.incumbent, budget, run.new_stream())
+        search(walker, run.incumbent, budget, run.new_rng())
 
 
 class Improver:
@@ -55,8 +55,8 @@ class Improver:
                 break
             fruitless = fruitless + 1 if run.incumbent.cost == cost else 0
             if fruitless >= _FRUITLESS_ROUNDS and run.tree is not None and run.threads > 1:
-                together([partial(run.tree.explore, budget)] * threads)
+                run_in_threads([partial(run.tree.explore, budget)] * threads)
         self.anneal(budget, threads)
 
     def anneal(self, budget: Budget, threads: int) -> None:
-        together([partial(walk, self._run, self._landscape, anneal, budget)] * threads)
+        run_in_threads([partial(walk, self._run, self._landscape, anneal, budget)] * threads)

@@ -12,7 +12,7 @@ from hybridsched.heuristics.common import tabu_memory as memory
 from hybridsched.heuristics.common.acceptance import Heat, no_heat, temperature_for
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.local_search import Landscape, Walker, wander
-from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.idle import routes as rota
 from hybridsched.heuristics.idle.routes import BEST, CURRENT
@@ -49,11 +49,11 @@ def test_every_change_in_cost_equals_the_recomputed_one(seed, monkeypatch):
     if seed % 5 == 0:
         monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
     given = case(seed, sessions=(1, 4) if seed % 4 == 0 else (5, 40), size=(1, 5), stations=(6, 30))
-    walker, stream = walker_for(given), new_stream(seed)
+    walker, rng = walker_for(given), new_rng(seed)
     for move in range(150):
         # Every move is kept at first. Later ones are mostly dropped, which must leave no trace.
         heat = no_heat()._replace(temperature=1e30 if move < 100 else 0.0)
-        wander(walker.walk, walker.scores, stream, heat, memory.NO_MEMORY, 1)
+        wander(walker.walk, walker.scores, rng, heat, memory.NO_MEMORY, 1)
         assert walker.scores[CURRENT] == schedule_cost(given.problem, current(walker))
     for schedule, score in ((current(walker), CURRENT), (walker.best(), BEST)):
         verdict = judge(given.network, given.problem.to_plan(schedule), given.rules)
@@ -69,18 +69,18 @@ def test_a_search_alone_reaches_the_optimum(search, seed):
         given.incumbent(),
         Budget(iterations=30_000 if given.problem.has_idle else 500),
     )
-    search(walker_for(given), incumbent, budget, new_stream(seed))
+    search(walker_for(given), incumbent, budget, new_rng(seed))
     assert incumbent.cost == given.whole_optimum
 
 
 def test_a_broken_link_comes_back_only_after_its_tenure_or_by_aspiration():
     given = case(2, idle=True, sessions=(30, 30), stations=(20, 20), size=(3, 3))
-    walker, stream = walker_for(given), new_stream(0)
+    walker, rng = walker_for(given), new_rng(0)
     tabu = memory.new_memory(30, candidates=30, tenure=8, penalty=0.0)
     broken_at, before, uphill, aspired = {}, links_of(walker), 0, 0
     for _ in range(20_000):
         (cost, best), step = walker.scores, tabu.state[memory.STEP]
-        wander(walker.walk, walker.scores, stream, no_heat(), tabu, 1)
+        wander(walker.walk, walker.scores, rng, no_heat(), tabu, 1)
         if tabu.state[memory.STEP] > step:
             after = links_of(walker)
             if any(step - broken_at.get(link, -99) < 8 for link in after - before):
@@ -97,7 +97,7 @@ def test_frequency_memory_spreads_the_search_over_more_links():
 
     def busiest_links_share(penalty):
         walker, tabu = walker_for(given), memory.new_memory(15, 100, 2, penalty)
-        wander(walker.walk, walker.scores, new_stream(0), no_heat(), tabu, 200_000)
+        wander(walker.walk, walker.scores, new_rng(0), no_heat(), tabu, 200_000)
         return np.sort(tabu.made)[-10:].sum() / tabu.made.sum()
 
     assert busiest_links_share(100.0 * given.incumbent().cost) < busiest_links_share(0.0) / 1.5
@@ -119,7 +119,7 @@ def test_bred_tours_are_tours_and_cost_what_is_claimed(seed, monkeypatch):
     near = nearest(problem, costs, 1 if seed % 3 == 0 else 5).after
     tours = new_population(costs, [random.permutation(problem.sessions + 1) for _ in range(6)])
     nursery, before = (
-        new_nursery(costs, near, problem.symmetric, new_stream(seed)),
+        new_nursery(costs, near, problem.symmetric, new_rng(seed)),
         tours.costs.copy(),
     )
     for _ in range(15):
@@ -142,6 +142,6 @@ def test_a_descent_longer_than_the_journal_stops_within_it():
         walk = walk._replace(ring=walk.ring._replace(journal=guarded[:-50]))
         scores = np.full(2, tour.load(walk, np.random.default_rng(seed).permutation(2500)))
         wake_all(walk.chains, nodes)
-        wander(walk, scores, new_stream(0), no_heat(), memory.NO_MEMORY, 1)
+        wander(walk, scores, new_rng(0), no_heat(), memory.NO_MEMORY, 1)
         assert (guarded[-100:-50] >= 0).any()
         assert (guarded[-50:] == -1).all()

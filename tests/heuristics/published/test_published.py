@@ -10,7 +10,7 @@ from hybridsched import InputError, solve
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.changeovers import new_changeovers
-from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.published import cooling, neighbourhood, osman, saleh_dare, tabu_list
 from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.neighbourhood import SHIFT_EARLIER, SHIFT_LATER, SWAP
@@ -25,7 +25,7 @@ SEYCHELLES = hybridsched.read("synthetic-seychelles")
 
 def search_on(given):
     incumbent, costs = given.incumbent(), new_changeovers(given.problem)
-    context = Context("test", given.problem, costs, incumbent, Budget(), new_stream(0))
+    context = Context("test", given.problem, costs, incumbent, Budget(), new_rng(0))
     return Search(context, incumbent.best.schedule)
 
 

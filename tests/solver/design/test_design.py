@@ -11,7 +11,7 @@ import pytest
 import hybridsched
 from hybridsched import LocalStation, Network, NoPlanError, Session, Standard, Station
 from hybridsched.core.preanalysis import forecast
-from hybridsched.heuristics.common.rng import new_stream
+from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.design import graph as net
 from hybridsched.heuristics.design.construction import leapfrog
 from hybridsched.heuristics.design.search import Search, completed
@@ -146,7 +146,7 @@ def test_move_deltas_add_up_and_the_drafts_faults_are_the_real_ones(seed):
     stations = marks(int(rng.integers(8, 40)), seed)
     standard = replace(random_standard(rng, stations), forbid=())
     brief = brief_of(stations, standard, int(rng.integers(2, 6)))
-    draft, stream = Draft(brief, leapfrog(brief, fewest_sessions(brief)[0])), new_stream(seed)
+    draft, rng = Draft(brief, leapfrog(brief, fewest_sessions(brief)[0])), new_rng(seed)
 
     def total():
         """From scratch, with every fine at 1."""
@@ -169,7 +169,7 @@ def test_move_deltas_add_up_and_the_drafts_faults_are_the_real_ones(seed):
 
     for temperature in (3, 1, 0.5, 0.1, 0.02):
         before = total()
-        change = draft.anneal(np.arange(len(stations)), temperature, stream, 3000)
+        change = draft.anneal(np.arange(len(stations)), temperature, rng, 3000)
         assert total() - before == pytest.approx(change, abs=1e-6)
         trees = [(brief.names(t.stations), list(map(brief.names, t.pairs))) for t in draft.trees()]
         real = list(broken(names(stations), trees, demands_of(standard)))
