@@ -11,7 +11,7 @@ import hybridsched
 from hybridsched.cli import options, planning
 from hybridsched.cli.groups import STANDARD, STATIONS, Options, takes
 from hybridsched.cli.standards import chosen_standard
-from hybridsched.survey.errors import fault, printable
+from hybridsched.survey.errors import error_at, printable
 
 
 @takes(standard=STANDARD, reading=STATIONS)
@@ -53,7 +53,7 @@ def design(
     require_folder(out, force)
     stations = stations_at(file, read := Reading(**reading))
     if not stations:
-        raise fault(file, "a design needs the stations' coordinates, and this network has none.")
+        raise error_at(file, "a design needs the stations' coordinates, and this network has none.")
     own = Path(file, STANDARD_FILE)
     usual = hybridsched.read_standard(own) if own.is_file() and not standard["standard"] else None
     kept, plan = to_keep(keep, file, stations, read) if keep else ((), None)

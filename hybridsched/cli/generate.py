@@ -7,7 +7,7 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 
 
 def generate(
@@ -30,7 +30,7 @@ def generate(
     from hybridsched.writers.network_json import network_to_json
 
     if out.suffix.lower() != ".json":
-        raise fault(str(out), "a network is written as a file ending in .json.")
+        raise error_at(str(out), "a network is written as a file ending in .json.")
     network = hybridsched.generate(
         stations, sessions, sizes=size or [3], aspect=aspect, travel=travel, seed=seed
     )

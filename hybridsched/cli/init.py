@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import hybridsched
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 
 
 def init(
@@ -20,9 +20,9 @@ def init(
     from hybridsched.writers.plan_workbook import write_template
 
     if file.suffix.lower() != ".xlsx":
-        raise fault(str(file), "the template is a workbook, so its name must end in .xlsx.")
+        raise error_at(str(file), "the template is a workbook, so its name must end in .xlsx.")
     if file.exists() and not force:
-        raise fault(str(file), "this file exists. Choose another name, or give --force.")
+        raise error_at(str(file), "this file exists. Choose another name, or give --force.")
     with replacing(file) as draft:
         write_template(hybridsched.generate(10, 9, sizes=[3, 3, 2]), draft)
     print(f"Wrote {file}. Put your own survey in it, then run: hybridsched solve {file}")

@@ -7,7 +7,7 @@ from hybridsched.cli.planning import plan_in
 from hybridsched.readers.networks import sessions_at
 from hybridsched.readers.options import Reading
 from hybridsched.survey.amending import amended, is_foreign
-from hybridsched.survey.errors import InputError, fault, quoted
+from hybridsched.survey.errors import InputError, error_at, quoted
 from hybridsched.survey.network import Network, Session, Stations
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.rules import fleet
@@ -28,9 +28,11 @@ def to_keep(
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
         whole = Network(sessions_at(network, stations, reading), stations=stations)
     except InputError as error:
-        raise fault(path, f"a plan is kept with its network, not a station list. {error}") from None
+        raise error_at(
+            path, f"a plan is kept with its network, not a station list. {error}"
+        ) from None
     names = {session.name for session in whole.sessions}
     for step in (step for step in plan.steps if is_foreign(step, plan, names)):
-        raise fault(path, f"the plan's session {quoted(step.session)} is not in {network}.")
+        raise error_at(path, f"the plan's session {quoted(step.session)} is not in {network}.")
     receivers = max(fleet(whole, None), len(plan._fleet))
     return amended(whole, plan, receivers).sessions, plan

@@ -10,7 +10,7 @@ from typer import Option
 
 from hybridsched.cli import options
 from hybridsched.cli.groups import NETWORK, RULES, SEARCH, Command, with_parameters
-from hybridsched.survey.errors import InputError, fault, quoted, suggestion
+from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
 
 # By its key in the file, each option's parameter.
 _KEYS = {"set" if n == "parameters" else n: n for n in (*RULES, *SEARCH, "out", *NETWORK)}
@@ -72,17 +72,17 @@ def _converted(context: Any, stored: dict[str, Any], path: Path) -> dict[str, An
     parameters, found = {p.name: p for p in context.command.params}, {}
     for key, value in stored.items():
         if key not in _KEYS:
-            raise fault(str(path), f"{quoted(key)} is not a setting.{suggestion(key, _KEYS)}")
+            raise error_at(str(path), f"{quoted(key)} is not a setting.{suggestion(key, _KEYS)}")
         if (parameter := parameters.get(_KEYS[key])) is None:
             continue
         items = value if isinstance(value, list) and parameter.multiple else [value]
         if any(isinstance(item, list | dict) for item in items):
-            raise fault(str(path), f"{key} takes one value, and not a list or a table.")
+            raise error_at(str(path), f"{key} takes one value, and not a list or a table.")
         texts = [_beside(path, str(i)) if parameter.metavar == "FILE" else str(i) for i in items]
         try:
             value = parameter.process_value(context, texts if parameter.multiple else texts[0])
         except typer.BadParameter as error:
-            raise fault(str(path), f"{key}: {error.message}") from None
+            raise error_at(str(path), f"{key}: {error.message}") from None
         items = value if parameter.multiple else [value]
         items = [Path(item) if parameter.metavar == "FILE" else item for item in items]
         found[parameter.name] = items if parameter.multiple else items[0]

@@ -8,7 +8,7 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options, studying
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 
 
 def study(
@@ -30,7 +30,7 @@ def study(
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise fault(str(out), f"cannot be made a folder: {error.strerror}.") from None
+        raise error_at(str(out), f"cannot be made a folder: {error.strerror}.") from None
     request = networks, seeds, receivers, objective, base, time_limit
     tables = []
     with studying.resumable(None, request, out) as (saved, progress):

@@ -8,7 +8,7 @@ from typer import Option
 import hybridsched
 from hybridsched.cli import options
 from hybridsched.cli.groups import STATIONS, Options, takes
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 
 
 @takes(reading=STATIONS)
@@ -39,7 +39,7 @@ def travel(
     from hybridsched.writers.table import write_table
 
     if out.suffix.lower() != ".csv" or out.resolve() == Path(file).resolve():
-        raise fault(str(out), "the table is written to a file of its own, ending in .csv.")
+        raise error_at(str(out), "the table is written to a file of its own, ending in .csv.")
     require_writable(out)
     with live_line() as show:
         table = hybridsched.road_table(

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints
-from hybridsched.survey.errors import MOST_REASONS, NoPlanError, quoted, some
+from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
 from hybridsched.survey.standard import Baseline, Standard, share_of
 from hybridsched.survey.travel import Travel
 
@@ -106,7 +106,7 @@ class DesignProblem:
             for piece, hinge in pieces:
                 if self.allows([way := self._way_out(piece, hinge)])[0]:
                     graph.add_edge(*way)
-                elif len(reasons) < MOST_REASONS:
+                elif len(reasons) < MAX_REASONS:
                     reasons.append(self._cut_off(sorted(piece), hinge, way))
                 else:
                     raise NoPlanError("infeasible", [*reasons, "So it is with more stations."])
@@ -154,6 +154,10 @@ class DesignProblem:
         within = f" within the longest baseline of {longest:g} km" if longest else ""
         allowed = " that is not forbidden" if self.forbidden else ""
         but = "".join(f" but {quoted(n)}, whose loss splits the network" for n in self.names(hinge))
-        who = f"station {a} has" if len(piece) == 1 else f"stations {some(self.names(piece))} have"
+        who = (
+            f"station {a} has"
+            if len(piece) == 1
+            else f"stations {quoted_list(self.names(piece))} have"
+        )
         next_best = f"The nearest other is {b}, {self.km([nearest])[0]:,g} km from {a}."
         return f"{who} no neighbour{within}{allowed}{but}. {next_best}"

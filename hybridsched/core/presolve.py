@@ -13,15 +13,15 @@ from hybridsched.core.problem import Problem
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP, WALK, Timing
 from hybridsched.survey.clock import TOLERANCE, minutes_text
 from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.errors import MOST_REASONS, NoPlanError, quoted, some
+from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
 from hybridsched.survey.network import Session
 
 
 def refuse_the_impossible(problem: Problem, day: WorkingDay | None) -> None:
     """Raises NoPlanError with the first few reasons, if there are any."""
     reasons = [*_circle(problem), *(_too_much_for_a_day(problem, day) if day else ())]
-    if len(reasons) > MOST_REASONS:
-        reasons[MOST_REASONS:] = [f"So it is with {len(reasons) - MOST_REASONS:,} more sessions."]
+    if len(reasons) > MAX_REASONS:
+        reasons[MAX_REASONS:] = [f"So it is with {len(reasons) - MAX_REASONS:,} more sessions."]
     if reasons:
         raise NoPlanError("infeasible", reasons)
 
@@ -144,7 +144,7 @@ def refuse_if_apart(problem: Problem, quickest: Ints) -> None:
     count, group = connected_components(between <= timing.sessions[:-1, CLOSES], directed=False)
     if count > 1:
         apart = group == np.bincount(group).argmin()
-        names = some([problem.session_names[session] for session in np.flatnonzero(apart)])
+        names = quoted_list([problem.session_names[session] for session in np.flatnonzero(apart)])
         least = min(between[apart][:, ~apart].min(), between[~apart][:, apart].min())
         drive = f"at least {minutes_text(least / timing.per_minute)} minutes of driving and set-up"
         day = minutes_text(timing.day / timing.per_minute)

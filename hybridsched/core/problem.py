@@ -11,7 +11,7 @@ import numpy as np
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.legs import NOWHERE, Legs
 from hybridsched.core.timing import SIZE, Timing, new_timing
-from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, Step
@@ -181,7 +181,7 @@ def _whole_costs(
     step = Fraction(divisor, 10**DECIMALS)
     if int(table.max()) * moves >= MAX_TOTAL:
         origin, destination = np.unravel_index(table.argmax(), table.shape)
-        raise fault(
+        raise error_at(
             travel._source,
             f"{moves:,} moves could overflow: the cost from {quoted(names[origin])} to "
             f"{quoted(names[destination])} is {float(int(table.max()) * step):.15g}, and costs "

@@ -8,7 +8,7 @@ from pathlib import Path
 from hybridsched.readers.options import Reading
 from hybridsched.readers.session_table import station_name
 from hybridsched.readers.table import Row, find_table, grids
-from hybridsched.survey.errors import fault, quoted, suggestion
+from hybridsched.survey.errors import error_at, quoted, suggestion
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Session, require_tree
 
@@ -28,7 +28,7 @@ def with_baselines(sessions: Sequence[Session], path: Path, reading: Reading) ->
     for place, cells in table.unprotected().at_most(MAX_SESSIONS * MAX_RECEIVERS, "baselines"):
         name, a, b = (cells[column] for column in columns)
         if name not in names:
-            raise fault(place, f"there is no session {quoted(name)}.{suggestion(name, names)}")
+            raise error_at(place, f"there is no session {quoted(name)}.{suggestion(name, names)}")
         rows[name].append((place, a, b))
 
     def tied(session: Session) -> Session:

@@ -7,7 +7,7 @@ from typing import Any
 
 from hybridsched.readers.files import read_text
 from hybridsched.readers.options import Reading
-from hybridsched.survey.errors import InputError, fault, quoted, suggestion
+from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
 from hybridsched.survey.file_format import FORMAT
 
 
@@ -24,7 +24,7 @@ class Value:
     def __getitem__(self, key: str) -> "Value":
         found = self.get(key)
         if found is None:
-            raise fault(self.place, f"{quoted(key)} is missing.")
+            raise error_at(self.place, f"{quoted(key)} is missing.")
         return found
 
     def get(self, key: str) -> "Value | None":
@@ -35,7 +35,9 @@ class Value:
         """This object, once it is known to have no other keys: a misspelt one would be lost."""
         for key in self.keys():
             if key not in keys:
-                raise fault(self.place, f"{quoted(key)} is not a known key.{suggestion(key, keys)}")
+                raise error_at(
+                    self.place, f"{quoted(key)} is not a known key.{suggestion(key, keys)}"
+                )
         return self
 
     def keys(self) -> list[str]:
@@ -48,7 +50,7 @@ class Value:
     def text(self) -> str:
         text = str(self._expect(str, "text in quotes"))
         if not text.isascii() and text.encode(errors="replace").decode() != text:
-            raise fault(self.place, f"{text!a} holds half of a Unicode character.")
+            raise error_at(self.place, f"{text!a} holds half of a Unicode character.")
         return text
 
     def number(self) -> float:
@@ -61,7 +63,7 @@ class Value:
         if not isinstance(self.data, kind):
             found = {"dict": "an object", "list": "a list"}.get(type(self.data).__name__)
             found = found or json.dumps(self.data)[:60].removesuffix(".0")
-            raise fault(self.place, f"expected {wanted}, but found {found}.")
+            raise error_at(self.place, f"expected {wanted}, but found {found}.")
         return self.data
 
 
@@ -72,7 +74,7 @@ def read_json(path: Path, reading: Reading | None = None) -> Value:
         members: dict[str, Any] = {}
         for key, value in pairs:
             if key in members:
-                raise fault(str(path), f"the key {quoted(key)} is given twice in one object.")
+                raise error_at(str(path), f"the key {quoted(key)} is given twice in one object.")
             members[key] = value
         return members
 
@@ -82,7 +84,7 @@ def read_json(path: Path, reading: Reading | None = None) -> Value:
         )
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
-        raise fault(place, f"this is not valid JSON: {error.msg}.") from None
+        raise error_at(place, f"this is not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply.") from None
     return Value(data, str(path))
@@ -93,5 +95,7 @@ def read_document(path: Path) -> Value:
     document = read_json(path)
     version = document["format"].number()
     if version != FORMAT:
-        raise fault(str(path), f"this release reads format {FORMAT}, and the file has {version:g}.")
+        raise error_at(
+            str(path), f"this release reads format {FORMAT}, and the file has {version:g}."
+        )
     return document

@@ -7,7 +7,7 @@ from dataclasses import replace
 from hybridsched.readers import headings
 from hybridsched.readers.numbers import number
 from hybridsched.readers.table import BLANK_CELLS, Row, Table
-from hybridsched.survey.errors import fault, kept_in, quoted, some
+from hybridsched.survey.errors import deferring_errors, error_at, quoted, quoted_list
 from hybridsched.survey.network import Session, require_minutes
 
 _HOURS, _MINUTES = {"h", "hr", "hrs", "hour", "hours"}, {"min", "mins", "minutes"}
@@ -44,8 +44,9 @@ def _column(table: Table, kind: str) -> int | None:
     header = table.header.cells
     found = [column for column, heading in enumerate(header) if kind_of(heading) == kind]
     if len(found) > 1:
-        raise fault(
-            table.header.place, f"{some([header[c] for c in found])} mean the same; keep one."
+        raise error_at(
+            table.header.place,
+            f"{quoted_list([header[c] for c in found])} mean the same; keep one.",
         )
     return found[0] if found else None
 
@@ -65,7 +66,7 @@ def _agreed(
     found: dict[str, tuple[str, str]] = {}
     for name, cell, place in _filled(rows, names, _column(table, kind)):
         if (first := found.setdefault(name, (cell, place)))[0] != cell:
-            raise fault(
+            raise error_at(
                 place,
                 f"{quoted(name)} has {kind} {quoted(cell)}, but {quoted(first[0])} at {first[1]}.",
             )
@@ -76,7 +77,7 @@ def minutes_by_name(
     table: Table, kind: str, rows: Sequence[Row], names: Sequence[str]
 ) -> dict[str, float]:
     found = {}
-    with kept_in(table.reading.unread):
+    with deferring_errors(table.reading.unread):
         if (column := _column(table, kind)) is not None:
             heading, mark = table.header.cells[column], table.decimal([column])
             in_hours = bool(set(headings.words(heading)) & _HOURS)
@@ -112,9 +113,9 @@ def with_their_rules(
         return sessions  # The network will name a repeated session.
     for name, minutes in minutes_by_name(table, "minutes", rows, names).items():
         by_name[name] = replace(by_name[name], minutes=minutes)
-    with kept_in(table.reading.unread):
+    with deferring_errors(table.reading.unread):
         if _column(table, "latest start") is not None:
-            raise fault(
+            raise error_at(
                 table.header.place, 'give the time by which a session must end, as "latest".'
             )
         for name, (cell, _) in _agreed(table, "earliest", rows, names).items():

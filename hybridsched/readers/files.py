@@ -13,7 +13,7 @@ from unicodedata import normalize
 
 from hybridsched.readers.options import Reading
 from hybridsched.runtime.files import os_reason
-from hybridsched.survey.errors import fault, quoted, warn
+from hybridsched.survey.errors import error_at, quoted, warn
 from hybridsched.survey.limits import MAX_FILE_BYTES
 
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950)]
@@ -31,9 +31,9 @@ def read_bytes(path: Path) -> bytes:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
             data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise fault(str(path), f"cannot be read: {os_reason(error)}.") from None
+        raise error_at(str(path), f"cannot be read: {os_reason(error)}.") from None
     if too_large or len(data) > MAX_FILE_BYTES:
-        raise fault(str(path), f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB.")
+        raise error_at(str(path), f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB.")
     return data
 
 
@@ -43,10 +43,14 @@ def opened_archive(path: Path, kind: str) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-                raise fault(str(path), f"it unpacks past the limit of {MAX_FILE_BYTES >> 20} MB.")
+                raise error_at(
+                    str(path), f"it unpacks past the limit of {MAX_FILE_BYTES >> 20} MB."
+                )
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise fault(str(path), f"this is not {kind}, or it is damaged or has a password.") from None
+        raise error_at(
+            str(path), f"this is not {kind}, or it is damaged or has a password."
+        ) from None
 
 
 def read_text(path: Path, reading: Reading | None = None) -> str:
@@ -69,11 +73,11 @@ def decoded(data: bytes, source: str, reading: Reading) -> str:
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
         cause = f"byte 0x{data[error.start]:02X} is not {encoding} text."
-        raise fault(
+        raise error_at(
             f"{source}, row {row}", f"{cause} Save it as UTF-8, or give --encoding."
         ) from None
     if "\0" in text:
-        raise fault(source, "this is not text: it holds zero bytes.")
+        raise error_at(source, "this is not text: it holds zero bytes.")
     return normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
 
 

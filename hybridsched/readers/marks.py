@@ -10,7 +10,7 @@ import numpy as np
 from hybridsched.readers import headings
 from hybridsched.readers.options import Reading
 from hybridsched.readers.table import BLANK_CELLS
-from hybridsched.survey.errors import InputError, fault, quoted, some, suggestion, warn
+from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, suggestion, warn
 from hybridsched.survey.limits import MAX_STATIONS
 from hybridsched.survey.network import LocalStation, Station, Stations, straight_lines
 
@@ -41,19 +41,20 @@ def name_field(
         wanted = reading.name_column.strip().casefold()
         chosen = next((field for field in fields if field.casefold() == wanted), None)
         if chosen is None:
-            hint = suggestion(wanted, fields) or f" There are {some(fields, 12)}."
-            raise fault(source, f"there is no column {quoted(reading.name_column)}.{hint}")
+            hint = suggestion(wanted, fields) or f" There are {quoted_list(fields, 12)}."
+            raise error_at(source, f"there is no column {quoted(reading.name_column)}.{hint}")
         return chosen
     ranks = {
         field: headings.name_rank(field, headings.STATION) for field in fields if field in filled
     }
     ranked = sorted((f for f in ranks if ranks[f] is not None), key=lambda field: ranks[field] or 0)
     if len(ranked) > 1:
-        choice = f"names come from {quoted(ranked[0])}, not {some(ranked[1:])}"
+        choice = f"names come from {quoted(ranked[0])}, not {quoted_list(ranked[1:])}"
         warn(source, f"{choice}; --name-column chooses another.")
     if not ranked and filled:
         warn(
-            source, f"none of {some(sorted(filled))} looks like a name; --name-column chooses one."
+            source,
+            f"none of {quoted_list(sorted(filled))} looks like a name; --name-column chooses one.",
         )
     return ranked[0] if ranked else None
 
@@ -65,14 +66,14 @@ def is_projected(crs: str | None) -> bool:
 def stations_of(marks: Sequence[Mark], crs: str | None, source: str) -> Stations:
     """Without a `crs`, marks are in WGS84 degrees."""
     if len(marks) > MAX_STATIONS:
-        raise fault(
+        raise error_at(
             marks[MAX_STATIONS].place, f"this is past the limit of {MAX_STATIONS:,} stations."
         )
     if not marks:
-        raise fault(source, "there are no stations.")
+        raise error_at(source, "there are no stations.")
     unnamed = [mark.row for mark in marks if not mark.name]
     if unnamed:
-        warn(source, f"points without a name are called {some(unnamed)}.")
+        warn(source, f"points without a name are called {quoted_list(unnamed)}.")
     marks = [mark if mark.name else mark._replace(name=mark.row) for mark in marks]
     stations: list[Any]
     if crs is not None and crs.lower() == "local":
@@ -102,7 +103,7 @@ def _system(crs: str) -> Any:
 def _station(mark: Mark) -> Station:
     if 1000 < max(abs(mark.x), abs(mark.y)) < math.inf:
         where = f"station {quoted(mark.name)} at {mark.x:.12g}, {mark.y:.12g} is not in degrees."
-        raise fault(mark.place, f"{where} Are these grid coordinates? {NEEDS_CRS}")
+        raise error_at(mark.place, f"{where} Are these grid coordinates? {NEEDS_CRS}")
     return Station(mark.name, mark.y, mark.x, control=_is_control(mark), _place=mark.place)
 
 
@@ -137,11 +138,13 @@ def _in_wgs84(marks: Sequence[Mark], crs: str, source: str) -> list[Mark]:
         outside = f"the stations lie outside the area of {system.name}."
         if share_inside(*transform(ys, xs)) >= 0.5:
             hint = "They fit with easting and northing exchanged; --columns says which is which."
-            raise fault(source, f"{outside} {hint}")
+            raise error_at(source, f"{outside} {hint}")
         warn(source, f"{outside} Check --crs and its unit.")
     for mark, longitude in zip(marks, longitudes, strict=True):
         if not math.isfinite(longitude):
-            raise fault(mark.place, f"{mark.x:.12g}, {mark.y:.12g} is no place in {system.name}.")
+            raise error_at(
+                mark.place, f"{mark.x:.12g}, {mark.y:.12g} is no place in {system.name}."
+            )
     return [m._replace(x=x, y=y) for m, x, y in zip(marks, longitudes, latitudes, strict=True)]
 
 
@@ -155,7 +158,7 @@ def _merged(stations: list[Any]) -> list[Any]:
             apart = f"{1000 * km:,.0f} m from {first._place}"
             again = f"station {quoted(station.name)} is listed twice, {apart}"
             if km > _SAME_MARK_KM:
-                raise fault(
+                raise error_at(
                     station._place, f"{again}. Rename one, or choose another --name-column."
                 )
             warn(station._place, f"{again}. The two are merged at the first.")
@@ -174,5 +177,5 @@ def _doubt_far_ones(stations: list[Any], source: str) -> None:
     usual = np.sort(km)[3 * (len(km) - 1) // 4]
     far = [stations[i].name for i in np.flatnonzero(km > max(_FAR_KM, _FAR_FACTOR * usual))]
     if far and len(stations) > 2:
-        where = f"{some(far)}: far from the other stations, by up to {km.max():,.0f} km."
+        where = f"{quoted_list(far)}: far from the other stations, by up to {km.max():,.0f} km."
         warn(source, f"{where} Are the coordinates swapped, or is a sign missing?")

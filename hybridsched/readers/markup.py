@@ -9,7 +9,7 @@ from defusedxml.ElementTree import fromstring
 
 from hybridsched.readers.files import decoded
 from hybridsched.readers.options import Reading
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 
 
 def parse(data: bytes, source: str, reading: Reading) -> Element:
@@ -19,9 +19,9 @@ def parse(data: bytes, source: str, reading: Reading) -> Element:
     try:
         root: Element = fromstring(decoded(data, source, reading).lstrip())
     except DefusedXmlException:
-        raise fault(source, "it declares XML entities, which are refused.") from None
+        raise error_at(source, "it declares XML entities, which are refused.") from None
     except ParseError as error:
-        raise fault(source, f"this is not valid XML: {error}.") from None
+        raise error_at(source, f"this is not valid XML: {error}.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hybridsched.readers.document import Value, read_document
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network, Session, Station
 from hybridsched.survey.travel import TravelTable
 
@@ -13,7 +13,7 @@ _TIMES = ("setup_minutes", "walk_minutes")
 def read_network_json(path: Path) -> Network:
     document = read_document(path)
     if document.get("schedule"):
-        raise fault(str(path), "this is a plan, not a network.")
+        raise error_at(str(path), "this is a plan, not a network.")
     document.only("format", "name", "note", "base", "sessions", "stations", "travel", *_TIMES)
     name, base, stations, travel = map(document.get, ("name", "base", "stations", "travel"))
     return Network(
@@ -51,7 +51,7 @@ def _session(entry: Value) -> Session:
 
 def _pair(entry: Value) -> tuple[str, str]:
     if len(ends := entry.items()) != 2:
-        raise fault(entry.place, f"a baseline is two stations, not {len(ends)}.")
+        raise error_at(entry.place, f"a baseline is two stations, not {len(ends)}.")
     return ends[0].text(), ends[1].text()
 
 
@@ -66,10 +66,14 @@ def _travel(table: Value) -> TravelTable:
     names = [name.text() for name in table.only("unit", "stations", "costs")["stations"].items()]
     rows, unit = table["costs"].items(), table.get("unit")
     if len(rows) != len(names):
-        raise fault(table["costs"].place, f"there are {len(rows)} rows for {len(names)} stations.")
+        raise error_at(
+            table["costs"].place, f"there are {len(rows)} rows for {len(names)} stations."
+        )
     for own, row in enumerate(rows):
         if not isinstance(row.data, list) or len(row.data) != len(names):
-            raise fault(row.place, f"there are {len(row.items())} costs for {len(names)} stations.")
+            raise error_at(
+                row.place, f"there are {len(row.items())} costs for {len(names)} stations."
+            )
         row.data[own] = 0.0  # Staying is free, whatever the diagonal says.
         if set(map(type, row.data)) != {float}:
             for cell in row.items():

@@ -17,7 +17,14 @@ from hybridsched.readers.station_table import read_station_table
 from hybridsched.readers.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, grids
 from hybridsched.readers.travel_table import read_travel
 from hybridsched.readers.tsplib import read_tsplib
-from hybridsched.survey.errors import InputError, fault, kept_in, some, suggestion, warn
+from hybridsched.survey.errors import (
+    InputError,
+    deferring_errors,
+    error_at,
+    quoted_list,
+    suggestion,
+    warn,
+)
 from hybridsched.survey.network import Network, Session, Stations
 
 AnyPath = str | os.PathLike[str]
@@ -65,7 +72,7 @@ def read(
         raise InputError("--unrounded is for TSPLIB and .vrp files.")
     if home is not None and suffix in (".json", *_TSPLIB):
         if named:
-            raise fault(
+            raise error_at(
                 str(path), f"this file is a whole network, so --{next(iter(named))} has no place."
             )
         return read_network_json(home) if suffix == ".json" else read_tsplib(home, unrounded)
@@ -73,7 +80,7 @@ def read(
     if not files and home is None:
         raise InputError("give a network, or its files with --sessions and --stations.")
     if "sessions" not in files:
-        raise fault(
+        raise error_at(
             str(path or ""), "there is no sessions.csv or sessions sheet. Name one with --sessions."
         )
 
@@ -88,10 +95,10 @@ def read(
         cause = (
             "the network needs station coordinates or a travel table: give --stations or --travel."
         )
-        raise fault(str(files["sessions"]), cause)
+        raise error_at(str(files["sessions"]), cause)
     listed = read_sessions(grids(files["sessions"], reading, "sessions"), reading, known)
     standard, unread_design = None, list[str]()
-    with kept_in(unread_design):
+    with deferring_errors(unread_design):
         if "baselines" in files and "sessions" not in named:
             listed = with_baselines(listed, files["baselines"], reading)
         if home is not None and (home / STANDARD_FILE).is_file():
@@ -150,7 +157,7 @@ def sessions_at(path: AnyPath, stations: Stations, reading: Reading) -> list[Ses
     if reading.unread:  # They would be lost from the new table.
         raise InputError(reading.unread[0])
     if not sessions:
-        raise fault(str(path), "there are no sessions to keep.")
+        raise error_at(str(path), "there are no sessions to keep.")
     return (
         with_baselines(sessions, files["baselines"], reading) if "baselines" in files else sessions
     )
@@ -184,7 +191,7 @@ def parts_of(home: Path) -> dict[str, Path]:
     try:
         files = {file.name.lower(): file for file in home.iterdir()}
     except OSError as error:
-        raise fault(str(home), f"cannot be read: {error.strerror}.") from None
+        raise error_at(str(home), f"cannot be read: {error.strerror}.") from None
     parts = {}
     for part in TABLES:
         found = [files[part + suffix] for suffix in _SUFFIXES if part + suffix in files]
@@ -193,6 +200,6 @@ def parts_of(home: Path) -> dict[str, Path]:
         if len(found) > 1:
             warn(
                 str(home),
-                f"{found[0].name} is read, not {some([file.name for file in found[1:]])}.",
+                f"{found[0].name} is read, not {quoted_list([file.name for file in found[1:]])}.",
             )
     return parts

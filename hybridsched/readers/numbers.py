@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from unicodedata import normalize
 
-from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.errors import error_at, quoted
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
@@ -41,14 +41,14 @@ def _own_mark(text: str) -> str | None:
 def number(text: str, what: str, place: str, mark: str | None = None) -> float:
     """A cell as a number. `what` names it in an error, and `mark` settles 1,234 and 1.234."""
     if not text:
-        raise fault(place, f"{what} is missing.")
+        raise error_at(place, f"{what} is missing.")
     digits = text
     if not (isinstance(text, Exact) or (text.isdigit() and text.isascii())):
         digits = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", _plain(text))
         mark = _own_mark(digits) or mark
         if mark is None and _GROUPED[","].fullmatch(digits):
             cause = "which could be read two ways. Give --decimal comma or --decimal point."
-            raise fault(place, f"{what} is {quoted(text)}, {cause}")
+            raise error_at(place, f"{what} is {quoted(text)}, {cause}")
         decimal, group = ",." if mark == "comma" else ".,"
         whole, point, fraction = digits.partition(decimal)
         if _GROUPED[group].fullmatch(whole):
@@ -57,7 +57,7 @@ def number(text: str, what: str, place: str, mark: str | None = None) -> float:
     try:
         return float(digits.replace("_", "?"))  # Python alone reads 1_0 as 10.
     except ValueError:
-        raise fault(place, f"{what} is {quoted(text)}, which is not a number.") from None
+        raise error_at(place, f"{what} is {quoted(text)}, which is not a number.") from None
 
 
 def angle(text: str, axis: str, what: str, place: str) -> float:
@@ -67,7 +67,7 @@ def angle(text: str, axis: str, what: str, place: str) -> float:
     except ValueError:
         pass
     if not text:
-        raise fault(place, f"{what} is missing.")
+        raise error_at(place, f"{what} is missing.")
     rest = _plain(re.sub("[º˚⁰]", "°", text)).replace(",", ".")
     # In 36d03m31s the s is for seconds, not south.
     rest = re.sub(r"(?i)(?<=\d)\s*(?:m|min)\s*([\d.]+)\s*(?:sec|s)", r" \1 ", rest)
@@ -77,15 +77,15 @@ def angle(text: str, axis: str, what: str, place: str) -> float:
     rest = " ".join(re.sub("[NSEWO]", " ", rest).split())
     negative, parts = rest.startswith("-"), _ANGLE.fullmatch(rest.lstrip("+- "))
     if parts is None or len(letters) > 1:
-        raise fault(place, f"{what} is {quoted(text)}, which is not an angle.")
+        raise error_at(place, f"{what} is {quoted(text)}, which is not an angle.")
     if letters and (letters[0] not in _HEMISPHERES[axis] or (negative and letters[0] in "NE")):
         hemispheres = " or ".join(_HEMISPHERES[axis])
-        raise fault(place, f"{what} is {quoted(text)}; a {axis} has a sign, or {hemispheres}.")
+        raise error_at(place, f"{what} is {quoted(text)}; a {axis} has a sign, or {hemispheres}.")
     given = [part for part in parts.groups() if part]
     if len(given) == 1 and letters:
         given = _unpacked(given[0])
     if any(float(part) > 60 for part in given[1:]) or any("." in part for part in given[:-1]):
-        raise fault(place, f"{what} is {quoted(text)}; its minutes or seconds are out of range.")
+        raise error_at(place, f"{what} is {quoted(text)}; its minutes or seconds are out of range.")
     degrees = sum(float(part) / 60.0**level for level, part in enumerate(given))
     return -degrees if negative or letters in (["S"], ["W"]) else degrees
 

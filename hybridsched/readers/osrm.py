@@ -12,7 +12,7 @@ from urllib.parse import quote, urlsplit
 
 import numpy as np
 
-from hybridsched.survey.errors import InputError, fault, quoted, require_choice, some
+from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, require_choice
 from hybridsched.survey.network import LocalStation, Station
 from hybridsched.survey.travel import Floats, TravelTable
 
@@ -51,7 +51,7 @@ class _Server:
             )
             snapped = [_metres_moved(*pair) for pair in zip(sources, reply["sources"], strict=True)]
         except (KeyError, TypeError, ValueError, AttributeError):
-            raise fault(
+            raise error_at(
                 self.address, f"its reply has no table of {self.measure}s of the size asked for."
             ) from None
         return values, np.array(snapped)
@@ -67,7 +67,7 @@ class _Server:
                 trouble = str(getattr(error, "reason", error))
             if pause is not None:
                 time.sleep(pause)
-        raise fault(self.address, f"no answer after {len(_PAUSES) + 1} tries ({trouble}).")
+        raise error_at(self.address, f"no answer after {len(_PAUSES) + 1} tries ({trouble}).")
 
     def _fetch(self, url: str) -> tuple[int, bytes]:
         request = urllib.request.Request(url, headers={"User-Agent": "hybridsched"})
@@ -85,11 +85,11 @@ class _Server:
             reply = json.loads(body)
             code = reply["code"]
         except (ValueError, KeyError, TypeError):
-            raise fault(self.address, f"the reply (HTTP {status}) is not OSRM's.") from None
+            raise error_at(self.address, f"the reply (HTTP {status}) is not OSRM's.") from None
         if code in ("TooBig", "NoSegment", "NoTable"):
             raise _RefusalError(code)
         if code != "Ok":
-            raise fault(
+            raise error_at(
                 self.address, f"the server refuses with {quoted(code)}: {reply.get('message', '')}"
             )
         return reply
@@ -155,12 +155,12 @@ def road_table(
             row += block
         except _RefusalError as refusal:
             if refusal.args[0] == "NoSegment":
-                lost = some([s.name for s in _roadless(asked, placed, block)], _MAX_STATIONS)
-                raise fault(
+                lost = quoted_list([s.name for s in _roadless(asked, placed, block)], _MAX_STATIONS)
+                raise error_at(
                     server, f"it finds no road near {lost or 'one of the stations'}."
                 ) from None
             if block == 1:
-                raise fault(server, "it refuses even one pair of stations as too big.") from None
+                raise error_at(server, "it refuses even one pair of stations as too big.") from None
             block = (min(block, size) + 1) // 2
     np.fill_diagonal(values, 0)
     names = [station.name for station in placed]
@@ -219,10 +219,12 @@ def _require_roads(
         part = connected_components(~missing, connection="strong")[1]
         cut_off = np.flatnonzero(part != np.bincount(part).argmax())
         cut_off = cut_off if len(cut_off) else np.flatnonzero(missing.any(axis=1))
-        causes.append(f"Unreachable by road: {some([names[i] for i in cut_off], len(names))}.")
+        causes.append(
+            f"Unreachable by road: {quoted_list([names[i] for i in cut_off], len(names))}."
+        )
     elif not values.any():
         causes.append(
             "Every move is 0: the stations are off its map, or their coordinates are swapped."
         )
     if causes:
-        raise fault(server, " ".join(causes))
+        raise error_at(server, " ".join(causes))

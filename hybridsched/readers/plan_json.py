@@ -6,7 +6,7 @@ from pathlib import Path
 from hybridsched.readers.document import Value, read_document
 from hybridsched.readers.plan_table import mark_of
 from hybridsched.survey.clock import time_of_day
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 from hybridsched.survey.plan import Plan, Step
 
 
@@ -24,7 +24,7 @@ def _step(entry: Value) -> Step:
     receivers, day, status = entry["receivers"], entry.get("day"), entry.get("status")
     names = receivers.keys()
     if day is not None and not (1 <= day.number() < 1e5 and day.number().is_integer()):
-        raise fault(day.place, "days are numbered from 1.")
+        raise error_at(day.place, "days are numbered from 1.")
     return Step(
         entry["session"].text(),
         {name: receivers[name].text() for name in names},
@@ -40,5 +40,5 @@ def _time(value: Value | None) -> float | str | None:
         time_of_day(value.text(), "the time", value.place)
         return value.text()
     if value is not None and not math.isfinite(value.number()):
-        raise fault(value.place, "the time is not a finite number.")
+        raise error_at(value.place, "the time is not a finite number.")
     return None if value is None else value.number()

@@ -12,7 +12,7 @@ from hybridsched.readers.options import Reading
 from hybridsched.readers.session_table import session_table
 from hybridsched.readers.table import BLANK_CELLS, Row, as_name, grids
 from hybridsched.survey.clock import date_of, time_of_day
-from hybridsched.survey.errors import fault, kept_in, quoted
+from hybridsched.survey.errors import deferring_errors, error_at, quoted
 from hybridsched.survey.limits import MAX_SESSIONS
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 
@@ -36,7 +36,7 @@ def read_plan_table(path: Path) -> Plan:
     table, session = session_table(grids(path, reading, "plan"), reading, wanted)
     header = table.header.cells
     if any(headings.calls(cell, headings.STATION | headings.STATIONS) for cell in header):
-        raise fault(table.header.place, f"this lists sessions. {wanted}")
+        raise error_at(table.header.place, f"this lists sessions. {wanted}")
     titles = (
         " ".join(re.findall(r"[\w()]+", cell.casefold().replace("_", " "))) for cell in header
     )
@@ -53,7 +53,7 @@ def read_plan_table(path: Path) -> Plan:
         if column in own or headings.is_remark(title) or not any(r.cells[column] for r in rows):
             continue
         if not title or lanes.setdefault(as_name(title), column) != column:
-            raise fault(
+            raise error_at(
                 table.header.place, f"the receiver name {quoted(title)} is empty or repeated."
             )
     # A workbook keeps text as text without an apostrophe.
@@ -67,14 +67,14 @@ def read_plan_table(path: Path) -> Plan:
     steps = []
     for place, cells in rows:
         if not cells[session]:
-            raise fault(place, "the session has no name.")
+            raise error_at(place, "the session has no name.")
         at_work = {r: name(cells[c]) for r, c in lanes.items() if cells[c]}
         steps.append(Step(name(cells[session]), at_work))
     unread_times, unread_marks = list[str](), list[str]()
-    with kept_in(unread_times):
+    with deferring_errors(unread_times):
         steps = list(_with_times(steps, rows, named))
     for count, row in enumerate(rows if "status" in named else ()):
-        with kept_in(unread_marks):
+        with deferring_errors(unread_marks):
             steps[count] = replace(
                 steps[count], status=mark_of(row.cells[named["status"]], row.place)
             )
@@ -92,7 +92,7 @@ def read_plan_table(path: Path) -> Plan:
 
 def mark_of(text: str, place: str) -> str:
     if text.casefold() not in _MARKS:
-        raise fault(
+        raise error_at(
             place, f"the status is {quoted(text)}; write done or failed, or leave it empty."
         )
     return _MARKS[text.casefold()]
@@ -128,5 +128,5 @@ def _with_times(steps: list[Step], rows: list[Row], named: dict[str, int]) -> It
 def _day(text: str, place: str) -> int | None:
     digits = re.fullmatch(r"(?:day\s*)?0*([1-9][0-9]{0,4})(?:[.,]0+)?", text.lower())
     if text and digits is None:
-        raise fault(place, f"the day is {quoted(text)}; days are numbered from 1.")
+        raise error_at(place, f"the day is {quoted(text)}; days are numbered from 1.")
     return int(digits[1]) if digits else None

@@ -7,7 +7,7 @@ from hybridsched.readers import headings
 from hybridsched.readers.durations import kind_of, with_their_rules
 from hybridsched.readers.options import Reading
 from hybridsched.readers.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
-from hybridsched.survey.errors import fault, quoted, some, warn
+from hybridsched.survey.errors import error_at, quoted, quoted_list, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Session
 
@@ -112,7 +112,7 @@ def _by_occupation(table: Table, name: int, station: int, known: Collection[str]
             several = [station_name(cells[station], known)]
         occupations.setdefault(session, []).extend((one, place) for one in several)
         if len(occupations) > MAX_SESSIONS:
-            raise fault(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
+            raise error_at(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
     if carried and "" not in occupations:
         warn(table.source, "rows without a session are taken to continue the one above.")
     sessions = [
@@ -137,12 +137,10 @@ def _receiver_columns(
     headed = [c for c in others if c in singles or headings.is_receiver(header[c])]
     unheaded = [c for c in others if c not in headed and holds_stations(c)]
     if unheaded:
-        warn(
-            table.source,
-            f"taken as receivers, since they hold stations: {some([header[c] for c in unheaded])}.",
-        )
+        titles = quoted_list([header[c] for c in unheaded])
+        warn(table.source, f"taken as receivers, since they hold stations: {titles}.")
     if rows and not headed + unheaded:
-        raise fault(
+        raise error_at(
             table.header.place, f"no column beside {quoted(header[name])} holds stations. {_WANTED}"
         )
     return sorted(headed + unheaded)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsched.readers.files import read_text
-from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.file_format import FORMAT
 
 
@@ -19,15 +19,17 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         given = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise fault(
+        raise error_at(
             str(path), f"this is not valid TOML: {error}. Is some text not in quotes?"
         ) from None
     except RecursionError:
-        raise fault(str(path), "the TOML is nested too deeply.") from None
+        raise error_at(str(path), "the TOML is nested too deeply.") from None
     if (version := given.pop("format", FORMAT)) != FORMAT:
-        raise fault(str(path), f"this release reads format {FORMAT}, and the file has {version!r}.")
+        raise error_at(
+            str(path), f"this release reads format {FORMAT}, and the file has {version!r}."
+        )
     values: dict[str, Any] = {}
     for key, value in given.items():
         if values.setdefault(key.replace("-", "_"), value) is not value:
-            raise fault(str(path), f"{quoted(key)} is given twice.")
+            raise error_at(str(path), f"{quoted(key)} is given twice.")
     return values

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from hybridsched.readers.settings import read_toml
-from hybridsched.survey.errors import InputError, fault, quoted, suggestion
+from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
 from hybridsched.survey.standard import Standard
 
 StandardLike = Standard | str | os.PathLike[str]
@@ -39,11 +39,11 @@ def _only_borrows_its_name(own: Standard) -> bool:
 def _read(path: Path) -> Standard:
     values = read_toml(path)
     if not values:
-        raise fault(
+        raise error_at(
             str(path), "there are no rules in it. `hybridsched standards double` prints some."
         )
     for key in (key for key in values if key not in STANDARD_KEYS):
         hint = suggestion(key, STANDARD_KEYS) or " `hybridsched standards double` prints them all."
-        raise fault(str(path), f"{quoted(key)} is not a rule of a standard.{hint}")
+        raise error_at(str(path), f"{quoted(key)} is not a rule of a standard.{hint}")
     values.setdefault("name", path.stem)
     return Standard(**values, _place=str(path))

@@ -11,7 +11,7 @@ from hybridsched.readers.files import opened_archive, read_bytes
 from hybridsched.readers.marks import Mark, is_projected, name_field, stations_of
 from hybridsched.readers.numbers import number
 from hybridsched.readers.options import Reading
-from hybridsched.survey.errors import fault, warn
+from hybridsched.survey.errors import error_at, warn
 from hybridsched.survey.network import Stations
 
 
@@ -113,7 +113,7 @@ def _ignore_grid(reading: Reading, path: Path) -> None:
 def _stations(features: list[_Feature], crs: str | None, source: str, reading: Reading) -> Stations:
     points = [(n, feature, feature.point) for n, feature in enumerate(features, 1) if feature.point]
     if not points:
-        raise fault(source, "there are no points in it.")
+        raise error_at(source, "there are no points in it.")
     if len(points) < len(features):
         skipped = len(features) - len(points)
         warn(

@@ -9,7 +9,7 @@ from hybridsched.readers.marks import NEEDS_CRS, Mark, is_projected, name_field,
 from hybridsched.readers.numbers import angle, number
 from hybridsched.readers.options import Reading
 from hybridsched.readers.table import Grid, Row, Table, find_table, top_rows
-from hybridsched.survey.errors import InputError, fault, quoted, some, warn
+from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, warn
 from hybridsched.survey.limits import MAX_STATIONS
 from hybridsched.survey.network import Stations
 
@@ -115,21 +115,21 @@ def _coordinate_columns(table: Table, filled: set[int]) -> tuple[list[int], list
     )
     if all(grid) and (is_projected(crs) or not all(angles)):
         if crs is None:
-            columns = some([header[axis[0]] for axis in grid])
+            columns = quoted_list([header[axis[0]] for axis in grid])
             hint = "If they are degrees, give --crs EPSG:4326."
-            raise fault(table.source, f"{columns} are grid coordinates. {NEEDS_CRS} {hint}")
+            raise error_at(table.source, f"{columns} are grid coordinates. {NEEDS_CRS} {hint}")
         for first, *rest in grid:
             _say_choice(table, first, rest)
         return grid[0], grid[1], is_projected(crs)
     if not all(angles):
-        raise fault(table.source, "a column of coordinates is empty.")
+        raise error_at(table.source, "a column of coordinates is empty.")
     return angles[0], angles[1], False
 
 
 def _say_choice(table: Table, taken: int, others: list[int]) -> None:
     if others:
         header = table.header.cells
-        choice = f"{quoted(header[taken])} is read, not {some([header[c] for c in others])}"
+        choice = f"{quoted(header[taken])} is read, not {quoted_list([header[c] for c in others])}"
         warn(table.source, f'{choice}; --columns "NAME,EAST,NORTH" chooses others.')
 
 
@@ -199,4 +199,4 @@ def _point_file(grids: Sequence[Grid], reading: Reading) -> Table:
                     f"the rows above {top[first].place} hold no point, and are skipped.",
                 )
             return Table(grid, Row(grid.source, [_LETTERS[c] for c in letters]), first, reading)
-    raise fault(grids[0].source, f"no row has numbers where --columns {letters} puts N and E.")
+    raise error_at(grids[0].source, f"no row has numbers where --columns {letters} puts N and E.")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from hybridsched.readers.files import read_text
 from hybridsched.readers.numbers import decimal_mark
 from hybridsched.readers.options import Reading
-from hybridsched.survey.errors import InputError, fault, quoted, some, suggestion, warn
+from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, suggestion, warn
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -56,14 +56,14 @@ class Table:
             if len(cells) > width and not ragged:
                 cause = f"{quoted(cells[-1])} lies beyond the header's {width} columns."
                 hint = " Is a comma inside a value not in quotes?" * (self.grid.delimiter == ",")
-                raise fault(place, cause + hint)
+                raise error_at(place, cause + hint)
             if cells != self.header.cells:  # Printed reports repeat their header.
                 yield Row(place, cells + [""] * (width - len(cells)))
 
     def at_most(self, limit: int, things: str, ragged: bool = False) -> list[Row]:
         rows = list(islice(self.rows(ragged), limit + 1))
         if len(rows) > limit:
-            raise fault(rows[-1].place, f"this is past the limit of {limit:,} {things}.")
+            raise error_at(rows[-1].place, f"this is past the limit of {limit:,} {things}.")
         return rows
 
     def unprotected(self) -> "Table":
@@ -80,9 +80,9 @@ class Table:
         if heading.strip().casefold() not in folded:
             hint = (
                 suggestion(heading, self.header.cells)
-                or f" There are {some(self.header.cells, 12)}."
+                or f" There are {quoted_list(self.header.cells, 12)}."
             )
-            raise fault(self.header.place, f"no column is headed {quoted(heading)}.{hint}")
+            raise error_at(self.header.place, f"no column is headed {quoted(heading)}.{hint}")
         return folded.index(heading.strip().casefold())
 
     def decimal(self, columns: Iterable[int]) -> str | None:
@@ -103,7 +103,7 @@ def grids(path: Path, reading: Reading, sheet: str) -> list[Grid]:
         found = sheets(path)
         return [found[sheet]] if sheet in found else list(found.values())
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
-        raise fault(str(path), "save this workbook as .xlsx or .csv first.")
+        raise error_at(str(path), "save this workbook as .xlsx or .csv first.")
     text = read_text(path, reading)
     return [
         Grid(
@@ -146,10 +146,10 @@ def find_table(
         (row for top in tops[:3] for row in top[:3]), key=lambda r: len(r.cells), default=None
     )
     if widest is None:
-        raise fault(candidates[0].source, "the file is empty.")
-    raise fault(
+        raise error_at(candidates[0].source, "the file is empty.")
+    raise error_at(
         candidates[0].source,
-        f"no header was found among rows such as {some(widest.cells)}. {wanted}",
+        f"no header was found among rows such as {quoted_list(widest.cells)}. {wanted}",
     )
 
 
@@ -177,12 +177,12 @@ def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         for number, cells in enumerate(reader, 1):
             # A quote that is never closed swallows every later row.
             if cells and "\n" in cells[-1] and text.endswith(cells[-1][-200:]):
-                raise fault(
+                raise error_at(
                     f"{path}, row {number}", "this is not valid CSV: a quote is never closed."
                 )
             yield from tidy(f"{path}, row {number}", [cell.strip() for cell in cells])
     except csv.Error as error:
-        raise fault(f"{path}, row {number + 1}", f"this is not valid CSV: {error}.") from None
+        raise error_at(f"{path}, row {number + 1}", f"this is not valid CSV: {error}.") from None
 
 
 def as_name(cell: str) -> str:

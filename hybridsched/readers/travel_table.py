@@ -10,7 +10,7 @@ from hybridsched.readers import headings
 from hybridsched.readers.numbers import number
 from hybridsched.readers.options import Reading
 from hybridsched.readers.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
-from hybridsched.survey.errors import fault, quoted, some, suggestion, warn
+from hybridsched.survey.errors import error_at, quoted, quoted_list, suggestion, warn
 from hybridsched.survey.limits import MAX_MOVE_COST
 from hybridsched.survey.travel import Floats, TravelTable, why_unusable
 
@@ -73,7 +73,7 @@ def read_travel(grids: Sequence[Grid], reading: Reading) -> TravelTable:
         )
         more = f", and so are {(~given).sum() - 1:,} more" * bool((~given).sum() > 1)
         way = "No path joins them." if reading.fill_gaps else "--fill-gaps uses shortest paths."
-        raise fault(places[row], f"{move}{more}. {way}")
+        raise error_at(places[row], f"{move}{more}. {way}")
     return checked(values)
 
 
@@ -105,7 +105,9 @@ def _unit(heading: str, otherwise: str) -> str:
 
 def _new_costs(names: list[str], unit: str, table: Table) -> _Costs:
     if len(names) > MAX_TABLE_STATIONS:
-        raise fault(table.source, f"a travel table is limited to {MAX_TABLE_STATIONS:,} stations.")
+        raise error_at(
+            table.source, f"a travel table is limited to {MAX_TABLE_STATIONS:,} stations."
+        )
     return _Costs(names, unit)
 
 
@@ -114,7 +116,7 @@ def _from_square(table: Table) -> _Costs:
     corner, *across = map(as_name, table.header.cells[margin:])
     if len(set(across)) < len(across):
         twice = next(name for i, name in enumerate(across) if name in across[:i])
-        raise fault(table.header.place, f"station {quoted(twice)} heads two columns.")
+        raise error_at(table.header.place, f"station {quoted(twice)} heads two columns.")
     is_label = bool(set(headings.words(corner)) & (_FROM | _TO | headings.STATION))
     unit = _unit(corner, "cost") if is_label or not corner else corner
     # A triangle's first or last row may be left out, and then one station heads no column.
@@ -124,12 +126,12 @@ def _from_square(table: Table) -> _Costs:
     for place, cells in table.rows():
         origin, cells = as_name(cells[margin]), cells[margin + 1 :]
         if origin in costs.places:
-            raise fault(
+            raise error_at(
                 place, f"station {quoted(origin)} has a row already, at {costs.places[origin]}."
             )
         if origin not in index:
             if costs.names[-1] or not origin or origin.casefold() in map(str.casefold, across):
-                raise fault(
+                raise error_at(
                     place, f"station {quoted(origin)} heads no column.{suggestion(origin, across)}"
                 )
             index[origin], costs.names[-1] = len(across), origin
@@ -139,7 +141,7 @@ def _from_square(table: Table) -> _Costs:
         costs.values[row, :-1] = _numbers(origin, across, cells, place, mark)
     if costs.names[-1] and (costs.given & costs.given.T).sum() > len(costs.names):
         stray = costs.names[-1]
-        raise fault(
+        raise error_at(
             costs.places[stray],
             f"station {quoted(stray)} heads no column.{suggestion(stray, across)}",
         )
@@ -171,13 +173,13 @@ def _from_pairs(table: Table, origin: int, destination: int) -> _Costs:
     others = [c for c, heading in enumerate(header) if heading and c not in (origin, destination)]
     columns = [c for c in others if _unit(header[c], "") or set(headings.words(header[c])) & _COSTS]
     if not columns and len(others) != 1:
-        raise fault(table.header.place, f'none of {some(header)} is headed "cost", or by a unit.')
+        raise error_at(
+            table.header.place, f'none of {quoted_list(header)} is headed "cost", or by a unit.'
+        )
     column, *unused = columns or others
     if unused:
-        warn(
-            table.source,
-            f"costs come from {quoted(header[column])}, not {some([header[c] for c in unused])}.",
-        )
+        titles = quoted_list([header[c] for c in unused])
+        warn(table.source, f"costs come from {quoted(header[column])}, not {titles}.")
     names = list(
         dict.fromkeys(
             as_name(row.cells[end]) for row in table.rows() for end in (origin, destination)
@@ -190,12 +192,12 @@ def _from_pairs(table: Table, origin: int, destination: int) -> _Costs:
         a, b = as_name(cells[origin]), as_name(cells[destination])
         move, pair = f"the cost from {quoted(a)} to {quoted(b)}", (index[a], index[b])
         if not (a and b):
-            raise fault(place, "a station has no name.")
+            raise error_at(place, "a station has no name.")
         if a != b and cells[column] not in BLANK_CELLS:
             cost = number(cells[column], move, place, mark)
             if not 0 <= cost <= MAX_MOVE_COST:
-                raise fault(place, f"{move} is {cells[column]}, which {why_unusable(cost)}.")
+                raise error_at(place, f"{move} is {cells[column]}, which {why_unusable(cost)}.")
             if costs.given[pair] and costs.values[pair] != cost:
-                raise fault(place, f"{move} is {cost:g} here and {costs.values[pair]:g} above.")
+                raise error_at(place, f"{move} is {cost:g} here and {costs.values[pair]:g} above.")
             costs.values[pair], costs.given[pair] = cost, True
     return costs

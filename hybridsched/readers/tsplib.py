@@ -14,7 +14,7 @@ import numpy as np
 from hybridsched.readers.files import read_text
 from hybridsched.readers.numbers import number
 from hybridsched.readers.table import Row
-from hybridsched.survey.errors import fault, quoted, warn
+from hybridsched.survey.errors import error_at, quoted, warn
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
 from hybridsched.survey.network import Network, RouteLimits, Session
 from hybridsched.survey.travel import Floats, Travel, TravelTable, TsplibDistances
@@ -40,10 +40,10 @@ class _File:
 
     def setting(self, key: str, *choices: str) -> str:
         if key not in self.settings or not self.settings[key].cells:
-            raise fault(self.source, f"{key} is missing.")
+            raise error_at(self.source, f"{key} is missing.")
         place, (value, *_) = self.settings[key]
         if choices and value not in choices:
-            raise fault(place, f"{key} is {quoted(value)}; choose from {', '.join(choices)}.")
+            raise error_at(place, f"{key} is {quoted(value)}; choose from {', '.join(choices)}.")
         return value
 
     def amount(self, key: str, otherwise: float, least: float) -> float:
@@ -51,14 +51,14 @@ class _File:
             return otherwise
         value = number(self.setting(key), key, self.settings[key].place, "point")
         if not least <= value <= MAX_MOVE_COST:
-            raise fault(
+            raise error_at(
                 self.settings[key].place, f"{key} must be from {least:g} to {MAX_MOVE_COST:,}."
             )
         return value
 
     def section(self, key: str) -> list[Row]:
         if key not in self.sections:
-            raise fault(self.source, f"{key} is missing.")
+            raise error_at(self.source, f"{key} is missing.")
         return self.sections[key]
 
 
@@ -67,12 +67,12 @@ def read_tsplib(path: Path, unrounded: bool = False) -> Network:
     size = file.setting("DIMENSION")
     if not (re.fullmatch("[0-9]{1,9}", size) and 2 <= int(size) <= MAX_STATIONS):
         cause = f"DIMENSION is {quoted(size)}; the limits are 2 and {MAX_STATIONS:,} nodes."
-        raise fault(file.settings["DIMENSION"].place, cause)
+        raise error_at(file.settings["DIMENSION"].place, cause)
     kind = file.setting("TYPE", "TSP", "ATSP", "CVRP", "DCVRP", "ACVRP")
     names = [str(node) for node in range(1, int(size) + 1)]
     rule = file.setting("EDGE_WEIGHT_TYPE", "EXPLICIT", *TsplibDistances.RULES)
     if unrounded and rule != "EUC_2D":
-        raise fault(file.source, f"--unrounded is for EUC_2D distances, and these are {rule}.")
+        raise error_at(file.source, f"--unrounded is for EUC_2D distances, and these are {rule}.")
     travel: Travel
     if rule == "EXPLICIT":
         travel = TravelTable(names, _weights(file, len(names)), "distance", _source=file.source)
@@ -82,7 +82,7 @@ def read_tsplib(path: Path, unrounded: bool = False) -> Network:
     if kind.endswith("VRP"):
         return _routing(file, travel, path.stem)
     for key in file.sections.keys() & set(_SECTIONS_OF_ROUTES):
-        raise fault(file.source, f"{key} is not supported in a file of TYPE {kind}.")
+        raise error_at(file.source, f"{key} is not supported in a file of TYPE {kind}.")
     return Network([Session(n, [n]) for n in names[1:]], travel=travel, base="1", name=path.stem)
 
 
@@ -92,11 +92,11 @@ def _routing(file: _File, travel: Travel, name: str) -> Network:
     rows = file.sections.get("DEPOT_SECTION", [Row(file.source, ["1"])])
     depots = [cell.lstrip("0") for _, cells in rows for cell in cells if cell != "-1"]
     if len(depots) != 1 or depots[0] not in travel._index:
-        raise fault(rows[0].place if rows else file.source, "DEPOT_SECTION must name one node.")
+        raise error_at(rows[0].place if rows else file.source, "DEPOT_SECTION must name one node.")
     demands = _by_node(file, "DEMAND_SECTION", travel.stations, "demand", 1)
     for node, (demand,) in demands.items():
         if demand < 0 or demand % 1:
-            raise fault(
+            raise error_at(
                 file.source, f"the demand of node {node} is {demand:g}, not a whole number."
             )
     file.setting("CAPACITY")
@@ -119,15 +119,15 @@ def _parse(path: Path) -> _File:
             break
         if keyword is None:
             if line and section is None:
-                raise fault(place, f"expected a TSPLIB keyword, but found {quoted(line)}.")
+                raise error_at(place, f"expected a TSPLIB keyword, but found {quoted(line)}.")
             if line and section is not None:
                 section.append(Row(place, line.split()))
         elif keyword[1] != "COMMENT" and keyword[1] in file.settings | file.sections:
-            raise fault(place, f"{keyword[1]} is given twice.")
+            raise error_at(place, f"{keyword[1]} is given twice.")
         elif keyword[1] in _SECTIONS + _SECTIONS_OF_ROUTES:
             section = file.sections[keyword[1]] = []
         elif keyword[2] is None or keyword[1].endswith("_SECTION"):
-            raise fault(place, f"{keyword[1]} is not supported.")
+            raise error_at(place, f"{keyword[1]} is not supported.")
         else:
             file.settings[keyword[1]], section = Row(place, keyword[2].split()), None
     return file
@@ -142,21 +142,23 @@ def _by_node(
     for place, (node, *cells) in file.section(section):
         node = node.lstrip("0")
         if node not in found or found[node]:
-            raise fault(place, f"node {quoted(node)} is repeated, or not from 1 to {len(names)}.")
+            raise error_at(
+                place, f"node {quoted(node)} is repeated, or not from 1 to {len(names)}."
+            )
         if len(cells) != count:
-            raise fault(place, f"node {node} has {len(cells)} {thing}s, not {count}.")
+            raise error_at(place, f"node {node} has {len(cells)} {thing}s, not {count}.")
         found[node] = [number(cell, f"a {thing} of node {node}", place) for cell in cells]
         if not all(abs(value) < 1000 * MAX_MOVE_COST for value in found[node]):
-            raise fault(place, f"node {node} is out of range, at {' '.join(cells)}.")
+            raise error_at(place, f"node {node} is out of range, at {' '.join(cells)}.")
     for node in (node for node, values in found.items() if not values):
-        raise fault(file.source, f"node {node} has no {things}.")
+        raise error_at(file.source, f"node {node} has no {things}.")
     return found
 
 
 def _coordinates(file: _File, names: list[str]) -> Floats:
     array = np.array(list(_by_node(file, "NODE_COORD_SECTION", names, "coordinate", 2).values()))
     if np.hypot(*np.ptp(array, axis=0)) > MAX_MOVE_COST:
-        raise fault(
+        raise error_at(
             file.source, f"the nodes span more than {MAX_MOVE_COST:,}, the limit for a move."
         )
     return array
@@ -172,7 +174,7 @@ def _weights(file: _File, size: int) -> Floats:
         cause = (
             f"{layout} for {size} nodes has {expected:,} weights, but there are {len(weights):,}."
         )
-        raise fault(file.source, cause)
+        raise error_at(file.source, cause)
     if layout == "FULL_MATRIX":
         return np.reshape(weights, (size, size))
     table, skip = np.zeros((size, size)), 0 if diagonal else 1

@@ -16,7 +16,7 @@ from openpyxl.utils.escape import unescape
 from hybridsched.readers.files import opened_archive, read_bytes
 from hybridsched.readers.numbers import Exact
 from hybridsched.readers.table import Grid, Row, tidy
-from hybridsched.survey.errors import InputError, fault, quoted
+from hybridsched.survey.errors import InputError, error_at, quoted
 
 _LAST_ROW = 1_048_576
 
@@ -29,21 +29,23 @@ def sheets(path: Path) -> dict[str, Grid]:
                 if member.endswith((".xml", ".rels")) and b"<!DOCTYPE" in file.read(4096).replace(
                     b"\0", b""
                 ):
-                    raise fault(str(path), "it declares XML entities, which are refused.")
+                    raise error_at(str(path), "it declares XML entities, which are refused.")
     try:
         with warnings.catch_warnings(action="ignore"):  # Of styles and extensions that go unread.
             book = openpyxl.load_workbook(
                 io.BytesIO(read_bytes(path)), read_only=True, data_only=True
             )
     except Exception as error:  # openpyxl has no error of its own for a malformed file.
-        raise fault(str(path), f"this workbook cannot be read ({type(error).__name__}).") from None
+        raise error_at(
+            str(path), f"this workbook cannot be read ({type(error).__name__})."
+        ) from None
     found = {}
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             source = f"{path}, sheet {quoted(sheet.title)}"
             found[sheet.title.strip().casefold()] = Grid(source, partial(_rows, sheet, source))
     if not found:
-        raise fault(str(path), "the workbook has no visible sheet.")
+        raise error_at(str(path), "the workbook has no visible sheet.")
     return found
 
 
@@ -61,7 +63,7 @@ def _rows(sheet: Any, source: str) -> Iterator[Row]:
                 f"{source}, row {number}: unreadable ({type(error).__name__})."
             ) from None
         yield from tidy(f"{source}, row {number}", cells)
-    raise fault(source, f"the sheet goes on past row {_LAST_ROW:,}.")
+    raise error_at(source, f"the sheet goes on past row {_LAST_ROW:,}.")
 
 
 def _text(cell: Any) -> str:

@@ -8,18 +8,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 
 
 def require_writable(path: Path) -> None:
     """Refuse a place that cannot be written, before any time is spent on what goes there."""
     folder = path.resolve().parent
     if path.exists() and not path.is_file():
-        raise fault(str(path), "cannot be written: it is not a file.")
+        raise error_at(str(path), "cannot be written: it is not a file.")
     if not folder.is_dir():
-        raise fault(str(path), "cannot be written: its folder does not exist.")
+        raise error_at(str(path), "cannot be written: its folder does not exist.")
     if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-        raise fault(str(path), "cannot be written: permission denied.")
+        raise error_at(str(path), "cannot be written: permission denied.")
 
 
 @contextmanager
@@ -36,7 +36,7 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise fault(str(path), f"cannot be written: {os_reason(error)}.") from None
+        raise error_at(str(path), f"cannot be written: {os_reason(error)}.") from None
     finally:
         draft.unlink(missing_ok=True)
 
@@ -48,7 +48,7 @@ def spare_copy(path: Path) -> Path:
     try:
         shutil.copy2(path, copy)
     except OSError as error:
-        raise fault(str(copy), f"cannot be written: {error.strerror}.") from None
+        raise error_at(str(copy), f"cannot be written: {error.strerror}.") from None
     return copy
 
 

@@ -11,7 +11,7 @@ from hybridsched.survey.amending import amended, is_foreign, whole_name
 from hybridsched.survey.checker import changeover_costs, total, violations
 from hybridsched.survey.clock import date_of
 from hybridsched.survey.days import DayOptions
-from hybridsched.survey.errors import InputError, quoted, some, suggestion
+from hybridsched.survey.errors import InputError, quoted, quoted_list, suggestion
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.result import Result
@@ -97,7 +97,9 @@ def _marked(
         [names] if isinstance(names, str) else names for names in (stations, receivers)
     )
     for name in set(receivers) - plan._fleet:
-        raise InputError(f"the plan has no receiver {quoted(name)}; it has {some(plan.receivers)}.")
+        raise InputError(
+            f"the plan has no receiver {quoted(name)}; it has {quoted_list(plan.receivers)}."
+        )
     return replace(
         plan,
         steps=steps,
@@ -225,7 +227,7 @@ def _changes(network: Network, given: Plan, marked: Plan, result: Result) -> Ite
         ("On another day", _moved(before, rest)),
     ):
         if sessions:
-            yield f"{what}: {some(sessions, 12)}."
+            yield f"{what}: {quoted_list(sessions, 12)}."
     planned = [name for name, step in before.items() if name in rest and not step.status]
     if planned:
         is_same = planned == [name for name in rest if name in before and not before[name].status]

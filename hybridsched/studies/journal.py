@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hybridsched.runtime.files import require_writable
 from hybridsched.studies.trial import Outcome
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 from hybridsched.survey.file_format import FORMAT
 
 _OPENING = f'{{"format": {FORMAT}, "run": '.encode()
@@ -33,7 +33,7 @@ class Journal:
                     file.flush()
                     os.fsync(file.fileno())
             except OSError as error:
-                raise fault(str(self._path), f"cannot be written: {error.strerror}.") from None
+                raise error_at(str(self._path), f"cannot be written: {error.strerror}.") from None
 
     def _load(self, path: Path) -> None:
         whole = 0
@@ -58,5 +58,5 @@ def _entry(line: bytes, place: str) -> Outcome:
         and entry.keys() >= {"run", *_KEYS}
         and entry.get("format") == FORMAT
     ):
-        raise fault(place, f"this is not a saved run of format {FORMAT}. Name another journal.")
+        raise error_at(place, f"this is not a saved run of format {FORMAT}. Name another journal.")
     return entry

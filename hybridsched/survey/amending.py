@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 
@@ -71,7 +71,7 @@ def _parts(
         return
     if receivers < 2:
         left = "only one is" if receivers == 1 else "none is"
-        raise fault(
+        raise error_at(
             session._place(), f"{session._title} needs 2 receivers or more, and {left} left."
         )
     names = (f"{session.name}/{number}" for number in range(1, 10**6))

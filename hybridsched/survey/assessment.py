@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from hybridsched.survey.errors import some
+from hybridsched.survey.errors import quoted_list
 from hybridsched.survey.network import Network
 from hybridsched.survey.standard import Standard
 
@@ -19,7 +19,7 @@ class Finding(NamedTuple):
     short: tuple[str, ...] = ()  # The stations that fall short.
 
     def __str__(self) -> str:
-        where = f" It falls short at {some(self.short)}." if self.short else ""
+        where = f" It falls short at {quoted_list(self.short)}." if self.short else ""
         return f"{self.rule}: required {self.required}, achieved {self.achieved}.{where}"
 
 

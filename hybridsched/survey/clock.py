@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from string import ascii_uppercase
 from typing import Self
 
-from hybridsched.survey.errors import InputError, fault, quoted, warn
+from hybridsched.survey.errors import InputError, error_at, quoted, warn
 
 MINUTES_IN_A_DAY = 1440
 # Times are sums of binary fractions. A plan may be this many minutes out.
@@ -36,7 +36,7 @@ def time_of_day(text: str, what: str, place: str = "") -> float:
         found = 60 * hours + minutes + seconds / 60
         if max(minutes, seconds) < 60 and found <= MINUTES_IN_A_DAY:
             return found
-    raise fault(place, f"{what} is {quoted(text)}, which is not a time of day such as 08:30.")
+    raise error_at(place, f"{what} is {quoted(text)}, which is not a time of day such as 08:30.")
 
 
 def hours_of_work(text: str) -> tuple[float, float]:
@@ -77,9 +77,9 @@ def date_of(given: str | datetime.date, what: str, place: str = "") -> datetime.
     if len(readings) > 1:
         either = " or ".join(map(str, sorted(readings)))
         cause = f"{what} is {quoted(given)}, which could be read two ways. Write {either}."
-        raise fault(place, cause)
+        raise error_at(place, cause)
     if not readings:
-        raise fault(place, f"{what} is {quoted(given)}, which is not a date such as 2027-03-01.")
+        raise error_at(place, f"{what} is {quoted(given)}, which is not a date such as 2027-03-01.")
     return readings.pop()
 
 

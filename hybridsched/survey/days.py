@@ -17,7 +17,7 @@ from hybridsched.survey.clock import (
     minutes_text,
     time_of_day,
 )
-from hybridsched.survey.errors import InputError, fault, quoted, require_choice, warn
+from hybridsched.survey.errors import InputError, error_at, quoted, require_choice, warn
 from hybridsched.survey.network import Network, Session, require_minutes, straight_lines
 from hybridsched.survey.travel import Floats
 
@@ -141,7 +141,7 @@ def _session_minutes(network: Network, usual: float | None, rule: str | None) ->
     open_ended = [session for session in network.sessions if session.minutes is None]
     if open_ended and usual is None and rule is None:
         ways = "Give --session-minutes or --session-rule, or a column of minutes."
-        raise fault(open_ended[0]._place(), f"{open_ended[0]._title} has no length. {ways}")
+        raise error_at(open_ended[0]._place(), f"{open_ended[0]._title} has no length. {ways}")
     minutes = {s.name: (usual or 0.0) if s.minutes is None else s.minutes for s in network.sessions}
     if rule is not None:
         require_choice("session rule", rule, _SESSION_RULES)
@@ -157,7 +157,7 @@ def longest_baselines(network: Network, sessions: Sequence[Session]) -> list[flo
     for session in sessions:
         for station in (name for name in session.stations if name not in lines._index):
             cause = f"--session-rule needs the coordinates of station {quoted(station)}."
-            raise fault(session._place(), cause)
+            raise error_at(session._place(), cause)
     pairs = [list(combinations(session.stations, 2)) for session in sessions]
     ends = [lines._numbers([pair[end] for own in pairs for pair in own]) for end in (0, 1)]
     km = iter(lines._between(*ends).tolist())

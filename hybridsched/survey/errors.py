@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, Literal
 from unicodedata import normalize
 
-MOST_REASONS = 10
+MAX_REASONS = 10
 
 
 class InputError(ValueError):
@@ -39,7 +39,7 @@ def warn(place: str, cause: str) -> None:
 
 
 @contextmanager
-def kept_in(faults: list[str]) -> Iterator[None]:
+def deferring_errors(faults: list[str]) -> Iterator[None]:
     """Keep an InputError for later: a column may hold mere notes until an option needs it."""
     try:
         yield
@@ -47,13 +47,13 @@ def kept_in(faults: list[str]) -> Iterator[None]:
         faults.append(str(error))
 
 
-def some(names: Sequence[str], most: int = 6) -> str:
+def quoted_list(names: Sequence[str], most: int = 6) -> str:
     """The first few names in quotes, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + more
 
 
-def fault(place: str, cause: str) -> InputError:
+def error_at(place: str, cause: str) -> InputError:
     """An error at a place such as `sessions.csv, row 14`, which may be empty."""
     return InputError(f"{place}: {cause}" if place else cause)
 

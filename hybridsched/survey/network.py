@@ -7,7 +7,7 @@ from numbers import Real
 from typing import NamedTuple, Self
 
 from hybridsched.survey.clock import time_of_day
-from hybridsched.survey.errors import InputError, fault, quoted, suggestion
+from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
 from hybridsched.survey.standard import Baseline, Standard, is_baseline, title
 from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
@@ -15,14 +15,14 @@ from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 def _require_name(kind: str, name: object, place: str) -> None:
     if not isinstance(name, str):
-        raise fault(place, f"the {kind} name {name!r} is not text; put it in quotes.")
+        raise error_at(place, f"the {kind} name {name!r} is not text; put it in quotes.")
     if not name.strip():
-        raise fault(place, f"a {kind} has no name.")
+        raise error_at(place, f"a {kind} has no name.")
 
 
 def require_minutes(minutes: object, what: str, place: str = "") -> None:
     if not (isinstance(minutes, Real) and 0 <= float(minutes) <= MAX_MOVE_COST):
-        raise fault(place, f"{what} must be 0 minutes or more, not {minutes!r}.")
+        raise error_at(place, f"{what} must be 0 minutes or more, not {minutes!r}.")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Station:
             value = getattr(self, axis)
             if not -limit <= value <= limit:
                 whose = f"{axis} {value} of station {quoted(self.name)}"
-                raise fault(self._place, f"{whose} is not between -{limit} and {limit}.")
+                raise error_at(self._place, f"{whose} is not between -{limit} and {limit}.")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class LocalStation:
         _require_name("station", self.name, self._place)
         if not (abs(self.easting) < 1e9 and abs(self.northing) < 1e9):
             where = f"station {quoted(self.name)} at {self.easting}, {self.northing}"
-            raise fault(self._place, f"{where} is out of range.")
+            raise error_at(self._place, f"{where} is out of range.")
 
 
 Stations = Sequence[Station] | Sequence[LocalStation]
@@ -90,15 +90,15 @@ class Session:
             raise InputError(f"{self._title}: give the stations as a list of names, not one text.")
         object.__setattr__(self, "stations", tuple(self.stations))
         if not self.stations:
-            raise fault(self._place(), f"{self._title} has no stations.")
+            raise error_at(self._place(), f"{self._title} has no stations.")
         if len(self.stations) > MAX_RECEIVERS:
             size = f"{self._title} has {len(self.stations):,} stations"
-            raise fault(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers.")
+            raise error_at(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers.")
         for slot, station in enumerate(self.stations):
             _require_name("station", station, self._place(slot))
             if station in self.stations[:slot]:
                 cause = f"station {quoted(station)} is in {self._title} twice."
-                raise fault(self._place(slot), cause)
+                raise error_at(self._place(slot), cause)
         after = [self.after] if isinstance(self.after, str) else self.after
         object.__setattr__(self, "after", tuple(dict.fromkeys(after)))
         if self.minutes is not None:
@@ -123,18 +123,18 @@ def require_tree(session: Session, baselines: Sequence[Baseline], places: Sequen
     group = {station: station for station in session.stations} if baselines else {}
     for pair, place in zip(baselines, places, strict=True):
         if not is_baseline(pair):
-            raise fault(place, f"a baseline of {session._title} is not two different stations.")
+            raise error_at(place, f"a baseline of {session._title} is not two different stations.")
         for end in (end for end in pair if end not in group):
             cause = f"station {quoted(end)} is not in {session._title}."
-            raise fault(place, cause + suggestion(end, group))
+            raise error_at(place, cause + suggestion(end, group))
         old, new = group[pair[0]], group[pair[1]]
         if old == new:
             cause = f"the others of {session._title} already tie its ends"
-            raise fault(place, f"baseline {title(pair)} is not independent: {cause}.")
+            raise error_at(place, f"baseline {title(pair)} is not independent: {cause}.")
         group = {station: new if tie == old else tie for station, tie in group.items()}
     if len(set(group.values())) > 1:
         cause = f"{session._title} needs {len(group) - 1} baselines, and has {len(baselines)}."
-        raise fault(places[0], f"{cause} Give all of them, or none.")
+        raise error_at(places[0], f"{cause} Give all of them, or none.")
 
 
 class RouteLimits(NamedTuple):
@@ -180,10 +180,10 @@ class Network:
         self._unread = tuple(_unread)  # Faults in columns that only working days need.
         self._unread_design = tuple(_unread_design)  # And those that only an assessment minds.
         if not self.sessions:
-            raise fault(_sessions_source, "there are no sessions to plan.")
+            raise error_at(_sessions_source, "there are no sessions to plan.")
         if travel is None and not self.stations:
             cause = "the network needs station coordinates or a travel table, and has neither."
-            raise fault(_sessions_source, cause)
+            raise error_at(_sessions_source, cause)
         _require_unique("session", [(s.name, s._place()) for s in self.sessions], MAX_SESSIONS)
         _require_unique("station", [(s.name, s._place) for s in self.stations], MAX_STATIONS)
         self._travel = travel or straight_lines(self.stations, _stations_source)
@@ -221,7 +221,7 @@ class Network:
     def _require_station(self, name: str, role: str, place: str) -> None:
         if name not in self._travel._index:
             hint = suggestion(name, self._travel.stations)
-            raise fault(place, f"{role} {quoted(name)} is not in {self._travel._source}.{hint}")
+            raise error_at(place, f"{role} {quoted(name)} is not in {self._travel._source}.{hint}")
 
 
 def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> Travel:
@@ -229,7 +229,7 @@ def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> T
     degrees = [(s.latitude, s.longitude) for s in stations if isinstance(s, Station)]
     metres = [(s.easting, s.northing) for s in stations if isinstance(s, LocalStation)]
     if degrees and metres:
-        raise fault(source, "some stations are in degrees and some on a local grid.")
+        raise error_at(source, "some stations are in degrees and some on a local grid.")
     return PlaneDistances(names, metres, source) if metres else Geodesics(names, degrees, source)
 
 
@@ -238,15 +238,17 @@ def _require_known_predecessors(sessions: Sequence[Session]) -> None:
     for session in sessions:
         for name in (name for name in session.after if name not in names):
             cause = f"{session._title} comes after {quoted(name)}, which is not a session."
-            raise fault(session._place(), cause + suggestion(str(name), names))
+            raise error_at(session._place(), cause + suggestion(str(name), names))
 
 
 def _require_unique(kind: str, named: Sequence[tuple[str, str]], limit: int) -> None:
     if len(named) > limit:
-        raise fault(named[limit][1], f"there are {len(named):,} {kind}s; the limit is {limit:,}.")
+        raise error_at(
+            named[limit][1], f"there are {len(named):,} {kind}s; the limit is {limit:,}."
+        )
     seen: dict[str, str] = {}
     for name, place in named:
         if name in seen:
             first = f" (first at {seen[name]})" if seen[name] else ""
-            raise fault(place, f"{kind} {quoted(name)} is listed twice{first}.")
+            raise error_at(place, f"{kind} {quoted(name)} is listed twice{first}.")
         seen[name] = place

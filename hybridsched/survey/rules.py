@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import Literal, Self, Unpack, get_args
 
 from hybridsched.survey.days import DayOptions, WorkingDay, working_day
-from hybridsched.survey.errors import InputError, fault, require_choice
+from hybridsched.survey.errors import InputError, error_at, require_choice
 from hybridsched.survey.limits import MAX_RECEIVERS
 from hybridsched.survey.network import Network
 
@@ -51,5 +51,5 @@ def fleet(network: Network, receivers: int | None) -> int:
         raise InputError(f"{receivers} receivers are past the limit of {MAX_RECEIVERS}.")
     if receivers < needed:
         cause = f"{largest._title} needs {needed} receivers, more than the {receivers} given."
-        raise fault(largest._place(), cause)
+        raise error_at(largest._place(), cause)
     return int(receivers)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 
-from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.errors import error_at, quoted
 
 Baseline = tuple[str, str]
 
@@ -75,7 +75,7 @@ class Standard:
     def _refuse(self, key: str, wanted: str) -> None:
         value = getattr(self, key)
         shown = quoted(value) if isinstance(value, str) else str(value)[:60]
-        raise fault(self._place, f"{key} must be {wanted}, not {shown}.")
+        raise error_at(self._place, f"{key} must be {wanted}, not {shown}.")
 
 
 def is_baseline(pair: object) -> bool:

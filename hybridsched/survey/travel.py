@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hybridsched.survey.errors import fault, quoted
+from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_MOVE_COST
 
 Floats = NDArray[np.float64]
@@ -35,7 +35,7 @@ class Travel(ABC):
         self._index: dict[str, int] = {}
         for number, name in enumerate(self.stations):
             if self._index.setdefault(name, number) != number:
-                raise fault(source, f"station {quoted(name)} is listed twice.")
+                raise error_at(source, f"station {quoted(name)} is listed twice.")
 
     def _numbers(self, names: Sequence[str]) -> Ints:
         return np.array([self._index[name] for name in names], dtype=np.int64)
@@ -72,7 +72,7 @@ class TravelTable(Travel):
         try:
             self.costs: Floats = np.array(costs, dtype=np.float64).reshape(size, size)
         except (TypeError, ValueError, OverflowError):
-            raise fault(_source, f"expected {size} rows of {size} numbers.") from None
+            raise error_at(_source, f"expected {size} rows of {size} numbers.") from None
         np.fill_diagonal(self.costs, 0)
         self.costs.flags.writeable = False
         unusable = ~((self.costs >= 0) & (self.costs <= MAX_MOVE_COST))
@@ -81,7 +81,7 @@ class TravelTable(Travel):
             move = f"from {quoted(self.stations[row])} to {quoted(self.stations[column])}"
             cost = self.costs[row, column]
             place = _places[row] if _places else _source
-            raise fault(place, f"the cost {cost:.15g} {move} {why_unusable(cost)}.")
+            raise error_at(place, f"the cost {cost:.15g} {move} {why_unusable(cost)}.")
 
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         return self.costs[origins, destinations]

@@ -12,7 +12,7 @@ from hybridsched.readers.networks import STANDARD_FILE
 from hybridsched.readers.station_table import IN_DEGREES, ON_LOCAL_GRID
 from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.survey.design import Design
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network, Station
 from hybridsched.writers.table import write_table
 from hybridsched.writers.toml import standard_text
@@ -26,14 +26,14 @@ def require_folder(folder: Path, force: bool) -> None:
     try:
         is_used = folder.is_dir() and any(folder.iterdir())
     except OSError as error:
-        raise fault(str(folder), f"cannot be used: {error.strerror}.") from None
+        raise error_at(str(folder), f"cannot be used: {error.strerror}.") from None
     if is_used and not force:
-        raise fault(str(folder), "this folder exists. Choose another name, or give --force.")
+        raise error_at(str(folder), "this folder exists. Choose another name, or give --force.")
     if os.path.lexists(folder) and not folder.is_dir():
-        raise fault(str(folder), "a design is written as a folder, and this is a file.")
+        raise error_at(str(folder), "a design is written as a folder, and this is a file.")
     nearest = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise fault(str(folder), f"cannot be written: {nearest} is not a folder that can be.")
+        raise error_at(str(folder), f"cannot be written: {nearest} is not a folder that can be.")
     for name in FILES if is_used else ():
         require_writable(folder / name)
 
@@ -46,7 +46,7 @@ def write_design(design: Design, folder: Path, force: bool) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise fault(str(folder), f"cannot be made: {error.strerror}.") from None
+        raise error_at(str(folder), f"cannot be made: {error.strerror}.") from None
     network = design.network._with(design.network.sessions)
     network.name = folder.resolve().name
     assessment = replace(design.assessment, network=network)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from hybridsched.survey.errors import InputError, some
+from hybridsched.survey.errors import InputError, quoted_list
 from hybridsched.survey.network import Network, Station
 from hybridsched.survey.result import Result
 from hybridsched.writers.markup import add, write_xml
@@ -20,7 +20,9 @@ def placed_stations(network: Network, base: str | None) -> dict[str, Station]:
         [*(s for session in network.sessions for s in session.stations), *filter(None, [base])]
     )
     if missing := [name for name in used if name not in placed]:
-        raise InputError(f"a map file needs a latitude and longitude for {some(missing, 3)}.")
+        raise InputError(
+            f"a map file needs a latitude and longitude for {quoted_list(missing, 3)}."
+        )
     return {name: placed[name] for name in used}
 
 

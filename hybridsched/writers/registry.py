@@ -12,7 +12,7 @@ from hybridsched.studies.comparison import Comparison
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.design import Design
-from hybridsched.survey.errors import fault
+from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.writers.document import dump_document
@@ -80,7 +80,9 @@ def require_output(kind: type, path: Path, inputs: Iterable[AnyPath | None]) -> 
     target = path.resolve()
     for given in (Path(given).resolve() for given in inputs if given):
         if target == given or (target.parent == given and target.stem.lower() in TABLES):
-            raise fault(str(path), "this is the network's own file; write the results elsewhere.")
+            raise error_at(
+                str(path), "this is the network's own file; write the results elsewhere."
+            )
 
 
 def require_output_possible(
@@ -90,12 +92,12 @@ def require_output_possible(
     if path.suffix.lower() in _MAP_SUFFIXES:
         placed_stations(network, base or network.base)
     if path.suffix.lower() == ".ics" and not has_dates:
-        raise fault(str(path), NEEDS_DATES)
+        raise error_at(str(path), NEEDS_DATES)
 
 
 def _writer(kind: type, path: Path) -> Writer:
     writers = _WRITERS[kind]
     if path.suffix.lower() not in writers:
         what = {Result: "a plan", Comparison: "a comparison", Assessment: "an assessment"}[kind]
-        raise fault(os.fspath(path), f"{what} is written as one of {', '.join(writers)}.")
+        raise error_at(os.fspath(path), f"{what} is written as one of {', '.join(writers)}.")
     return writers[path.suffix.lower()]

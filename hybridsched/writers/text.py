@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from hybridsched.survey.checker import Verdict
-from hybridsched.survey.errors import printable, some
+from hybridsched.survey.errors import printable, quoted_list
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Result
 from hybridsched.writers.schedule import stints, time_headings
@@ -124,7 +124,7 @@ def describe_verdict(verdict: Verdict, plan: Plan, unit: str) -> str:
     days = f" takes {counted(verdict.days, 'day')}," if verdict.days else ""
     scored = f"The plan is {state},{days} and costs {with_unit(verdict.cost, unit)}."
     if dropped := [*plan.dropped_stations, *plan.dropped_receivers]:
-        scored += f" It has dropped {printable(some(dropped))}."
+        scored += f" It has dropped {printable(quoted_list(dropped))}."
     if verdict.planned_cost is None:
         return scored
     change = verdict.cost - verdict.planned_cost

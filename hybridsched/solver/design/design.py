@@ -24,7 +24,7 @@ from hybridsched.solver.design.methods import METHODS, Choice
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.solver.solve import DEFAULT_TIME_LIMIT, require_settings
 from hybridsched.survey.design import Design
-from hybridsched.survey.errors import InputError, require_choice, some, warn
+from hybridsched.survey.errors import InputError, quoted_list, require_choice, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Network, Session, Stations
 from hybridsched.survey.standard import Standard
@@ -135,7 +135,7 @@ def _require_receivers(receivers: int, stations: int, keep: Sequence[Session]) -
 def _warn_of_skipped(new: Sequence[Session], standard: Standard) -> None:
     if visited := sorted({s for session in new for s in session.stations} & {*standard.skip}):
         cause = "a kept session or a required baseline has each, so the rules hold for it."
-        warn(f"new sessions occupy the skipped {some(visited)}", cause)
+        warn(f"new sessions occupy the skipped {quoted_list(visited)}", cause)
 
 
 def _wait(job: Job, stop: threading.Event, report: Callable[[], object]) -> None:

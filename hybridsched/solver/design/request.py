@@ -7,7 +7,7 @@ from itertools import combinations
 import networkx as nx
 
 from hybridsched.core.design_problem import DesignProblem, Tree, ordered
-from hybridsched.survey.errors import NoPlanError, fault, quoted, some, suggestion
+from hybridsched.survey.errors import NoPlanError, error_at, quoted, quoted_list, suggestion
 from hybridsched.survey.network import LocalStation, Session, Station, straight_lines
 from hybridsched.survey.standard import Baseline, Standard, title, undirected
 from hybridsched.survey.travel import Travel
@@ -25,7 +25,7 @@ def _require_listed(names: Sequence[str], stations: Marks, role: str, place: str
     known = {station.name for station in stations}
     for name in (name for name in names if name not in known):
         cause = f"{role} {quoted(name)} is not in the station list."
-        raise fault(place, cause + suggestion(str(name), known))
+        raise error_at(place, cause + suggestion(str(name), known))
 
 
 def taking_part(stations: Marks, sessions: Sequence[Session], standard: Standard) -> Travel:
@@ -75,7 +75,9 @@ def with_baselines(session: Session, tree: Tree, brief: DesignProblem) -> Sessio
 
 def require_two(lines: Travel) -> None:
     if len(lines.stations) < 2:
-        there = f"there is only {some(lines.stations)}" if lines.stations else "there are none"
+        there = (
+            f"there is only {quoted_list(lines.stations)}" if lines.stations else "there are none"
+        )
         raise NoPlanError("infeasible", [f"too few stations: a baseline needs two, and {there}."])
 
 

@@ -18,7 +18,7 @@ from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.files import replacing
 from hybridsched.solver.warm_up import compile_kernels
-from hybridsched.survey.errors import InputError, fault, require_choice
+from hybridsched.survey.errors import InputError, error_at, require_choice
 from hybridsched.survey.network import Network
 from hybridsched.survey.rules import Objective, Rules
 
@@ -67,7 +67,7 @@ def write_model(
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
-        raise fault(str(path), "a model is written as .lp or .mps.")
+        raise error_at(str(path), "a model is written as .lp or .mps.")
     problem = _plain(network, Rules.of(network, receivers, objective, base))
     compile_kernels()
     graph = _cycle_graph(problem)
