@@ -134,4 +134,4 @@ class Walker:
     ) -> None:
         if self.scores[BEST] < incumbent.cost:
             incumbent.offer(self.best(), found_by)
-        incumbent.note(iterations, int(self.scores[CURRENT]), temperature)
+        incumbent.count_iterations(iterations, int(self.scores[CURRENT]), temperature)

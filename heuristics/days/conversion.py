@@ -54,8 +54,8 @@ def loaded(work: DayData, schedule: Schedule, most_days: int | None = None) -> B
     used = int(days.max(initial=0)) + 1
     board = _empty(work, most_days or used + 3 + used // 4, most_days or problem.sessions)
     # Each lane's slot: that of its station or, for idle lanes in turn, those that are left.
-    idle, stations = schedule.lanes == NOWHERE, problem.stations[schedule.order]
-    slots = (schedule.lanes[:, :, None] == stations[:, None, :]).argmax(axis=2)
+    idle, stations = schedule.assignment == NOWHERE, problem.stations[schedule.order]
+    slots = (schedule.assignment[:, :, None] == stations[:, None, :]).argmax(axis=2)
     slots += idle * (np.cumsum(idle, axis=1) - 1)
     _load(board, ints(schedule.order), ints(slots), ints(problem.sessions + 2 * days))
     return _finished(board)
@@ -69,7 +69,7 @@ def _empty(work: DayData, routes: int, most_days: int) -> Board:
     nodes[heads, KEY] = np.linspace(0, KEYS, routes + 2)[1:-1]
     nodes[TOTALS, MOST_DAYS] = most_days
     if board.overnight:
-        deadline = (most_days - 1) * PERIOD + work.timing.day
+        deadline = (most_days - 1) * PERIOD + work.timing.day_length
         nodes[heads + 1, LATEST] = nodes[heads + 1, DUE::SLOT] = deadline
     return board
 

@@ -112,7 +112,7 @@ def _list_places(board: Board, session: int, route: int, places: Ints) -> int:
 @inline
 def _has_room(board: Board, head: int, session: int) -> bool:
     timing, rules = board.timing, board.timing.sessions[session]
-    is_full = board.never_waits and board.nodes[head + 1, END] + rules[LENGTH] > timing.day
+    is_full = board.never_waits and board.nodes[head + 1, END] + rules[LENGTH] > timing.day_length
     return not is_full and board.nodes[head, CARRIED] + rules[LOAD] <= timing.capacity
 
 

@@ -53,7 +53,7 @@ def arrive(board: Board, before: int, links: int, session: int, into: int) -> bo
             origin, station = nodes[before, STANDING + SLOT * slot], board.stations[session, taken]
             paid = combine(paid, leg(board.legs, origin, station), board.elapsed)
             need = drive(timing, origin, station)
-            need += timing.sites[station, SETUP] if session < depot(board) else 0
+            need += timing.station_times[station, SETUP] if session < depot(board) else 0
             start = max(start, max(nodes[before, FREE + SLOT * slot], morning) + need)
             longest = max(longest, need)
     start = max(start, morning + rules[OPENS])
@@ -139,7 +139,7 @@ def _backward(board: Board, node: int, through: int) -> None:
             station, due = nodes[after, ONWARD + SLOT * onward], nodes[after, DUE + SLOT * onward]
             if slot < rules[SIZE]:
                 station = board.stations[node, slot]
-                due = start - timing.sites[station, SETUP]
+                due = start - timing.station_times[station, SETUP]
             changed |= nodes[node, ONWARD + SLOT * slot] != station
             changed |= nodes[node, DUE + SLOT * slot] != due
             nodes[node, ONWARD + SLOT * slot], nodes[node, DUE + SLOT * slot] = station, due

@@ -8,7 +8,7 @@ from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.changeovers import new_changeovers, pair_costs
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
-from hybridsched.core.presolve import in_lawful_order
+from hybridsched.core.presolve import topological_order
 from hybridsched.heuristics.days.conversion import laid_out
 from hybridsched.heuristics.days.edits import is_placed, take_out
 from hybridsched.heuristics.days.insertion import force_after
@@ -36,7 +36,7 @@ _PAIRS_NEARBY = 600_000
 def savings(work: DayData, budget: Budget, sequential: bool = False) -> Board:
     """All days grow at once or, as in Osman's section 5.2.1, one after another."""
     problem = work.problem
-    board = laid_out(work, in_lawful_order(problem, np.arange(problem.sessions)), alone=True)
+    board = laid_out(work, topological_order(problem, np.arange(problem.sessions)), alone=True)
     pairs, join = _by_saving(work), partial(_join, board, problem.fewest_days)
     if not sequential:
         for first in range(0, len(pairs), _PAIRS_PER_SLICE):

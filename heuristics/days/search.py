@@ -56,7 +56,7 @@ class Rebuilder:
     def squeeze(self, budget: Budget, rng: Ints) -> None:
         """Take a day out of the best plan and find room for its sessions, again and again."""
         pacer, incumbent = Pacer(budget), self.incumbent
-        while incumbent.has_days_to_spare and not pacer.over:
+        while incumbent.may_save_a_day and not pacer.over:
             _, (order, lanes, days), _, count = incumbent.best
             assert days is not None
             gone = np.bincount(days).argmin() if self.work.problem.has_routes else count - 1
@@ -68,7 +68,7 @@ class Rebuilder:
     def _hurried(self) -> DayData:
         """What fills a day is the longest move of each changeover, and not their sum."""
         problem = self.work.problem
-        hurries = problem.timing.per_minute and problem.receivers > 1 and not problem.elapsed
+        hurries = problem.timing.ticks_per_minute and problem.receivers > 1 and not problem.elapsed
         return DayData(replace(problem, elapsed=True)) if hurries else self.work
 
     def _fit_in(self, board: Board, pacer: Pacer, rng: Ints, days: int) -> None:
@@ -79,7 +79,7 @@ class Rebuilder:
         while (
             not pacer.over and self.incumbent.best.days >= days and figures(board.best)[0] == HUGE
         ):
-            self.incumbent.note(pacer.run(work, 2000), self.incumbent.cost)
+            self.incumbent.count_iterations(pacer.run(work, 2000), self.incumbent.cost)
         if figures(board.best)[0] < HUGE:
             self.incumbent.offer(schedule_of(self.work.problem, board.best), NAME)
 
@@ -101,7 +101,7 @@ class Rebuilder:
             pressure = Pressure(temperature, prices, _RISE * unit, problem.fewest_days)
             done = pacer.run(partial(rebuild, board, pressure, rng), max(1, length))
             offer(self.work, incumbent, board.best, NAME)
-            incumbent.note(done, int(board.nodes[TOTALS, COST]), temperature or None)
+            incumbent.count_iterations(done, int(board.nodes[TOTALS, COST]), temperature or None)
             if self.harvest is not None:
                 self.harvest(schedule_of(problem, board.nodes))
             if pacer.over:
@@ -155,4 +155,4 @@ class DayWalker(Walker):
         self, incumbent: Incumbent, found_by: str, iterations: int, temperature: float | None = None
     ) -> None:
         offer(self.work, incumbent, self.walk.board.best, found_by)
-        incumbent.note(iterations, figures(self.walk.board.nodes)[0], temperature)
+        incumbent.count_iterations(iterations, figures(self.walk.board.nodes)[0], temperature)

@@ -133,7 +133,7 @@ def _take_string(board: Board, session: int, length: int, rng: Ints) -> None:
         for _ in range(spared + 1):
             node = nodes[node, NEXT]
         take_out(board, node, length - taken)
-    if board.timing.per_minute and board.stations.shape[1] > 1 and random_below(rng, 8) == 0:
+    if board.timing.ticks_per_minute and board.stations.shape[1] > 1 and random_below(rng, 8) == 0:
         # Quicker changeovers around the gap may make room. Polishing undoes those not needed.
         node = before if has_one_route(board) else nodes[before, ROUTE]
         for _ in range(min(_LONGEST_STRING, nodes[nodes[before, ROUTE], COUNT])):

@@ -75,8 +75,8 @@ def new_board(work: DayData, routes: int) -> Board:
     nodes[heads, ROUTE] = nodes[heads + 1, ROUTE] = heads
     nodes[heads, LINK::SLOT] = np.arange(problem.receivers)
     nodes[heads, STANDING::SLOT], nodes[heads + 1, ONWARD::SLOT] = problem.start, problem.home
-    nodes[heads + 1, LATEST] = nodes[heads + 1, DUE::SLOT] = timing.day
-    own, setups = problem.timing.sessions[:-1], timing.sites[problem.stations[:-1], SETUP]
+    nodes[heads + 1, LATEST] = nodes[heads + 1, DUE::SLOT] = timing.day_length
+    own, setups = problem.timing.sessions[:-1], timing.station_times[problem.stations[:-1], SETUP]
     has_windows = (own[:, OPENS] > setups.max(axis=1)).any()
     return Board(
         nodes=nodes,
@@ -96,7 +96,7 @@ def new_board(work: DayData, routes: int) -> Board:
         has_idle=problem.has_idle,
         overnight=problem.has_days and problem.home == NOWHERE,
         never_waits=problem.has_routes and not (problem.has_idle or has_windows),
-        evening=int(timing.sessions[:-1, CLOSES].max() - timing.sites[:-1, SETUP].min()),
+        evening=int(timing.sessions[:-1, CLOSES].max() - timing.station_times[:-1, SETUP].min()),
     )
 
 

@@ -65,8 +65,8 @@ def new_rota(problem: Problem, near: Ints) -> Rota:
 
 def load(rota: Rota, schedule: Schedule, home: int) -> int:
     """Start from this schedule. Returns its cost."""
-    rota.best[:] = [home] * schedule.lanes.shape[1] + [len(schedule.order)]
-    rota.best[1:-1] = np.column_stack([schedule.lanes, schedule.order])
+    rota.best[:] = [home] * schedule.assignment.shape[1] + [len(schedule.order)]
+    rota.best[1:-1] = np.column_stack([schedule.assignment, schedule.order])
     rota.grid[_STATION], rota.line[SESSION] = rota.best[:, :-1], rota.best[:, -1]
     _reindex(rota)
     return int(rota.line[_PAID, -1])

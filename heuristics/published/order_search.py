@@ -37,7 +37,9 @@ class Context:
         self.random = np.random.default_rng(self.rng.view(np.uint64))
 
     def note(self, cost: int, temperature: float | None = None) -> None:
-        self.incumbent.note(self.iterations - self.incumbent.iterations, cost, temperature)
+        self.incumbent.count_iterations(
+            self.iterations - self.incumbent.iterations, cost, temperature
+        )
 
     def random_schedule(self) -> Schedule:
         return assign(self.problem, self.random.permutation(self.problem.sessions))

@@ -62,7 +62,7 @@ class RouteSearch:
         """The capacity ratio: of the load or, where there is none, of the day's length."""
         timing, nodes, heads = self._work.timing, self._nodes, self._heads
         used = nodes[heads, CARRIED] if timing.capacity else nodes[heads + 1, END]
-        return float(used.mean() / max(1, timing.capacity or timing.day))
+        return float(used.mean() / max(1, timing.capacity or timing.day_length))
 
     def feasible_changes(self) -> Ints:
         """One cycle of moves without making any. Those that save or cost a day are left out."""

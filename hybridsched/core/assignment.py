@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
-from hybridsched.core.changeovers import move_all
+from hybridsched.core.changeovers import match_receivers
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import NOWHERE, Legs, leg, leg_table
 from hybridsched.core.matching import Matcher, combine, matched, new_matcher
@@ -21,30 +21,34 @@ def assign(problem: Problem, order: Ints) -> Schedule:
     They are the best possible when no receiver is idle, and for `travel` up to a size.
     """
     order = ints(order)
-    stepwise = Schedule(order, follow(problem, problem.start, problem.stations[order]))
+    stepwise = Schedule(order, assign_greedily(problem, problem.start, problem.stations[order]))
     if not problem.has_idle or problem.sizes.sum() > _MAX_EXACT_OCCUPATIONS:
         return stepwise
     return min(_least_travel(problem, order), stepwise, key=lambda s: schedule_cost(problem, s))
 
 
-def follow(problem: Problem, standing: Ints, rows: Ints) -> Ints:
+def assign_greedily(problem: Problem, locations: Ints, rows: Ints) -> Ints:
     """Each row of stations, rearranged for the cheapest changeover from where receivers stand."""
-    lanes = ints(rows)
-    _follow(problem.legs, ints(standing), lanes, new_matcher(len(standing)), problem.elapsed)
-    return lanes
+    assignment = ints(rows)
+    _assign_greedily(
+        problem.legs, ints(locations), assignment, new_matcher(len(locations)), problem.elapsed
+    )
+    return assignment
 
 
 @kernel
-def _follow(legs: Legs, standing: Ints, lanes: Ints, matcher: Matcher, longest: bool) -> None:
-    for position in range(len(lanes)):
-        move_all(legs, standing, lanes[position], matcher, longest)
+def _assign_greedily(
+    legs: Legs, locations: Ints, assignment: Ints, matcher: Matcher, bottleneck: bool
+) -> None:
+    for position in range(len(assignment)):
+        match_receivers(legs, locations, assignment[position], matcher, bottleneck)
         taken = matcher.costs[0]
-        for receiver in range(len(standing)):
-            taken[receiver] = lanes[position, matched(matcher, receiver)]
-        for receiver in range(len(standing)):
-            lanes[position, receiver] = taken[receiver]
+        for receiver in range(len(locations)):
+            taken[receiver] = assignment[position, matched(matcher, receiver)]
+        for receiver in range(len(locations)):
+            assignment[position, receiver] = taken[receiver]
             if taken[receiver] != NOWHERE:
-                standing[receiver] = taken[receiver]
+                locations[receiver] = taken[receiver]
 
 
 class Occupations(NamedTuple):
@@ -62,12 +66,12 @@ class Occupations(NamedTuple):
     def schedule(self, problem: Problem, order: Ints, successor: Ints) -> Schedule:
         """Follow each receiver from the depot, through the occupation after each occupation."""
         position = np.argsort(order)
-        lanes = np.full((problem.sessions, problem.receivers), NOWHERE, dtype=np.int64)
+        assignment = np.full((problem.sessions, problem.receivers), NOWHERE, dtype=np.int64)
         for lane, occupation in enumerate(successor[-problem.receivers :]):
             while self.session[occupation] != problem.depot:
-                lanes[position[self.session[occupation]], lane] = self.station[occupation]
+                assignment[position[self.session[occupation]], lane] = self.station[occupation]
                 occupation = successor[occupation]
-        return Schedule(ints(order), lanes)
+        return Schedule(ints(order), assignment)
 
 
 def cheapest_links(costs: Floats, leaves: Ints, arrives: Ints) -> tuple[float, Ints]:
@@ -97,20 +101,20 @@ def route_costs(problem: Problem, schedule: Schedule) -> Ints:
     ends = ints([len(schedule.order)])
     if problem.has_routes and schedule.days is not None:
         ends = np.append(1 + np.flatnonzero(np.diff(schedule.days)), ends)
-    lanes = ints(np.insert(schedule.lanes, ends, problem.home, axis=0))
-    costs = zeros(len(lanes))
-    _price(problem.legs, ints(problem.start), lanes, problem.elapsed, costs)
+    assignment = ints(np.insert(schedule.assignment, ends, problem.home, axis=0))
+    costs = zeros(len(assignment))
+    _price(problem.legs, ints(problem.start), assignment, problem.elapsed, costs)
     return ints(np.diff(np.cumsum(costs)[ends + np.arange(len(ends))], prepend=0))
 
 
 @kernel
-def _price(legs: Legs, standing: Ints, lanes: Ints, longest: bool, costs: Ints) -> None:
-    for position in range(len(lanes)):
-        for receiver in range(len(standing)):
-            station = lanes[position, receiver]
+def _price(legs: Legs, locations: Ints, assignment: Ints, bottleneck: bool, costs: Ints) -> None:
+    for position in range(len(assignment)):
+        for receiver in range(len(locations)):
+            station = assignment[position, receiver]
             if station != NOWHERE:
-                cost = leg(legs, standing[receiver], station)
-                costs[position], standing[receiver] = (
-                    combine(costs[position], cost, longest),
+                cost = leg(legs, locations[receiver], station)
+                costs[position], locations[receiver] = (
+                    combine(costs[position], cost, bottleneck),
                     station,
                 )

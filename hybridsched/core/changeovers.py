@@ -60,19 +60,21 @@ def _remembered(costs: Changeovers, before: int, after: int) -> int:
     if costs.memo[slot, 0] != pair:
         origins, destinations = costs.stations[before], costs.stations[after]
         costs.memo[slot, 0] = pair
-        costs.memo[slot, 1] = move_all(
+        costs.memo[slot, 1] = match_receivers(
             costs.legs, origins, destinations, costs.matcher, costs.elapsed
         )
     return int(costs.memo[slot, 1])
 
 
 @inline
-def move_all(legs: Legs, origins: Ints, destinations: Ints, matcher: Matcher, longest: bool) -> int:
+def match_receivers(
+    legs: Legs, origins: Ints, destinations: Ints, matcher: Matcher, bottleneck: bool
+) -> int:
     """The cost of taking a receiver from each origin to a destination. The matcher says which."""
     for row in range(len(origins)):
         for column in range(len(origins)):
             matcher.costs[row, column] = leg(legs, origins[row], destinations[column])
-    return match(matcher, longest)
+    return match(matcher, bottleneck)
 
 
 def changeover_table(
@@ -91,14 +93,14 @@ def _fill(
     origins: Ints,
     destinations: Ints,
     matcher: Matcher,
-    longest: bool,
+    bottleneck: bool,
     upper_half: bool,
     table: Ints,
 ) -> None:
     for row in range(len(origins)):
         for column in range(row + 1 if upper_half else 0, len(destinations)):
-            table[row, column] = move_all(
-                legs, origins[row], destinations[column], matcher, longest
+            table[row, column] = match_receivers(
+                legs, origins[row], destinations[column], matcher, bottleneck
             )
 
 

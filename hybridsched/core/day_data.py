@@ -26,7 +26,7 @@ class DayData:
     """
 
     problem: Problem
-    priced: bool = True  # Without, the matrices are left empty at any size.
+    with_matrices: bool = True  # Without, the matrices are left empty at any size.
 
     @cached_property
     def timing(self) -> Timing:
@@ -36,7 +36,7 @@ class DayData:
     def has_matrices(self) -> bool:
         nodes, receivers = self.problem.stations.shape
         work = nodes**2 * receivers**2 * max(1, receivers / 4)
-        return self.priced and nodes <= _MAX_MATRIX_NODES and work <= _MAX_MATRIX_WORK
+        return self.with_matrices and nodes <= _MAX_MATRIX_NODES and work <= _MAX_MATRIX_WORK
 
     @cached_property
     def cheapest(self) -> Ints:
@@ -54,7 +54,7 @@ class DayData:
     def near(self) -> Ints:
         """For each session, itself and then the others that are nearest."""
         problem, own = self.problem, np.arange(self.problem.sessions)[:, None]
-        if not self.priced:
+        if not self.with_matrices:
             return ints(own)
         if self.has_matrices and not problem.has_idle and problem.sessions > 1:
             between = self.cheapest[:-1, :-1]

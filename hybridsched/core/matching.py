@@ -26,46 +26,46 @@ def matched(matcher: Matcher, row: int) -> int:
 
 
 @inner
-def match(matcher: Matcher, longest: bool) -> int:
+def match(matcher: Matcher, bottleneck: bool) -> int:
     """Pair rows with columns for the least sum or, with `longest`, the least maximum."""
     costs, work = matcher
     size = len(costs)
     if size <= 3:
-        return _match_few(matcher, longest)
+        return _match_few(matcher, bottleneck)
     for column in range(size):
         work[_ROW_OF, column] = -1
         work[_PRICE, column] = 0
     for row in range(size):
-        _augment(matcher, row, longest)
+        _augment(matcher, row, bottleneck)
     value = 0
     for row in range(size):
-        value = combine(value, costs[row, work[_COLUMN_OF, row]], longest)
+        value = combine(value, costs[row, work[_COLUMN_OF, row]], bottleneck)
     return value
 
 
 @inline
-def combine(cost: int, more: int, longest: bool) -> int:
-    return max(cost, more) if longest else cost + more
+def combine(cost: int, more: int, bottleneck: bool) -> int:
+    return max(cost, more) if bottleneck else cost + more
 
 
 @inline
-def _match_few(matcher: Matcher, longest: bool) -> int:
+def _match_few(matcher: Matcher, bottleneck: bool) -> int:
     """Up to three receivers have so few pairings that trying all is fastest."""
     costs, work = matcher
     if len(costs) == 1:
         work[_COLUMN_OF, 0] = 0
         return int(costs[0, 0])
     if len(costs) == 2:
-        straight = combine(costs[0, 0], costs[1, 1], longest)
-        crossed = combine(costs[0, 1], costs[1, 0], longest)
+        straight = combine(costs[0, 0], costs[1, 1], bottleneck)
+        crossed = combine(costs[0, 1], costs[1, 0], bottleneck)
         work[_COLUMN_OF, 0], work[_COLUMN_OF, 1] = crossed < straight, crossed >= straight
         return min(straight, crossed)
     best, first, second = HUGE, 0, 0
     for a in range(3):
         for b in range(3):
             if a != b:
-                value = combine(costs[0, a], costs[1, b], longest)
-                value = combine(value, costs[2, 3 - a - b], longest)
+                value = combine(costs[0, a], costs[1, b], bottleneck)
+                value = combine(value, costs[2, 3 - a - b], bottleneck)
                 if value < best:
                     best, first, second = value, a, b
     work[_COLUMN_OF, 0], work[_COLUMN_OF, 1], work[_COLUMN_OF, 2] = (
@@ -77,7 +77,7 @@ def _match_few(matcher: Matcher, longest: bool) -> int:
 
 
 @inline
-def _augment(matcher: Matcher, start: int, longest: bool) -> None:
+def _augment(matcher: Matcher, start: int, bottleneck: bool) -> None:
     """Match one more row along the shortest (or least steep) alternating path."""
     costs, work = matcher
     size = len(costs)
@@ -90,7 +90,7 @@ def _augment(matcher: Matcher, start: int, longest: bool) -> None:
         for column in range(size):
             if work[_SETTLED, column]:
                 continue
-            distance = combine(offset, costs[row, column] - work[_PRICE, column], longest)
+            distance = combine(offset, costs[row, column] - work[_PRICE, column], bottleneck)
             if distance < work[_DISTANCE, column]:
                 work[_DISTANCE, column], work[_VIA, column] = distance, row
             if work[_DISTANCE, column] < shortest:
@@ -98,8 +98,8 @@ def _augment(matcher: Matcher, start: int, longest: bool) -> None:
         work[_SETTLED, nearest] = 1
         reach, row = shortest, work[_ROW_OF, nearest]
         if row >= 0:
-            offset = reach if longest else reach - costs[row, nearest] + work[_PRICE, nearest]
-    if not longest:
+            offset = reach if bottleneck else reach - costs[row, nearest] + work[_PRICE, nearest]
+    if not bottleneck:
         for column in range(size):
             if work[_SETTLED, column]:
                 work[_PRICE, column] += work[_DISTANCE, column] - reach

@@ -67,7 +67,7 @@ def centres(problem: Problem, points: Floats) -> Floats:
     return np.asarray(sums / np.maximum(occupied.sum(axis=1), 1))
 
 
-def sweep(problem: Problem) -> Ints:
+def spatial_order(problem: Problem) -> Ints:
     """The sessions in the order of a k-d tree's leaves, which keeps most near ones together."""
     return ints(KDTree(_places(problem)[:-1], leafsize=1).indices)
 

@@ -17,7 +17,7 @@ from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_l
 from hybridsched.survey.network import Session
 
 
-def refuse_the_impossible(problem: Problem, day: WorkingDay | None) -> None:
+def require_feasible(problem: Problem, day: WorkingDay | None) -> None:
     """Raises NoPlanError with the first few reasons, if there are any."""
     reasons = [*_circle(problem), *(_too_much_for_a_day(problem, day) if day else ())]
     if len(reasons) > MAX_REASONS:
@@ -39,7 +39,7 @@ def _circle(problem: Problem) -> Iterator[str]:
         yield f"The ordering rules go in a circle: {', '.join(shown)}."
 
 
-def in_lawful_order(problem: Problem, order: Ints) -> Ints:
+def topological_order(problem: Problem, order: Ints) -> Ints:
     """The order, with each session put off until those that must come first have come."""
     place, sorter = np.argsort(order).tolist(), graphlib.TopologicalSorter[int]()
     if len(problem.precedes) == 0:
@@ -63,8 +63,8 @@ def _too_much_for_a_day(problem: Problem, day: WorkingDay) -> Iterator[str]:
     for session in np.flatnonzero(timing.sessions[:, LOAD] > timing.capacity):
         load = f"has a demand of {timing.sessions[session, LOAD]}"
         yield f"{quoted(problem.session_names[session])} {load}; the capacity is {timing.capacity}."
-    if timing.per_minute:
-        lead, tail = (ticks / timing.per_minute for ticks in approaches(problem))
+    if timing.ticks_per_minute:
+        lead, tail = (ticks / timing.ticks_per_minute for ticks in approaches(problem))
         rows = tightened(problem).sessions
         for session in np.flatnonzero(rows[:-1, OPENS] > rows[:-1, CLOSES]):
             name = problem.session_names[session]
@@ -96,29 +96,31 @@ def _why_not(session: Session, day: WorkingDay, lead: float, tail: float, has_ba
 def approaches(problem: Problem) -> tuple[Floats, Floats]:
     """For each session, the fewest ticks of a day before it can start, and after it ends."""
     timing, stations = problem.timing, problem.stations[:-1]
-    out, back = np.zeros((2, len(timing.sites)))
+    out, back = np.zeros((2, len(timing.station_times)))
     if problem.home != NOWHERE:
-        walk, home = timing.sites[:-1, WALK], problem.home
+        walk, home = timing.station_times[:-1, WALK], problem.home
         # A way through another station means a session there, and walking in and out.
-        stay = timing.sessions[:-1, LENGTH].min() + timing.sites[:-1, SETUP] + 2 * walk
+        stay = timing.sessions[:-1, LENGTH].min() + timing.station_times[:-1, SETUP] + 2 * walk
         stay[home] = timing.sessions[:-1, LENGTH].min()
-        for way, ticks in zip((out, back), shortest_ways(timing.drives, home, stay), strict=True):
-            way[:-1] = np.maximum(ticks - timing.doubt, 0) + walk + walk[home]
+        for way, ticks in zip((out, back), shortest_paths(timing.drives, home, stay), strict=True):
+            way[:-1] = np.maximum(ticks - timing.drive_error, 0) + walk + walk[home]
             way[home] = 0
-    return (out + timing.sites[:, SETUP])[stations].max(axis=1), back[stations].max(axis=1)
+    return (out + timing.station_times[:, SETUP])[stations].max(axis=1), back[stations].max(axis=1)
 
 
 def tightened(problem: Problem) -> Timing:
     """The timing, with each window cut to what can be reached from the base and left for it."""
     timing, rows = problem.timing, problem.timing.sessions.copy()
-    if timing.per_minute:
+    if timing.ticks_per_minute:
         lead, tail = map(ints, approaches(problem))
         rows[:-1, OPENS] = np.maximum(rows[:-1, OPENS], lead)
-        rows[:-1, CLOSES] = np.minimum(rows[:-1, CLOSES], timing.day - tail - rows[:-1, LENGTH])
+        rows[:-1, CLOSES] = np.minimum(
+            rows[:-1, CLOSES], timing.day_length - tail - rows[:-1, LENGTH]
+        )
     return timing._replace(sessions=rows)
 
 
-def shortest_ways(legs: Legs, home: int, tolls: Ints) -> tuple[Floats, Floats]:
+def shortest_paths(legs: Legs, home: int, tolls: Ints) -> tuple[Floats, Floats]:
     """From home to each station and back, paying the toll of each station on the way."""
     if len(legs.points):
         direct = leg_table(legs, ints([home]), np.arange(len(legs.points)))[0].astype(np.float64)
@@ -136,7 +138,7 @@ def _dijkstra(table: Ints, home: int, tolls: Ints) -> Floats:
     return reach
 
 
-def refuse_if_apart(problem: Problem, quickest: Ints) -> None:
+def require_connected(problem: Problem, quickest: Ints) -> None:
     """Without a base, some day must bridge any two groups of sessions. Raises NoPlanError."""
     from scipy.sparse.csgraph import connected_components
 
@@ -146,8 +148,8 @@ def refuse_if_apart(problem: Problem, quickest: Ints) -> None:
         apart = group == np.bincount(group).argmin()
         names = quoted_list([problem.session_names[session] for session in np.flatnonzero(apart)])
         least = min(between[apart][:, ~apart].min(), between[~apart][:, apart].min())
-        drive = f"at least {minutes_text(least / timing.per_minute)} minutes of driving and set-up"
-        day = minutes_text(timing.day / timing.per_minute)
+        drive = f"at least {minutes_text(least / timing.ticks_per_minute)} minutes of driving and set-up"
+        day = minutes_text(timing.day_length / timing.ticks_per_minute)
         cause = f"Between {names} and the other sessions lie {drive}"
         raise NoPlanError(
             "infeasible", [f"{cause}, which leave no time to observe in a day of {day}."]

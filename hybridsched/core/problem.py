@@ -26,7 +26,7 @@ class Schedule(NamedTuple):
     """A plan in numbers: `lanes[i, r]` is receiver r's station in session `order[i]`."""
 
     order: Ints
-    lanes: Ints
+    assignment: Ints
     days: Ints | None = None  # With working days, each position's day, from 0.
 
 
@@ -49,12 +49,12 @@ class Problem:
 
     @classmethod
     def of(
-        cls, network: Network, rules: Rules, standing: Mapping[str, str | None] | None = None
+        cls, network: Network, rules: Rules, locations: Mapping[str, str | None] | None = None
     ) -> Self:
         """`standing` names the receivers of a plan that is under way, and where each one is."""
         used = [station for session in network.sessions for station in session.stations]
-        receivers = len(standing) if standing else min(rules.receivers, len(used))
-        starts = list(standing.values()) if standing else [rules.base] * receivers
+        receivers = len(locations) if locations else min(rules.receivers, len(used))
+        starts = list(locations.values()) if locations else [rules.base] * receivers
         names = tuple(dict.fromkeys([*used, *filter(None, [rules.base, *starts])]))
         number = {name: i for i, name in enumerate(names)}
         rows = [[number[name] for name in session.stations] for session in network.sessions]
@@ -73,7 +73,7 @@ class Problem:
             step=step,
             session_names=tuple(index),
             station_names=names,
-            receiver_names=tuple(standing or ()),
+            receiver_names=tuple(locations or ()),
             start=ints([NOWHERE if name is None else number[name] for name in starts]),
             precedes=ints(pairs).reshape(-1, 2),
             timing=timing,
@@ -128,18 +128,22 @@ class Problem:
         return Schedule(np.arange(self.sessions), self.stations[:-1].copy())
 
     def to_plan(self, schedule: Schedule, first_day: int = 1) -> Plan:
-        receivers, lanes = self.receiver_names, schedule.lanes
+        receivers, assignment = self.receiver_names, schedule.assignment
         if not receivers:
             # Receivers are alike, so they are numbered in the order in which they start work.
-            working = lanes != NOWHERE
+            working = assignment != NOWHERE
             starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
-            lanes = lanes[:, np.argsort(starts, kind="stable")]
+            assignment = assignment[:, np.argsort(starts, kind="stable")]
             receivers = tuple(f"R{lane + 1}" for lane in range(self.receivers))
         days = (
-            [None] * len(lanes) if schedule.days is None else (schedule.days + first_day).tolist()
+            [None] * len(assignment)
+            if schedule.days is None
+            else (schedule.days + first_day).tolist()
         )
         steps = []
-        for session, row, day in zip(schedule.order.tolist(), lanes.tolist(), days, strict=True):
+        for session, row, day in zip(
+            schedule.order.tolist(), assignment.tolist(), days, strict=True
+        ):
             taken = {
                 r: self.station_names[s] for r, s in zip(receivers, row, strict=True) if s >= 0
             }
@@ -151,13 +155,13 @@ class Problem:
         session = {name: i for i, name in enumerate(self.session_names)}
         station = {name: i for i, name in enumerate(self.station_names)}
         lane = {name: i for i, name in enumerate(plan.receivers)}
-        lanes = np.full((self.sessions, self.receivers), NOWHERE, dtype=np.int64)
+        assignment = np.full((self.sessions, self.receivers), NOWHERE, dtype=np.int64)
         for position, step in enumerate(plan.steps):
             for receiver, name in step.receivers.items():
-                lanes[position, lane[receiver]] = station[name]
+                assignment[position, lane[receiver]] = station[name]
         days = np.unique([step.day or 0 for step in plan.steps], return_inverse=True)[1]
         order = ints([session[step.session] for step in plan.steps])
-        return Schedule(order, lanes, ints(days) if self.has_days else None)
+        return Schedule(order, assignment, ints(days) if self.has_days else None)
 
 
 def _whole_costs(

@@ -30,32 +30,34 @@ _EARTH_RADIUS_KM = 6300  # A little under its least radius of curvature.
 
 class Timing(NamedTuple):
     sessions: Ints  # The last row is the depot's.
-    sites: Ints  # By station. The last row, of zeros, serves NOWHERE.
+    station_times: Ints  # By station. The last row, of zeros, serves NOWHERE.
     drives: Legs
-    day: int
+    day_length: int
     capacity: int
-    per_minute: float  # Ticks; or 0 where no clock runs, and all times are 0.
-    doubt: int  # By how much a drive may be overstated, where points stand in for a table.
+    ticks_per_minute: float  # Ticks; or 0 where no clock runs, and all times are 0.
+    drive_error: int  # By how much a drive may be overstated, where points stand in for a table.
 
 
 def new_timing(
     day: WorkingDay | None, sessions: Sequence[Session], names: Sequence[str], costs: Legs | Floats
 ) -> Timing:
     """`costs` is in the network's unit: the true table, or points with their rounding."""
-    rows, sites = zeros(len(sessions) + 1, 5), zeros(len(names) + 1, 2)
+    rows, station_times = zeros(len(sessions) + 1, 5), zeros(len(names) + 1, 2)
     rows[:-1, SIZE] = [len(session.stations) for session in sessions]
     rows[:-1, LOAD] = [session._load for session in sessions]
     capacity = int(min(day.capacity if day else math.inf, rows[:, LOAD].sum()))
     if day is None or math.isinf(day.length):
-        return Timing(rows, sites, Legs(zeros(0, 0), np.zeros((0, 3)), 0.0), 0, capacity, 0.0, 0)
+        return Timing(
+            rows, station_times, Legs(zeros(0, 0), np.zeros((0, 3)), 0.0), 0, capacity, 0.0, 0
+        )
 
     scale = 10.0 ** min(9, math.floor(math.log10(TOO_LONG / 1.1 / day.length)))
 
     def ticks(minutes: ArrayLike) -> Ints:
         return ints(np.rint(np.clip(np.multiply(minutes, scale), -(2**56), 2**56)))
 
-    sites[:-1, WALK] = ticks([day.network.walk_minutes.get(name, 0) for name in names])
-    sites[:-1, SETUP] = ticks([day.setup(name) for name in names])
+    station_times[:-1, WALK] = ticks([day.network.walk_minutes.get(name, 0) for name in names])
+    station_times[:-1, SETUP] = ticks([day.setup(name) for name in names])
     earliest, latest = np.array([day.window(session) for session in sessions]).T
     setups = [max(map(day.setup, session.stations)) for session in sessions]
     rows[:-1, LENGTH] = ticks([day.minutes[session.name] for session in sessions])
@@ -71,16 +73,16 @@ def new_timing(
     else:
         margin, drives = 0.0, Legs(ticks(costs * day.pace), np.zeros((0, 3)), 0.0)
     return Timing(
-        rows, sites, drives, int(rows[-1, CLOSES]), capacity, scale, math.ceil(2 * margin)
+        rows, station_times, drives, int(rows[-1, CLOSES]), capacity, scale, math.ceil(2 * margin)
     )
 
 
 @inline
 def drive(timing: Timing, origin: int, destination: int) -> int:
     """The ticks of a move, with the walks at its ends."""
-    if origin == destination or destination < 0 or not timing.per_minute:
+    if origin == destination or destination < 0 or not timing.ticks_per_minute:
         return 0
-    walks = timing.sites[origin, WALK] + timing.sites[destination, WALK]
+    walks = timing.station_times[origin, WALK] + timing.station_times[destination, WALK]
     return int(min(leg(timing.drives, origin, destination) + walks, TOO_LONG))
 
 
@@ -112,11 +114,11 @@ def quickest_changeovers(timing: Timing, origins: Ints, destinations: Ints) -> I
 def _fill_quickest(
     timing: Timing, origins: Ints, destinations: Ints, matcher: Matcher, table: Ints
 ) -> None:
-    for before in range(len(origins) if timing.per_minute else 0):
+    for before in range(len(origins) if timing.ticks_per_minute else 0):
         for after in range(len(destinations)):
             for row, origin in enumerate(origins[before]):
                 for column, to in enumerate(destinations[after]):
-                    need = max(0, drive(timing, origin, to) - timing.doubt)
-                    need += timing.sites[to, SETUP] * (after < len(destinations) - 1)
+                    need = max(0, drive(timing, origin, to) - timing.drive_error)
+                    need += timing.station_times[to, SETUP] * (after < len(destinations) - 1)
                     matcher.costs[row, column] = need * (origin != NOWHERE)
             table[before, after] = match(matcher, True)

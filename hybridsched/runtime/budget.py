@@ -40,7 +40,7 @@ class Budget:
             return replace(self, iterations=math.ceil(fraction * self.iterations))
         return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
 
-    def apart(self) -> Self:
+    def child(self) -> Self:
         """For a side task: it stops when this budget does, and can stop without stopping it."""
         return replace(self, stop=_Following(self.stop))
 

@@ -81,7 +81,9 @@ class Incumbent:
         self.start_cost = self.cost
         self._changed()
 
-    def note(self, iterations: int, current: int, temperature: float | None = None) -> None:
+    def count_iterations(
+        self, iterations: int, current: int, temperature: float | None = None
+    ) -> None:
         """Count a search's latest iterations, and sample where it stands."""
         if not self.has_plan:
             return
@@ -111,7 +113,7 @@ class Incumbent:
                 self._changed()
 
     @property
-    def has_days_to_spare(self) -> bool:
+    def may_save_a_day(self) -> bool:
         """Whether a plan with fewer days is wanted, and may exist."""
         return self._problem.fewest_days and self.best.days > self.days_bound
 
@@ -122,7 +124,7 @@ class Incumbent:
         if len(self.course) > 1 and now < 1.02 * self.course[-2][2]:
             self.course.pop()  # Too close to tell apart on a chart.
         self.course.append((self.cost, self.bound, now))
-        if self.cost - self.bound <= self._gap * self.cost and not self.has_days_to_spare:
+        if self.cost - self.bound <= self._gap * self.cost and not self.may_save_a_day:
             self._stop.set()
 
 

@@ -12,8 +12,8 @@ from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.assignment import assign
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
-from hybridsched.core.neighbours import sweep
-from hybridsched.core.presolve import in_lawful_order, refuse_if_apart
+from hybridsched.core.neighbours import spatial_order
+from hybridsched.core.presolve import require_connected, topological_order
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.days.conversion import laid_out, loaded, schedule_of
 from hybridsched.heuristics.days.savings import savings
@@ -83,7 +83,7 @@ def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) ->
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
     context = Context(name, run.problem, run.costs, incumbent, share, run.new_rng())
     if not run.has_start:
-        order = in_lawful_order(run.problem, context.random.permutation(run.problem.sessions))
+        order = topological_order(run.problem, context.random.permutation(run.problem.sessions))
         board = laid_out(work, order) if method.start == "random" else savings(work, share, True)
         if figures(board.nodes)[0] < HUGE:
             incumbent.start_from(schedule_of(run.problem, board.nodes), "savings")
@@ -98,7 +98,7 @@ def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) ->
 
 def note_listed(problem: Problem, incumbent: Incumbent) -> None:
     """Observing the sessions as listed, with each day filled in turn, if the rules allow that."""
-    order, quick = np.arange(problem.sessions), DayData(problem, priced=False)
+    order, quick = np.arange(problem.sessions), DayData(problem, with_matrices=False)
     if (problem.precedes[:, 0] < problem.precedes[:, 1]).all():
         listed = Incumbent(problem, Budget().stop)
         offer_order(quick, listed, order, LISTED)
@@ -109,7 +109,7 @@ def note_listed(problem: Problem, incumbent: Incumbent) -> None:
 
 
 def offer_order(work: DayData, incumbent: Incumbent, order: Ints, found_by: str) -> None:
-    order = in_lawful_order(work.problem, order)
+    order = topological_order(work.problem, order)
     offer(work, incumbent, laid_out(work, order).nodes, found_by)
     if not work.problem.has_routes and work.problem.has_idle:
         offer(work, incumbent, loaded(work, assign(work.problem, order)).nodes, found_by)
@@ -118,20 +118,20 @@ def offer_order(work: DayData, incumbent: Incumbent, order: Ints, found_by: str)
 def start(run: Run, budget: Budget) -> DayData:
     """The quick bounds and a first plan, which may take all of the budget if it is hard to find."""
     problem, incumbent, work = run.problem, run.incumbent, DayData(run.problem)
-    quick, swept = DayData(problem, priced=False), sweep(problem)
+    quick, swept = DayData(problem, with_matrices=False), spatial_order(problem)
     offer_order(quick, incumbent, swept, "sweep of the area")
     if problem.has_routes:
         counting.bound_by_way_home(work, incumbent)
         offer(work, incumbent, savings(work, budget.share(0.3)).nodes, "savings")
     elif problem.has_days and work.has_matrices:
-        refuse_if_apart(problem, work.quickest)
+        require_connected(problem, work.quickest)
     incumbent.raise_days_bound(counting.fewest_days(work))
     if not incumbent.has_plan:
         prove_by_plans(work, incumbent, budget.share(0.3))
     if not incumbent.has_plan:
-        part = schedule_of(problem, laid_out(work, in_lawful_order(problem, swept)).nodes)
+        part = schedule_of(problem, laid_out(work, topological_order(problem, swept)).nodes)
         Rebuilder(work, incumbent).complete(part, budget, run.new_rng())
-    incumbent.note(0, incumbent.cost)
+    incumbent.count_iterations(0, incumbent.cost)
     return work
 
 
@@ -189,9 +189,9 @@ def _bound(
     if not (run.bounded and incumbent.has_plan) or budget.over:
         return None
     resource = columns.resource_for(work)
-    if incumbent.has_days_to_spare and not problem.has_routes:
+    if incumbent.may_save_a_day and not problem.has_routes:
         counting.bound_days_by_tour(work, incumbent, budget.share(0.3))
-    if incumbent.has_days_to_spare and resource is not None:
+    if incumbent.may_save_a_day and resource is not None:
         columns.bound_days(work, resource, incumbent, budget.share(0.4))
     is_priced = problem.has_routes and resource is not None
     if not has_relaxed and (problem.has_idle or not is_priced):
@@ -204,7 +204,7 @@ def _bound(
 
 def _relax(run: Run, budget: Budget, threads: int) -> Ints:
     """Solve without days and ordering rules, for a bound and an order."""
-    budget, (problem, crews) = budget.apart(), _without_rules(run.problem)
+    budget, (problem, crews) = budget.child(), _without_rules(run.problem)
     incumbent = Incumbent(problem, budget.stop)
     if not budget.over:
         methods.auto(Run(problem, incumbent, run.solver, threads, run.seed), budget)

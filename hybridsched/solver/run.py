@@ -30,7 +30,7 @@ class Run:
     def costs(self) -> Changeovers:
         return new_changeovers(self.problem)
 
-    def aside(self) -> "Run":
+    def bounds_only(self) -> "Run":
         """The same run, but with a record that keeps the plans offered to it to itself."""
         other = copy.copy(self)
         other.incumbent = BoundsOnly(self.incumbent)

@@ -11,7 +11,7 @@ from numbers import Integral
 from typing import Unpack, get_args
 
 from hybridsched.core.day_data import DayData
-from hybridsched.core.presolve import refuse_the_impossible
+from hybridsched.core.presolve import require_feasible
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
@@ -101,7 +101,7 @@ def solve(
     given = None if start_from is None else _checked_start(request, start_from)
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
-    refuse_the_impossible(problem, request.rules.day)
+    require_feasible(problem, request.rules.day)
     watch = Watch(request, called, stop or threading.Event())
 
     def work() -> None:
@@ -167,7 +167,7 @@ def _start(request: Request, incumbent: Incumbent, plan: Plan, is_whole: bool) -
     if problem.is_plain:
         incumbent.offer_order(given.order, reordered)
     else:
-        offer_order(DayData(problem, priced=False), incumbent, given.order, reordered)
+        offer_order(DayData(problem, with_matrices=False), incumbent, given.order, reordered)
 
 
 def require_settings(

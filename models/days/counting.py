@@ -5,7 +5,7 @@ import numpy as np
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
-from hybridsched.core.presolve import shortest_ways
+from hybridsched.core.presolve import shortest_paths
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.relaxation import Relaxation
@@ -27,7 +27,9 @@ def lead_times(work: DayData) -> Ints:
         )
     # A session too large for the receivers that any other leaves idle must wait for a set-up.
     setups = np.where(
-        problem.stations == NOWHERE, work.timing.day, work.timing.sites[problem.stations, SETUP]
+        problem.stations == NOWHERE,
+        work.timing.day_length,
+        work.timing.station_times[problem.stations, SETUP],
     )
     return ints(setups[:-1].min(axis=1) * (problem.sizes + problem.sizes.min() > problem.receivers))
 
@@ -35,7 +37,11 @@ def lead_times(work: DayData) -> Ints:
 def shares(work: DayData) -> tuple[Floats, Floats]:
     """Each session's share of a day's time, and of its load. A day's shares add up to 1 at most."""
     rules = work.timing.sessions[:-1].astype(np.float64)
-    time = _time_shares(rules, lead_times(work)) if work.timing.per_minute else 0 * rules[:, LOAD]
+    time = (
+        _time_shares(rules, lead_times(work))
+        if work.timing.ticks_per_minute
+        else 0 * rules[:, LOAD]
+    )
     return time, rules[:, LOAD] / max(1, work.timing.capacity)
 
 
@@ -48,7 +54,7 @@ def _time_shares(rules: Floats, leads: Ints) -> Floats:
 def fewest_days(work: DayData) -> float:
     """A bound on days, from all sessions and from those that are confined to each window."""
     groups = list(shares(work))
-    if work.timing.per_minute:
+    if work.timing.ticks_per_minute:
         rules, leads = work.timing.sessions[:-1].astype(np.float64), lead_times(work)
         windows = np.column_stack([rules[:, OPENS], rules[:, CLOSES] + rules[:, LENGTH]])
         distinct = np.unique(windows, axis=0)
@@ -69,16 +75,16 @@ def bound_days_by_tour(work: DayData, incumbent: Incumbent, budget: Budget) -> N
     timing, size = work.timing, work.problem.sessions + 1
     if not (work.has_matrices and 2 < size <= _MAX_TOUR_SESSIONS):
         return
-    unit, allowed = 1 + timing.day // 10**6, ~np.eye(size, dtype=np.bool_)
+    unit, allowed = 1 + timing.day_length // 10**6, ~np.eye(size, dtype=np.bool_)
     costs = work.quickest[allowed] // unit
     tails, heads = map(ints, np.nonzero(allowed))
     observing = int(timing.sessions[:, LENGTH].sum())
-    ceiling = (incumbent.best.days * timing.day - observing) // unit
+    ceiling = (incumbent.best.days * timing.day_length - observing) // unit
     Relaxation(Graph(tails, heads, costs, np.arange(size), True, zeros(size) + 1), ceiling).tighten(
         budget,
-        cutoff=lambda: ((incumbent.best.days - 1) * timing.day - observing) / unit + 1,
+        cutoff=lambda: ((incumbent.best.days - 1) * timing.day_length - observing) / unit + 1,
         report=lambda bound: incumbent.raise_days_bound(
-            (observing + unit * min(bound, ceiling)) / timing.day - _NOISE
+            (observing + unit * min(bound, ceiling)) / timing.day_length - _NOISE
         ),
         patience=3,
     )
@@ -87,7 +93,7 @@ def bound_days_by_tour(work: DayData, incumbent: Incumbent, budget: Budget) -> N
 def bound_by_way_home(work: DayData, incumbent: Incumbent) -> None:
     """A day from a base costs at least the way to its farthest session and back."""
     problem = work.problem
-    out, back = shortest_ways(problem.legs, problem.home, zeros(len(problem.station_names)))
+    out, back = shortest_paths(problem.legs, problem.home, zeros(len(problem.station_names)))
     if len(problem.legs.points):  # Each of a way's legs was rounded, by half a step at most.
         out = back = np.maximum(out - 1 - problem.sessions / 2, 0)
     ways = [np.append(way, 0)[problem.stations[:-1]] for way in (out, back)]

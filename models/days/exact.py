@@ -35,7 +35,7 @@ def prove_by_plans(work: DayData, incumbent: Incumbent, budget: Budget) -> None:
     problem = work.problem
     if not _is_within_reach(work, _MAX_SESSIONS):
         return
-    everything, day = (1 << problem.sessions) - 1, max(1, work.timing.day)
+    everything, day = (1 << problem.sessions) - 1, max(1, work.timing.day_length)
     rest_cost = (
         _cheapest_endings(work).tolist() if problem.sessions <= 12 else _cheapest_endings(work)
     )
@@ -107,7 +107,7 @@ def prove_by_days(
     others = min(prices.day * (count - 1) for count in day_range(work, incumbent))
     allowance = incumbent.cost - 1 - prices.sessions.sum() - others + 1e-4 + 1e-9 * incumbent.cost
     # A plan with fewer days may cost anything.
-    allowance = math.inf if incumbent.has_days_to_spare else allowance
+    allowance = math.inf if incumbent.may_save_a_day else allowance
     endings, earned = completions(resource, prices.reduced(work.cheapest)).tolist(), {0: 0.0}
     worth = prices.sessions.tolist()
 

@@ -45,7 +45,10 @@ class Labeller:
         places = np.append(np.arange(len(problem.station_names)), NOWHERE)
         self._legs = leg_table(problem.legs, places, places).tolist()
         drives = drive_table(work.timing, places, places)
-        self._drives, self._needs = drives.tolist(), (drives + work.timing.sites[:, SETUP]).tolist()
+        self._drives, self._needs = (
+            drives.tolist(),
+            (drives + work.timing.station_times[:, SETUP]).tolist(),
+        )
         self._rules, self._timing = work.timing.sessions.tolist(), work.timing
         self._first = [0] * problem.sessions
         for first, later in problem.precedes.tolist():
@@ -141,7 +144,9 @@ class Labeller:
     def _end_of_day(self, label: Label) -> Label | None:
         """The label with every receiver where it spends the night; None if one would be late."""
         home = self._problem.home
-        if any(since + self._drives[at][home] > self._timing.day for at, since, _ in label.crew):
+        if any(
+            since + self._drives[at][home] > self._timing.day_length for at, since, _ in label.crew
+        ):
             return None
         cost = label.cost + self._combine([self._legs[at][home] for at, _, _ in label.crew])
         crew = tuple(sorted((at if home == NOWHERE else home, 0, who) for at, _, who in label.crew))

@@ -46,7 +46,7 @@ class Pool:
         cuts = [0, *(1 + np.flatnonzero(np.diff(schedule.days))).tolist(), len(schedule.order)]
         costs = route_costs(self._work.problem, schedule).tolist()
         return [
-            Day(cost, schedule.order[first:end].copy(), schedule.lanes[first:end].copy())
+            Day(cost, schedule.order[first:end].copy(), schedule.assignment[first:end].copy())
             for cost, first, end in zip(costs, cuts, cuts[1:], strict=False)
             if first < end
         ]
@@ -73,9 +73,9 @@ class Pool:
     def close(self, incumbent: Incumbent, solver: Solver, budget: Budget) -> None:
         """For a pool that has every day that a better plan could use. Its bounds are proofs."""
         days, fewest = list(self._days.values()), self._work.problem.fewest_days
-        if incumbent.has_days_to_spare:
+        if incumbent.may_save_a_day:
             incumbent.raise_days_bound(self._choose(days, incumbent, solver, budget, by_days=True))
-        if not (fewest and incumbent.has_days_to_spare):
+        if not (fewest and incumbent.may_save_a_day):
             incumbent.raise_bound(
                 self._choose(days, incumbent, solver, budget), f"{NAME} of all days"
             )

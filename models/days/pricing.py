@@ -36,10 +36,12 @@ class Resource(NamedTuple):
         time, load = shares(work)
         if is_time := bool(time.sum() > load.sum()):
             # Tables are often in whole minutes, which then lose nothing by the rounding.
-            minute = int(timing.per_minute)
-            unit = minute * -(-timing.day // (minute * _MOST_LEVELS + minute))
+            minute = int(timing.ticks_per_minute)
+            unit = minute * -(-timing.day_length // (minute * _MOST_LEVELS + minute))
             unit = (
-                unit if timing.day // unit >= _MOST_LEVELS // 2 else 1 + timing.day // _MOST_LEVELS
+                unit
+                if timing.day_length // unit >= _MOST_LEVELS // 2
+                else 1 + timing.day_length // _MOST_LEVELS
             )
             steps = work.quickest + rules[:, LENGTH]
             least, most = rules[:, OPENS] + rules[:, LENGTH], rules[:, CLOSES] + rules[:, LENGTH]

@@ -99,7 +99,7 @@ class LinkModel:
             pair: i for i, pair in enumerate(zip(session.tolist(), station.tolist(), strict=True))
         }
         used = np.zeros((self._depot + 1, self._depot + 1), dtype=np.bool_)
-        for lane in schedule.lanes.T:
+        for lane in schedule.assignment.T:
             working = zip(schedule.order[lane != NOWHERE], lane[lane != NOWHERE], strict=True)
             route = [self._depot, *(node[pair] for pair in working)]
             used[route, np.roll(route, -1)] = True

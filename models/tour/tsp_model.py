@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.assignment import assign, follow
+from hybridsched.core.assignment import assign, assign_greedily
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.models.idle.states import States
@@ -59,7 +59,7 @@ class Cycles:
             return np.append(schedule.order, problem.depot)
         standing, cycle = problem.stations[problem.depot], []
         first = self.first
-        for session, lanes in zip(schedule.order, schedule.lanes, strict=True):
+        for session, lanes in zip(schedule.order, schedule.assignment, strict=True):
             standing = np.where(lanes == NOWHERE, standing, lanes)
             states = self.standing[first[session] : first[session + 1], problem.sizes[session] :]
             same = (states == np.sort(standing[lanes == NOWHERE])).all(axis=1)
@@ -78,6 +78,6 @@ class Cycles:
             movers = list(range(problem.receivers))
             for place in self.standing[node, size:]:
                 movers.remove(next(r for r in movers if standing[r] == place))
-            taken = follow(problem, standing[movers], self.standing[node, :size][None])[0]
+            taken = assign_greedily(problem, standing[movers], self.standing[node, :size][None])[0]
             lanes[position, movers] = standing[movers] = taken
         return Schedule(order, lanes)

@@ -75,7 +75,7 @@ class Breeder:
             )
             stalled = 0 if population.costs.sum() < before else stalled + 1
             self._offer(population.cycles[population.costs.argmin()], population.costs.min())
-            incumbent.note(len(cycles), int(population.costs.min()))
+            incumbent.count_iterations(len(cycles), int(population.costs.min()))
         best = ints(population.cycles[population.costs.argmin()])
         self._offer(best, population.costs.min())
         return best

@@ -3,7 +3,7 @@
 import time
 from functools import partial
 
-from hybridsched.core.neighbours import nearest, sweep
+from hybridsched.core.neighbours import nearest, spatial_order
 from hybridsched.heuristics.common.local_search import Landscape
 from hybridsched.heuristics.published import order_search as published_search
 from hybridsched.heuristics.published.method import Published
@@ -78,7 +78,7 @@ def published(name: str, method: Published, run: Run, budget: Budget) -> None:
 
 def _bound_aside(run: Run, budget: Budget, landscape: Landscape | None = None) -> None:
     if run.bounded and not budget.over:
-        aside = run.aside()
+        aside = run.bounds_only()
         _relax(aside, landscape or start(aside, budget), budget)
         bound(aside, budget)
 
@@ -92,10 +92,10 @@ def prepared(run: Run, budget: Budget) -> Improver:
 def start(run: Run, budget: Budget) -> Landscape:
     if not len(run.costs.matrix):
         # On a network this large, a short time limit may end before the greedy start does.
-        run.incumbent.offer_order(sweep(run.problem), "sweep of the area")
+        run.incumbent.offer_order(spatial_order(run.problem), "sweep of the area")
     landscape = Landscape(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
     run.incumbent.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
-    run.incumbent.note(0, run.incumbent.cost)
+    run.incumbent.count_iterations(0, run.incumbent.cost)
     return landscape
 
 
