@@ -1,1 +1,1 @@
-"""What models and heuristics share: the problem in integers, and the state of a run. Private."""
+"""The problem as integer arrays, which the heuristics and the exact models share. Private."""

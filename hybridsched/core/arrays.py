@@ -1,4 +1,4 @@
-"""The array types of the solvers. One width throughout keeps each kernel to one compilation."""
+"""The solvers' array types. All integers have 64 bits, so each kernel is compiled only once."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +9,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-# Above every cost, and safe to add to one.
+# Stands for infinity. It is larger than any cost, and adding a cost to it cannot overflow.
 HUGE = 2**61
 
 
@@ -18,7 +18,7 @@ def zeros(*shape: int) -> Ints:
 
 
 def ints(values: ArrayLike) -> Ints:
-    """A fresh, contiguous copy."""
+    """A contiguous copy, as kernels expect."""
     return np.array(values, dtype=np.int64, order="C")
 
 

@@ -1,4 +1,8 @@
-"""Receivers for a given order of sessions, and the cost of a schedule."""
+"""Assigns receivers to stations for a fixed order of sessions, and computes a schedule's cost.
+
+With idle receivers, the least travel is one assignment problem that gives each occupation a
+successor, as in vehicle scheduling with a fixed timetable.
+"""
 
 from typing import NamedTuple, Self
 
@@ -16,43 +20,40 @@ _MAX_EXACT_OCCUPATIONS = 2500
 
 
 def assign(problem: Problem, order: Ints) -> Schedule:
-    """The best receivers for an order that can be found quickly.
+    """A schedule with this order of sessions.
 
-    They are the best possible when no receiver is idle, and for `travel` up to a size.
+    It is optimal for the order if no receiver is idle, or if the objective is `travel` and the
+    network is small enough for the exact assignment.
     """
     order = ints(order)
-    stepwise = Schedule(order, assign_greedily(problem, problem.start, problem.stations[order]))
+    greedy = Schedule(order, assign_greedily(problem, problem.start, problem.stations[order]))
     if not problem.has_idle or problem.sizes.sum() > _MAX_EXACT_OCCUPATIONS:
-        return stepwise
-    return min(_least_travel(problem, order), stepwise, key=lambda s: schedule_cost(problem, s))
+        return greedy
+    return min(_least_travel(problem, order), greedy, key=lambda s: schedule_cost(problem, s))
 
 
 def assign_greedily(problem: Problem, locations: Ints, rows: Ints) -> Ints:
-    """Each row of stations, rearranged for the cheapest changeover from where receivers stand."""
-    assignment = ints(rows)
-    _assign_greedily(
-        problem.legs, ints(locations), assignment, new_matcher(len(locations)), problem.elapsed
-    )
+    """Permute each row of stations in turn, for the cheapest changeover from `locations` on."""
+    assignment, matcher = zeros(*rows.shape), new_matcher(len(locations))
+    _match_in_turn(problem.legs, ints(locations), ints(rows), matcher, problem.elapsed, assignment)
     return assignment
 
 
 @kernel
-def _assign_greedily(
-    legs: Legs, locations: Ints, assignment: Ints, matcher: Matcher, bottleneck: bool
+def _match_in_turn(
+    legs: Legs, locations: Ints, rows: Ints, matcher: Matcher, bottleneck: bool, assignment: Ints
 ) -> None:
-    for position in range(len(assignment)):
-        match_receivers(legs, locations, assignment[position], matcher, bottleneck)
-        taken = matcher.costs[0]
+    """Fill `assignment` from `rows`, both (positions, receivers), and update `locations`."""
+    for position in range(len(rows)):
+        match_receivers(legs, locations, rows[position], matcher, bottleneck)
         for receiver in range(len(locations)):
-            taken[receiver] = assignment[position, matched(matcher, receiver)]
-        for receiver in range(len(locations)):
-            assignment[position, receiver] = taken[receiver]
-            if taken[receiver] != NOWHERE:
-                locations[receiver] = taken[receiver]
+            station = assignment[position, receiver] = rows[position, matched(matcher, receiver)]
+            if station != NOWHERE:
+                locations[receiver] = station
 
 
 class Occupations(NamedTuple):
-    """Each station of each session, then the depot once for each receiver."""
+    """One entry for each station of each session, and then the depot once for each receiver."""
 
     session: Ints
     station: Ints
@@ -64,12 +65,12 @@ class Occupations(NamedTuple):
         return cls(ints(np.nonzero(occupied)[0]), problem.stations[occupied])
 
     def schedule(self, problem: Problem, order: Ints, successor: Ints) -> Schedule:
-        """Follow each receiver from the depot, through the occupation after each occupation."""
+        """The schedule in which the receiver of occupation i goes next to `successor[i]`."""
         position = np.argsort(order)
         assignment = np.full((problem.sessions, problem.receivers), NOWHERE, dtype=np.int64)
-        for lane, occupation in enumerate(successor[-problem.receivers :]):
+        for receiver, occupation in enumerate(successor[-problem.receivers :]):
             while self.session[occupation] != problem.depot:
-                assignment[position[self.session[occupation]], lane] = self.station[occupation]
+                assignment[position[self.session[occupation]], receiver] = self.station[occupation]
                 occupation = successor[occupation]
         return Schedule(ints(order), assignment)
 
@@ -97,24 +98,21 @@ def schedule_cost(problem: Problem, schedule: Schedule) -> int:
 
 
 def route_costs(problem: Problem, schedule: Schedule) -> Ints:
-    """The cost of each day from a base; or else one cost for all."""
-    ends = ints([len(schedule.order)])
-    if problem.has_routes and schedule.days is not None:
-        ends = np.append(1 + np.flatnonzero(np.diff(schedule.days)), ends)
+    """The cost of each day, if days start and end at a base. Otherwise one cost for the plan."""
+    ends = schedule.day_ends if problem.has_routes else ints([len(schedule.order)])
     assignment = ints(np.insert(schedule.assignment, ends, problem.home, axis=0))
     costs = zeros(len(assignment))
-    _price(problem.legs, ints(problem.start), assignment, problem.elapsed, costs)
+    _changeover_costs(problem.legs, ints(problem.start), assignment, problem.elapsed, costs)
     return ints(np.diff(np.cumsum(costs)[ends + np.arange(len(ends))], prepend=0))
 
 
 @kernel
-def _price(legs: Legs, locations: Ints, assignment: Ints, bottleneck: bool, costs: Ints) -> None:
-    for position in range(len(assignment)):
+def _changeover_costs(legs: Legs, locations: Ints, rows: Ints, longest: bool, costs: Ints) -> None:
+    """Fill `costs` (positions) with the cost of reaching each of `rows` (positions, receivers)."""
+    for position in range(len(rows)):
         for receiver in range(len(locations)):
-            station = assignment[position, receiver]
+            station = rows[position, receiver]
             if station != NOWHERE:
                 cost = leg(legs, locations[receiver], station)
-                costs[position], locations[receiver] = (
-                    combine(costs[position], cost, bottleneck),
-                    station,
-                )
+                costs[position] = combine(costs[position], cost, longest)
+                locations[receiver] = station

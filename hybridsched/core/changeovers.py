@@ -1,6 +1,6 @@
-"""The cheapest changeover between two sessions, from a matrix or on demand.
+"""The cost of the cheapest changeover between two sessions: the TSP's distance matrix.
 
-With idle receivers it counts only the moves that no idle one could spare, so it is not the cost.
+With idle receivers it is only a lower bound, because it lets an idle receiver move for free.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from hybridsched.core.matching import Matcher, match, new_matcher
 from hybridsched.core.problem import Problem
 
 _MAX_MATRIX_NODES = 3000
-# Legs looked up to fill a matrix: about a second's work.
+# The most work to spend on filling a matrix, which is about one second.
 _MAX_MATRIX_WORK = 1.5e8
 _MEMO_SLOTS = 2**18
 
@@ -22,23 +22,27 @@ _MEMO_SLOTS = 2**18
 class Changeovers(NamedTuple):
     """Costs between sessions and the depot. Each thread needs its own `private_copy`."""
 
-    matrix: Ints  # Empty where the network is too large for one.
-    memo: Ints  # Then: rows of (pair, cost), the latest pair to fall in each slot.
-    stations: Ints
+    matrix: Ints  # (sessions + 1, sessions + 1), or empty on a large network.
+    memo: Ints  # (slots, 2): a direct-mapped cache of (pair, cost), used if there is no matrix.
+    stations: Ints  # As in Problem.
     legs: Legs
-    elapsed: bool
+    elapsed: bool  # Whether a changeover costs its longest leg, and not the sum of its legs.
     matcher: Matcher
 
 
 def new_changeovers(problem: Problem) -> Changeovers:
-    stations, nodes = problem.stations, len(problem.stations)
-    matrix = zeros(0, 0)
-    work = nodes**2 * problem.receivers**2 * max(1, problem.receivers / 4)
-    if nodes <= _MAX_MATRIX_NODES and work <= _MAX_MATRIX_WORK:
+    stations, matrix = problem.stations, zeros(0, 0)
+    if len(stations) <= _MAX_MATRIX_NODES and matrix_work(problem) <= _MAX_MATRIX_WORK:
         matrix = changeover_table(problem, stations, stations, mirror=problem.symmetric)
     matcher = new_matcher(problem.receivers)
     shared = Changeovers(matrix, zeros(0, 2), stations, problem.legs, problem.elapsed, matcher)
     return private_copy(shared)
+
+
+def matrix_work(problem: Problem) -> float:
+    """The work of computing the changeover between all pairs of sessions, in look-ups of a leg."""
+    nodes, receivers = problem.stations.shape
+    return float(nodes**2 * receivers**2 * max(1, receivers / 4))
 
 
 def private_copy(costs: Changeovers) -> Changeovers:
@@ -50,11 +54,11 @@ def private_copy(costs: Changeovers) -> Changeovers:
 def changeover(costs: Changeovers, before: int, after: int) -> int:
     if len(costs.matrix):
         return int(costs.matrix[before, after])
-    return _remembered(costs, before, after)
+    return _cached(costs, before, after)
 
 
 @inner
-def _remembered(costs: Changeovers, before: int, after: int) -> int:
+def _cached(costs: Changeovers, before: int, after: int) -> int:
     pair = before * len(costs.stations) + after
     slot = (before * 40503 + after) & (_MEMO_SLOTS - 1)
     if costs.memo[slot, 0] != pair:
@@ -70,7 +74,7 @@ def _remembered(costs: Changeovers, before: int, after: int) -> int:
 def match_receivers(
     legs: Legs, origins: Ints, destinations: Ints, matcher: Matcher, bottleneck: bool
 ) -> int:
-    """The cost of taking a receiver from each origin to a destination. The matcher says which."""
+    """The least cost of moving receivers between two rows of stations. `matched` has the pairs."""
     for row in range(len(origins)):
         for column in range(len(origins)):
             matcher.costs[row, column] = leg(legs, origins[row], destinations[column])
@@ -97,6 +101,7 @@ def _fill(
     upper_half: bool,
     table: Ints,
 ) -> None:
+    """Fill `table` (origins, destinations). Each origin and destination is a row of stations."""
     for row in range(len(origins)):
         for column in range(row + 1 if upper_half else 0, len(destinations)):
             table[row, column] = match_receivers(

@@ -1,4 +1,4 @@
-"""What the searches and the bounds for working days and ordering rules share."""
+"""Cached data that the searches and the bounds for working days and ordering rules share."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,36 +6,35 @@ from functools import cached_property
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.changeovers import changeover_table
+from hybridsched.core.changeovers import changeover_table, matrix_work
 from hybridsched.core.neighbours import near_in_space, ranked
-from hybridsched.core.presolve import tightened
 from hybridsched.core.problem import Problem
 from hybridsched.core.timing import Timing, quickest_changeovers
 
 _NEIGHBOURS = 48
-# Legs looked up to fill each matrix: about a quarter of a second's work.
+# The most work to spend on filling each matrix, which is about a quarter of a second.
 _MAX_MATRIX_WORK = 3e7
 _MAX_MATRIX_NODES = 2500
 
 
 @dataclass(frozen=True, eq=False)
 class DayData:
-    """Its matrices bound each changeover from below, and are empty on a large network.
+    """`cheapest` and `quickest` are lower bounds on each changeover's cost and time.
 
-    Their last row leaves from where the receivers start, and their last column goes home.
+    They are (sessions + 1, sessions + 1), or empty on a large network. The last row is for
+    leaving the receivers' starting places, and the last column is for going home.
     """
 
     problem: Problem
-    with_matrices: bool = True  # Without, the matrices are left empty at any size.
+    with_matrices: bool = True  # If false, the matrices are left empty at any size.
 
-    @cached_property
+    @property
     def timing(self) -> Timing:
-        return tightened(self.problem)
+        return self.problem.tight_timing
 
     @property
     def has_matrices(self) -> bool:
-        nodes, receivers = self.problem.stations.shape
-        work = nodes**2 * receivers**2 * max(1, receivers / 4)
+        nodes, work = len(self.problem.stations), matrix_work(self.problem)
         return self.with_matrices and nodes <= _MAX_MATRIX_NODES and work <= _MAX_MATRIX_WORK
 
     @cached_property
@@ -52,7 +51,7 @@ class DayData:
 
     @cached_property
     def near(self) -> Ints:
-        """For each session, itself and then the others that are nearest."""
+        """(sessions, candidates): each session, followed by the sessions nearest to it."""
         problem, own = self.problem, np.arange(self.problem.sessions)[:, None]
         if not self.with_matrices:
             return ints(own)

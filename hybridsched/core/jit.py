@@ -1,7 +1,7 @@
-"""How kernels are compiled and cached.
+"""Decorators that compile functions with Numba, and cache the machine code on disk.
 
-Kernels allocate nothing: their callers pass in every array. That lets Numba drop reference
-counting, which otherwise dominates small functions that take tuples of arrays.
+Compiled functions allocate nothing: their callers pass in every array. Numba can then omit
+reference counting, which would dominate small functions that take tuples of arrays.
 """
 
 import contextlib
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -31,7 +32,7 @@ def kernel(function: _F) -> _F:
 
 
 def inner(function: _F) -> _F:
-    """A compiled function that only kernels may call. It compiles faster without a wrapper."""
+    """A compiled function that Python cannot call. It compiles faster than a `kernel`."""
     return cast(_F, _compile(function, no_cpython_wrapper=True))
 
 
@@ -41,13 +42,21 @@ def inline(function: _F) -> _F:
 
 
 def section(function: _F) -> _F:
-    """A large part of one caller, compiled as its text. Each level of calls is optimised anew."""
+    """An `inner` function with one caller, which Numba inlines before it compiles either.
+
+    This saves compile time for large functions, since LLVM optimises each level of calls again.
+    """
     return cast(_F, _compile(function, no_cpython_wrapper=True, inline="always"))
+
+
+def jitable(function: _F) -> _F:
+    """A small function that Python runs as it is, and that compiled callers inline."""
+    return cast(_F, register_jitable(**OPTIONS, forceinline=True)(function))
 
 
 def _compile(function: Callable[..., Any], **options: bool | str) -> Any:
     compiled = numba.njit(**OPTIONS, **options)(function)
-    # Left alone, Numba compiles a function afresh for each constant that it is called with.
+    # By default, Numba compiles a function again for each constant that it is called with.
     typed_call = compiled.get_call_template
     compiled.get_call_template = lambda arguments, keywords: typed_call(
         tuple(numba.types.unliteral(argument) for argument in arguments), keywords
@@ -59,10 +68,10 @@ def _compile(function: Callable[..., Any], **options: bool | str) -> Any:
 def _fingerprint(name: str) -> str:
     """A digest of a module's source and that of the solver modules that it has imported."""
     module = sys.modules[name]
-    homes = {
+    origins = {
         value.__name__ if inspect.ismodule(value) else str(getattr(value, "__module__", ""))
         for value in vars(module).values()
     }
-    imported = [_fingerprint(h) for h in sorted(homes - {name}) if h.startswith(_SOLVER_MODULES)]
+    imported = [_fingerprint(h) for h in sorted(origins - {name}) if h.startswith(_SOLVER_MODULES)]
     source = Path(inspect.getfile(module)).read_bytes()
     return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:8]

@@ -1,11 +1,11 @@
-"""The whole-number cost of one receiver's move, from a table or from points in space."""
+"""The integer cost of a leg, which is one receiver's move from one station to another."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridsched.core.arrays import Floats, Ints
+from hybridsched.core.arrays import Floats, Ints, ints
 from hybridsched.core.jit import inline, kernel
 
 # The station of an idle receiver, and the home of every receiver when there is no base.
@@ -13,11 +13,11 @@ NOWHERE = -1
 
 
 class Legs(NamedTuple):
-    """Either `table` or `points` is empty. Points never overstate a cost, so bounds stay valid."""
+    """Costs from a table or, on large networks, from straight lines. The other array is empty."""
 
-    table: Ints
-    points: Floats
-    rounding: float
+    table: Ints  # (stations, stations)
+    points: Floats  # (stations, 3). A chord never overstates a cost, so bounds stay valid.
+    rounding: float  # Added to a chord's length before it is rounded down.
 
 
 @inline
@@ -33,7 +33,7 @@ def leg(legs: Legs, origin: int, destination: int) -> int:
 
 
 def leg_table(legs: Legs, origins: Ints, destinations: Ints) -> Ints:
-    """The cost from each origin (rows) to each destination (columns)."""
+    """The cost from each origin to each destination, as (origins, destinations)."""
     table = np.empty((len(origins), len(destinations)), dtype=np.int64)
     _fill(legs, np.ascontiguousarray(origins), np.ascontiguousarray(destinations), table)
     return table
@@ -44,3 +44,21 @@ def _fill(legs: Legs, origins: Ints, destinations: Ints, table: Ints) -> None:
     for row in range(len(origins)):
         for column in range(len(destinations)):
             table[row, column] = leg(legs, origins[row], destinations[column])
+
+
+def shortest_paths(legs: Legs, home: int, tolls: Ints) -> tuple[Floats, Floats]:
+    """Dijkstra's distances from home and to home. Passing through station s costs `tolls[s]`."""
+    if len(legs.points):
+        direct = leg_table(legs, ints([home]), np.arange(len(legs.points)))[0].astype(np.float64)
+        return direct, direct
+    return _dijkstra(legs.table, home, tolls), _dijkstra(legs.table.T, home, tolls)
+
+
+def _dijkstra(table: Ints, home: int, tolls: Ints) -> Floats:
+    distance: Floats = table[home].astype(np.float64)
+    settled = np.zeros(len(table))
+    for _ in range(len(table)):
+        nearest = (distance + settled).argmin()
+        settled[nearest] = np.inf
+        np.minimum(distance, distance[nearest] + tolls[nearest] + table[nearest], out=distance)
+    return distance

@@ -1,4 +1,8 @@
-"""The small assignment problem inside every changeover: which receiver takes which station."""
+"""The linear assignment problem of a changeover: which receiver takes which station.
+
+It is solved by shortest augmenting paths, as in the Hungarian method and Jonker and Volgenant
+(1987). With maxima in place of sums, the same code solves the bottleneck assignment problem.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +10,14 @@ from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.jit import inline, inner
 
 # The rows of Matcher.work.
-_COLUMN_OF, _ROW_OF, _PRICE, _DISTANCE, _VIA, _SETTLED = range(6)
+_COLUMN_OF, _ROW_OF, _DUAL, _DISTANCE, _PREDECESSOR, _SETTLED = range(6)
 
 
 class Matcher(NamedTuple):
-    """One thread's room for matching: fill `costs`, call `match`, then ask `matched`."""
+    """One thread's workspace. Fill `costs`, call `match`, and read the result with `matched`."""
 
-    costs: Ints
-    work: Ints
+    costs: Ints  # (receivers, receivers)
+    work: Ints  # (6, receivers): the matching, the duals and the labels of Dijkstra's algorithm.
 
 
 def new_matcher(size: int) -> Matcher:
@@ -27,14 +31,14 @@ def matched(matcher: Matcher, row: int) -> int:
 
 @inner
 def match(matcher: Matcher, bottleneck: bool) -> int:
-    """Pair rows with columns for the least sum or, with `longest`, the least maximum."""
+    """Pair rows with columns for the least sum or, with `bottleneck`, the least maximum."""
     costs, work = matcher
     size = len(costs)
     if size <= 3:
         return _match_few(matcher, bottleneck)
     for column in range(size):
         work[_ROW_OF, column] = -1
-        work[_PRICE, column] = 0
+        work[_DUAL, column] = 0
     for row in range(size):
         _augment(matcher, row, bottleneck)
     value = 0
@@ -68,42 +72,39 @@ def _match_few(matcher: Matcher, bottleneck: bool) -> int:
                 value = combine(value, costs[2, 3 - a - b], bottleneck)
                 if value < best:
                     best, first, second = value, a, b
-    work[_COLUMN_OF, 0], work[_COLUMN_OF, 1], work[_COLUMN_OF, 2] = (
-        first,
-        second,
-        3 - first - second,
-    )
+    work[_COLUMN_OF, 0], work[_COLUMN_OF, 1] = first, second
+    work[_COLUMN_OF, 2] = 3 - first - second
     return best
 
 
 @inline
 def _augment(matcher: Matcher, start: int, bottleneck: bool) -> None:
-    """Match one more row along the shortest (or least steep) alternating path."""
+    """Match one more row along the shortest augmenting path."""
     costs, work = matcher
     size = len(costs)
     for column in range(size):
         work[_DISTANCE, column] = HUGE
         work[_SETTLED, column] = 0
-    row, offset, reach, nearest = start, 0, 0, 0
+    row, offset, length, nearest = start, 0, 0, 0
     while row >= 0:
         shortest = HUGE + 1
         for column in range(size):
             if work[_SETTLED, column]:
                 continue
-            distance = combine(offset, costs[row, column] - work[_PRICE, column], bottleneck)
+            distance = combine(offset, costs[row, column] - work[_DUAL, column], bottleneck)
             if distance < work[_DISTANCE, column]:
-                work[_DISTANCE, column], work[_VIA, column] = distance, row
+                work[_DISTANCE, column], work[_PREDECESSOR, column] = distance, row
             if work[_DISTANCE, column] < shortest:
                 shortest, nearest = work[_DISTANCE, column], column
         work[_SETTLED, nearest] = 1
-        reach, row = shortest, work[_ROW_OF, nearest]
+        length, row = shortest, work[_ROW_OF, nearest]
         if row >= 0:
-            offset = reach if bottleneck else reach - costs[row, nearest] + work[_PRICE, nearest]
+            offset = length if bottleneck else length - costs[row, nearest] + work[_DUAL, nearest]
     if not bottleneck:
         for column in range(size):
             if work[_SETTLED, column]:
-                work[_PRICE, column] += work[_DISTANCE, column] - reach
+                work[_DUAL, column] += work[_DISTANCE, column] - length
     while row != start:
-        row = work[_VIA, nearest]
+        row = work[_PREDECESSOR, nearest]
         work[_ROW_OF, nearest] = row
         work[_COLUMN_OF, row], nearest = nearest, work[_COLUMN_OF, row]

@@ -1,4 +1,4 @@
-"""Candidate lists: for each session, the few others that are worth putting next to it."""
+"""Candidate lists: for each session, the few nearest sessions, to which moves are restricted."""
 
 from typing import NamedTuple
 
@@ -11,21 +11,19 @@ from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Problem
 
 _LANDMARKS = 8
-# Legs looked up while ranking the sessions near each session: about half a second's work.
+# The most legs to look up while ranking candidates, which takes about half a second.
 _RANKING_WORK = 2e7
 
 
 class Neighbours(NamedTuple):
-    """Row s of `before` holds good predecessors of session s, best first; `after`, successors."""
-
-    before: Ints
-    after: Ints
+    before: Ints  # (sessions + 1, candidates): good predecessors of each session, best first.
+    after: Ints  # The same for successors.
 
 
 def nearest(problem: Problem, costs: Changeovers, count: int) -> Neighbours:
     """The sessions with the cheapest changeovers."""
     if len(costs.matrix) and problem.has_idle:
-        # Per move, or else the smallest sessions would be nearest to everything.
+        # Rank by cost per move. Otherwise the smallest sessions would be nearest to all others.
         sizes = np.append(problem.sizes, problem.receivers)
         return ranked(
             costs.matrix / (1 if problem.elapsed else np.minimum(sizes, sizes[:, None])), count
@@ -69,27 +67,27 @@ def centres(problem: Problem, points: Floats) -> Floats:
 
 def spatial_order(problem: Problem) -> Ints:
     """The sessions in the order of a k-d tree's leaves, which keeps most near ones together."""
-    return ints(KDTree(_places(problem)[:-1], leafsize=1).indices)
+    return ints(KDTree(_coordinates(problem)[:-1], leafsize=1).indices)
 
 
-def _places(problem: Problem) -> Floats:
+def _coordinates(problem: Problem) -> Floats:
     points = problem.legs.points
     return centres(problem, points if len(points) else _landmark_distances(problem))
 
 
 def near_in_space(problem: Problem, count: int) -> Ints:
     """For each session, the depot and the others whose centres are nearest."""
-    places = _places(problem)
+    points = _coordinates(problem)
     count = min(count, problem.sessions)
-    found = ints(KDTree(places[:-1]).query(places, k=list(range(1, count + 1)))[1])
-    # A session finds itself, unless many others share its centre. The depot takes that slot.
+    found = ints(KDTree(points[:-1]).query(points, k=list(range(1, count + 1)))[1])
+    # The depot repoints the session itself or, if others share its centre, the first of them.
     slots = (found[:-1] == np.arange(problem.sessions)[:, None]).argmax(axis=1)
     found[np.arange(problem.sessions), slots] = problem.depot
     return found
 
 
 def _landmark_distances(problem: Problem) -> Floats:
-    """Coordinates for the stations of a table: their costs from a few far-flung ones."""
+    """Coordinates for stations that have only a table: their costs from a few distant landmarks."""
     stations = np.arange(len(problem.station_names))
     rows = leg_table(problem.legs, stations[:1], stations)
     for _ in range(_LANDMARKS):

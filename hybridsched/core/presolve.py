@@ -1,4 +1,4 @@
-"""Reasons why no plan can exist, found before any search and told in the user's terms."""
+"""Presolve: finds reasons why no plan can exist, and explains them in the user's terms."""
 
 import graphlib
 import heapq
@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from hybridsched.core.arrays import Floats, Ints, ints
-from hybridsched.core.legs import NOWHERE, Legs, leg_table
+from hybridsched.core.arrays import Ints, ints
+from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem
-from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP, WALK, Timing
+from hybridsched.core.timing import CLOSES, LOAD, OPENS
 from hybridsched.survey.clock import TOLERANCE, minutes_text
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
@@ -19,14 +19,14 @@ from hybridsched.survey.network import Session
 
 def require_feasible(problem: Problem, day: WorkingDay | None) -> None:
     """Raises NoPlanError with the first few reasons, if there are any."""
-    reasons = [*_circle(problem), *(_too_much_for_a_day(problem, day) if day else ())]
-    if len(reasons) > MAX_REASONS:
-        reasons[MAX_REASONS:] = [f"So it is with {len(reasons) - MAX_REASONS:,} more sessions."]
+    reasons = [*_precedence_cycle(problem), *(_infeasible_sessions(problem, day) if day else ())]
+    if (more := len(reasons) - MAX_REASONS) > 0:
+        reasons[MAX_REASONS:] = [f"There are {more:,} more sessions with such problems."]
     if reasons:
         raise NoPlanError("infeasible", reasons)
 
 
-def _circle(problem: Problem) -> Iterator[str]:
+def _precedence_cycle(problem: Problem) -> Iterator[str]:
     sorter = graphlib.TopologicalSorter[int]()
     for first, later in problem.precedes.tolist():
         sorter.add(later, first)
@@ -40,7 +40,7 @@ def _circle(problem: Problem) -> Iterator[str]:
 
 
 def topological_order(problem: Problem, order: Ints) -> Ints:
-    """The order, with each session put off until those that must come first have come."""
+    """The given order, except that each session is delayed until its predecessors are done."""
     place, sorter = np.argsort(order).tolist(), graphlib.TopologicalSorter[int]()
     if len(problem.precedes) == 0:
         return order
@@ -58,20 +58,24 @@ def topological_order(problem: Problem, order: Ints) -> Ints:
     return ints(order[found])
 
 
-def _too_much_for_a_day(problem: Problem, day: WorkingDay) -> Iterator[str]:
+def _infeasible_sessions(problem: Problem, day: WorkingDay) -> Iterator[str]:
     timing, named = problem.timing, {session.name: session for session in day.network.sessions}
     for session in np.flatnonzero(timing.sessions[:, LOAD] > timing.capacity):
         load = f"has a demand of {timing.sessions[session, LOAD]}"
         yield f"{quoted(problem.session_names[session])} {load}; the capacity is {timing.capacity}."
     if timing.ticks_per_minute:
-        lead, tail = (ticks / timing.ticks_per_minute for ticks in approaches(problem))
-        rows = tightened(problem).sessions
+        lead, tail = (ticks / timing.ticks_per_minute for ticks in problem.approach_times)
+        rows = problem.tight_timing.sessions
         for session in np.flatnonzero(rows[:-1, OPENS] > rows[:-1, CLOSES]):
             name = problem.session_names[session]
-            yield _why_not(named[name], day, lead[session], tail[session], problem.home != NOWHERE)
+            yield _explain_window(
+                named[name], day, lead[session], tail[session], problem.home != NOWHERE
+            )
 
 
-def _why_not(session: Session, day: WorkingDay, lead: float, tail: float, has_base: bool) -> str:
+def _explain_window(
+    session: Session, day: WorkingDay, lead: float, tail: float, has_base: bool
+) -> str:
     name, length = quoted(session.name), day.minutes[session.name]
     earliest, latest = day.window(session)
     if lead + length + tail > day.length + TOLERANCE / 2:
@@ -93,53 +97,8 @@ def _why_not(session: Session, day: WorkingDay, lead: float, tail: float, has_ba
     return f"{needs} from {session.earliest}{home}; the day ends at {day.shown(day.length)}."
 
 
-def approaches(problem: Problem) -> tuple[Floats, Floats]:
-    """For each session, the fewest ticks of a day before it can start, and after it ends."""
-    timing, stations = problem.timing, problem.stations[:-1]
-    out, back = np.zeros((2, len(timing.station_times)))
-    if problem.home != NOWHERE:
-        walk, home = timing.station_times[:-1, WALK], problem.home
-        # A way through another station means a session there, and walking in and out.
-        stay = timing.sessions[:-1, LENGTH].min() + timing.station_times[:-1, SETUP] + 2 * walk
-        stay[home] = timing.sessions[:-1, LENGTH].min()
-        for way, ticks in zip((out, back), shortest_paths(timing.drives, home, stay), strict=True):
-            way[:-1] = np.maximum(ticks - timing.drive_error, 0) + walk + walk[home]
-            way[home] = 0
-    return (out + timing.station_times[:, SETUP])[stations].max(axis=1), back[stations].max(axis=1)
-
-
-def tightened(problem: Problem) -> Timing:
-    """The timing, with each window cut to what can be reached from the base and left for it."""
-    timing, rows = problem.timing, problem.timing.sessions.copy()
-    if timing.ticks_per_minute:
-        lead, tail = map(ints, approaches(problem))
-        rows[:-1, OPENS] = np.maximum(rows[:-1, OPENS], lead)
-        rows[:-1, CLOSES] = np.minimum(
-            rows[:-1, CLOSES], timing.day_length - tail - rows[:-1, LENGTH]
-        )
-    return timing._replace(sessions=rows)
-
-
-def shortest_paths(legs: Legs, home: int, tolls: Ints) -> tuple[Floats, Floats]:
-    """From home to each station and back, paying the toll of each station on the way."""
-    if len(legs.points):
-        direct = leg_table(legs, ints([home]), np.arange(len(legs.points)))[0].astype(np.float64)
-        return direct, direct
-    return _dijkstra(legs.table, home, tolls), _dijkstra(legs.table.T, home, tolls)
-
-
-def _dijkstra(table: Ints, home: int, tolls: Ints) -> Floats:
-    reach: Floats = table[home].astype(np.float64)
-    settled = np.zeros(len(table))
-    for _ in range(len(table)):
-        nearest = (reach + settled).argmin()
-        settled[nearest] = np.inf
-        np.minimum(reach, reach[nearest] + tolls[nearest] + table[nearest], out=reach)
-    return reach
-
-
 def require_connected(problem: Problem, quickest: Ints) -> None:
-    """Without a base, some day must bridge any two groups of sessions. Raises NoPlanError."""
+    """Without a base, raises NoPlanError if no day can get from some sessions to the others."""
     from scipy.sparse.csgraph import connected_components
 
     timing, between = problem.timing, quickest[:-1, :-1]
@@ -148,9 +107,9 @@ def require_connected(problem: Problem, quickest: Ints) -> None:
         apart = group == np.bincount(group).argmin()
         names = quoted_list([problem.session_names[session] for session in np.flatnonzero(apart)])
         least = min(between[apart][:, ~apart].min(), between[~apart][:, apart].min())
-        drive = f"at least {minutes_text(least / timing.ticks_per_minute)} minutes of driving and set-up"
-        day = minutes_text(timing.day_length / timing.ticks_per_minute)
-        cause = f"Between {names} and the other sessions lie {drive}"
-        raise NoPlanError(
-            "infeasible", [f"{cause}, which leave no time to observe in a day of {day}."]
+        drive, day = (minutes_text(t / timing.ticks_per_minute) for t in (least, timing.day_length))
+        reason = (
+            f"Between {names} and the other sessions lie at least {drive} minutes of driving and "
+            f"set-up, which leave no time to observe in a day of {day}."
         )
+        raise NoPlanError("infeasible", [reason])

@@ -1,4 +1,4 @@
-"""A network and its rules as integer arrays, and the way back to names and units."""
+"""A network and its rules as integer arrays, and the conversion between schedules and plans."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.legs import NOWHERE, Legs
-from hybridsched.core.timing import SIZE, Timing, new_timing
+from hybridsched.core.timing import CLOSES, LENGTH, OPENS, SIZE, Timing, approach_times, new_timing
 from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
 from hybridsched.survey.network import Network
@@ -23,26 +23,32 @@ _MAX_TABULATED = 1100
 
 
 class Schedule(NamedTuple):
-    """A plan in numbers: `lanes[i, r]` is receiver r's station in session `order[i]`."""
+    """A plan in numbers. A position is an index into `order`."""
 
-    order: Ints
-    assignment: Ints
-    days: Ints | None = None  # With working days, each position's day, from 0.
+    order: Ints  # (positions): the session.
+    assignment: Ints  # (positions, receivers): the receiver's station, or NOWHERE if it is idle.
+    days: Ints | None = None  # (positions): the day, from 0, if there are working days.
+
+    @property
+    def day_ends(self) -> Ints:
+        """For each day, the position after its last session."""
+        days = zeros(0) if self.days is None else self.days
+        return np.append(1 + np.flatnonzero(np.diff(days)), len(self.order))
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Sessions are numbered as listed. One more, the depot, stands for the start and the end."""
 
-    stations: Ints  # A row for each session, padded with NOWHERE; then the depot's row.
+    stations: Ints  # (sessions + 1, receivers), padded with NOWHERE. The last row is the depot's.
     legs: Legs
-    elapsed: bool
+    elapsed: bool  # Whether a changeover costs its longest leg, and not the sum of its legs.
     step: Fraction  # What one whole unit of cost is worth in the network's own unit.
     session_names: tuple[str, ...]
     station_names: tuple[str, ...]
     receiver_names: tuple[str, ...]  # Empty unless a plan is under way.
-    start: Ints  # Where each receiver stands at first: at home, unless a plan is under way.
-    precedes: Ints  # Rows of a session and one that must come later.
+    start: Ints  # (receivers): where each starts, which is at home unless a plan is under way.
+    precedes: Ints  # (rules, 2): a session, and one that must come later.
     timing: Timing
     has_days: bool
     fewest_days: bool  # Whether days count before cost.
@@ -51,7 +57,7 @@ class Problem:
     def of(
         cls, network: Network, rules: Rules, locations: Mapping[str, str | None] | None = None
     ) -> Self:
-        """`standing` names the receivers of a plan that is under way, and where each one is."""
+        """For a plan that is under way, `locations` gives each receiver's name and station."""
         used = [station for session in network.sessions for station in session.stations]
         receivers = len(locations) if locations else min(rules.receivers, len(used))
         starts = list(locations.values()) if locations else [rules.base] * receivers
@@ -61,7 +67,7 @@ class Problem:
         rows.append([] if rules.base is None else [number[rules.base]] * receivers)
         stations = ints([row + [NOWHERE] * (receivers - len(row)) for row in rows])
         moves = (2 if rules.day else 1) * len(used) + receivers
-        legs, step, true_costs = _whole_costs(network._travel, names, moves)
+        legs, step, true_costs = _integer_costs(network._travel, names, moves)
         timing = new_timing(rules.day, network.sessions, names, true_costs)
         timing.sessions[-1, SIZE] = receivers
         index = {session.name: i for i, session in enumerate(network.sessions)}
@@ -105,7 +111,7 @@ class Problem:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether any order will do, from home to home: no days, no ordering rules, no past."""
+        """Whether there are no working days, no ordering rules and no receiver away from home."""
         return not (self.has_days or len(self.precedes) or (self.start != self.home).any())
 
     @cached_property
@@ -121,6 +127,21 @@ class Problem:
     def symmetric(self) -> bool:
         return np.array_equal(self.legs.table, self.legs.table.T)
 
+    @cached_property
+    def approach_times(self) -> tuple[Floats, Floats]:
+        return approach_times(self.timing, self.stations[:-1], self.home)
+
+    @cached_property
+    def tight_timing(self) -> Timing:
+        """The timing, with each window narrowed to leave time to come from the base and return."""
+        timing, rows = self.timing, self.timing.sessions.copy()
+        if timing.ticks_per_minute:
+            before, after = map(ints, self.approach_times)
+            latest = timing.day_length - after - rows[:-1, LENGTH]
+            rows[:-1, OPENS] = np.maximum(rows[:-1, OPENS], before)
+            rows[:-1, CLOSES] = np.minimum(rows[:-1, CLOSES], latest)
+        return timing._replace(sessions=rows)
+
     def in_units(self, cost: int) -> float:
         return float(cost * self.step)
 
@@ -134,7 +155,7 @@ class Problem:
             working = assignment != NOWHERE
             starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
             assignment = assignment[:, np.argsort(starts, kind="stable")]
-            receivers = tuple(f"R{lane + 1}" for lane in range(self.receivers))
+            receivers = tuple(f"R{number + 1}" for number in range(self.receivers))
         days = (
             [None] * len(assignment)
             if schedule.days is None
@@ -151,31 +172,29 @@ class Problem:
         return Plan(steps)
 
     def from_plan(self, plan: Plan) -> Schedule:
-        """The numbers of a plan that the checker has found valid."""
+        """The schedule of a plan that the checker has found valid."""
         session = {name: i for i, name in enumerate(self.session_names)}
         station = {name: i for i, name in enumerate(self.station_names)}
-        lane = {name: i for i, name in enumerate(plan.receivers)}
+        column = {name: i for i, name in enumerate(plan.receivers)}
         assignment = np.full((self.sessions, self.receivers), NOWHERE, dtype=np.int64)
         for position, step in enumerate(plan.steps):
             for receiver, name in step.receivers.items():
-                assignment[position, lane[receiver]] = station[name]
+                assignment[position, column[receiver]] = station[name]
         days = np.unique([step.day or 0 for step in plan.steps], return_inverse=True)[1]
         order = ints([session[step.session] for step in plan.steps])
         return Schedule(order, assignment, ints(days) if self.has_days else None)
 
 
-def _whole_costs(
+def _integer_costs(
     travel: Travel, names: tuple[str, ...], moves: int
 ) -> tuple[Legs, Fraction, Legs | Floats]:
-    """Scale once, to the coarsest step that keeps every cost exact. Unscaled costs come last."""
+    """Integer legs, the largest step that keeps them exact, and the unscaled costs."""
     numbers = travel._numbers(names)
     embedding = travel._embedding() if len(names) > _MAX_TABULATED else None
     if embedding is not None:
         points = np.ascontiguousarray(embedding.points[numbers])
-        legs, step = (
-            Legs(zeros(0, 0), points, embedding.rounding),
-            Fraction(1, 10**embedding.decimals),
-        )
+        legs = Legs(zeros(0, 0), points, embedding.rounding)
+        step = Fraction(1, 10**embedding.decimals)
         return legs, step, Legs(legs.table, points * float(step), float(step))
 
     true_costs = _tabulate(travel, numbers)

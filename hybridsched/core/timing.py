@@ -1,6 +1,6 @@
-"""A working day in whole ticks, for the solvers. A tick is usually a billionth of a minute.
+"""Durations and time windows in integer ticks. A tick is usually a billionth of a minute.
 
-A moment of a campaign is `day * PERIOD + ticks`, so that moments on different days compare.
+A moment of a campaign is `day * PERIOD + ticks`, so moments on different days can be compared.
 """
 
 import math
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.jit import inline, kernel
-from hybridsched.core.legs import NOWHERE, Legs, leg
+from hybridsched.core.legs import NOWHERE, Legs, leg, shortest_paths
 from hybridsched.core.matching import Matcher, match, new_matcher
 from hybridsched.survey.clock import TOLERANCE
 from hybridsched.survey.days import WorkingDay
@@ -21,27 +21,28 @@ from hybridsched.survey.network import Session
 PERIOD = 2**44
 # Longer than any day, and short enough that a few of them stay within a period.
 TOO_LONG = PERIOD // 8
-# The columns of Timing.sessions. A session starts from OPENS to CLOSES.
+# The columns of Timing.sessions: the number of stations, the duration, the earliest and the
+# latest start, and the demand on a route's capacity.
 SIZE, LENGTH, OPENS, CLOSES, LOAD = range(5)
-# The columns of Timing.sites.
+# The columns of Timing.station_times: the walk between road and mark, and the set-up.
 WALK, SETUP = range(2)
 _EARTH_RADIUS_KM = 6300  # A little under its least radius of curvature.
 
 
 class Timing(NamedTuple):
-    sessions: Ints  # The last row is the depot's.
-    station_times: Ints  # By station. The last row, of zeros, serves NOWHERE.
-    drives: Legs
+    sessions: Ints  # (sessions + 1, 5). The last row is the depot's.
+    station_times: Ints  # (stations + 1, 2). The last row is zero, and serves NOWHERE.
+    drives: Legs  # Driving times.
     day_length: int
     capacity: int
-    ticks_per_minute: float  # Ticks; or 0 where no clock runs, and all times are 0.
-    drive_error: int  # By how much a drive may be overstated, where points stand in for a table.
+    ticks_per_minute: float  # 0 if days have no time limit, in which case all times are 0.
+    drive_error: int  # The most by which a driving time from points can be too long.
 
 
 def new_timing(
     day: WorkingDay | None, sessions: Sequence[Session], names: Sequence[str], costs: Legs | Floats
 ) -> Timing:
-    """`costs` is in the network's unit: the true table, or points with their rounding."""
+    """`costs` is the unscaled table or points, in the network's own unit."""
     rows, station_times = zeros(len(sessions) + 1, 5), zeros(len(names) + 1, 2)
     rows[:-1, SIZE] = [len(session.stations) for session in sessions]
     rows[:-1, LOAD] = [session._load for session in sessions]
@@ -72,9 +73,22 @@ def new_timing(
         drives = Legs(costs.table, costs.points * (day.pace * scale), margin)
     else:
         margin, drives = 0.0, Legs(ticks(costs * day.pace), np.zeros((0, 3)), 0.0)
-    return Timing(
-        rows, station_times, drives, int(rows[-1, CLOSES]), capacity, scale, math.ceil(2 * margin)
-    )
+    day_length, drive_error = int(rows[-1, CLOSES]), math.ceil(2 * margin)
+    return Timing(rows, station_times, drives, day_length, capacity, scale, drive_error)
+
+
+def approach_times(timing: Timing, stations: Ints, home: int) -> tuple[Floats, Floats]:
+    """For each row of `stations`, the least ticks of a day before its session, and after it."""
+    walk, setup = timing.station_times[:-1].T
+    out, back = np.zeros((2, len(timing.station_times)))
+    if home != NOWHERE:
+        # A receiver passes through another station only if it observes a session there.
+        stay = timing.sessions[:-1, LENGTH].min() + setup + 2 * walk
+        stay[home] = timing.sessions[:-1, LENGTH].min()
+        for way, ticks in zip((out, back), shortest_paths(timing.drives, home, stay), strict=True):
+            way[:-1] = np.maximum(ticks - timing.drive_error, 0) + walk + walk[home]
+            way[home] = 0
+    return (out + timing.station_times[:, SETUP])[stations].max(axis=1), back[stations].max(axis=1)
 
 
 @inline
@@ -100,9 +114,9 @@ def _fill_drives(timing: Timing, origins: Ints, destinations: Ints, table: Ints)
 
 
 def quickest_changeovers(timing: Timing, origins: Ints, destinations: Ints) -> Ints:
-    """The least time from one session's end to the next one's start; the last row is the depot.
+    """The least time from the end of each origin session to the start of each destination.
 
-    A receiver that was idle counts as ready, so the time is a bound in every case.
+    The last destination is the depot. An idle receiver counts as ready, so this is a lower bound.
     """
     table = zeros(len(origins), len(destinations))
     matcher = new_matcher(origins.shape[1])

@@ -4,8 +4,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.core.legs import NOWHERE
-from hybridsched.core.presolve import shortest_paths
+from hybridsched.core.legs import NOWHERE, shortest_paths
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.relaxation import Relaxation
