@@ -10,24 +10,24 @@ from hybridsched.core.jit import inline
 from hybridsched.heuristics.common.rng import random_below, uniform
 
 
-class Heat(NamedTuple):
+class Metropolis(NamedTuple):
     temperature: float
     rises: Ints  # A sample of the rises in cost that were refused at temperature zero.
 
 
-def no_heat(sample: int = 1) -> Heat:
-    return Heat(0.0, zeros(sample))
+def greedy_rule(sample: int = 1) -> Metropolis:
+    return Metropolis(0.0, zeros(sample))
 
 
 @inline
-def metropolis(heat: Heat, change: int, rng: Ints) -> bool:
+def metropolis(heat: Metropolis, change: int, rng: Ints) -> bool:
     """Accept a rise in cost with probability exp(-rise / temperature)."""
     if change > 0 and heat.temperature == 0:
         heat.rises[random_below(rng, len(heat.rises))] = change
     return change <= 0 or change < -heat.temperature * math.log(uniform(rng))
 
 
-def temperature_for(heat: Heat, acceptance: float) -> float:
+def temperature_for(heat: Metropolis, acceptance: float) -> float:
     """The temperature at which this share of the sampled rises would be accepted."""
     rises = heat.rises[heat.rises > 0]
     if len(rises) == 0:

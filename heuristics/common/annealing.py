@@ -3,9 +3,9 @@
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.heuristics.common.acceptance import no_heat, temperature_for
-from hybridsched.heuristics.common.local_search import Walker, wander
-from hybridsched.heuristics.common.tabu_memory import NO_MEMORY
+from hybridsched.heuristics.common.acceptance import greedy_rule, temperature_for
+from hybridsched.heuristics.common.local_search import LocalSearch, wander
+from hybridsched.heuristics.common.tabu_memory import NO_TABU
 from hybridsched.heuristics.tour.chained_lk import Tour
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
@@ -16,19 +16,19 @@ _STAGES = 50
 _GROWTH = 2
 
 
-def anneal(walker: Walker, incumbent: Incumbent, budget: Budget, rng: Ints) -> None:
+def anneal(walker: LocalSearch, incumbent: Incumbent, budget: Budget, rng: Ints) -> None:
     pacer, sessions = Pacer(budget), walker.problem.sessions
     # A tour's move includes its own repair, so it is worth hundreds of plain ones.
     repaired = isinstance(walker.walk, Tour)
     length = float(sessions * (2 if repaired else 500))
-    sample = no_heat(200 if repaired else 4000)
+    sample = greedy_rule(200 if repaired else 4000)
 
     # An exact assignment then takes about a tenth of the time.
     reassign_every, reassigned = 7 * (walker.problem.sizes.sum() / walker.problem.receivers) ** 2, 0
 
     def run(temperature: float, iterations: float) -> None:
         heat = sample._replace(temperature=temperature)
-        work = partial(wander, walker.walk, walker.scores, rng, heat, NO_MEMORY)
+        work = partial(wander, walker.walk, walker.scores, rng, heat, NO_TABU)
         walker.report(incumbent, NAME, pacer.run(work, iterations), temperature or None)
 
     run(0.0, len(sample.rises))

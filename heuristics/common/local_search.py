@@ -15,8 +15,8 @@ from hybridsched.core.changeovers import Changeovers
 from hybridsched.core.jit import OPTIONS, kernel
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.heuristics.common.acceptance import Heat, metropolis
-from hybridsched.heuristics.common.tabu_memory import Memory, consider, prepare
+from hybridsched.heuristics.common.acceptance import Metropolis, metropolis
+from hybridsched.heuristics.common.tabu_memory import TabuMemory, consider, prepare
 from hybridsched.heuristics.days import interchange
 from hybridsched.heuristics.days.interchange import Days
 from hybridsched.heuristics.idle import moves as splices
@@ -49,7 +49,7 @@ _changed_links = _by_type(tour.changed_links, rota.changed_links, interchange.ch
 
 @kernel
 def wander(
-    walk: Walk, scores: Ints, rng: Ints, heat: Heat, memory: Memory, iterations: int
+    walk: Walk, scores: Ints, rng: Ints, heat: Metropolis, memory: TabuMemory, iterations: int
 ) -> None:
     """Try this many moves, and keep those that the tabu memory, or else the heat, lets through.
 
@@ -74,7 +74,7 @@ def wander(
             _remember(walk)
 
 
-class Landscape(NamedTuple):
+class SearchData(NamedTuple):
     """What all the searches of one run share."""
 
     problem: Problem
@@ -83,7 +83,7 @@ class Landscape(NamedTuple):
 
 
 @dataclass
-class Walker:
+class LocalSearch:
     """One thread's walk, seen from Python."""
 
     problem: Problem
@@ -91,7 +91,7 @@ class Walker:
     scores: Ints
 
     @classmethod
-    def start(cls, landscape: Landscape, schedule: Schedule) -> "Walker":
+    def start(cls, landscape: SearchData, schedule: Schedule) -> "Walker":
         problem, costs, neighbours = landscape
         walk: Walk
         if problem.has_idle:

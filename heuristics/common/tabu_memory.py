@@ -15,7 +15,7 @@ from hybridsched.heuristics.common.rng import random_below
 STEP, _TRIED, _CHOICE, _CHOICE_SCORE, _SEED = range(5)
 
 
-class Memory(NamedTuple):
+class TabuMemory(NamedTuple):
     free_at: Ints  # By hashed link: the step from which it may be made again.
     made: Ints  # By hashed link: how often it has been made.
     state: Ints
@@ -25,16 +25,16 @@ class Memory(NamedTuple):
     penalty: float  # What an uphill move pays for a link that every step so far has made.
 
 
-def new_memory(sessions: int, candidates: int, tenure: int, penalty: float) -> Memory:
+def new_tabu_memory(sessions: int, candidates: int, tenure: int, penalty: float) -> TabuMemory:
     slots, state = 1 << (64 * sessions).bit_length(), ints([0, 0, 0, HUGE, 0])
-    return Memory(zeros(slots), zeros(slots), state, zeros(64, 4), candidates, tenure, penalty)
+    return TabuMemory(zeros(slots), zeros(slots), state, zeros(64, 4), candidates, tenure, penalty)
 
 
-NO_MEMORY = new_memory(0, 0, 0, 0.0)
+NO_TABU = new_tabu_memory(0, 0, 0, 0.0)
 
 
 @inline
-def prepare(memory: Memory, rng: Ints) -> None:
+def prepare(memory: TabuMemory, rng: Ints) -> None:
     """Set the stream for the next trial: a new candidate, or the chosen one again."""
     memory.state[_SEED] = rng[0]
     if _has_chosen(memory):
@@ -42,14 +42,14 @@ def prepare(memory: Memory, rng: Ints) -> None:
 
 
 @inline
-def _has_chosen(memory: Memory) -> bool:
+def _has_chosen(memory: TabuMemory) -> bool:
     """A list ends when it is full, or at the first admissible move downhill."""
     full = memory.state[_TRIED] >= memory.candidates
     return bool(memory.state[_CHOICE_SCORE] < (HUGE if full else 0))
 
 
 @inner
-def consider(memory: Memory, links: int, change: int, aspires: bool, rng: Ints) -> bool:
+def consider(memory: TabuMemory, links: int, change: int, aspires: bool, rng: Ints) -> bool:
     """Weigh the move under trial. It is kept only when it comes again as the list's choice."""
     state = memory.state
     if _has_chosen(memory):
@@ -70,12 +70,12 @@ def consider(memory: Memory, links: int, change: int, aspires: bool, rng: Ints) 
 
 
 @inline
-def _slot(memory: Memory, a: int, b: int) -> int:
+def _slot(memory: TabuMemory, a: int, b: int) -> int:
     return (min(a, b) * 40503 + max(a, b)) & (len(memory.made) - 1)
 
 
 @inline
-def _score(memory: Memory, links: int, change: int) -> int:
+def _score(memory: TabuMemory, links: int, change: int) -> int:
     """A move's change in cost with its penalty, or HUGE if it is not admissible."""
     if links == 0:  # Only receivers change, and no memory would stop them changing back.
         return change if change < 0 else HUGE if change == 0 else change + int(memory.penalty)

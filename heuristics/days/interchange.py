@@ -116,7 +116,7 @@ def _string_length(board: Board, first: int, most: int, stop: int) -> int:
 
 
 @inner
-def attempt(days: Days, rng: Ints) -> int:
+def propose(days: Days, rng: Ints) -> int:
     """Make a random move between near sessions. One that breaks a rule is no move at all."""
     board = days.board
     nodes, one, kind = board.nodes, random_below(rng, depot(board)), random_below(rng, 10)
@@ -143,22 +143,22 @@ def attempt(days: Days, rng: Ints) -> int:
 
 
 @inner
-def keep(days: Days) -> None:
+def accept(days: Days) -> None:
     commit(days.board)
 
 
 @inner
-def drop(days: Days) -> None:
+def reject(days: Days) -> None:
     roll_back(days.board)
 
 
 @inner
-def remember(days: Days) -> None:
-    boards.remember(days.board)
+def save_best(days: Days) -> None:
+    boards.save_best(days.board)
 
 
 @inner
-def changed_links(days: Days, links: Ints) -> int:
+def changed_edges(days: Days, links: Ints) -> int:
     """List the move's changes: rows of a pair of nodes joined, and a pair parted."""
     board, count = days.board, 0
     for node in board.journal[TOUCHED, : board.journal[TOUCHED, -1]]:

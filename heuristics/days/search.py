@@ -10,7 +10,7 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics.common.local_search import Walker
+from hybridsched.heuristics.common.local_search import LocalSearch
 from hybridsched.heuristics.days.conversion import loaded, schedule_of
 from hybridsched.heuristics.days.interchange import Days
 from hybridsched.heuristics.days.sisr import Pressure, rebuild
@@ -130,7 +130,7 @@ def score_of(days: Days) -> int:
 
 
 @dataclass
-class DayWalker(Walker):
+class DayLocalSearch(LocalSearch):
     """A walk on days, for the product's tabu search and annealing."""
 
     walk: Days
@@ -149,7 +149,7 @@ class DayWalker(Walker):
         # The searches hold on to the arrays, so these are filled again rather than replaced.
         board = self.walk.board
         board.nodes[:] = board.saved[:] = board.best
-        self.scores[CURRENT] = self.scores[BEST]
+        self.costs[CURRENT] = self.costs[BEST]
 
     def report(
         self, incumbent: Incumbent, found_by: str, iterations: int, temperature: float | None = None

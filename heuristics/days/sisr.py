@@ -32,8 +32,8 @@ from hybridsched.heuristics.days.solution import (
     commit,
     depot,
     has_one_route,
-    remember,
     roll_back,
+    save_best,
 )
 
 _MEAN_REMOVED = 10
@@ -72,7 +72,7 @@ def rebuild(board: Board, pressure: Pressure, rng: Ints, moves: int) -> int:
             continue
         commit(board)
         if is_best:
-            remember(board)
+            save_best(board)
         if is_leap:
             return move
     return moves

@@ -157,7 +157,7 @@ def roll_back(board: Board) -> None:
 
 
 @inner
-def remember(board: Board) -> None:
+def save_best(board: Board) -> None:
     """Keep the committed state as the best, at a cost that grows only with what has changed."""
     _restore(board.journal, _IS_STALE, _STALE, board.nodes, board.best)
 
@@ -176,7 +176,7 @@ def _restore(journal: Ints, marks: int, listed: int, source: Ints, target: Ints)
 def settle(board: Board) -> None:
     """Commit, and remember."""
     commit(board)
-    remember(board)
+    save_best(board)
 
 
 def figures(nodes: Ints) -> tuple[int, int]:

@@ -21,7 +21,7 @@ _REVERSALS, _SHIFTS = 5, 10
 
 
 @inner
-def attempt(rota: Rota, rng: Ints) -> int:
+def propose(rota: Rota, rng: Ints) -> int:
     """Prepare a random splice, to be kept or dropped. Returns the change in cost."""
     sessions = rota.line.shape[1] - 2
     here, kind = 1 + random_below(rng, sessions), random_below(rng, 16)

@@ -72,12 +72,12 @@ def load(rota: Rota, schedule: Schedule, home: int) -> int:
     return int(rota.line[_PAID, -1])
 
 
-def jump(rota: Rota, scores: Ints, schedule: Schedule, home: int) -> None:
+def jump(rota: Rota, costs: Ints, schedule: Schedule, home: int) -> None:
     """Go on from another schedule, without forgetting the best."""
     best = rota.best.copy()
-    scores[CURRENT] = load(rota, schedule, home)
-    if scores[CURRENT] < scores[BEST]:
-        scores[BEST] = scores[CURRENT]
+    costs[CURRENT] = load(rota, schedule, home)
+    if costs[CURRENT] < costs[BEST]:
+        costs[BEST] = costs[CURRENT]
     else:
         rota.best[:] = best
 
@@ -258,7 +258,7 @@ def _walk_backwards(rota: Rota, piece: int, standing: Ints) -> int:
 
 
 @inner
-def keep(rota: Rota) -> None:
+def accept(rota: Rota) -> None:
     """Carry out the splice."""
     grid, line = rota.grid, rota.line
     start = target = rota.pieces[0, 1] + 1
@@ -279,19 +279,19 @@ def keep(rota: Rota) -> None:
 
 
 @inner
-def drop(rota: Rota) -> None:
+def reject(rota: Rota) -> None:
     """A splice changes nothing until it is kept."""
 
 
 @inner
-def remember(rota: Rota) -> None:
+def save_best(rota: Rota) -> None:
     for position in range(len(rota.best)):
         copy(rota.grid[_STATION, position], rota.best[position])
         rota.best[position, -1] = rota.line[SESSION, position]
 
 
 @inner
-def changed_links(rota: Rota, links: Ints) -> int:
+def changed_edges(rota: Rota, links: Ints) -> int:
     """List the splice's changes: rows of a pair of sessions joined, and a pair parted."""
     count, sessions = 0, rota.line[SESSION]
     for piece in range(1, piece_count(rota)):

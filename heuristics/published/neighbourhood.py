@@ -133,7 +133,7 @@ def make(order: Order, move: Ints, rise: int) -> None:
     """Make the move whose change was the last to be computed."""
     kind, i, j, line = move[0], move[1], move[2], order.rota.line[SESSION]
     if order.has_idle:
-        rota.keep(order.rota)
+        rota.accept(order.rota)
     elif kind == SWAP:
         line[i], line[j] = line[j], line[i]
     else:
@@ -143,7 +143,7 @@ def make(order: Order, move: Ints, rise: int) -> None:
     order.scores[CURRENT] += rise
     if order.scores[CURRENT] < order.scores[BEST]:
         order.scores[BEST] = order.scores[CURRENT]
-        rota.remember(order.rota)
+        rota.save_best(order.rota)
 
 
 def changes(order: Order, moves: Ints, made: bool = False) -> Ints:

@@ -24,8 +24,8 @@ from hybridsched.heuristics.days.solution import (
     commit,
     depot,
     figures,
-    remember,
     roll_back,
+    save_best,
 )
 from hybridsched.heuristics.idle.routes import BEST, CURRENT
 from hybridsched.heuristics.published.cooling import NOW, UNCHANGED, Cooling, accepts, cool
@@ -150,7 +150,7 @@ def _accept(days: Days, one: int, other: int, change: int, scores: Ints) -> None
     scores[CURRENT] += change + two_opt(days, one) + two_opt(days, other)
     if scores[CURRENT] < scores[BEST]:
         scores[BEST] = scores[CURRENT]
-        remember(days.board)
+        save_best(days.board)
 
 
 @kernel

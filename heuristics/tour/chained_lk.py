@@ -67,7 +67,7 @@ def order_of(cycle: Ints) -> Ints:
 
 
 @inner
-def attempt(tour: Tour, rng: Ints) -> int:
+def propose(tour: Tour, rng: Ints) -> int:
     """Kick the tour, unless sessions are awake, and descend. Returns the change in cost."""
     change = 0 if tour.chains.counts[AWAKE] else _kick(tour, rng)
     return change - descend(tour.ring, tour.costs, tour.chains)
@@ -118,7 +118,7 @@ def _insert_cut(ring: Ring, cuts: Ints, count: int, node: int) -> int:
 
 
 @inner
-def keep(tour: Tour) -> None:
+def accept(tour: Tour) -> None:
     for i in range(tour.chains.counts[TOUCHED]):
         node = tour.chains.lists[TOUCHED, i]
         tour.kept[node, 0] = beside(tour.ring, node, False)
@@ -128,19 +128,19 @@ def keep(tour: Tour) -> None:
 
 
 @inner
-def drop(tour: Tour) -> None:
+def reject(tour: Tour) -> None:
     rewind(tour.ring, 0)
     forget(tour.chains)
 
 
 @inner
-def remember(tour: Tour) -> None:
+def save_best(tour: Tour) -> None:
     order = tour.ring.order
     copy(order[::-1] if tour.ring.marks[BACKWARDS] else order[::1], tour.best)
 
 
 @inner
-def changed_links(tour: Tour, links: Ints) -> int:
+def changed_edges(tour: Tour, links: Ints) -> int:
     """List the move's changes: rows of a pair of sessions joined, and a pair parted."""
     count = 0
     for i in range(min(tour.chains.counts[TOUCHED], len(links))):

@@ -6,10 +6,10 @@ from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import pair_costs, private_copy
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
-from hybridsched.heuristics.common.acceptance import no_heat
-from hybridsched.heuristics.common.local_search import Landscape, wander
+from hybridsched.heuristics.common.acceptance import greedy_rule
+from hybridsched.heuristics.common.local_search import SearchData, wander
 from hybridsched.heuristics.common.rng import random_below
-from hybridsched.heuristics.common.tabu_memory import NO_MEMORY
+from hybridsched.heuristics.common.tabu_memory import NO_TABU
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.lin_kernighan import wake_all
 from hybridsched.runtime.budget import Budget
@@ -18,26 +18,26 @@ _SESSIONS_PER_SLICE = 64
 _ENDS_COMPARED = 200
 
 
-def first_order(landscape: Landscape, budget: Budget) -> Ints:
-    problem, costs, neighbours = landscape
-    landscape = landscape._replace(costs=private_copy(costs))
-    cycle = _join(landscape, _fragments(landscape))
+def first_order(data: SearchData, budget: Budget) -> Ints:
+    problem, costs, neighbours = data
+    data = data._replace(costs=private_copy(costs))
+    cycle = _join(data, _fragments(data))
     return descended(tour.new_tour(costs, neighbours, problem.symmetric), cycle, budget)
 
 
 def descended(walk: tour.Tour, cycle: Ints, budget: Budget) -> Ints:
     """The order of sessions that chains of moves reach from a cycle."""
-    scores, heat = zeros(2) + tour.load(walk, tour.order_of(cycle)), no_heat()
+    scores, heat = zeros(2) + tour.load(walk, tour.order_of(cycle)), greedy_rule()
     for start in range(0, len(cycle), _SESSIONS_PER_SLICE):
         if not budget.over:
             wake_all(walk.chains, cycle[start : start + _SESSIONS_PER_SLICE])
-            wander(walk, scores, zeros(1), heat, NO_MEMORY, 1)
+            wander(walk, scores, zeros(1), heat, NO_TABU, 1)
     return tour.order_of(walk.best)
 
 
-def _fragments(landscape: Landscape) -> list[list[int]]:
+def _fragments(data: SearchData) -> list[list[int]]:
     """Paths from the candidate links, cheapest first, that neither branch nor close a cycle."""
-    problem, costs, neighbours = landscape
+    problem, costs, neighbours = data
     near = neighbours.after[:, :5]
     size = len(near)
     tails, heads = np.repeat(np.arange(size), near.shape[1]), near.ravel()
@@ -65,9 +65,9 @@ def _fragments(landscape: Landscape) -> list[list[int]]:
     return paths
 
 
-def _join(landscape: Landscape, paths: list[list[int]]) -> Ints:
+def _join(data: SearchData, paths: list[list[int]]) -> Ints:
     """Go on from each path to the one whose end is nearest."""
-    problem, costs, _ = landscape
+    problem, costs, _ = data
     ways = 2 if problem.symmetric else 1
     ends = ints([path[-way] for path in paths for way in range(ways)])
     # Far-off ends are ruled out by one station's move, which is cheaper than a changeover.

@@ -17,7 +17,7 @@ from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import schedule_of
-from hybridsched.heuristics.days.search import DayWalker
+from hybridsched.heuristics.days.search import DayLocalSearch
 from hybridsched.heuristics.idle.routes import CURRENT
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
@@ -145,7 +145,7 @@ def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
     offer_order(work, incumbent, np.arange(problem.sessions), "as listed")
     if not incumbent.has_plan:
         pytest.skip("this campaign has no obvious plan to walk from")
-    walker, rng = DayWalker.from_best(work, incumbent), new_rng(seed, 0)
+    walker, rng = DayLocalSearch.from_best(work, incumbent), new_rng(seed, 0)
     for _ in range(8):
         tabu_search(walker, incumbent, Budget(iterations=100), rng)
         plan = problem.to_plan(schedule_of(problem, walker.walk.board.nodes))

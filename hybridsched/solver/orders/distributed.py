@@ -16,7 +16,7 @@ import numpy as np
 from hybridsched.core.arrays import Ints
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics.common.local_search import Landscape
+from hybridsched.heuristics.common.local_search import SearchData
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads
@@ -120,4 +120,4 @@ def _coordinate(workers: _Workers, run: Run, budget: Budget) -> None:
 
 def _new_breeder(run: Run) -> Breeder:
     neighbours = nearest(run.problem, run.costs, 10)
-    return Breeder(run, Landscape(run.problem, run.costs, neighbours), neighbours.after)
+    return Breeder(run, SearchData(run.problem, run.costs, neighbours), neighbours.after)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.heuristics.common.local_search import Landscape
+from hybridsched.heuristics.common.local_search import SearchData
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.construction import descended, random_cycle
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
@@ -27,9 +27,9 @@ _PLACES_PER_THREAD = 5000
 class Breeder:
     """`landscape` has the candidates for descents, and `near` those for joining subtours."""
 
-    def __init__(self, run: Run, landscape: Landscape, near: Ints) -> None:
-        self._run, self._landscape = run, landscape
-        problem, costs, neighbours = landscape
+    def __init__(self, run: Run, data: SearchData, near: Ints) -> None:
+        self._run, self._data = run, data
+        problem, costs, neighbours = data
         threads = range(run.threads)
         self._nurseries = [
             new_nursery(costs, near, problem.symmetric, run.new_rng()) for _ in threads
@@ -89,7 +89,7 @@ class Breeder:
 
     def _fresh_cycles(self, count: int, budget: Budget, threads: int) -> list[Ints]:
         """Local optima from random starts; fewer if the budget runs out."""
-        problem, _, neighbours = self._landscape
+        problem, _, neighbours = self._data
         guide = np.append(self._run.incumbent.best.schedule.order, problem.depot)
         threads = self._useful(threads, count)
         cycles: list[Ints] = []

@@ -4,7 +4,7 @@ import time
 from functools import partial
 
 from hybridsched.core.neighbours import nearest, spatial_order
-from hybridsched.heuristics.common.local_search import Landscape
+from hybridsched.heuristics.common.local_search import SearchData
 from hybridsched.heuristics.published import order_search as published_search
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.order_search import Context
@@ -53,13 +53,13 @@ def exact(run: Run, budget: Budget) -> None:
 
 def alone(search: Search, run: Run, budget: Budget) -> None:
     """One heuristic on every thread. The relaxations give it a bound, and no other help."""
-    landscape = start(run, budget)
+    data = start(run, budget)
 
     def bound_then_search() -> None:
-        _bound_aside(run, budget.share(0.3), landscape)
-        walk(run, landscape, search, budget)
+        _bound_aside(run, budget.share(0.3), data)
+        walk(run, data, search, budget)
 
-    searches = [partial(walk, run, landscape, search, budget)] * (run.threads - 1)
+    searches = [partial(walk, run, data, search, budget)] * (run.threads - 1)
     run_in_threads([bound_then_search, *searches])
 
 
@@ -76,10 +76,10 @@ def published(name: str, method: Published, run: Run, budget: Budget) -> None:
     _bound_aside(run, budget.share(1 if share.over else 0.2))
 
 
-def _bound_aside(run: Run, budget: Budget, landscape: Landscape | None = None) -> None:
+def _bound_aside(run: Run, budget: Budget, data: SearchData | None = None) -> None:
     if run.bounded and not budget.over:
         aside = run.bounds_only()
-        _relax(aside, landscape or start(aside, budget), budget)
+        _relax(aside, data or start(aside, budget), budget)
         bound(aside, budget)
 
 
@@ -89,29 +89,27 @@ def prepared(run: Run, budget: Budget) -> Improver:
     return Improver(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
 
 
-def start(run: Run, budget: Budget) -> Landscape:
+def start(run: Run, budget: Budget) -> SearchData:
     if not len(run.costs.matrix):
         # On a network this large, a short time limit may end before the greedy start does.
         run.incumbent.offer_order(spatial_order(run.problem), "sweep of the area")
-    landscape = Landscape(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
-    run.incumbent.offer_order(first_order(landscape, budget.share(0.3)), "greedy start and descent")
+    data = SearchData(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
+    run.incumbent.offer_order(first_order(data, budget.share(0.3)), "greedy start and descent")
     run.incumbent.count_iterations(0, run.incumbent.cost)
-    return landscape
+    return data
 
 
-def _relax(run: Run, landscape: Landscape, budget: Budget) -> Landscape:
+def _relax(run: Run, data: SearchData, budget: Budget) -> SearchData:
     """A quick bound and, from it, better candidates for the search."""
     problem, incumbent = run.problem, run.incumbent
     if problem.has_idle or not has_proof(run):
         # For tours this is weak, but it leaves some bound if there is no time to check a 1-tree.
         bound_by_forest(problem, incumbent, budget.share(1 if problem.has_idle else 0.05))
     if not problem.has_idle and problem.sessions >= _MIN_SESSIONS_FOR_TREES and not budget.over:
-        trees = OneTrees(
-            problem, run.costs, landscape.neighbours.after, incumbent.best.schedule.order
-        )
+        trees = OneTrees(problem, run.costs, data.neighbours.after, incumbent.best.schedule.order)
         for steps, boldness in ((100, 1.0), (200, 0.5)):
             trees.ascend(incumbent.cost, steps, boldness, budget.share(0.25))
             trees.certify(incumbent, budget)
         if problem.symmetric:
-            return landscape._replace(neighbours=trees.candidates(_CANDIDATES))
-    return landscape
+            return data._replace(neighbours=trees.candidates(_CANDIDATES))
+    return data

@@ -5,14 +5,14 @@ from functools import partial
 
 from hybridsched.core.arrays import Ints
 from hybridsched.heuristics.common.annealing import anneal
-from hybridsched.heuristics.common.local_search import Landscape, Walker
+from hybridsched.heuristics.common.local_search import LocalSearch, SearchData
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.genetic import Breeder
 from hybridsched.solver.run import Run
 
-Search = Callable[[Walker, Incumbent, Budget, Ints], None]
+Search = Callable[[LocalSearch, Incumbent, Budget, Ints], None]
 
 # A proof comes within seconds up to about this size. Above it, the plan comes first.
 _SOON_PROVEN = 400
@@ -21,18 +21,18 @@ _FRUITLESS_ROUNDS = 3
 _SLOW_TO_BREED = 5000
 
 
-def walk(run: Run, landscape: Landscape, search: Search, budget: Budget) -> None:
+def walk(run: Run, data: SearchData, search: Search, budget: Budget) -> None:
     """One search on this thread, from the best plan so far."""
     if not budget.over:
-        walker = Walker.start(landscape, run.incumbent.best.schedule)
+        walker = LocalSearch.start(data, run.incumbent.best.schedule)
         search(walker, run.incumbent, budget, run.new_rng())
 
 
 class Improver:
-    def __init__(self, run: Run, landscape: Landscape, near: Ints) -> None:
-        self._run, self._landscape = run, landscape
+    def __init__(self, run: Run, data: SearchData, near: Ints) -> None:
+        self._run, self._data = run, data
         breeds = not run.problem.has_idle and run.problem.sessions > _TOO_FEW_TO_BREED
-        self.breeder = Breeder(run, landscape, near) if breeds else None
+        self.breeder = Breeder(run, data, near) if breeds else None
 
     def first_look(self, budget: Budget) -> None:
         """Enough search to give the exact side a good plan to prune with."""
@@ -59,4 +59,4 @@ class Improver:
         self.anneal(budget, threads)
 
     def anneal(self, budget: Budget, threads: int) -> None:
-        run_in_threads([partial(walk, self._run, self._landscape, anneal, budget)] * threads)
+        run_in_threads([partial(walk, self._run, self._data, anneal, budget)] * threads)

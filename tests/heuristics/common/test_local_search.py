@@ -9,9 +9,9 @@ from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common import tabu_memory as memory
-from hybridsched.heuristics.common.acceptance import Heat, no_heat, temperature_for
+from hybridsched.heuristics.common.acceptance import Metropolis, greedy_rule, temperature_for
 from hybridsched.heuristics.common.annealing import anneal
-from hybridsched.heuristics.common.local_search import Landscape, Walker, wander
+from hybridsched.heuristics.common.local_search import LocalSearch, SearchData, wander
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.idle import routes as rota
@@ -26,8 +26,8 @@ from tests.oracles.orders import Case, case
 
 def walker_for(given):
     costs = changeovers.new_changeovers(given.problem)
-    landscape = Landscape(given.problem, costs, nearest(given.problem, costs, 5))
-    return Walker.start(landscape, given.incumbent().best.schedule)
+    landscape = SearchData(given.problem, costs, nearest(given.problem, costs, 5))
+    return LocalSearch.start(landscape, given.incumbent().best.schedule)
 
 
 def current(walker):
@@ -52,8 +52,8 @@ def test_every_change_in_cost_equals_the_recomputed_one(seed, monkeypatch):
     walker, rng = walker_for(given), new_rng(seed)
     for move in range(150):
         # Every move is kept at first. Later ones are mostly dropped, which must leave no trace.
-        heat = no_heat()._replace(temperature=1e30 if move < 100 else 0.0)
-        wander(walker.walk, walker.scores, rng, heat, memory.NO_MEMORY, 1)
+        heat = greedy_rule()._replace(temperature=1e30 if move < 100 else 0.0)
+        wander(walker.walk, walker.scores, rng, heat, memory.NO_TABU, 1)
         assert walker.scores[CURRENT] == schedule_cost(given.problem, current(walker))
     for schedule, score in ((current(walker), CURRENT), (walker.best(), BEST)):
         verdict = judge(given.network, given.problem.to_plan(schedule), given.rules)
@@ -76,11 +76,11 @@ def test_a_search_alone_reaches_the_optimum(search, seed):
 def test_a_broken_link_comes_back_only_after_its_tenure_or_by_aspiration():
     given = case(2, idle=True, sessions=(30, 30), stations=(20, 20), size=(3, 3))
     walker, rng = walker_for(given), new_rng(0)
-    tabu = memory.new_memory(30, candidates=30, tenure=8, penalty=0.0)
+    tabu = memory.new_tabu_memory(30, candidates=30, tenure=8, penalty=0.0)
     broken_at, before, uphill, aspired = {}, links_of(walker), 0, 0
     for _ in range(20_000):
         (cost, best), step = walker.scores, tabu.state[memory.STEP]
-        wander(walker.walk, walker.scores, rng, no_heat(), tabu, 1)
+        wander(walker.walk, walker.scores, rng, greedy_rule(), tabu, 1)
         if tabu.state[memory.STEP] > step:
             after = links_of(walker)
             if any(step - broken_at.get(link, -99) < 8 for link in after - before):
@@ -96,8 +96,8 @@ def test_frequency_memory_spreads_the_search_over_more_links():
     given = case(2, idle=True, sessions=(15, 15), stations=(20, 20), size=(3, 3))
 
     def busiest_links_share(penalty):
-        walker, tabu = walker_for(given), memory.new_memory(15, 100, 2, penalty)
-        wander(walker.walk, walker.scores, new_rng(0), no_heat(), tabu, 200_000)
+        walker, tabu = walker_for(given), memory.new_tabu_memory(15, 100, 2, penalty)
+        wander(walker.walk, walker.scores, new_rng(0), greedy_rule(), tabu, 200_000)
         return np.sort(tabu.made)[-10:].sum() / tabu.made.sum()
 
     assert busiest_links_share(100.0 * given.incumbent().cost) < busiest_links_share(0.0) / 1.5
@@ -105,7 +105,7 @@ def test_frequency_memory_spreads_the_search_over_more_links():
 
 def test_the_temperature_gives_the_wanted_acceptance():
     # exp(-10 / T) = 0.05 at T = 10 / ln 20.
-    heat = Heat(0.0, np.array([10, 10, 0]))
+    heat = Metropolis(0.0, np.array([10, 10, 0]))
     assert temperature_for(heat, 0.05) == pytest.approx(10 / np.log(20), rel=0.01)
 
 
@@ -142,6 +142,6 @@ def test_a_descent_longer_than_the_journal_stops_within_it():
         walk = walk._replace(ring=walk.ring._replace(journal=guarded[:-50]))
         scores = np.full(2, tour.load(walk, np.random.default_rng(seed).permutation(2500)))
         wake_all(walk.chains, nodes)
-        wander(walk, scores, new_rng(0), no_heat(), memory.NO_MEMORY, 1)
+        wander(walk, scores, new_rng(0), greedy_rule(), memory.NO_TABU, 1)
         assert (guarded[-100:-50] >= 0).any()
         assert (guarded[-50:] == -1).all()
