@@ -1,37 +1,25 @@
-"""Annealing's rule for keeping a move, and the choice of its temperature."""
+"""The Metropolis criterion, which every simulated annealing in the project uses.
+
+A move that raises the cost by Δ is accepted with probability exp(−Δ / T) at temperature T
+(Kirkpatrick, Gelatt and Vecchi, 1983). That is the same as Δ < −T ln u, for a uniform u.
+"""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from hybridsched.core.arrays import Ints, zeros
-from hybridsched.core.jit import inline
-from hybridsched.heuristics.common.rng import random_below, uniform
+from hybridsched.core.arrays import Ints
+from hybridsched.core.jit import inline, jitable
+from hybridsched.heuristics.common.rng import uniform
 
 
-class Metropolis(NamedTuple):
-    temperature: float
-    rises: Ints  # A sample of the rises in cost that were refused at temperature zero.
+@jitable
+def acceptance_threshold(temperature: float, u: float) -> float:
+    """The rise in cost below which a move is accepted, for a uniform `u` in (0, 1].
 
-
-def greedy_rule(sample: int = 1) -> Metropolis:
-    return Metropolis(0.0, zeros(sample))
+    A search that draws the threshold first can stop evaluating a move once it is exceeded.
+    """
+    return -temperature * math.log(u)
 
 
 @inline
-def metropolis(heat: Metropolis, change: int, rng: Ints) -> bool:
-    """Accept a rise in cost with probability exp(-rise / temperature)."""
-    if change > 0 and heat.temperature == 0:
-        heat.rises[random_below(rng, len(heat.rises))] = change
-    return change <= 0 or change < -heat.temperature * math.log(uniform(rng))
-
-
-def temperature_for(heat: Metropolis, acceptance: float) -> float:
-    """The temperature at which this share of the sampled rises would be accepted."""
-    rises = heat.rises[heat.rises > 0]
-    if len(rises) == 0:
-        return 1.0
-    trials = np.geomspace(rises.min() / 10, rises.max(), 100)
-    shares = np.exp(-rises / trials[:, None]).mean(axis=1)
-    return float(np.interp(acceptance, shares, trials))
+def is_accepted(change: int, temperature: float, rng: Ints) -> bool:
+    return change <= 0 or change < acceptance_threshold(temperature, uniform(rng))

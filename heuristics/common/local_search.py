@@ -1,137 +1,121 @@
-"""The loop that tabu search and annealing share: try a move, then keep it or drop it.
+"""The local search loop of tabu search and simulated annealing: propose, then accept or reject.
 
-A walk is a Tour, a Rota or Days. Numba picks the implementation by type when it compiles a kernel.
+A kind of problem brings a solution type, which is a named tuple of arrays, and modules with
+these compiled functions:
+
+    propose(solution, rng)           tries a random move, and returns the change in cost
+    accept(solution)                 makes that move permanent
+    reject(solution)                 takes it back
+    save_best(solution)              copies the current solution to the best one
+    changed_edges(solution, edges)   fills TabuMemory.edges for the move, and returns how many
+
+It passes both to `register_moves`, wraps `local_search` in a kernel, and subclasses LocalSearch.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import Any, ClassVar, NamedTuple
 
 from numba.extending import overload
 
 from hybridsched.core.arrays import Ints, zeros
-from hybridsched.core.assignment import assign, schedule_cost
-from hybridsched.core.changeovers import Changeovers
-from hybridsched.core.jit import OPTIONS, kernel
-from hybridsched.core.neighbours import Neighbours
-from hybridsched.core.problem import Problem, Schedule
-from hybridsched.heuristics.common.acceptance import Metropolis, metropolis
-from hybridsched.heuristics.common.tabu_memory import TabuMemory, consider, prepare
-from hybridsched.heuristics.days import interchange
-from hybridsched.heuristics.days.interchange import Days
-from hybridsched.heuristics.idle import moves as splices
-from hybridsched.heuristics.idle import routes as rota
-from hybridsched.heuristics.idle.routes import BEST, CURRENT, Rota
-from hybridsched.heuristics.tour import chained_lk as tour
-from hybridsched.heuristics.tour.chained_lk import Tour
+from hybridsched.core.jit import OPTIONS, section
+from hybridsched.core.problem import Problem
+from hybridsched.heuristics.common.acceptance import is_accepted
+from hybridsched.heuristics.common.rng import random_below
+from hybridsched.heuristics.common.tabu_memory import NO_TABU, TabuMemory, begin_trial, end_trial
 from hybridsched.runtime.incumbent import Incumbent
 
-Walk = Tour | Rota | Days
+# The slots of a search's `costs`.
+CURRENT, BEST = range(2)
+_MOVES: dict[type, dict[str, Any]] = {}
 
 
-def _by_type(on_tour: Any, on_rota: Any, on_days: Any) -> Callable[..., Any]:
-    def operation(walk: Walk, *arguments: Any) -> Any:
-        raise TypeError("only kernels can call this")
+class Rule(NamedTuple):
+    """Which moves to accept: by the tabu memory if there is one, and otherwise by Metropolis."""
 
-    def choose(walk: Any, *arguments: Any) -> Any:
-        return {Tour: on_tour, Rota: on_rota, Days: on_days}[walk.instance_class].py_func
+    temperature: float = 0.0
+    tabu: TabuMemory = NO_TABU
+    rises: Ints = zeros(1)  # At temperature 0, this is filled with a sample of the uphill moves.
 
-    overload(operation, jit_options=OPTIONS, strict=False)(choose)
+
+def register_moves(solution_type: type, *modules: ModuleType) -> None:
+    _MOVES[solution_type] = {name: value for m in modules for name, value in vars(m).items()}
+
+
+def _by_solution_type(name: str) -> Callable[..., Any]:
+    """A function for kernels. Numba picks its implementation when it compiles the caller."""
+
+    def operation(solution: Any, *arguments: Any) -> Any:
+        raise TypeError("Only kernels can call this function.")
+
+    def implementation(solution: Any, *arguments: Any) -> Any:
+        return _MOVES[solution.instance_class][name].py_func
+
+    overload(operation, jit_options=OPTIONS, strict=False)(implementation)
     return operation
 
 
-_attempt = _by_type(tour.attempt, splices.attempt, interchange.attempt)
-_keep = _by_type(tour.keep, rota.keep, interchange.keep)
-_drop = _by_type(tour.drop, rota.drop, interchange.drop)
-_remember = _by_type(tour.remember, rota.remember, interchange.remember)
-_changed_links = _by_type(tour.changed_links, rota.changed_links, interchange.changed_links)
+_propose, _accept, _reject, _save_best, _changed_edges = map(
+    _by_solution_type, ("propose", "accept", "reject", "save_best", "changed_edges")
+)
 
 
-@kernel
-def wander(
-    walk: Walk, scores: Ints, rng: Ints, heat: Metropolis, memory: TabuMemory, iterations: int
-) -> None:
-    """Try this many moves, and keep those that the tabu memory, or else the heat, lets through.
-
-    Both rules share one kernel because each kernel compiles its own copy of the moves.
-    """
+@section
+def local_search(solution: Any, costs: Ints, rng: Ints, rule: Rule, iterations: int) -> None:
+    """Try this many moves. Both rules share one loop, so that the moves are compiled once."""
+    temperature, tabu, rises = rule
     for _ in range(iterations):
-        if memory.candidates:
-            prepare(memory, rng)
-        change = _attempt(walk, rng)
-        is_best = scores[CURRENT] + change < scores[BEST]
-        if memory.candidates:
-            kept = consider(memory, _changed_links(walk, memory.links), change, is_best, rng)
+        if tabu.candidates:
+            begin_trial(tabu, rng)
+        change = _propose(solution, rng)
+        is_best = costs[CURRENT] + change < costs[BEST]
+        if tabu.candidates:
+            accepted = end_trial(tabu, _changed_edges(solution, tabu.edges), change, is_best, rng)
         else:
-            kept = metropolis(heat, change, rng)
-        if not kept:
-            _drop(walk)
+            if change > 0 and temperature == 0:
+                rises[random_below(rng, len(rises))] = change
+            accepted = is_accepted(change, temperature, rng)
+        if not accepted:
+            _reject(solution)
             continue
-        _keep(walk)
-        scores[CURRENT] += change
+        _accept(solution)
+        costs[CURRENT] += change
         if is_best:
-            scores[BEST] = scores[CURRENT]
-            _remember(walk)
+            costs[BEST] = costs[CURRENT]
+            _save_best(solution)
 
 
-class SearchData(NamedTuple):
-    """What all the searches of one run share."""
+class LocalSearch(ABC):
+    """One thread's search, as tabu search and simulated annealing see it."""
 
+    # Whether each move ends with a descent, which makes it worth hundreds of simple moves.
+    moves_descend: ClassVar[bool] = False
     problem: Problem
-    costs: Changeovers
-    neighbours: Neighbours
+    costs: Ints  # (2): the objective of the CURRENT and the BEST solution.
 
+    @abstractmethod
+    def run(self, rng: Ints, rule: Rule, iterations: int) -> None:
+        """Call the kernel that wraps `local_search`."""
 
-@dataclass
-class LocalSearch:
-    """One thread's walk, seen from Python."""
-
-    problem: Problem
-    walk: Walk
-    scores: Ints
-
-    @classmethod
-    def start(cls, landscape: SearchData, schedule: Schedule) -> "Walker":
-        problem, costs, neighbours = landscape
-        walk: Walk
-        if problem.has_idle:
-            walk = rota.new_rota(problem, neighbours.after)
-        else:
-            walk = tour.new_tour(costs, neighbours, problem.symmetric)
-        walker = cls(problem, walk, zeros(2))
-        walker.load(schedule)
-        return walker
-
-    @property
-    def best_cost(self) -> int:
-        return int(self.scores[BEST])
-
-    def load(self, schedule: Schedule) -> None:
-        if isinstance(self.walk, Rota):
-            self.scores[:] = rota.load(self.walk, schedule, self.problem.home)
-        elif isinstance(self.walk, Tour):
-            self.scores[:] = tour.load(self.walk, schedule.order)
-
-    def best(self) -> Schedule:
-        if isinstance(self.walk, Rota):
-            return rota.best_schedule(self.walk)
-        assert isinstance(self.walk, Tour)
-        return assign(self.problem, tour.order_of(self.walk.best))
-
-    def reassign(self) -> None:
-        """Give the current order its best receivers, which splices find only bit by bit."""
-        if isinstance(self.walk, Rota):
-            schedule = assign(self.problem, rota.current_schedule(self.walk).order)
-            if schedule_cost(self.problem, schedule) < self.scores[CURRENT]:
-                rota.jump(self.walk, self.scores, schedule, self.problem.home)
-
+    @abstractmethod
     def return_to_best(self) -> None:
-        self.load(self.best())
-        self.reassign()
+        """Make the best solution the current one."""
+
+    @abstractmethod
+    def offer_best(self, incumbent: Incumbent, found_by: str) -> None:
+        """Pass the best solution to the incumbent, if it is better."""
+
+    def reoptimise(self) -> None:  # noqa: B027 (Most searches have nothing to do here.)
+        """Improve the current solution by a step that is too slow to be a move."""
+
+    def plan_cost(self, which: int) -> int:
+        """The cost of the CURRENT or the BEST plan, without any other term of the objective."""
+        return int(self.costs[which])
 
     def report(
         self, incumbent: Incumbent, found_by: str, iterations: int, temperature: float | None = None
     ) -> None:
-        if self.scores[BEST] < incumbent.cost:
-            incumbent.offer(self.best(), found_by)
-        incumbent.count_iterations(iterations, int(self.scores[CURRENT]), temperature)
+        self.offer_best(incumbent, found_by)
+        incumbent.count_iterations(iterations, self.plan_cost(CURRENT), temperature)

@@ -1,8 +1,10 @@
-"""Tabu search's rule for keeping a move.
+"""Recency and frequency memory for tabu search, on the edges between consecutive sessions.
 
-Each step tries a list of moves and makes the best admissible one, even uphill. A link between two
-sessions that a step breaks may not be made again for a while (recency), unless that gives the best
-plan yet (aspiration). Uphill moves pay for links that have often been made (frequency).
+Each iteration tries a list of random moves and makes the best admissible one, even if it is
+uphill. An edge that a move removes may not be added again during the tenure, unless that gives a
+new best plan (aspiration). Uphill moves are penalised for edges that were added often.
+
+Moves are not stored. The chosen one is generated again from the generator's saved state.
 """
 
 from typing import NamedTuple
@@ -11,18 +13,19 @@ from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.jit import inline, inner
 from hybridsched.heuristics.common.rng import random_below
 
-# The slots of Memory.state. A move is known by the state of the random stream that made it.
-STEP, _TRIED, _CHOICE, _CHOICE_SCORE, _SEED = range(5)
+# The slots of TabuMemory.state: the iteration, the moves tried in it, the generator's state for
+# the best of them and its score, and the generator's state at the start of the current trial.
+ITERATION, _TRIED, _CHOSEN_SEED, _CHOSEN_SCORE, _TRIAL_SEED = range(5)
 
 
 class TabuMemory(NamedTuple):
-    free_at: Ints  # By hashed link: the step from which it may be made again.
-    made: Ints  # By hashed link: how often it has been made.
-    state: Ints
-    links: Ints  # What the move under trial changes: rows of a link made and a link broken.
-    candidates: int
-    tenure: int
-    penalty: float  # What an uphill move pays for a link that every step so far has made.
+    tabu_until: Ints  # (slots), by hashed edge: the iteration from which it may be added again.
+    frequency: Ints  # (slots), by hashed edge: how often it has been added.
+    state: Ints  # (5)
+    edges: Ints  # (64, 4): the ends of an edge that the current move adds, and of one it removes.
+    candidates: int  # The length of the candidate list, or 0 if there is no tabu search.
+    tenure: int  # The actual tenure is random, from this to twice this.
+    penalty: float  # What an uphill move pays for an edge that every iteration so far has added.
 
 
 def new_tabu_memory(sessions: int, candidates: int, tenure: int, penalty: float) -> TabuMemory:
@@ -34,55 +37,55 @@ NO_TABU = new_tabu_memory(0, 0, 0, 0.0)
 
 
 @inline
-def prepare(memory: TabuMemory, rng: Ints) -> None:
-    """Set the stream for the next trial: a new candidate, or the chosen one again."""
-    memory.state[_SEED] = rng[0]
-    if _has_chosen(memory):
-        rng[0] = memory.state[_CHOICE]
+def begin_trial(tabu: TabuMemory, rng: Ints) -> None:
+    """Set the generator to propose a new candidate, or the chosen move once the list has ended."""
+    tabu.state[_TRIAL_SEED] = rng[0]
+    if _has_chosen(tabu):
+        rng[0] = tabu.state[_CHOSEN_SEED]
 
 
 @inline
-def _has_chosen(memory: TabuMemory) -> bool:
-    """A list ends when it is full, or at the first admissible move downhill."""
-    full = memory.state[_TRIED] >= memory.candidates
-    return bool(memory.state[_CHOICE_SCORE] < (HUGE if full else 0))
+def _has_chosen(tabu: TabuMemory) -> bool:
+    """The candidate list ends when it is full, or at the first admissible improving move."""
+    is_full = tabu.state[_TRIED] >= tabu.candidates
+    return bool(tabu.state[_CHOSEN_SCORE] < (HUGE if is_full else 0))
 
 
 @inner
-def consider(memory: TabuMemory, links: int, change: int, aspires: bool, rng: Ints) -> bool:
-    """Weigh the move under trial. It is kept only when it comes again as the list's choice."""
-    state = memory.state
-    if _has_chosen(memory):
-        rng[0] = state[_SEED]
-        state[STEP], state[_TRIED], state[_CHOICE_SCORE] = state[STEP] + 1, 0, HUGE
-        for i in range(links):
-            link, tenure = memory.links[i], memory.tenure + random_below(rng, memory.tenure)
-            memory.made[_slot(memory, link[0], link[1])] += 1
-            memory.free_at[_slot(memory, link[2], link[3])] = state[STEP] + tenure
+def end_trial(tabu: TabuMemory, edges: int, change: int, aspires: bool, rng: Ints) -> bool:
+    """Score a move that changes `edges` edges. Returns true only for the chosen move's repeat."""
+    state = tabu.state
+    if _has_chosen(tabu):
+        rng[0] = state[_TRIAL_SEED]
+        state[ITERATION], state[_TRIED], state[_CHOSEN_SCORE] = state[ITERATION] + 1, 0, HUGE
+        for i in range(edges):
+            ends, tenure = tabu.edges[i], tabu.tenure + random_below(rng, tabu.tenure)
+            tabu.frequency[_slot(tabu, ends[0], ends[1])] += 1
+            tabu.tabu_until[_slot(tabu, ends[2], ends[3])] = state[ITERATION] + tenure
         return True
-    score = change if aspires else _score(memory, links, change)
-    if score < state[_CHOICE_SCORE]:
-        state[_CHOICE], state[_CHOICE_SCORE] = state[_SEED], score
+    score = change if aspires else _score(tabu, edges, change)
+    if score < state[_CHOSEN_SCORE]:
+        state[_CHOSEN_SEED], state[_CHOSEN_SCORE] = state[_TRIAL_SEED], score
     state[_TRIED] += 1
-    if state[_TRIED] > memory.candidates:
-        state[STEP] += 1  # Every move is tabu: let time pass.
+    if state[_TRIED] > tabu.candidates:
+        state[ITERATION] += 1  # Every move so far is tabu, so let the tenures run down.
     return False
 
 
 @inline
-def _slot(memory: TabuMemory, a: int, b: int) -> int:
-    return (min(a, b) * 40503 + max(a, b)) & (len(memory.made) - 1)
+def _slot(tabu: TabuMemory, a: int, b: int) -> int:
+    return (min(a, b) * 40503 + max(a, b)) & (len(tabu.frequency) - 1)
 
 
 @inline
-def _score(memory: TabuMemory, links: int, change: int) -> int:
+def _score(tabu: TabuMemory, edges: int, change: int) -> int:
     """A move's change in cost with its penalty, or HUGE if it is not admissible."""
-    if links == 0:  # Only receivers change, and no memory would stop them changing back.
-        return change if change < 0 else HUGE if change == 0 else change + int(memory.penalty)
-    made = 0
-    for i in range(links):
-        slot = _slot(memory, memory.links[i, 0], memory.links[i, 1])
-        if memory.free_at[slot] > memory.state[STEP]:
+    if edges == 0:  # Only receivers change, and the memory could not stop them changing back.
+        return change if change < 0 else HUGE if change == 0 else change + int(tabu.penalty)
+    added, now = 0, tabu.state[ITERATION]
+    for i in range(edges):
+        slot = _slot(tabu, tabu.edges[i, 0], tabu.edges[i, 1])
+        if tabu.tabu_until[slot] > now:
             return HUGE
-        made += memory.made[slot]
-    return change if change < 0 else change + int(memory.penalty * made / (memory.state[STEP] + 1))
+        added += tabu.frequency[slot]
+    return change if change < 0 else change + int(tabu.penalty * added / (now + 1))

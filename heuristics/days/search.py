@@ -3,19 +3,27 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
 
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.day_data import DayData
+from hybridsched.core.jit import kernel
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics.common.local_search import LocalSearch
+from hybridsched.heuristics.common.cooling import geometric
+from hybridsched.heuristics.common.local_search import (
+    BEST,
+    CURRENT,
+    LocalSearch,
+    Rule,
+    local_search,
+    register_moves,
+)
+from hybridsched.heuristics.days import interchange
 from hybridsched.heuristics.days.conversion import loaded, schedule_of
 from hybridsched.heuristics.days.interchange import Days
 from hybridsched.heuristics.days.sisr import Pressure, rebuild
 from hybridsched.heuristics.days.solution import COST, DAYS, MISSING, TOTALS, Board, figures
-from hybridsched.heuristics.idle.routes import BEST, CURRENT
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
@@ -96,7 +104,7 @@ class Rebuilder:
             if stage == 0:
                 ample = min(1, _STAGES * length / (_AMPLE_MOVES * problem.sessions))
                 hot = max(_COLD, warmth * _HOT * ample**0.5)
-            temperature = unit * hot * (_COLD / hot) ** (stage / _STAGES) if hot else 0.0
+            temperature = unit * geometric(hot, _COLD, stage / _STAGES) if hot else 0.0
             prices[:] = (prices + _ABSENCE * unit) / 2
             pressure = Pressure(temperature, prices, _RISE * unit, problem.fewest_days)
             done = pacer.run(partial(rebuild, board, pressure, rng), max(1, length))
@@ -129,30 +137,33 @@ def score_of(days: Days) -> int:
     return cost + days.day_price * count
 
 
-@dataclass
-class DayLocalSearch(LocalSearch):
-    """A walk on days, for the product's tabu search and annealing."""
+register_moves(Days, interchange)
 
-    walk: Days
-    work: DayData
 
-    @classmethod
-    def from_best(cls, work: DayData, incumbent: Incumbent) -> Self:
-        days = new_days(work, incumbent.best.schedule, day_price_of(work, incumbent))
-        return cls(work.problem, days, zeros(2) + score_of(days), work)
+@kernel
+def _search(solution: Days, costs: Ints, rng: Ints, rule: Rule, iterations: int) -> None:
+    local_search(solution, costs, rng, rule, iterations)
 
-    @property
-    def best_cost(self) -> int:
-        return figures(self.walk.board.best)[0]
+
+class DaySearch(LocalSearch):
+    """Tabu search and simulated annealing on working days, from the incumbent."""
+
+    def __init__(self, data: DayData, incumbent: Incumbent) -> None:
+        self.problem, self._data = data.problem, data
+        self.solution = new_days(data, incumbent.best.schedule, day_price_of(data, incumbent))
+        self.costs = zeros(2) + score_of(self.solution)
+
+    def run(self, rng: Ints, rule: Rule, iterations: int) -> None:
+        _search(self.solution, self.costs, rng, rule, iterations)
+
+    def plan_cost(self, which: int) -> int:
+        board = self.solution.board
+        return figures(board.best if which == BEST else board.nodes)[0]
 
     def return_to_best(self) -> None:
-        # The searches hold on to the arrays, so these are filled again rather than replaced.
-        board = self.walk.board
+        board = self.solution.board
         board.nodes[:] = board.saved[:] = board.best
         self.costs[CURRENT] = self.costs[BEST]
 
-    def report(
-        self, incumbent: Incumbent, found_by: str, iterations: int, temperature: float | None = None
-    ) -> None:
-        offer(self.work, incumbent, self.walk.board.best, found_by)
-        incumbent.count_iterations(iterations, figures(self.walk.board.nodes)[0], temperature)
+    def offer_best(self, incumbent: Incumbent, found_by: str) -> None:
+        offer(self._data, incumbent, self.solution.board.best, found_by)

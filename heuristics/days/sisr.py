@@ -5,13 +5,13 @@ session back where it costs least. One that fits nowhere stays absent, at a pric
 as long as it does, so the search can pass through plans that do not quite fit their days.
 """
 
-import math
 from typing import NamedTuple
 
 from hybridsched.core.arrays import Floats, Ints
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import leg
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
+from hybridsched.heuristics.common.acceptance import acceptance_threshold
 from hybridsched.heuristics.common.rng import random_below, uniform
 from hybridsched.heuristics.days.edits import is_placed, rejoin, take_out
 from hybridsched.heuristics.days.insertion import ANYWHERE, place
@@ -57,7 +57,7 @@ def rebuild(board: Board, pressure: Pressure, rng: Ints, moves: int) -> int:
     totals, best = board.nodes[TOTALS], board.best[TOTALS]
     for move in range(moves):
         allowed = _score(board, pressure.prices, pressure.rise)
-        allowed -= pressure.temperature * math.log(uniform(rng))
+        allowed += acceptance_threshold(pressure.temperature, uniform(rng))
         days, faults = totals[DAYS], totals[FAULTS]
         _ruin(board, rng)
         _recreate(board, rng)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner, kernel
+from hybridsched.heuristics.common.acceptance import acceptance_threshold
 from hybridsched.heuristics.common.rng import random_below, uniform
 from hybridsched.heuristics.design.graph import (
     NONE,
@@ -64,7 +65,7 @@ def anneal(
     for _ in range(moves):
         desk.counts[_CUT] = desk.counts[_SEATED] = 0
         change = _propose(ground, net, desk, focus[random_below(rng, len(focus))], temperature, rng)
-        allowance = -temperature * math.log(uniform(rng))
+        allowance = acceptance_threshold(temperature, uniform(rng))
         if desk.counts[_CUT] and change - _hope(net, desk) < allowance:
             change += _settle(ground, net, desk, trail, allowance - change)
             if change < allowance:

@@ -12,6 +12,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.design_problem import DesignProblem, Tree, ordered
+from hybridsched.heuristics.common.cooling import geometric
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.design.bracing import braces
 from hybridsched.heuristics.design.construction import grown, leapfrog
@@ -65,9 +66,9 @@ class Search:
         return completed(draft)
 
     def cool(self, draft: Draft, hot: float, fines: tuple[float, float], budget: Budget) -> None:
-        stages = zip(np.geomspace(hot, _COLD, _STAGES), np.geomspace(*fines, _STAGES), strict=True)
-        for stage, (temperature, fine) in enumerate(stages):
-            draft.net.fine[:] = fine
+        for stage in range(_STAGES):
+            temperature = geometric(hot, _COLD, stage / (_STAGES - 1))
+            draft.net.fine[:] = geometric(*fines, stage / (_STAGES - 1))
             moves, share = self._moves // (2 * _STAGES), budget.share(1 / (_STAGES - stage))
             self._anneal(draft, self._everywhere, temperature, moves, share)
             if stage % 4 == 1 and not budget.over:

@@ -14,10 +14,9 @@ from hybridsched.core.jit import inline, inner, kernel, section
 from hybridsched.core.legs import NOWHERE, Legs, leg
 from hybridsched.core.matching import Matcher, combine, match, matched, new_matcher
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.heuristics.common.local_search import BEST, CURRENT
 
 MAX_PIECES = 5
-# The slots of a search's scores.
-CURRENT, BEST = range(2)
 # The layers of Rota.grid, by position and lane: the station; the nearest positions at or before
 # and at or after this one where the lane is in use; the cost of the move here; room to rebuild.
 _STATION, _LATEST, _NEXT, _ARRIVAL, _SPARE = range(5)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints, copy, ints, zeros
 from hybridsched.core.jit import inline, kernel
-from hybridsched.heuristics.idle.routes import BEST, CURRENT, SESSION
+from hybridsched.heuristics.common.local_search import BEST, CURRENT
+from hybridsched.heuristics.idle.routes import SESSION
 from hybridsched.heuristics.published.neighbourhood import (
     Neighbourhood,
     Order,

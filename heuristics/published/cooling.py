@@ -7,8 +7,8 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, zeros
 from hybridsched.core.jit import inline, kernel
-from hybridsched.heuristics.common.rng import uniform
-from hybridsched.heuristics.idle.routes import BEST
+from hybridsched.heuristics.common.acceptance import is_accepted
+from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.published.neighbourhood import (
     Neighbourhood,
     Order,
@@ -40,11 +40,6 @@ def held_at(temperature: float) -> Cooling:
     return Cooling(np.full(2, float(temperature)), zeros(2))
 
 
-def temperature_accepting(mean_rise: float, acceptance: float) -> float:
-    """The temperature at which a move of the mean rise is accepted this often."""
-    return -mean_rise / math.log(acceptance)
-
-
 def chain_length(sessions: int) -> int:
     return max(1, sessions * (sessions - 1) // 4)
 
@@ -72,7 +67,7 @@ def run_chain(
 
 @inline
 def accepts(cooling: Cooling, rise: int, rng: Ints) -> bool:
-    accepted = rise <= 0 or rise < -cooling.temperatures[NOW] * math.log(uniform(rng))
+    accepted = is_accepted(rise, cooling.temperatures[NOW], rng)
     cooling.counts[UNCHANGED] = 0 if accepted and rise else cooling.counts[UNCHANGED] + 1
     return accepted
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.assignment import assign
-from hybridsched.heuristics.idle.routes import BEST
+from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.neighbourhood import new_neighbourhood

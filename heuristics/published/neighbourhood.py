@@ -12,9 +12,10 @@ from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import Changeovers, changeover, private_copy
 from hybridsched.core.jit import inline, inner, kernel
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.idle import routes as rota
 from hybridsched.heuristics.idle.moves import shift
-from hybridsched.heuristics.idle.routes import BEST, CURRENT, SESSION, Rota, append, begin, finish
+from hybridsched.heuristics.idle.routes import SESSION, Rota, append, begin, finish
 
 SWAP, SHIFT_LATER, SHIFT_EARLIER = range(3)
 

@@ -9,7 +9,8 @@ from hybridsched.core.arrays import HUGE, Ints, ints
 from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import Changeovers
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.heuristics.idle.routes import BEST, CURRENT, SESSION, jump
+from hybridsched.heuristics.common.local_search import BEST, CURRENT
+from hybridsched.heuristics.idle.routes import SESSION, jump
 from hybridsched.heuristics.published import neighbourhood
 from hybridsched.heuristics.published.candidate_list import Candidates, examine
 from hybridsched.heuristics.published.cooling import NOW, Cooling, run_chain

@@ -12,6 +12,7 @@ from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inner, kernel
 from hybridsched.core.timing import LOAD
+from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.days.interchange import Days, change_since_commit, interchange, two_opt
 from hybridsched.heuristics.days.search import day_price_of, new_days, offer, score_of
 from hybridsched.heuristics.days.solution import (
@@ -27,7 +28,6 @@ from hybridsched.heuristics.days.solution import (
     roll_back,
     save_best,
 )
-from hybridsched.heuristics.idle.routes import BEST, CURRENT
 from hybridsched.heuristics.published.cooling import NOW, UNCHANGED, Cooling, accepts, cool
 from hybridsched.heuristics.published.order_search import Context
 from hybridsched.heuristics.published.tabu_list import BOTH, LEVEL, NEW_BEST

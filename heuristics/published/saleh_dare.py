@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from hybridsched.heuristics.idle.routes import BEST
+from hybridsched.heuristics.common.cooling import temperature_for_rise
+from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.cooling import (
     FOUND,
@@ -11,7 +12,6 @@ from hybridsched.heuristics.published.cooling import (
     Cooling,
     chain_length,
     held_at,
-    temperature_accepting,
 )
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.neighbourhood import (
@@ -89,7 +89,7 @@ class GpsSa(Published):
         if len(rises) == 0:
             return 1.0
         return float(
-            rises.max() if by_largest else temperature_accepting(rises.mean(), self.acceptance)
+            rises.max() if by_largest else temperature_for_rise(rises.mean(), self.acceptance)
         )
 
 

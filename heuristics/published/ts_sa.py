@@ -1,10 +1,10 @@
 """Zhang, Shao, Rao and Qiu's tabu search, restarting from elites chosen by a Metropolis test."""
 
-import math
 from collections import Counter, deque
 from dataclasses import dataclass
 
 from hybridsched.core.arrays import ints
+from hybridsched.heuristics.common.acceptance import acceptance_threshold
 from hybridsched.heuristics.published.candidate_list import choice, new_candidates
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.neighbourhood import SWAP, new_neighbourhood, random_moves
@@ -45,8 +45,8 @@ class TsSa(Published):
                     place = int(random.integers(1, u))
                     move = ints([SWAP, place, place + 1])
                 search.step(random_moves(shifts, 1, random)[0] if move is None else move, tabu)
-                temperature = search.best_cost / divisor
-                if search.cost - search.best_cost < -temperature * math.log(1 - random.random()):
+                threshold = acceptance_threshold(search.best_cost / divisor, 1 - random.random())
+                if search.cost - search.best_cost < threshold:
                     elites.append(search.schedule())
             if not elites or context.left(total) <= 0:
                 break

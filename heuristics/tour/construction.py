@@ -6,12 +6,12 @@ from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import pair_costs, private_copy
 from hybridsched.core.jit import kernel
 from hybridsched.core.legs import leg_table
-from hybridsched.heuristics.common.acceptance import greedy_rule
-from hybridsched.heuristics.common.local_search import SearchData, wander
+from hybridsched.core.neighbours import SearchData
+from hybridsched.heuristics.common.local_search import Rule
 from hybridsched.heuristics.common.rng import random_below
-from hybridsched.heuristics.common.tabu_memory import NO_TABU
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.lin_kernighan import wake_all
+from hybridsched.heuristics.tour.search import search_tour
 from hybridsched.runtime.budget import Budget
 
 _SESSIONS_PER_SLICE = 64
@@ -27,11 +27,11 @@ def first_order(data: SearchData, budget: Budget) -> Ints:
 
 def descended(walk: tour.Tour, cycle: Ints, budget: Budget) -> Ints:
     """The order of sessions that chains of moves reach from a cycle."""
-    scores, heat = zeros(2) + tour.load(walk, tour.order_of(cycle)), greedy_rule()
+    costs, descent = zeros(2) + tour.load(walk, tour.order_of(cycle)), Rule()
     for start in range(0, len(cycle), _SESSIONS_PER_SLICE):
         if not budget.over:
             wake_all(walk.chains, cycle[start : start + _SESSIONS_PER_SLICE])
-            wander(walk, scores, zeros(1), heat, NO_TABU, 1)
+            search_tour(walk, costs, zeros(1), descent, 1)
     return tour.order_of(walk.best)
 
 

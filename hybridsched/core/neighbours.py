@@ -20,6 +20,14 @@ class Neighbours(NamedTuple):
     after: Ints  # The same for successors.
 
 
+class SearchData(NamedTuple):
+    """What all the searches for a plain order share."""
+
+    problem: Problem
+    costs: Changeovers
+    neighbours: Neighbours
+
+
 def nearest(problem: Problem, costs: Changeovers, count: int) -> Neighbours:
     """The sessions with the cheapest changeovers."""
     if len(costs.matrix) and problem.has_idle:

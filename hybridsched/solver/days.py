@@ -17,7 +17,7 @@ from hybridsched.core.presolve import require_connected, topological_order
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.days.conversion import laid_out, loaded, schedule_of
 from hybridsched.heuristics.days.savings import savings
-from hybridsched.heuristics.days.search import DayLocalSearch, Rebuilder, offer
+from hybridsched.heuristics.days.search import DaySearch, Rebuilder, offer
 from hybridsched.heuristics.days.solution import figures
 from hybridsched.heuristics.published.order_search import Context
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
@@ -68,9 +68,7 @@ def alone(search: Search, run: Run, budget: Budget) -> None:
 
     def walk() -> None:
         if run.incumbent.has_plan and not budget.over:
-            search(
-                DayLocalSearch.from_best(work, run.incumbent), run.incumbent, budget, run.new_rng()
-            )
+            search(DaySearch(work, run.incumbent), run.incumbent, budget, run.new_rng())
 
     def bound_then_walk() -> None:
         _bound(run, work, budget.share(0.3))

@@ -18,7 +18,7 @@ from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import laid_out, schedule_of
 from hybridsched.heuristics.days.savings import savings
-from hybridsched.heuristics.days.search import DayLocalSearch, Rebuilder
+from hybridsched.heuristics.days.search import DaySearch, Rebuilder
 from hybridsched.heuristics.tour.construction import random_cycle
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
@@ -151,9 +151,7 @@ def _exercise_day_starts_and_bounds() -> None:
     best_days(new_pricer(work, resource), work.cheapest / 1, 1)
     drive_table(work.timing, ints([0]), ints([0]))
     savings(work, _BRIEFLY)
-    tabu_search(
-        DayLocalSearch.from_best(work, run.incumbent), run.incumbent, _BRIEFLY, run.new_rng()
-    )
+    tabu_search(DaySearch(work, run.incumbent), run.incumbent, _BRIEFLY, run.new_rng())
 
 
 @functools.cache

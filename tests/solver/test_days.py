@@ -14,11 +14,11 @@ import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem
+from hybridsched.heuristics.common.local_search import CURRENT
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import schedule_of
-from hybridsched.heuristics.days.search import DayLocalSearch
-from hybridsched.heuristics.idle.routes import CURRENT
+from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.days import offer_order
@@ -145,14 +145,14 @@ def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
     offer_order(work, incumbent, np.arange(problem.sessions), "as listed")
     if not incumbent.has_plan:
         pytest.skip("this campaign has no obvious plan to walk from")
-    walker, rng = DayLocalSearch.from_best(work, incumbent), new_rng(seed, 0)
+    search, rng = DaySearch(work, incumbent), new_rng(seed, 0)
     for _ in range(8):
-        tabu_search(walker, incumbent, Budget(iterations=100), rng)
-        plan = problem.to_plan(schedule_of(problem, walker.walk.board.nodes))
+        tabu_search(search, incumbent, Budget(iterations=100), rng)
+        plan = problem.to_plan(schedule_of(problem, search.solution.board.nodes))
         verdict = hybridsched.check(campaign.network, plan, **campaign.options)
         assert not verdict.violations
-        days = walker.walk.day_price * (verdict.days or 0)
-        assert walker.scores[CURRENT] == round(verdict.cost / problem.step) + days
+        days = search.solution.day_price * (verdict.days or 0)
+        assert search.costs[CURRENT] == round(verdict.cost / problem.step) + days
 
 
 def test_a_walk_in_is_taken_on_arriving_and_on_leaving():

@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.neighbours import nearest
+from hybridsched.core.neighbours import SearchData, nearest
 from hybridsched.core.problem import Schedule
-from hybridsched.heuristics.common.local_search import SearchData
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads

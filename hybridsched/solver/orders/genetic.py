@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
-from hybridsched.heuristics.common.local_search import SearchData
+from hybridsched.core.neighbours import SearchData
 from hybridsched.heuristics.tour import chained_lk as tour
 from hybridsched.heuristics.tour.construction import descended, random_cycle
 from hybridsched.heuristics.tour.population import breed, new_nursery, new_population

@@ -3,8 +3,7 @@
 import time
 from functools import partial
 
-from hybridsched.core.neighbours import nearest, spatial_order
-from hybridsched.heuristics.common.local_search import SearchData
+from hybridsched.core.neighbours import SearchData, nearest, spatial_order
 from hybridsched.heuristics.published import order_search as published_search
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.order_search import Context

@@ -4,8 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 from hybridsched.core.arrays import Ints
+from hybridsched.core.neighbours import SearchData
+from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common.annealing import anneal
-from hybridsched.heuristics.common.local_search import LocalSearch, SearchData
+from hybridsched.heuristics.common.local_search import LocalSearch
+from hybridsched.heuristics.idle.search import IdleSearch
+from hybridsched.heuristics.tour.search import TourSearch
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads
@@ -21,11 +25,19 @@ _FRUITLESS_ROUNDS = 3
 _SLOW_TO_BREED = 5000
 
 
+def new_local_search(data: SearchData, start: Schedule) -> LocalSearch:
+    return (IdleSearch if data.problem.has_idle else TourSearch)(data, start)
+
+
 def walk(run: Run, data: SearchData, search: Search, budget: Budget) -> None:
     """One search on this thread, from the best plan so far."""
     if not budget.over:
-        walker = LocalSearch.start(data, run.incumbent.best.schedule)
-        search(walker, run.incumbent, budget, run.new_rng())
+        search(
+            new_local_search(data, run.incumbent.best.schedule),
+            run.incumbent,
+            budget,
+            run.new_rng(),
+        )
 
 
 class Improver:

@@ -40,7 +40,7 @@ def moved(order, kind, i, j):
 
 
 def test_the_papers_worked_numbers():
-    assert round(cooling.temperature_accepting(16.5, 0.92)) == 198
+    assert round(cooling.temperature_for_rise(16.5, 0.92)) == 198
     assert cooling.chain_length(71) == 1242
     assert round(relative_reduction(994, 933), 2) == 6.14
     assert round(saleh_dare.gain(976, 969), 2) == 0.72
