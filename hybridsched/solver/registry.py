@@ -14,7 +14,7 @@ from hybridsched.heuristics.published.route_search import MAX_SESSIONS
 from hybridsched.heuristics.published.saleh_dare import GpsSa, GpsTs, SaOpt
 from hybridsched.heuristics.published.ts_sa import TsSa
 from hybridsched.runtime.budget import Budget
-from hybridsched.solver import days
+from hybridsched.solver.days import methods as days
 from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 from hybridsched.survey.errors import InputError, require_choice

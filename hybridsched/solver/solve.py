@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
 from typing import Unpack, get_args
 
 from hybridsched.core.day_data import DayData
@@ -17,7 +16,8 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import Job, usable_cores
-from hybridsched.solver.days import note_listed, offer_order
+from hybridsched.solver.days.methods import note_listed, offer_order
+from hybridsched.solver.options import require_settings
 from hybridsched.solver.orders.distributed import auto_on_cluster
 from hybridsched.solver.registry import PUBLISHED, method_for
 from hybridsched.solver.reporting import GIVEN, Watch
@@ -34,7 +34,6 @@ from hybridsched.survey.rules import Objective, Rules
 from hybridsched.survey.timetable import timed
 
 DEFAULT_TIME_LIMIT = 30.0
-_MAX_THREADS = 256
 # Kept back from the time limit, for naming, checking and writing out the plan.
 _SECONDS_PER_OCCUPATION = 6e-6
 
@@ -168,19 +167,3 @@ def _start(request: Request, incumbent: Incumbent, plan: Plan, is_whole: bool) -
         incumbent.offer_order(given.order, reordered)
     else:
         offer_order(DayData(problem, with_matrices=False), incumbent, given.order, reordered)
-
-
-def require_settings(
-    time_limit: float | None, iterations: int | None, gap: float, seed: int, threads: int | None
-) -> None:
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}.")
-    if not 0 <= gap <= 1:
-        raise InputError(f"the gap must be a fraction from 0 to 1, such as 0.01, not {gap}.")
-    for name, value, least, most in (
-        ("iterations", iterations, 0, 2**62),
-        ("seed", seed, 0, 2**64),
-        ("threads", threads, 1, _MAX_THREADS),
-    ):
-        if value is not None and not (isinstance(value, Integral) and least <= value <= most):
-            raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}.")

@@ -12,8 +12,8 @@ from hybridsched.core.problem import Problem
 from hybridsched.heuristics.published.parameters import Value
 from hybridsched.runtime.executors import cluster_client, local_processes
 from hybridsched.runtime.threads import usable_cores
+from hybridsched.solver.options import require_settings
 from hybridsched.solver.registry import NAMES, PUBLISHED, method_for, settings_of, suits
-from hybridsched.solver.solve import require_settings
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.studies.comparison import Comparison, Entry, relative_deviation, relative_reduction
 from hybridsched.studies.journal import Journal

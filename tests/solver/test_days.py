@@ -21,7 +21,7 @@ from hybridsched.heuristics.days.conversion import schedule_of
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.solver.days import offer_order
+from hybridsched.solver.days.methods import offer_order
 from hybridsched.survey.rules import Rules
 from tests.oracles.days import Campaign
 

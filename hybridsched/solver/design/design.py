@@ -22,7 +22,8 @@ from hybridsched.solver.design import request as posing
 from hybridsched.solver.design.assess import assess
 from hybridsched.solver.design.methods import METHODS, Choice
 from hybridsched.solver.design.warm_up import compile_design_kernels
-from hybridsched.solver.solve import DEFAULT_TIME_LIMIT, require_settings
+from hybridsched.solver.options import require_settings
+from hybridsched.solver.solve import DEFAULT_TIME_LIMIT
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, quoted_list, require_choice, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS

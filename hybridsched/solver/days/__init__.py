@@ -1,0 +1,1 @@
+"""Methods for working days, ordering rules, and plans that are under way."""
