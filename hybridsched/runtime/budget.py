@@ -1,4 +1,4 @@
-"""How long a phase may run: by the clock, by work, or until the whole run is stopped."""
+"""How long a phase of a run may last: until a deadline, a number of iterations, or a stop."""
 
 import math
 import threading
@@ -9,18 +9,20 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 
-class _Following(threading.Event):
-    def __init__(self, leader: threading.Event) -> None:
+class _ChildEvent(threading.Event):
+    """An event that also counts as set when its parent is."""
+
+    def __init__(self, parent: threading.Event) -> None:
         super().__init__()
-        self._leader = leader
+        self._parent = parent
 
     def is_set(self) -> bool:
-        return super().is_set() or self._leader.is_set()
+        return super().is_set() or self._parent.is_set()
 
 
 @dataclass(frozen=True)
 class Budget:
-    """With `iterations`, phases count their work, and the deadline is only a last resort."""
+    """With `iterations`, phases count their work instead of their time, so a run can repeat."""
 
     deadline: float = math.inf  # On the clock of time.monotonic.
     iterations: int | None = None
@@ -35,14 +37,14 @@ class Budget:
         return self.seconds_left == 0
 
     def share(self, fraction: float) -> Self:
-        """A budget for one phase: this fraction of what is left."""
+        """A budget for one phase, with this fraction of the iterations or of the time left."""
         if self.iterations is not None:
             return replace(self, iterations=math.ceil(fraction * self.iterations))
         return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
 
     def child(self) -> Self:
-        """For a side task: it stops when this budget does, and can stop without stopping it."""
-        return replace(self, stop=_Following(self.stop))
+        """A budget that stops when this one does, and that can also be stopped on its own."""
+        return replace(self, stop=_ChildEvent(self.stop))
 
     def at_most(self, iterations: int) -> Self:
         if self.iterations is not None:
@@ -50,7 +52,7 @@ class Budget:
         return replace(self, iterations=iterations)
 
     def steps(self, iterations_per_step: float, least: int = 1) -> float:
-        """How many of a phase's own steps the iterations are worth; infinite without a count."""
+        """The limit in a phase's own steps, such as nodes. It is infinite without `iterations`."""
         if self.iterations is None:
             return math.inf
         return max(least, int(self.iterations / iterations_per_step))
@@ -58,10 +60,10 @@ class Budget:
     @contextmanager
     def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
         """Inside the block, call `interrupt` once the run is stopped or well past its deadline."""
-        left = threading.Event()
+        finished = threading.Event()
 
         def watch() -> None:
-            while not left.wait(0.05):
+            while not finished.wait(0.05):
                 if self.stop.is_set() or time.monotonic() > self.deadline + 0.2:
                     interrupt()
 
@@ -70,5 +72,5 @@ class Budget:
         try:
             yield
         finally:
-            left.set()
+            finished.set()
             watcher.join()

@@ -1,23 +1,70 @@
-"""Tells the user why the first run is slow."""
+"""Warm-up: compiles kernels, or loads them from the cache, before a run's clock starts.
 
+Each kind of problem has warm-up functions, which solve a tiny synthetic instance.
+"""
+
+import contextlib
 import logging
+import pkgutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from numba.core import event
 
+from hybridsched.runtime.threads import usable_cores
+
+WarmUp = Callable[[], object]
 _NOTICE = "Compiling the search kernels. This happens once, and can take a minute or two."
+_done: set[WarmUp] = set()
 
 
-class Notice(event.Listener):  # type: ignore[misc]
-    """Listens for "numba:compile", and speaks the first time."""
+class _Listener(event.Listener):  # type: ignore[misc]
+    """At the first compilation, tells the user and starts a second process on some warm-ups."""
 
-    def __init__(self) -> None:
-        self.began = False
+    def __init__(self, shared: Sequence[WarmUp]) -> None:
+        self.shared = [f"{warm_up.__module__}:{warm_up.__name__}" for warm_up in shared]
+        self.process: subprocess.Popen[bytes] | None = None
+        self.has_compiled = False
 
     def on_start(self, _: Any) -> None:
-        if not self.began:
-            logging.getLogger("hybridsched").warning(_NOTICE)
-        self.began = True
+        if self.has_compiled:
+            return
+        self.has_compiled = True
+        logging.getLogger("hybridsched").warning(_NOTICE)
+        if self.shared and usable_cores() > 1:
+            command, null = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+            with contextlib.suppress(OSError):
+                self.process = subprocess.Popen(
+                    [*command, *self.shared], stdin=null, stdout=null, stderr=null
+                )
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+def warm_up(first: Sequence[WarmUp], second: Sequence[WarmUp] = ()) -> float:
+    """Run each warm-up that has not run yet. Returns the seconds spent, or 0 if all was cached.
+
+    While this process compiles `first`, another puts `second` into the cache on disk.
+    """
+    began = time.monotonic()
+    first, second = ([one for one in group if one not in _done] for group in (first, second))
+    listener = _Listener(second)
+    with event.install_listener("numba:compile", listener):
+        for function in first:
+            function()
+        listener.shared = []
+        if listener.process is not None:
+            listener.process.wait()
+        for function in second:
+            function()
+    _done.update(first, second)
+    return time.monotonic() - began if listener.has_compiled else 0.0
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        pkgutil.resolve_name(name)()

@@ -24,21 +24,21 @@ def require_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a draft to write, which takes the place of `path` only if the block succeeds."""
+    """Yields a temporary file to write, which replaces `path` only if the block succeeds."""
     require_writable(path)
     target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
+    temporary = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
     try:
-        yield draft
+        yield temporary
         if target.exists():
-            shutil.copymode(target, draft)
-        with draft.open("r+b") as file:
+            shutil.copymode(target, temporary)
+        with temporary.open("r+b") as file:
             os.fsync(file.fileno())
-        draft.replace(target)
+        temporary.replace(target)
     except OSError as error:
         raise error_at(str(path), f"cannot be written: {os_reason(error)}.") from None
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def spare_copy(path: Path) -> Path:

@@ -10,7 +10,7 @@ _SLICE_SECONDS = 0.02
 
 
 class Pacer:
-    """How work is sliced never changes its result, so a counted run stays repeatable."""
+    """How work is sliced never changes its result, so a run with `iterations` can repeat."""
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
@@ -24,7 +24,7 @@ class Pacer:
 
     @property
     def left(self) -> float:
-        """The iterations that remain: counted, or else estimated from the pace so far."""
+        """The iterations that remain: counted, or else estimated from the speed so far."""
         if self._budget.iterations is not None:
             return self._budget.iterations - self.done
         if self.done == 0:
@@ -43,6 +43,6 @@ class Pacer:
             self.done += count if done is None else done
             if done is not None and done < count:
                 break
-            pace = count / (time.monotonic() - began + 1e-9)
-            self._slice = max(1, min(16 * self._slice, int(pace * _SLICE_SECONDS)))
+            speed = count / (time.monotonic() - began + 1e-9)
+            self._slice = max(1, min(16 * self._slice, int(speed * _SLICE_SECONDS)))
         return self.done - start

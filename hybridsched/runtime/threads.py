@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 
 class Job(threading.Thread):
-    """A thread that keeps its exception, and never holds up the end of the program."""
+    """A daemon thread that starts at once, and keeps any exception for its caller."""
 
     def __init__(self, task: Callable[[], object]) -> None:
         super().__init__(daemon=True, name="hybridsched")

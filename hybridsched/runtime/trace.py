@@ -1,4 +1,4 @@
-"""A search's course over time, thinned as it grows so that a long run stays small."""
+"""A run's costs and bound over time, thinned as it grows so that a long run's trace is small."""
 
 from hybridsched.survey.result import Sample
 
@@ -19,7 +19,7 @@ class Trace:
             self._kept.append(self._latest.pop())
         self._seen += 1
         if len(self._kept) > _MAX_SAMPLES:
-            # Early samples are spared: most happens then, and plots have a logarithmic axis.
+            # Early samples are all kept, because plots have a logarithmic time axis.
             self._kept[_MAX_SAMPLES // 6 :] = self._kept[_MAX_SAMPLES // 6 :: 2]
             self._stride *= 2
 

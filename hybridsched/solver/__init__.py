@@ -1,1 +1,1 @@
-"""The only place where models and heuristics meet. Private: import from `hybridsched`."""
+"""`solve`, `replan` and `design`: the only place where models and heuristics meet. Private."""

@@ -192,7 +192,6 @@ def _finished(network: Network, rules: Rules, past: Past) -> Result:
         search={},
         _network=network,
         _rules=rules,
-        _course=(),
         _trace=(),
     )
 

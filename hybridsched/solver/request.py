@@ -1,23 +1,24 @@
-"""A request as a problem for the solvers, and their schedules as whole plans again."""
+"""What the user asked for, as a Problem for the solvers, and their schedules as plans again."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.survey.checker import changeover_costs, total
+from hybridsched.survey.checker import changeover_costs, judge, total
+from hybridsched.survey.errors import InputError
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import DONE, Plan
+from hybridsched.survey.plan import DONE, Plan, Step
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.timetable import timed
 
 
 @dataclass(frozen=True)
 class Past:
-    """What a re-planned campaign has behind it, and how it goes on."""
+    """The part of a campaign that `replan` must not change, and where the rest begins."""
 
-    plan: Plan  # The steps that stay as they are.
-    receivers: tuple[str, ...]  # Those that the earlier plan had and still has.
+    plan: Plan  # The steps that were done, and failed ones that left a receiver in place.
+    receivers: tuple[str, ...]  # The earlier plan's receivers, without those that were dropped.
     next_day: int
 
 
@@ -37,12 +38,12 @@ class Request:
         taken = {*plan.receivers, *plan.dropped_receivers, *self.past.receivers}
         spares = (name for number in count(1) if (name := f"R{number}") not in taken)
         names = [*self.past.receivers, *(next(spares) for _ in range(rules.receivers - len(taken)))]
-        standing = dict.fromkeys(names, rules.base)
+        locations = dict.fromkeys(names, rules.base)
         for step in plan.steps if rules.day is None or rules.base is None else ():
-            standing |= {r: station for r, station in step.receivers.items() if r in standing}
+            locations |= {r: station for r, station in step.receivers.items() if r in locations}
         done = {step.session for step in plan.steps if step.status == DONE}
         rest = [session for session in self.network.sessions if session.name not in done]
-        return Problem.of(self.network._with(rest), rules, standing)
+        return Problem.of(self.network._with(rest), rules, locations)
 
     @cached_property
     def spent(self) -> float:
@@ -63,3 +64,18 @@ class Request:
         return timed(
             replace(self.past.plan, steps=[*self.past.plan.steps, *rest.steps]), self.rules
         )
+
+    def checked_start(self, plan: Plan) -> Plan | None:
+        """A plan to start from, as it could be returned; or None if it is not yet in days."""
+        if plan.dropped_stations or plan.dropped_receivers:
+            raise InputError(
+                "the plan to start from has dropped stations or receivers; use `replan`."
+            )
+        lacks_days = self.rules.day is not None and plan._days == 0
+        rules = replace(self.rules, day=None) if lacks_days else self.rules
+        plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
+        if broken := judge(self.network, plan, rules).violations:
+            raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
+        if self.rules.day is None:
+            return Plan([Step(step.session, step.receivers) for step in plan.steps])
+        return None if lacks_days else timed(plan, rules)

@@ -1,4 +1,4 @@
-"""One run's shared state, and its threads."""
+"""What a method of `solve` is given: the problem, the incumbent and the user's search options."""
 
 import copy
 from dataclasses import dataclass, field
@@ -22,19 +22,19 @@ class Run:
     threads: int = 1
     seed: int = 0
     has_start: bool = False  # Whether the user gave a plan to start from.
-    bounded: bool = True  # A comparison bounds each network once, not in every run.
-    tree: Tree | None = None  # Once the proof has begun to branch, other threads can help.
-    _branches: "count[int]" = field(default_factory=count)
+    bounded: bool = True  # False in a comparison, which bounds each network only once.
+    tree: Tree | None = None  # Set once branch and cut has begun, so that other threads can join.
+    _streams: "count[int]" = field(default_factory=count)
 
     @cached_property
     def costs(self) -> Changeovers:
         return new_changeovers(self.problem)
 
     def bounds_only(self) -> "Run":
-        """The same run, but with a record that keeps the plans offered to it to itself."""
+        """The same run, except that only its bounds reach this run's incumbent."""
         other = copy.copy(self)
         other.incumbent = BoundsOnly(self.incumbent)
         return other
 
     def new_rng(self) -> Ints:
-        return new_rng(self.seed, next(self._branches))
+        return new_rng(self.seed, next(self._streams))

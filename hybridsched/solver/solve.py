@@ -1,41 +1,40 @@
-"""`solve`: checks the request, and runs the method within its time."""
+"""`solve`: checks the request, runs the chosen method under a supervisor, and checks the plan."""
 
 import contextlib
-import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
-from typing import Unpack, get_args
+from typing import Unpack
 
 from hybridsched.core.day_data import DayData
 from hybridsched.core.presolve import require_feasible
+from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.runtime.threads import Job, usable_cores
+from hybridsched.runtime.supervisor import Supervisor
+from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.days.methods import note_listed, offer_order
-from hybridsched.solver.options import require_settings
+from hybridsched.solver.options import deadline, require_settings
 from hybridsched.solver.orders.distributed import auto_on_cluster
 from hybridsched.solver.registry import PUBLISHED, method_for
-from hybridsched.solver.reporting import GIVEN, Watch
+from hybridsched.solver.reporting import GIVEN, Reporter
 from hybridsched.solver.request import Past, Request
 from hybridsched.solver.run import Run
 from hybridsched.solver.warm_up import compile_kernels
-from hybridsched.survey.checker import judge
 from hybridsched.survey.days import DayOptions
-from hybridsched.survey.errors import InputError, require_choice
+from hybridsched.survey.errors import InputError
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Progress, Result
 from hybridsched.survey.rules import Objective, Rules
-from hybridsched.survey.timetable import timed
 
-DEFAULT_TIME_LIMIT = 30.0
-# Kept back from the time limit, for naming, checking and writing out the plan.
+# The time kept back from the limit for converting, checking and writing the plan.
 _SECONDS_PER_OCCUPATION = 6e-6
+# How long a method may take to notice a stop before its best plan is taken without it.
+_GRACE_SECONDS = 0.3
 
 
 def solve(
@@ -63,12 +62,11 @@ def solve(
 ) -> Result:
     """Order a network's sessions and route its receivers.
 
-    Raises InputError on a bad request, and NoPlanError if no plan keeps the rules or none is found.
-
     Args:
+        network: What `read`, `generate` or `design` gave, or a Network made in code.
         method: "auto", "exact", "tabu", "anneal", or a published method such as "gps-ts".
         parameters: A published method's settings by name, as `hybridsched methods` lists them.
-        solver: "cpsat", "highs" or "cbc" to close the gap; by default, our own branch and cut.
+        solver: "cpsat", "highs" or "cbc" to close the gap; by default, the built-in branch and cut.
         receivers: How many there are; by default, as many as the largest session needs.
         objective: "travel" sums all moves; "elapsed" sums the longest move of each changeover;
             "days", the default with a working day, takes the fewest days and then the least travel.
@@ -82,88 +80,73 @@ def solve(
         cluster: The address of a Dask scheduler, whose workers then search too.
         progress: Called in the caller's thread, about ten times a second and at the end.
         stop: Set it from any thread to get the best plan so far, as Ctrl-C does.
-        days: `day="08:00-17:00"` plans working days, with `session_minutes`, `session_rule`,
+        **days: `day="08:00-17:00"` plans working days, with `session_minutes`, `session_rule`,
             `setup_minutes`, `speed`, `start` and `weekdays`.
+
+    Raises:
+        InputError: The request is not valid.
+        NoPlanError: No plan keeps the rules, or none was found in time.
     """
     called = time.monotonic()
     request = Request(network, Rules.of(network, receivers, objective, base, **days), _past)
     problem = request.problem
-    recipe = method_for(method, parameters or {}, problem)
-    require_choice("solver", solver or "cpsat", get_args(SolverName))
-    require_settings(time_limit, iterations, gap, seed, threads)
-    if cluster is not None and method != "auto":
-        raise InputError(f"a cluster serves the method auto, not {method}; `compare` can use one.")
-    if cluster is not None and not problem.is_plain:
-        raise InputError(
-            "a cluster cannot search with days or ordering rules; `compare` can use one."
-        )
-    given = None if start_from is None else _checked_start(request, start_from)
-    if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
+    run_method = method_for(method, parameters or {}, problem)
+    require_settings(time_limit, iterations, gap, seed, threads, solver)
+    if cluster is not None:
+        _require_suited_to_cluster(method, problem)
+    given = None if start_from is None else request.checked_start(start_from)
     require_feasible(problem, request.rules.day)
-    watch = Watch(request, called, stop or threading.Event())
+    supervisor, reporter = Supervisor(stop), Reporter(request, called)
 
-    def work() -> None:
+    def search() -> None:
         loading = time.monotonic()
         compiling = compile_kernels(published=method in PUBLISHED, days=not problem.is_plain)
         if solver is not None:
-            new_solver(solver)
-        now = time.monotonic()
-        watch.began += now - loading
-        deadline = (_began or called) + compiling + time_limit
-        deadline -= _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
-        # Starting Python can use up a very short limit. Some search is worth the overrun.
-        watch.deadline = max(deadline, now + min(time_limit, 0.2))
-        incumbent = Incumbent(problem, watch.halt, gap)
+            new_solver(solver)  # This imports the back end.
+        reporter.began += time.monotonic() - loading
+        reserve = _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
+        end = deadline(time_limit, iterations, (_began or called) + compiling - reserve, least=0.2)
+        incumbent = Incumbent(problem, supervisor.halt, gap)
         if not problem.is_plain:
             note_listed(problem, incumbent)
         if start_from is not None:
-            _start(request, incumbent, start_from, is_whole=given is not None)
+            _offer_start(problem, incumbent, start_from, is_complete=given is not None)
             if method not in PUBLISHED and incumbent.listed is not None:
                 incumbent.offer(incumbent.listed.schedule, incumbent.listed.found_by)
-        watch.incumbent = incumbent
-        budget = Budget(watch.deadline, iterations, watch.halt)
+        reporter.incumbent = incumbent
+        supervisor.enforce(budget := Budget(end, iterations, supervisor.halt))
         if not budget.over:
-            has_start = start_from is not None
-            recipe(
-                Run(
-                    problem, incumbent, solver, threads or usable_cores(), seed, has_start, _bounded
-                ),
-                budget,
-            )
+            workers, has_start = threads or usable_cores(), start_from is not None
+            run_method(Run(problem, incumbent, solver, workers, seed, has_start, _bounded), budget)
+
+    def report() -> None:
+        if (now := reporter.progress()) and progress is not None:
+            progress(now)
 
     with contextlib.ExitStack() as stack:
         if cluster is not None:
-            recipe = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
-        watch.supervise(Job(work), progress)
-    result = watch.result(given)
+            run_method = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
+        supervisor.run(search, report, _GRACE_SECONDS)
+    result = reporter.result(given, supervisor.interrupted)
     if progress is not None:
         progress(Progress(result.cost, result.lower_bound, result.seconds, result.days))
     return result
 
 
-def _checked_start(request: Request, plan: Plan) -> Plan | None:
-    """The plan as one that could be the result; or None if it has yet to be split into days."""
-    if plan.dropped_stations or plan.dropped_receivers:
-        raise InputError("the plan to start from has dropped stations or receivers; use `replan`.")
-    rules = request.rules
-    is_order = rules.day is not None and plan._days == 0
-    plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
-    if broken := judge(
-        request.network, plan, replace(rules, day=None) if is_order else rules
-    ).violations:
-        raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
-    if rules.day is None:
-        return Plan([Step(step.session, step.receivers) for step in plan.steps])
-    return None if is_order else timed(plan, rules)
+def _require_suited_to_cluster(method: str, problem: Problem) -> None:
+    hint = "`compare` can use one."
+    if method != "auto":
+        raise InputError(f"a cluster serves the method auto, not {method}; {hint}")
+    if not problem.is_plain:
+        raise InputError(f"a cluster cannot search with days or ordering rules; {hint}")
 
 
-def _start(request: Request, incumbent: Incumbent, plan: Plan, is_whole: bool) -> None:
-    problem, reordered = request.problem, "the order started from"
-    given = problem.from_plan(plan)
-    if is_whole:
+def _offer_start(problem: Problem, incumbent: Incumbent, plan: Plan, is_complete: bool) -> None:
+    """Offer the user's plan as it is, if it is complete, and its order with new receivers."""
+    given, found_by = problem.from_plan(plan), "the order started from"
+    if is_complete:
         incumbent.start_from(given, GIVEN)
     if problem.is_plain:
-        incumbent.offer_order(given.order, reordered)
+        incumbent.offer_order(given.order, found_by)
     else:
-        offer_order(DayData(problem, with_matrices=False), incumbent, given.order, reordered)
+        offer_order(DayData(problem, with_matrices=False), incumbent, given.order, found_by)

@@ -67,7 +67,7 @@ def compare(
         progress: Called with the number of runs finished, and the number in all.
     """
     variants = _variants or variants_of(methods, grid or {})
-    require_settings(time_limit, iterations, gap=0, seed=0, threads=workers)
+    require_settings(time_limit, iterations, threads=workers)
     if not 1 <= len(networks) * len(variants) * seeds <= _MAX_RUNS:
         raise InputError(f"networks × methods × seeds must make from 1 to {_MAX_RUNS:,} runs.")
     if time_limit is None and iterations is None:

@@ -45,4 +45,5 @@ def perform(trial: Trial) -> Outcome:
         raise KeyboardInterrupt
     figures = {key: getattr(result, key) for key in ("cost", "lower_bound", "seconds")}
     search = dict(result.search) | ({"days": result.days} if result.days else {})
-    return {**figures, "search": search, "trace": [*map(list, result._trace)]}
+    trace = [list(sample) for sample in result._trace if sample.current is not None]
+    return {**figures, "search": search, "trace": trace}

@@ -11,11 +11,11 @@ from hybridsched.survey.timetable import dated
 
 
 class Sample(NamedTuple):
-    """Costs and the temperature are in the network's unit."""
+    """One point of a run's trace. `current` is None where it records a new best plan or bound."""
 
     iteration: int
     seconds: float
-    current: float
+    current: float | None
     best: float
     bound: float
     temperature: float | None
@@ -68,7 +68,6 @@ class Result:
     search: Mapping[str, float] = field(repr=False)
     _network: Network = field(repr=False, compare=False)
     _rules: Rules = field(repr=False, compare=False)
-    _course: tuple[Progress, ...] = field(repr=False)
     _trace: tuple[Sample, ...] = field(repr=False)
 
     @property

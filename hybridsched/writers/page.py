@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -107,7 +108,9 @@ def _chart(result: Result) -> dict[str, Any]:
     """The best cost and the bound over time, in the picture's coordinates."""
     from matplotlib.ticker import MaxNLocator
 
-    course = [*result._course, Progress(result.cost, result.lower_bound, result.seconds)]
+    steps = groupby(result._trace, key=lambda sample: (sample.best, sample.bound))
+    course = [Progress(*figures, next(samples).seconds) for figures, samples in steps]
+    course.append(Progress(result.cost, result.lower_bound, result.seconds))
     # The listed order often costs many times more, and would flatten the rest of the chart.
     near = [now for now in course if now.cost <= 1.5 * result.cost]
     spread = max(max(now.cost for now in near) - result.lower_bound, 0.02 * result.cost, 1e-6)

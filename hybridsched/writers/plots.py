@@ -117,7 +117,7 @@ def _costs(panel: Axes, row: list[_Series], axis: str, title: str) -> None:
         least = 0.5 if axis == "iteration" else 1e-4
         along = np.maximum([0, *(getattr(sample, axis) for sample in series.trace), end], least)
         best = [run["start_cost"], *(sample.best for sample in series.trace), run["cost"]]
-        current = [sample.current for sample in series.trace]
+        current = np.array([sample.current for sample in series.trace])
         panel.plot(along[1:-1], current, color=series.colour, alpha=0.3, linewidth=0.6)
         panel.step(along, best, where="post", color=series.colour, linewidth=1.3)
     _logarithmic(panel, "x")

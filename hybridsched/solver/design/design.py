@@ -1,14 +1,13 @@
 """`design`: checks the request, has the sessions chosen in time, and names them."""
 
 import itertools
-import math
 import re
 import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
-from typing import cast, get_args
+from typing import cast
 
 import numpy as np
 
@@ -17,13 +16,13 @@ from hybridsched.heuristics.design.construction import tour
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.readers.standard_toml import StandardLike, read_standard
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.threads import Job, usable_cores
+from hybridsched.runtime.supervisor import Supervisor
+from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.design import request as posing
 from hybridsched.solver.design.assess import assess
 from hybridsched.solver.design.methods import METHODS, Choice
 from hybridsched.solver.design.warm_up import compile_design_kernels
-from hybridsched.solver.options import require_settings
-from hybridsched.solver.solve import DEFAULT_TIME_LIMIT
+from hybridsched.solver.options import deadline, require_settings
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, quoted_list, require_choice, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
@@ -68,10 +67,9 @@ def design(
         threads: By default, one for each core.
         stop: Set it from any thread to get a valid design at once, as Ctrl-C does.
     """
-    called, stop = time.monotonic(), stop or threading.Event()
+    called, supervisor = time.monotonic(), Supervisor(stop)
     require_choice("method", method, METHODS)
-    require_choice("solver", solver or "cpsat", get_args(SolverName))
-    require_settings(time_limit, iterations, 0, seed, threads)
+    require_settings(time_limit, iterations, 0, seed, threads, solver)
     applied, marks = read_standard(standard), posing.with_control(stations, control)
     lines = posing.taking_part(marks, keep, applied)
     if keep:  # Their faults, such as a repeated name, are told before the search.
@@ -85,14 +83,15 @@ def design(
         raise InputError(f"this takes {choice.bound:,} sessions; the limit is {MAX_SESSIONS:,}.")
 
     compiling = compile_design_kernels()
-    if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT if iterations is None else math.inf
-    deadline = (_began or called) + compiling + time_limit - _SECONDS_PER_STATION * len(marks)
-    # Starting Python can use up a short limit. The first moves save more time than they take.
-    least = min(time_limit, 0.2 + _SECONDS_PER_STATION * len(marks) / 2)
-    budget = Budget(max(deadline, time.monotonic() + least), iterations, stop)
-    job = Job(lambda: choice.run(method, budget))
-    _wait(job, stop, lambda: _progress(choice.sessions, choice.bound))
+    reserve = _SECONDS_PER_STATION * len(marks)
+    end = deadline(
+        time_limit, iterations, (_began or called) + compiling - reserve, 0.2 + reserve / 2
+    )
+    supervisor.run(
+        lambda: choice.run(method, Budget(end, iterations, supervisor.halt)),
+        lambda: _progress(choice.sessions, choice.bound),
+        grace=None,  # Until its search has ended, a design is not complete.
+    )
 
     tied = {
         s.name: posing.with_baselines(s, t, brief) for s, t in zip(kept, choice.trees, strict=False)
@@ -112,7 +111,7 @@ def design(
         choice.bound_by,
         choice.candidate_bound if choice.candidate_bound > choice.bound else None,
         time.monotonic() - called - compiling,
-        stop.is_set(),
+        supervisor.interrupted,
     )
 
 
@@ -137,17 +136,6 @@ def _warn_of_skipped(new: Sequence[Session], standard: Standard) -> None:
     if visited := sorted({s for session in new for s in session.stations} & {*standard.skip}):
         cause = "a kept session or a required baseline has each, so the rules hold for it."
         warn(f"new sessions occupy the skipped {quoted_list(visited)}", cause)
-
-
-def _wait(job: Job, stop: threading.Event, report: Callable[[], object]) -> None:
-    try:
-        while not job.done.wait(0.1):
-            report()
-    except KeyboardInterrupt:
-        stop.set()
-        job.done.wait()
-    if job.error is not None:
-        raise job.error
 
 
 def _named(trees: Sequence[Tree], brief: DesignProblem, taken: set[str]) -> list[Session]:

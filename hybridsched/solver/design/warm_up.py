@@ -1,31 +1,23 @@
-"""Compiles or loads a design's kernels before the clock starts, on four made-up stations."""
-
-import functools
-import time
+"""Compiles or loads the kernels of `design` and `assess`, on four synthetic stations."""
 
 import numpy as np
-from numba.core import event
 
 from hybridsched.core.arrays import ints
 from hybridsched.core.design_problem import DesignProblem
 from hybridsched.core.preanalysis import forecast
 from hybridsched.heuristics.design.search import Search
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.compiling import Notice
+from hybridsched.runtime.compiling import warm_up
 from hybridsched.survey.standard import Standard
 from hybridsched.survey.travel import PlaneDistances
 
 
 def compile_design_kernels() -> float:
-    """Returns the seconds spent compiling, which is none when every kernel was in the cache."""
-    began, notice = time.monotonic(), Notice()
-    with event.install_listener("numba:compile", notice):
-        _exercise()
-    return time.monotonic() - began if notice.began else 0.0
+    """Returns the seconds spent compiling, which is 0 if every kernel was in the cache."""
+    return warm_up([_search_and_forecast])
 
 
-@functools.cache
-def _exercise() -> None:
+def _search_and_forecast() -> None:
     brief = DesignProblem(
         PlaneDistances("abcd", [(0, 0), (0, 1), (1, 0), (1, 1)], ""), Standard(), 3
     )

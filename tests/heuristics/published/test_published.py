@@ -23,6 +23,10 @@ from tests.oracles.orders import Case, case
 SEYCHELLES = hybridsched.read("synthetic-seychelles")
 
 
+def currents(result):
+    return [sample.current for sample in result._trace if sample.current is not None]
+
+
 def search_on(given):
     incumbent, costs = given.incumbent(), new_changeovers(given.problem)
     context = Context("test", given.problem, costs, incumbent, Budget(), new_rng(0))
@@ -90,7 +94,7 @@ def test_gps_ts_follows_a_slow_twin_step_by_step(seed):
         course.append(cost(order))
     settings = {"candidates": 4, "tenure": 5, "iterations": 30}
     result = solve(given.network, method="gps-ts", parameters=settings)
-    assert [sample.current for sample in result._trace] == course
+    assert currents(result) == course
 
 
 def test_the_list_has_recency_above_the_diagonal_and_frequency_below():
@@ -143,7 +147,7 @@ def test_gps_sa_cools_geometrically_until_ten_chains_change_nothing():
     result, course = temperatures("gps-sa", temperature=198)
     assert course == pytest.approx(198 * 0.85 ** np.arange(len(course)))
     assert result.search["iterations"] == 1242 * len(course)
-    assert len({sample.current for sample in result._trace[-11:]}) == 1
+    assert len(set(currents(result)[-11:])) == 1
 
 
 def test_lundy_and_mees_reach_the_final_temperature_in_alpha_moves():

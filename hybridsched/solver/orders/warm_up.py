@@ -1,0 +1,64 @@
+"""Warm-ups for plain orders: each runs some kernels on a network of three sessions."""
+
+import threading
+
+from hybridsched.core.arrays import ints
+from hybridsched.core.neighbours import nearest
+from hybridsched.core.problem import Problem
+from hybridsched.heuristics.common.tabu_search import tabu_search
+from hybridsched.heuristics.tour.construction import random_cycle
+from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
+from hybridsched.models.idle import cover
+from hybridsched.models.tour import mincut
+from hybridsched.models.tour.one_trees import OneTrees
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Incumbent
+from hybridsched.solver.orders.methods import start
+from hybridsched.solver.orders.search import walk
+from hybridsched.solver.registry import method_for
+from hybridsched.solver.run import Run
+from hybridsched.survey.network import Network, Session
+from hybridsched.survey.rules import Rules
+from hybridsched.survey.travel import TravelTable
+
+BRIEFLY = Budget(iterations=2)
+
+
+def tiny_run(receivers: int, days: bool = False) -> Run:
+    names = "abcd"
+    table = TravelTable(names, [[abs(i - j) for j in range(4)] for i in range(4)], "minutes")
+    network = Network([Session(a + b, [a, b]) for a, b in ("ab", "cd", "ac")], travel=table)
+    rules = Rules.of(network, receivers)
+    if days:
+        rules = Rules.of(network, receivers, None, "a", day="08:00-09:00", session_minutes=20)
+    problem = Problem.of(network, rules)
+    return Run(problem, Incumbent(problem, threading.Event()), bounded=False)
+
+
+def local_searches() -> None:
+    for run in (tiny_run(2), tiny_run(3)):
+        walk(run, start(run, BRIEFLY), tabu_search, BRIEFLY)
+
+
+def crossover() -> None:
+    run, cycle = tiny_run(2), ints([0, 1, 2, 3])
+    near, rng = nearest(run.problem, run.costs, 2).after, run.new_rng()
+    tours = new_population(run.costs, [cycle, random_cycle(near, cycle, rng)])
+    breed(tours, new_nursery(run.costs, near, True, rng), ints([0, 1]))
+
+
+def bounds() -> None:
+    run, none = tiny_run(2), ints([])
+    order = run.incumbent.best.schedule.order
+    OneTrees(run.problem, run.costs, order[:, None], order).certify(run.incumbent, BRIEFLY)
+    run = tiny_run(3)
+    cover.bound_by_forest(run.problem, run.incumbent, BRIEFLY)
+    cover.bound_by_cover(run.problem, run.incumbent, BRIEFLY)
+    mincut.cuts_below(1, none, none, none / 1, 1.0)
+    mincut.label_components(none, none, none)
+
+
+def published_methods() -> None:
+    for method in ("gps-sa", "gps-ts"):
+        run = tiny_run(2)
+        method_for(method, {}, run.problem)(run, BRIEFLY)
