@@ -8,6 +8,7 @@ import pytest
 import hybridsched
 from hybridsched import InputError, Network, Session, TravelTable, read, solve
 from hybridsched.readers import files
+from hybridsched.runtime.files import replacing
 from hybridsched.writers.network_json import network_to_json
 
 
@@ -211,7 +212,7 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
     path.write_text("old")
 
     def write_half():
-        with files.replacing(path) as draft:
+        with replacing(path) as draft:
             draft.write_text("ne")
             raise OSError(28, "No space left on device")
 

@@ -5,7 +5,7 @@ import pytest
 
 from hybridsched.core import changeovers
 from hybridsched.core.assignment import assign, schedule_cost
-from hybridsched.core.neighbours import nearest
+from hybridsched.core.neighbours import SearchData, nearest
 from hybridsched.heuristics.common import tabu_memory as memory
 from hybridsched.heuristics.common.acceptance import acceptance_threshold
 from hybridsched.heuristics.common.annealing import anneal
@@ -14,7 +14,6 @@ from hybridsched.heuristics.common.local_search import (
     BEST,
     CURRENT,
     Rule,
-    SearchData,
 )
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search

@@ -10,6 +10,7 @@ from hybridsched import InputError, solve
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.changeovers import new_changeovers
+from hybridsched.heuristics.common.cooling import temperature_for_rise
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.published import cooling, neighbourhood, osman, saleh_dare, tabu_list
 from hybridsched.heuristics.published.candidate_list import choice, new_candidates
@@ -44,7 +45,7 @@ def moved(order, kind, i, j):
 
 
 def test_the_papers_worked_numbers():
-    assert round(cooling.temperature_for_rise(16.5, 0.92)) == 198
+    assert round(temperature_for_rise(16.5, 0.92)) == 198
     assert cooling.chain_length(71) == 1242
     assert round(relative_reduction(994, 933), 2) == 6.14
     assert round(saleh_dare.gain(976, 969), 2) == 0.72
