@@ -1,10 +1,8 @@
-"""How each synthetic example is made. Run this module to write their files again."""
+"""How each synthetic example is generated. tests/instances/examples.py writes their files."""
 
 from functools import partial
-from pathlib import Path
 
 from hybridsched.instances.generator import generate
-from hybridsched.writers.network_json import network_to_json
 
 _STAND_IN = "Synthetic stand-in with the size of the {} network; not its data."
 RECIPES = {
@@ -29,15 +27,3 @@ RECIPES = {
         partial(generate, 400, 500, sizes=[4], seed=1),
     ),
 }
-
-
-def example_json(name: str) -> str:
-    note, make = RECIPES[name]
-    network = make()
-    network.name = name
-    return network_to_json(network, note)
-
-
-if __name__ == "__main__":
-    for example in RECIPES:
-        Path(__file__).with_name(f"{example}.json").write_text(example_json(example), "utf-8")
