@@ -1,20 +1,38 @@
-"""Fixtures that several test files use."""
+"""Fixtures that several test files use, and the rule for which tests are slow."""
 
 import subprocess
 import sys
+from collections import defaultdict
 
 import pytest
 
+from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.solver.warm_up import compile_kernels
 
+QUICK_SEEDS = 4
 
-@pytest.fixture(scope="session", autouse=True)
-def _compiled():
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as slow the tests that start processes, and all but each test's first few seeds."""
+    seeds = defaultdict(dict)
+    for item in items:
+        seed = getattr(item, "callspec", None) and item.callspec.params.get("seed")
+        seen = seeds[item.function]
+        is_extra_seed = seen.setdefault(seed, len(seen)) >= QUICK_SEEDS
+        if is_extra_seed or {"command", "cluster"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """Fills the kernels' cache, so that other processes neither wait nor print a notice."""
     compile_kernels(published=True, days=True)
+    compile_design_kernels()
 
 
 @pytest.fixture
-def command(tmp_path):
+def command(tmp_path, compiled):
     """Runs the real command line in a folder of its own."""
 
     def run(*arguments):
@@ -45,7 +63,7 @@ def folder(tmp_path):
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, compiled):
     """A real Dask scheduler and two workers on the loopback address: its address, and them."""
     from distributed import Client
 

@@ -90,7 +90,6 @@ def test_a_plan_can_be_replanned(network, name, suffix, rules):
     assert hybridsched.check(network, result.plan, **rules).valid
 
 
-@pytest.mark.slow
 def test_settings_give_the_same_job_again(job, command):
     for output in job.glob("days.[cjx]*"):
         output.unlink()
@@ -150,7 +149,6 @@ def test_a_journal_resumes_without_repeating_a_run(job, network, suffix, options
         assert [run[key] for run in now] == [run[key] for run in then]
 
 
-@pytest.mark.slow
 def test_the_command_resumes_from_the_unnamed_journal_of_an_interrupted_comparison(job, command):
     # The name holds a digest of the command's options, as the release computed it.
     (job / "journal.jsonl").rename(job / "hybridsched-runs-a3b20f83.jsonl")
