@@ -7,7 +7,7 @@ from typing import Any
 
 from hybridsched.solver.request import Past
 from hybridsched.solver.solve import solve
-from hybridsched.survey.amending import amended, is_foreign, whole_name
+from hybridsched.survey.amending import amend_network, is_unknown_session, parent_session
 from hybridsched.survey.checker import changeover_costs, total, violations
 from hybridsched.survey.clock import date_of
 from hybridsched.survey.days import DayOptions
@@ -15,8 +15,8 @@ from hybridsched.survey.errors import InputError, quoted, quoted_list, suggestio
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.result import Result
-from hybridsched.survey.rules import Rules, fleet
-from hybridsched.survey.timetable import timed
+from hybridsched.survey.rules import Rules, receiver_count
+from hybridsched.survey.timetable import with_times
 
 DEFAULT_TIME_LIMIT = 10.0
 _RULES = ("objective", "base", *DayOptions.__annotations__)
@@ -45,11 +45,11 @@ def replan(
             that has a mark.
         options: Those of `solve`, but for `start_from`. The time limit is 10 s by default.
     """
-    receivers = options["receivers"] = fleet(network, options.get("receivers"))
+    receivers = options["receivers"] = receiver_count(network, options.get("receivers"))
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = DEFAULT_TIME_LIMIT
     marked = _marked(network, plan, done, failed, drop_stations, drop_receivers)
-    campaign = _in_planned_order(amended(network, marked, receivers), marked, network)
+    campaign = _in_planned_order(amend_network(network, marked, receivers), marked, network)
     if not campaign.sessions:
         raise InputError("without those stations, no session is left.")
     rules = Rules.of(campaign, receivers, **{key: options[key] for key in _RULES if key in options})
@@ -87,7 +87,7 @@ def _marked(
     for step in (step for step in steps if step.status):
         if step.status not in (DONE, FAILED):
             raise InputError(f"the status {quoted(step.status)} is neither done nor failed.")
-        if is_foreign(step, plan, known):
+        if is_unknown_session(step, plan, known):
             raise InputError(f"the plan's session {quoted(step.session)} is not in the network.")
         for station in step.receivers.values():
             network._require_station(
@@ -96,7 +96,7 @@ def _marked(
     stations, receivers = (
         [names] if isinstance(names, str) else names for names in (stations, receivers)
     )
-    for name in set(receivers) - plan._fleet:
+    for name in set(receivers) - plan._all_receivers:
         raise InputError(
             f"the plan has no receiver {quoted(name)}; it has {quoted_list(plan.receivers)}."
         )
@@ -111,10 +111,11 @@ def _marked(
 def _in_planned_order(campaign: Network, plan: Plan, network: Network) -> Network:
     """The listed order is then to carry on as planned, with what failed coming first."""
     names = {session.name for session in network.sessions}
-    place = {whole_name(step.session, names): n for n, step in enumerate(plan.steps)}
-    return campaign._with(
+    place = {parent_session(step.session, names): n for n, step in enumerate(plan.steps)}
+    return campaign._with_sessions(
         sorted(
-            campaign.sessions, key=lambda s: place.get(whole_name(s.name, names), len(plan.steps))
+            campaign.sessions,
+            key=lambda s: place.get(parent_session(s.name, names), len(plan.steps)),
         )
     )
 
@@ -138,10 +139,12 @@ def _past(
     ]
     past = replace(plan, steps=kept, _planned=())
     observed = {step.session for step in kept if step.status == DONE}
-    so_far = campaign._with([session for session in campaign.sessions if session.name in observed])
+    so_far = campaign._with_sessions(
+        [session for session in campaign.sessions if session.name in observed]
+    )
     if broken := [*violations(so_far, past, replace(rules, day=None))]:
         raise InputError(f"what is marked done cannot have been: {' '.join(broken[:3])}")
-    if len(plan._fleet) > rules.receivers:
+    if len(plan._all_receivers) > rules.receivers:
         raise InputError(f"the plan has {len(plan.receivers)} receivers; give --receivers again.")
     working = tuple(name for name in plan.receivers if name not in plan.dropped_receivers)
     return Past(past, working, _next_day(tried, kept, rules, resume))
@@ -173,7 +176,7 @@ def _next_day(
 def _finished(network: Network, rules: Rules, past: Past) -> Result:
     costs, days = changeover_costs(network, past.plan, rules), past.plan._days or None
     return Result(
-        plan=timed(past.plan, rules),
+        plan=with_times(past.plan, rules),
         status="optimal",
         cost=total(costs),
         lower_bound=total(costs),
@@ -214,12 +217,12 @@ def _changes(network: Network, given: Plan, marked: Plan, result: Result) -> Ite
                 else f"as number {len(done) + [*rest].index(name) + 1}"
             )
             yield f"{quoted(name)} failed, and is planned again {when}."
-    wholes = {whole_name(name, names) for name in (*rest, *done)}
-    wholes |= {whole_name(name, ()) for name in wholes}  # A mended network lists parts itself.
+    wholes = {parent_session(name, names) for name in (*rest, *done)}
+    wholes |= {parent_session(name, ()) for name in wholes}  # A mended network lists parts itself.
     for what, sessions in (
         (
             "With no baseline left, dropped",
-            [n for n in before if whole_name(n, names) not in wholes],
+            [n for n in before if parent_session(n, names) not in wholes],
         ),
         ("New, or split to suit the receivers", [name for name in rest if name not in before]),
         ("With fewer stations", _fewer(before, rest)),

@@ -15,7 +15,7 @@ from hybridsched.survey.network import Network, Session
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 
 
-def amended(network: Network, plan: Plan, receivers: int) -> Network:
+def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     """The sessions that the plan has observed, and those that it still has to."""
     if not (plan.dropped_stations or plan.dropped_receivers or any(s.status for s in plan.steps)):
         return network
@@ -23,7 +23,7 @@ def amended(network: Network, plan: Plan, receivers: int) -> Network:
         network._require_station(station, "the dropped station", "")
     names, observed = {session.name for session in network.sessions}, defaultdict(list)
     for step in (step for step in plan.steps if step.status == DONE):
-        observed[whole_name(step.session, names)].append(step)
+        observed[parent_session(step.session, names)].append(step)
     left, gone = receivers - len(plan.dropped_receivers), set(plan.dropped_stations)
     parts = {s.name: list(_parts(s, observed[s.name], gone, left, names)) for s in network.sessions}
     earlier = {session.name: session.after for session in network.sessions}
@@ -39,18 +39,18 @@ def amended(network: Network, plan: Plan, receivers: int) -> Network:
         return found
 
     kept = [replace(part, after=stand_ins(part.after)) for own in parts.values() for part in own]
-    return network._with(kept)
+    return network._with_sessions(kept)
 
 
-def whole_name(name: str, names: Collection[str]) -> str:
+def parent_session(name: str, names: Collection[str]) -> str:
     """The session of which this is a part, or the name itself."""
     return name if name in names else re.sub(r"/\d+$", "", name)
 
 
-def is_foreign(step: Step, plan: Plan, names: Collection[str]) -> bool:
+def is_unknown_session(step: Step, plan: Plan, names: Collection[str]) -> bool:
     """Whether a step is of no session. What failed may since have been split up or given up."""
     is_excused = step.status == FAILED and (plan.dropped_stations or plan.dropped_receivers)
-    return whole_name(step.session, names) not in names and not is_excused
+    return parent_session(step.session, names) not in names and not is_excused
 
 
 def _parts(
@@ -72,7 +72,7 @@ def _parts(
     if receivers < 2:
         left = "only one is" if receivers == 1 else "none is"
         raise error_at(
-            session._place(), f"{session._title} needs 2 receivers or more, and {left} left."
+            session._place(), f"{session._display_name} needs 2 receivers or more, and {left} left."
         )
     names = (f"{session.name}/{number}" for number in range(1, 10**6))
     free = (name for name in names if name not in seen and name not in taken)
@@ -85,3 +85,7 @@ def _part(session: Session, name: str, stations: list[str]) -> Session:
     left = [pair for pair in session.baselines if set(pair) <= set(stations)]
     baselines = left if len(left) == len(stations) - 1 else []
     return replace(session, name=name, stations=stations, baselines=baselines)
+
+
+amended = amend_network  # ALIAS
+is_foreign = is_unknown_session  # ALIAS

@@ -11,7 +11,7 @@ from hybridsched.survey.network import Session
 from hybridsched.survey.standard import Baseline, Standard, share_of, undirected
 
 
-def audit(
+def check_design(
     stations: Sequence[str],
     sessions: Sequence[Session],
     km: Mapping[Baseline, float],
@@ -31,7 +31,7 @@ def audit(
     ]
 
 
-def tallies(sessions: Sequence[Session]) -> tuple[Counter[str], Counter[str]]:
+def station_counts(sessions: Sequence[Session]) -> tuple[Counter[str], Counter[str]]:
     """The occupations of each station, and the baselines at it."""
     occupations = Counter(station for session in sessions for station in session.stations)
     return occupations, Counter(end for s in sessions for pair in s.baselines for end in pair)
@@ -45,7 +45,7 @@ def _counts(
         fewest = min(counts[station] for station in stations)
         return Finding(rule, f"{least} or more", f"{fewest} or more", not short, short)
 
-    occupations, ends = tallies(sessions)
+    occupations, ends = station_counts(sessions)
     yield at_each("Occupations of each station", occupations, standard.occupations)
     if percent := standard.three_times_percent:
         thrice = sum(occupations[station] >= 3 for station in stations)
@@ -117,12 +117,16 @@ def _baselines(
 def _lengths(sessions: Sequence[Session], standard: Standard) -> Iterator[Finding]:
     if not (least := standard.session_minutes):
         return
-    timed = [(s.minutes, s.stations) for s in sessions if s.minutes is not None]
-    short = _at([stations for minutes, stations in timed if minutes < least])
-    met = False if short else True if len(timed) == len(sessions) else None
-    achieved = "not given" if met is None else f"{min(timed)[0]:g} minutes"
+    lengths = [(s.minutes, s.stations) for s in sessions if s.minutes is not None]
+    short = _at([stations for minutes, stations in lengths if minutes < least])
+    met = False if short else True if len(lengths) == len(sessions) else None
+    achieved = "not given" if met is None else f"{min(lengths)[0]:g} minutes"
     yield Finding("Shortest session", f"{least:g} minutes", achieved, met, short)
 
 
 def _at(groups: Sequence[Sequence[str]]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(station for group in groups for station in group))
+
+
+audit = check_design  # ALIAS
+tallies = station_counts  # ALIAS

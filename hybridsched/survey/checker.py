@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Unpack
 
-from hybridsched.survey.amending import amended
+from hybridsched.survey.amending import amend_network
 from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, quoted
-from hybridsched.survey.moves import outings
+from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import FAILED, Plan, Step
-from hybridsched.survey.rules import Objective, Rules, fleet
+from hybridsched.survey.rules import Objective, Rules, receiver_count
 from hybridsched.survey.timetable import timing_violations
 
 
@@ -52,13 +52,13 @@ def check(
     **days: Unpack[DayOptions],
 ) -> Verdict:
     """Score a plan and name each rule that it breaks. The options are those of `solve`."""
-    receivers = fleet(network, receivers)
-    remaining = amended(network, plan, receivers)
+    receivers = receiver_count(network, receivers)
+    remaining = amend_network(network, plan, receivers)
     network = remaining if remaining.sessions else network
-    return judge(network, plan, Rules.of(network, receivers, objective, base, **days))
+    return check_plan(network, plan, Rules.of(network, receivers, objective, base, **days))
 
 
-def judge(network: Network, plan: Plan, rules: Rules) -> Verdict:
+def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     if rules.day is not None and plan._unread_times:
         raise InputError(plan._unread_times[0])
     broken, days = tuple(violations(network, plan, rules)), plan._days if rules.day else None
@@ -85,7 +85,7 @@ def total(costs: list[float]) -> float:
 
 def changeover_costs(network: Network, plan: Plan, rules: Rules) -> list[float]:
     """The cost of reaching each session and then, with a base, of going home on each day."""
-    days = list(outings(plan, rules))
+    days = list(moves_by_day(plan, rules))
     groups = [moves for day in days for moves in day.arrivals]
     groups += [day.home for day in days if rules.base is not None]
     changeovers = [[(a, b) for a, b in moves.values() if a is not None] for moves in groups]
@@ -119,7 +119,7 @@ def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
         for receiver in plan.dropped_receivers:
             if receiver in step.receivers and not step.status:
                 yield f"session {quoted(step.session)} uses {receiver}, which was dropped."
-    if (used := len(plan._fleet)) > rules.receivers:
+    if (used := len(plan._all_receivers)) > rules.receivers:
         yield f"the plan uses {used} receivers; there are {rules.receivers}."
     yield from _out_of_order(network, counted)
     if _is_on_known_ground(network, plan):
@@ -133,7 +133,7 @@ def _out_of_order(network: Network, steps: Sequence[Step]) -> Iterator[str]:
         for name in session.after:
             own = place.get(session.name)
             if own is not None and place.get(name, -1) >= own and not steps[own].status:
-                yield f"{session._title} must come after {quoted(name)}."
+                yield f"{session._display_name} must come after {quoted(name)}."
 
 
 def _wrong_stations(occupied: Counter[str], wanted: Sequence[str]) -> Iterator[str]:
@@ -145,3 +145,6 @@ def _wrong_stations(occupied: Counter[str], wanted: Sequence[str]) -> Iterator[s
             yield f"station {quoted(station)} is not one of its stations"
         elif receivers > 1:
             yield f"{receivers} receivers are on station {quoted(station)}"
+
+
+judge = check_plan  # ALIAS

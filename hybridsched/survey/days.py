@@ -141,7 +141,9 @@ def _session_minutes(network: Network, usual: float | None, rule: str | None) ->
     open_ended = [session for session in network.sessions if session.minutes is None]
     if open_ended and usual is None and rule is None:
         ways = "Give --session-minutes or --session-rule, or a column of minutes."
-        raise error_at(open_ended[0]._place(), f"{open_ended[0]._title} has no length. {ways}")
+        raise error_at(
+            open_ended[0]._place(), f"{open_ended[0]._display_name} has no length. {ways}"
+        )
     minutes = {s.name: (usual or 0.0) if s.minutes is None else s.minutes for s in network.sessions}
     if rule is not None:
         require_choice("session rule", rule, _SESSION_RULES)

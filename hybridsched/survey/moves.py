@@ -11,7 +11,7 @@ from hybridsched.survey.rules import Rules
 Move = tuple[str | None, str]
 
 
-class Outing(NamedTuple):
+class DayMoves(NamedTuple):
     """One working day or, without days, the whole plan. Moves are by receiver."""
 
     steps: list[Step]
@@ -19,10 +19,10 @@ class Outing(NamedTuple):
     home: dict[str, Move]  # Empty without a base.
 
 
-def outings(plan: Plan, rules: Rules) -> Iterator[Outing]:
+def moves_by_day(plan: Plan, rules: Rules) -> Iterator[DayMoves]:
     standing: dict[str, str] = {}
     for _, group in groupby(plan.steps, key=lambda step: rules.day and step.day):
-        outing = Outing(list(group), [], {})
+        outing = DayMoves(list(group), [], {})
         for step in outing.steps:
             outing.arrivals.append(
                 {name: (standing.get(name, rules.base), to) for name, to in step.receivers.items()}
@@ -34,3 +34,6 @@ def outings(plan: Plan, rules: Rules) -> Iterator[Outing]:
             outing.home.update({r: (at, rules.base) for r, at in standing.items() if r not in gone})
             standing = {}
         yield outing
+
+
+outings = moves_by_day  # ALIAS

@@ -87,31 +87,35 @@ class Session:
     def __post_init__(self) -> None:
         _require_name("session", self.name, self._place())
         if isinstance(self.stations, str):
-            raise InputError(f"{self._title}: give the stations as a list of names, not one text.")
+            raise InputError(
+                f"{self._display_name}: give the stations as a list of names, not one text."
+            )
         object.__setattr__(self, "stations", tuple(self.stations))
         if not self.stations:
-            raise error_at(self._place(), f"{self._title} has no stations.")
+            raise error_at(self._place(), f"{self._display_name} has no stations.")
         if len(self.stations) > MAX_RECEIVERS:
-            size = f"{self._title} has {len(self.stations):,} stations"
+            size = f"{self._display_name} has {len(self.stations):,} stations"
             raise error_at(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers.")
         for slot, station in enumerate(self.stations):
             _require_name("station", station, self._place(slot))
             if station in self.stations[:slot]:
-                cause = f"station {quoted(station)} is in {self._title} twice."
+                cause = f"station {quoted(station)} is in {self._display_name} twice."
                 raise error_at(self._place(slot), cause)
         after = [self.after] if isinstance(self.after, str) else self.after
         object.__setattr__(self, "after", tuple(dict.fromkeys(after)))
         if self.minutes is not None:
-            require_minutes(self.minutes, f"the length of {self._title}", self._place())
+            require_minutes(self.minutes, f"the length of {self._display_name}", self._place())
         for what, time in (("earliest", self.earliest), ("latest", self.latest)):
             if time is not None:
-                time_of_day(time, f"the {what} time of {self._title}", self._place())
+                time_of_day(time, f"the {what} time of {self._display_name}", self._place())
         require_tree(self, self.baselines, [self._place()] * len(self.baselines))
         object.__setattr__(self, "baselines", tuple(map(tuple, self.baselines)))
 
     @property
-    def _title(self) -> str:
+    def _display_name(self) -> str:
         return f"session {quoted(self.name)}"
+
+    _title = _display_name  # ALIAS
 
     def _place(self, slot: int = 0) -> str:
         """Where a file names the station in this slot."""
@@ -123,17 +127,21 @@ def require_tree(session: Session, baselines: Sequence[Baseline], places: Sequen
     group = {station: station for station in session.stations} if baselines else {}
     for pair, place in zip(baselines, places, strict=True):
         if not is_baseline(pair):
-            raise error_at(place, f"a baseline of {session._title} is not two different stations.")
+            raise error_at(
+                place, f"a baseline of {session._display_name} is not two different stations."
+            )
         for end in (end for end in pair if end not in group):
-            cause = f"station {quoted(end)} is not in {session._title}."
+            cause = f"station {quoted(end)} is not in {session._display_name}."
             raise error_at(place, cause + suggestion(end, group))
         old, new = group[pair[0]], group[pair[1]]
         if old == new:
-            cause = f"the others of {session._title} already tie its ends"
+            cause = f"the others of {session._display_name} already tie its ends"
             raise error_at(place, f"baseline {title(pair)} is not independent: {cause}.")
         group = {station: new if tie == old else tie for station, tie in group.items()}
     if len(set(group.values())) > 1:
-        cause = f"{session._title} needs {len(group) - 1} baselines, and has {len(baselines)}."
+        cause = (
+            f"{session._display_name} needs {len(group) - 1} baselines, and has {len(baselines)}."
+        )
         raise error_at(places[0], f"{cause} Give all of them, or none.")
 
 
@@ -212,11 +220,13 @@ class Network:
         size = f"{len(self.sessions)} sessions, {len(self._travel.stations)} stations"
         return f"<Network {quoted(self.name)}: {size}>"
 
-    def _with(self, sessions: Sequence[Session]) -> Self:
+    def _with_sessions(self, sessions: Sequence[Session]) -> Self:
         """The same ground with other sessions, whose stations are known to be on it."""
         other = copy.copy(self)
         other.sessions = tuple(sessions)
         return other
+
+    _with = _with_sessions  # ALIAS
 
     def _require_station(self, name: str, role: str, place: str) -> None:
         if name not in self._travel._index:
@@ -237,7 +247,7 @@ def _require_known_predecessors(sessions: Sequence[Session]) -> None:
     names = {session.name for session in sessions}
     for session in sessions:
         for name in (name for name in session.after if name not in names):
-            cause = f"{session._title} comes after {quoted(name)}, which is not a session."
+            cause = f"{session._display_name} comes after {quoted(name)}, which is not a session."
             raise error_at(session._place(), cause + suggestion(str(name), names))
 
 

@@ -53,9 +53,11 @@ class Plan:
         return len({step.day for step in self.steps} - {None})
 
     @property
-    def _fleet(self) -> set[str]:
+    def _all_receivers(self) -> set[str]:
         """Every receiver that the campaign has had."""
         return {*self.receivers, *self.dropped_receivers}
+
+    _fleet = _all_receivers  # ALIAS
 
     @property
     def receivers(self) -> tuple[str, ...]:

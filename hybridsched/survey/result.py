@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.rules import Objective, Rules
-from hybridsched.survey.timetable import dated
+from hybridsched.survey.timetable import dates_and_labels
 
 
 class Sample(NamedTuple):
@@ -91,7 +91,9 @@ class Result:
             key: list(items) for key, items in (lists | {"changes": self.changes}).items() if items
         }
         schedule = []
-        for step, (date, label) in zip(self.plan.steps, dated(self.plan, self._rules), strict=True):
+        for step, (date, label) in zip(
+            self.plan.steps, dates_and_labels(self.plan, self._rules), strict=True
+        ):
             entry: dict[str, object] = {"session": step.session, "receivers": dict(step.receivers)}
             entry |= {"day": step.day, "start": step.start, "end": step.end}
             entry |= {"status": step.status or None}

@@ -29,7 +29,7 @@ class Rules:
         **days: Unpack[DayOptions],
     ) -> Self:
         """The rules for a network, with its defaults filled in. Raises InputError."""
-        receivers, day = fleet(network, receivers), working_day(network, days)
+        receivers, day = receiver_count(network, receivers), working_day(network, days)
         if objective is None:
             objective = "days" if day is not None and day.opens is not None else "travel"
         require_choice("objective", objective, get_args(Objective))
@@ -40,7 +40,7 @@ class Rules:
         return cls(receivers, objective, network.base if base is None else base, day)
 
 
-def fleet(network: Network, receivers: int | None) -> int:
+def receiver_count(network: Network, receivers: int | None) -> int:
     """The number of receivers: as given, or as the largest session needs."""
     largest = max(network.sessions, key=lambda session: len(session.stations))
     needed = len(largest.stations)
@@ -50,6 +50,11 @@ def fleet(network: Network, receivers: int | None) -> int:
     if receivers > MAX_RECEIVERS:
         raise InputError(f"{receivers} receivers are past the limit of {MAX_RECEIVERS}.")
     if receivers < needed:
-        cause = f"{largest._title} needs {needed} receivers, more than the {receivers} given."
+        cause = (
+            f"{largest._display_name} needs {needed} receivers, more than the {receivers} given."
+        )
         raise error_at(largest._place(), cause)
     return int(receivers)
+
+
+fleet = receiver_count  # ALIAS

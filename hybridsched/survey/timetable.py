@@ -9,18 +9,18 @@ from dataclasses import dataclass, field, replace
 from hybridsched.survey.clock import TOLERANCE, minutes_text, session_label, time_of_day
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import quoted
-from hybridsched.survey.moves import Outing, outings
+from hybridsched.survey.moves import DayMoves, moves_by_day
 from hybridsched.survey.network import Session
 from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.rules import Rules
 
 
-def timed(plan: Plan, rules: Rules) -> Plan:
+def with_times(plan: Plan, rules: Rules) -> Plan:
     """The plan with its times as numbers, and the earliest where it gives none."""
     return plan if rules.day is None else replace(plan, steps=_run(plan, rules, rules.day).steps)
 
 
-def dated(plan: Plan, rules: Rules) -> Iterator[tuple[datetime.date | None, str]]:
+def dates_and_labels(plan: Plan, rules: Rules) -> Iterator[tuple[datetime.date | None, str]]:
     """Each step's date and its name by day of the year, where the rules have a calendar."""
     calendar, seen = rules.day.calendar if rules.day else None, Counter[int]()
     for step in plan.steps:
@@ -59,7 +59,7 @@ class _Timetable:
     steps: list[Step] = field(default_factory=list)
     broken: list[str] = field(default_factory=list)
 
-    def add(self, outing: Outing) -> None:
+    def add(self, outing: DayMoves) -> None:
         day, free_at = self.day, dict[str, float]()
         before, clear = "", 0.0
         for step, moves in zip(outing.steps, outing.arrivals, strict=True):
@@ -110,7 +110,7 @@ class _Timetable:
         moment = otherwise if given is None else given
         return moment, moment + TOLERANCE
 
-    def _end(self, outing: Outing, back_at: dict[str, float]) -> None:
+    def _end(self, outing: DayMoves, back_at: dict[str, float]) -> None:
         day, last = self.day, outing.steps[-1]
         for receiver, back in back_at.items():
             if back > day.length + TOLERANCE and not last.status:
@@ -137,10 +137,14 @@ class _Timetable:
 
 
 def _run(plan: Plan, rules: Rules, day: WorkingDay) -> _Timetable:
-    days = list(outings(plan, rules))
+    days = list(moves_by_day(plan, rules))
     moves = [move for d in days for group in (*d.arrivals, d.home) for move in group.values()]
     sessions = {session.name: session for session in day.network.sessions}
     timetable = _Timetable(day, sessions, iter(day.drives(moves).tolist()))
     for outing in days:
         timetable.add(outing)
     return timetable
+
+
+timed = with_times  # ALIAS
+dated = dates_and_labels  # ALIAS

@@ -45,8 +45,10 @@ class Travel(ABC):
         """The cost of each move, by station number. Staying is free."""
 
     @abstractmethod
-    def _essence(self) -> bytes:
+    def _cost_bytes(self) -> bytes:
         """Bytes that differ whenever the costs between the numbered stations do."""
+
+    _essence = property(lambda self: self._cost_bytes)  # ALIAS
 
     def _embedding(self) -> Embedding | None:
         return None
@@ -86,7 +88,7 @@ class TravelTable(Travel):
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         return self.costs[origins, destinations]
 
-    def _essence(self) -> bytes:
+    def _cost_bytes(self) -> bytes:
         return self.costs.tobytes()
 
 
@@ -114,7 +116,7 @@ class Geodesics(Travel):
         metres: Floats = np.asarray(Geod(ellps="WGS84").inv(ends[0], ends[1], ends[2], ends[3])[2])
         return np.rint(metres) / 1000
 
-    def _essence(self) -> bytes:
+    def _cost_bytes(self) -> bytes:
         return self._latitudes.tobytes() + self._longitudes.tobytes()
 
     def _embedding(self) -> Embedding:
@@ -138,7 +140,7 @@ class PlaneDistances(Travel):
         metres: Floats = np.linalg.norm(self._points[origins] - self._points[destinations], axis=1)
         return np.rint(metres) / 1000
 
-    def _essence(self) -> bytes:
+    def _cost_bytes(self) -> bytes:
         return b"plane" + self._points.tobytes()
 
     def _embedding(self) -> Embedding:
@@ -176,7 +178,7 @@ class TsplibDistances(Travel):
             whole = np.floor(length + 0.5) if self._rule == "EUC_2D" else np.ceil(length)
         return np.where(origins == destinations, 0.0, whole)
 
-    def _essence(self) -> bytes:
+    def _cost_bytes(self) -> bytes:
         return self._rule.encode() + self._points.tobytes()
 
     def _embedding(self) -> Embedding:

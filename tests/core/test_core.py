@@ -10,7 +10,7 @@ import hybridsched
 from hybridsched.core import changeovers, problem
 from hybridsched.core.assignment import assign, schedule_cost
 from hybridsched.core.legs import leg_table
-from hybridsched.survey.checker import judge
+from hybridsched.survey.checker import check_plan
 from hybridsched.survey.rules import Rules
 from tests.oracles.orders import brute_force, case, line_network
 
@@ -43,7 +43,7 @@ def test_assignment_is_exact_except_for_elapsed_with_idle_receivers(seed):
     given = case(seed)
     order = random.Random(seed).sample(range(given.problem.sessions), given.problem.sessions)
     schedule = assign(given.problem, order)
-    verdict = judge(given.network, given.problem.to_plan(schedule), given.rules)
+    verdict = check_plan(given.network, given.problem.to_plan(schedule), given.rules)
     assert verdict.valid
     assert verdict.cost == pytest.approx(
         given.problem.in_units(schedule_cost(given.problem, schedule))
