@@ -1,1 +1,1 @@
-"""The problem in a surveyor's words. Private: import these names from `hybridsched`."""
+"""The problem in a surveyor's terms, its results, and the checkers of plans and designs."""

@@ -1,16 +1,17 @@
-"""How a network's sessions stand against a standard, and how precise they should turn out."""
+"""What `assess` returns: the rules of a standard that a network meets, and its pre-analysis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from hybridsched.survey.errors import quoted_list
+from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.network import Network
 from hybridsched.survey.standard import Standard
 
 
 class Finding(NamedTuple):
-    """One rule, required against achieved. `met` is None where there is nothing to judge by."""
+    """What one rule requires and what is achieved. `met` is None if the data to tell is missing."""
 
     rule: str
     required: str
@@ -24,7 +25,7 @@ class Finding(NamedTuple):
 
 
 class StationForecast(NamedTuple):
-    """`sd_mm` is for each coordinate. It is None where no baselines lead to a held station."""
+    """`sd_mm` is the standard deviation of each coordinate, or None if it is not determined."""
 
     station: str
     occupations: int
@@ -34,7 +35,7 @@ class StationForecast(NamedTuple):
 
 
 class BaselineForecast(NamedTuple):
-    """`redundancy` is the share of a blunder in it that would show in its own residual."""
+    """`redundancy` is the share of a blunder in the baseline that would show in its residual."""
 
     session: str
     start: str
@@ -49,7 +50,18 @@ class BaselineForecast(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    """`network` has the sessions with all their baselines, and the standard that was applied."""
+    """A network checked against a standard, with the precision that a pre-analysis predicts.
+
+    Only the library creates it, so it may gain attributes.
+
+    Attributes:
+        network: The network, with the baselines of every session filled in.
+        rules: For each rule: `rule`, `required` and `achieved`, in words; `met`, which is None if
+            the rule needs session lengths that are not given; and the stations that fall `short`.
+        stations: For each `station`: its `occupations` and `baselines`, whether it is `held` fixed,
+            and `sd_mm`, which is None if no baselines connect it to a held station.
+        baselines: For each one: its `session`, `start`, `end`, `km` and `redundancy`.
+    """
 
     network: Network
     rules: Sequence[Finding]
@@ -59,18 +71,22 @@ class Assessment:
 
     @property
     def standard(self) -> Standard:
+        """The standard that was applied."""
         assert self.network.standard is not None
         return self.network.standard
 
     @property
     def violations(self) -> list[str]:
+        """A sentence for each rule that is broken."""
         return [str(rule) for rule in self.rules if rule.met is False]
 
     @property
     def valid(self) -> bool:
+        """Whether no rule is broken."""
         return not self.violations
 
     def _weakest_stations(self) -> list[StationForecast]:
+        """The stations that are not held: undetermined ones first, then the least precise."""
         free = [station for station in self.stations if not station.held]
         return sorted(free, key=lambda s: (s.sd_mm is not None, -round(s.sd_mm or 0, 6)))
 
@@ -81,7 +97,7 @@ class Assessment:
         """The object that `check --json` prints for a network."""
         stations, baselines = self._weakest_stations(), self._weakest_baselines()
         return {
-            "format": 1,
+            "format": FORMAT,
             "status": "valid" if self.valid else "invalid",
             "standard": self.standard.name,
             "source": self.standard.source,

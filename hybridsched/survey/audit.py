@@ -1,4 +1,4 @@
-"""Holds sessions against a standard, rule by rule. It shares nothing with the search."""
+"""The design checker: checks sessions against a standard. It shares no code with the solvers."""
 
 import math
 from collections import Counter
@@ -17,114 +17,126 @@ def check_design(
     km: Mapping[Baseline, float],
     standard: Standard,
 ) -> list[Finding]:
-    """Every session has its baselines, and `km` has the length of each undirected one."""
-    times = Counter(undirected(pair) for session in sessions for pair in session.baselines)
+    """A finding for each rule. Sessions must have baselines, whose lengths are in `km`."""
+    observations = Counter(undirected(pair) for s in sessions for pair in s.baselines)
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(stations)
-    graph.add_edges_from(times)
+    graph.add_edges_from(observations)
     return [
-        *_counts(stations, sessions, standard),
-        *_cohesion(graph, standard),
-        *_loops(graph, times, standard),
-        *_baselines(times, km, standard),
-        *_lengths(sessions, standard),
+        *_check_counts(stations, sessions, standard),
+        *_check_connectivity(graph, standard),
+        *_check_loops(graph, observations, standard),
+        *_check_baselines(observations, km, standard),
+        *_check_session_lengths(sessions, standard),
     ]
 
 
 def station_counts(sessions: Sequence[Session]) -> tuple[Counter[str], Counter[str]]:
-    """The occupations of each station, and the baselines at it."""
+    """The number of occupations of each station, and the number of baselines that end at it."""
     occupations = Counter(station for session in sessions for station in session.stations)
     return occupations, Counter(end for s in sessions for pair in s.baselines for end in pair)
 
 
-def _counts(
+def _check_counts(
     stations: Sequence[str], sessions: Sequence[Session], standard: Standard
 ) -> Iterator[Finding]:
-    def at_each(rule: str, counts: Counter[str], least: int) -> Finding:
+    def check_least(rule: str, counts: Counter[str], least: int) -> Finding:
         short = tuple(station for station in stations if counts[station] < least)
         fewest = min(counts[station] for station in stations)
         return Finding(rule, f"{least} or more", f"{fewest} or more", not short, short)
 
-    occupations, ends = station_counts(sessions)
-    yield at_each("Occupations of each station", occupations, standard.occupations)
+    occupations, baselines = station_counts(sessions)
+    yield check_least("Occupations of each station", occupations, standard.occupations)
     if percent := standard.three_times_percent:
         thrice = sum(occupations[station] >= 3 for station in stations)
-        yield _share("Stations occupied three times", thrice, len(stations), percent)
+        yield _check_share("Stations occupied three times", thrice, len(stations), percent)
     if standard.baselines_per_station > 1:
-        yield at_each("Baselines at each station", ends, standard.baselines_per_station)
+        yield check_least("Baselines at each station", baselines, standard.baselines_per_station)
 
 
-def _share(rule: str, count: int, total: int, percent: float) -> Finding:
+def _check_share(rule: str, count: int, total: int, percent: float) -> Finding:
     least = share_of(total, percent)
     achieved = f"{count:,} ({math.floor(1000 * count / max(total, 1)) / 10:g} %)"
     return Finding(rule, f"{least:,} ({percent:g} %)", achieved, count >= least)
 
 
-def _cohesion(graph: "nx.Graph[str]", standard: Standard) -> Iterator[Finding]:
-    parts = list(nx.connected_components(graph))
-    main = max(parts, key=len)
-    apart = tuple(station for station in graph if station not in main)
-    yield Finding("Connected parts", "1", f"{len(parts):,}", not apart, apart)
+def _check_connectivity(graph: "nx.Graph[str]", standard: Standard) -> Iterator[Finding]:
+    components = list(nx.connected_components(graph))
+    largest = max(components, key=len)
+    outside = tuple(station for station in graph if station not in largest)
+    yield Finding("Connected parts", "1", f"{len(components):,}", not outside, outside)
     if standard.survives_station_loss:
-        found = set(nx.articulation_points(graph))
-        hinges = tuple(station for station in graph if station in found)
-        yield Finding("Stations whose loss splits it", "0", f"{len(hinges):,}", not hinges, hinges)
+        cut_vertices = set(nx.articulation_points(graph))
+        short = tuple(station for station in graph if station in cut_vertices)
+        yield Finding("Stations whose loss splits it", "0", f"{len(short):,}", not short, short)
 
 
-def _loops(
-    graph: "nx.Graph[str]", times: Counter[Baseline], standard: Standard
+def _check_loops(
+    graph: "nx.Graph[str]", observations: Counter[Baseline], standard: Standard
 ) -> Iterator[Finding]:
     if not (most := standard.longest_loop):
         return
     neighbours = {station: set(others) for station, others in graph.adjacency()}
-    loops = {p: 2 if n > 1 else _loop(neighbours, *p, most) for p, n in times.items()}
-    long, longest = [p for p in loops if loops[p] > most], max(loops.values(), default=0)
+    # A baseline that is observed twice is a loop of two.
+    sizes = {
+        p: 2 if n > 1 else _shortest_loop(neighbours, *p, most) for p, n in observations.items()
+    }
+    long, longest = [pair for pair in sizes if sizes[pair] > most], max(sizes.values(), default=0)
     achieved = f"{len(long):,} on no such loop" if long else f"{longest} or fewer"
-    yield Finding("Loop through each baseline", f"{most} or fewer", achieved, not long, _at(long))
+    short = _stations_of(long)
+    yield Finding("Loop through each baseline", f"{most} or fewer", achieved, not long, short)
 
 
-def _loop(neighbours: Mapping[str, set[str]], a: str, b: str, most: int) -> float:
-    """The fewest baselines in a loop through this one, found by spreading from both its ends."""
-    fronts, seen = [neighbours[a] - {b}, {b}], [neighbours[a] - {b} | {a}, {b}]
+def _shortest_loop(neighbours: Mapping[str, set[str]], a: str, b: str, most: int) -> float:
+    """The fewest baselines in a loop through a–b, or infinity if that is more than `most`.
+
+    This is a bidirectional breadth-first search. The side of `a` starts one step ahead, so that
+    the sides cannot meet along a–b itself.
+    """
+    frontiers = [neighbours[a] - {b}, {b}]
+    seen = [frontiers[0] | {a}, {b}]
     for size in range(3, most + 1):
-        side = int(len(fronts[1]) <= len(fronts[0]) or size == 3)
-        reached = set().union(*(neighbours[station] for station in fronts[side])) - {a, b}
-        fronts[side] = reached - seen[side]
-        if fronts[side] & seen[1 - side]:
+        side = 1 if size == 3 or len(frontiers[1]) <= len(frontiers[0]) else 0
+        reached = set().union(*(neighbours[station] for station in frontiers[side])) - {a, b}
+        frontiers[side] = reached - seen[side]
+        if frontiers[side] & seen[1 - side]:
             return size
         seen[side] |= reached
     return math.inf
 
 
-def _baselines(
-    times: Counter[Baseline], km: Mapping[Baseline, float], standard: Standard
+def _check_baselines(
+    observations: Counter[Baseline], km: Mapping[Baseline, float], standard: Standard
 ) -> Iterator[Finding]:
     if percent := standard.repeated_percent:
-        repeated = sum(count > 1 for count in times.values())
-        yield _share("Baselines observed twice", repeated, len(times), percent)
+        repeated = sum(count > 1 for count in observations.values())
+        yield _check_share("Baselines observed twice", repeated, len(observations), percent)
     if most := standard.longest_km:
-        long, longest = [p for p in times if km[p] > most], max(km.values(), default=0)
-        yield Finding("Longest baseline", f"{most:g} km", f"{longest:g} km", not long, _at(long))
+        short = _stations_of([pair for pair in observations if km[pair] > most])
+        longest = max(km.values(), default=0)
+        yield Finding("Longest baseline", f"{most:g} km", f"{longest:g} km", not short, short)
     if wanted := len(standard.require):
-        missing = [pair for pair in standard.require if pair not in times]
-        achieved = str(wanted - len(missing))
-        yield Finding("Required baselines", str(wanted), achieved, not missing, _at(missing))
+        missing = [pair for pair in standard.require if pair not in observations]
+        found = str(wanted - len(missing))
+        yield Finding("Required baselines", str(wanted), found, not missing, _stations_of(missing))
     if standard.forbid:
-        used = [pair for pair in standard.forbid if pair in times]
-        yield Finding("Forbidden baselines", "0", str(len(used)), not used, _at(used))
+        used = [pair for pair in standard.forbid if pair in observations]
+        yield Finding("Forbidden baselines", "0", str(len(used)), not used, _stations_of(used))
 
 
-def _lengths(sessions: Sequence[Session], standard: Standard) -> Iterator[Finding]:
+def _check_session_lengths(sessions: Sequence[Session], standard: Standard) -> Iterator[Finding]:
     if not (least := standard.session_minutes):
         return
-    lengths = [(s.minutes, s.stations) for s in sessions if s.minutes is not None]
-    short = _at([stations for minutes, stations in lengths if minutes < least])
-    met = False if short else True if len(lengths) == len(sessions) else None
-    achieved = "not given" if met is None else f"{min(lengths)[0]:g} minutes"
-    yield Finding("Shortest session", f"{least:g} minutes", achieved, met, short)
+    rule, required = "Shortest session", f"{least:g} minutes"
+    lengths = [s.minutes for s in sessions if s.minutes is not None]
+    short = [s.stations for s in sessions if s.minutes is not None and s.minutes < least]
+    if short or len(lengths) == len(sessions):
+        yield Finding(rule, required, f"{min(lengths):g} minutes", not short, _stations_of(short))
+    else:
+        yield Finding(rule, required, "not given", None)
 
 
-def _at(groups: Sequence[Sequence[str]]) -> tuple[str, ...]:
+def _stations_of(groups: Sequence[Sequence[str]]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(station for group in groups for station in group))
 
 

@@ -1,4 +1,4 @@
-"""Times of day, dates and working weeks, as people write them."""
+"""Parses and formats times of day, dates and working weeks."""
 
 import datetime
 import math
@@ -11,10 +11,10 @@ from typing import Self
 from hybridsched.survey.errors import InputError, error_at, quoted, warn
 
 MINUTES_IN_A_DAY = 1440
-# Times are sums of binary fractions. A plan may be this many minutes out.
+# Times are floating-point sums, so a plan may miss a limit by this many minutes.
 TOLERANCE = 1e-6
-_RANGE = r"\s*(?:[-–—]|\bto\b)\s*"
-# A spreadsheet may put its own first date before a time.
+_RANGE_SEPARATOR = r"\s*(?:[-–—]|\bto\b)\s*"
+# A spreadsheet may put its epoch, such as 1899-12-30, before a time.
 _TIME = re.compile(
     r"(?:1[89]\d\d-\d\d-\d\d )?"
     r"(\d{1,2})(?:[:h]?(\d\d)(?::(\d\d(?:\.\d+)?))?|h)?\s*(?:([ap])\.?m\.?)?"
@@ -27,12 +27,12 @@ _MONTHS = (
 
 
 def time_of_day(text: str, what: str, place: str = "") -> float:
-    """Minutes after midnight, from 08:30, 0830, 8h30 or 8:30 am."""
+    """Minutes after midnight, from 08:30, 0830, 8h30 or 8:30 am. `what` names it in an error."""
     parts = _TIME.fullmatch(" ".join(str(text).lower().split()))
     if parts is not None:
         hours, minutes, seconds = (float(part or 0) for part in parts.groups()[:3])
-        if parts[4]:
-            hours = hours % 12 + 12 * (parts[4] == "p") if 1 <= hours <= 12 else math.inf
+        if am_or_pm := parts[4]:
+            hours = hours % 12 + 12 * (am_or_pm == "p") if 1 <= hours <= 12 else math.inf
         found = 60 * hours + minutes + seconds / 60
         if max(minutes, seconds) < 60 and found <= MINUTES_IN_A_DAY:
             return found
@@ -40,8 +40,8 @@ def time_of_day(text: str, what: str, place: str = "") -> float:
 
 
 def hours_of_work(text: str) -> tuple[float, float]:
-    """When a day such as 08:00-17:00 opens, and its length. It may run past midnight."""
-    ends = re.split(_RANGE, str(text).strip())
+    """The start and the length, in minutes, of a day such as 08:00-17:00 or 22:00-06:00."""
+    ends = re.split(_RANGE_SEPARATOR, str(text).strip())
     if len(ends) != 2:
         raise InputError(f"the day is {quoted(text)}; give its start and end, as in 08:00-17:00.")
     opens, closes = time_of_day(ends[0], "the day's start"), time_of_day(ends[1], "the day's end")
@@ -53,10 +53,11 @@ def hours_of_work(text: str) -> tuple[float, float]:
     return opens, length
 
 
-def clock(minutes: float) -> str:
-    """The minute that a clock shows so long after a midnight."""
+def clock_text(minutes: float) -> str:
+    """Minutes after midnight as HH:MM, rounded down. The end of the first day is 24:00."""
     whole = math.floor(minutes + TOLERANCE)
-    whole %= MINUTES_IN_A_DAY + (whole == MINUTES_IN_A_DAY)
+    if whole != MINUTES_IN_A_DAY:
+        whole %= MINUTES_IN_A_DAY
     return f"{whole // 60:02}:{whole % 60:02}"
 
 
@@ -65,11 +66,11 @@ def minutes_text(minutes: float) -> str:
 
 
 def date_of(given: str | datetime.date, what: str, place: str = "") -> datetime.date:
-    """A date with its year in full. One that could be read two ways is refused."""
+    """Parse a date, which must have a four-digit year. An ambiguous one is refused."""
     if isinstance(given, datetime.date):
         return datetime.date(given.year, given.month, given.day)
     readings = set()
-    for year, month, day in _readings(str(given).lower()):
+    for year, month, day in _date_readings(str(given).lower()):
         try:
             readings.add(datetime.date(year, month, day))
         except (ValueError, OverflowError):
@@ -83,9 +84,10 @@ def date_of(given: str | datetime.date, what: str, place: str = "") -> datetime.
     return readings.pop()
 
 
-def _readings(text: str) -> Iterator[tuple[int, int, int]]:
+def _date_readings(text: str) -> Iterator[tuple[int, int, int]]:
+    """Each year, month and day that the text could mean, whether that date exists or not."""
     numbers = re.findall(r"[0-9]+", text)
-    months = [m for word in re.findall("[a-z]{3,}", text) if (m := _among(word, _MONTHS)) >= 0]
+    months = [m for word in re.findall("[a-z]{3,}", text) if (m := _index_of(word, _MONTHS)) >= 0]
     years = [number for number in numbers if len(number) == 4 and "1900" < number < "3000"]
     others = [int(number) for number in numbers if len(number) <= 2]
     if len(years) != 1 or len(numbers) + len(months) != 3 or len(others) + len(months) != 2:
@@ -98,8 +100,9 @@ def _readings(text: str) -> Iterator[tuple[int, int, int]]:
         yield int(years[0]), others[1], others[0]
 
 
-def _among(word: str, names: tuple[str, ...]) -> int:
-    found = [number for number, name in enumerate(names) if name.startswith(word)]
+def _index_of(prefix: str, names: tuple[str, ...]) -> int:
+    """The index of the only name with this prefix, or -1."""
+    found = [number for number, name in enumerate(names) if name.startswith(prefix)]
     return found[0] if len(found) == 1 else -1
 
 
@@ -108,11 +111,11 @@ class Calendar:
     """Turns working days, counted from 1, into dates."""
 
     first: datetime.date
-    offsets: tuple[int, ...]  # The working days of the week that begins on the first date.
+    offsets: tuple[int, ...]  # The working days in the week from `first`, in days after it.
 
     @classmethod
     def of(cls, start: str | datetime.date, weekdays: str) -> Self:
-        first, working = date_of(start, "the start date"), _weekdays(weekdays)
+        first, working = date_of(start, "the start date"), _parse_weekdays(weekdays)
         offsets = tuple(n for n in range(7) if (first.weekday() + n) % 7 in working)
         calendar = cls(first, offsets)
         if offsets[0]:
@@ -130,12 +133,12 @@ class Calendar:
         return 1 + weeks * len(self.offsets) + sum(offset < rest for offset in self.offsets)
 
 
-def _weekdays(text: str) -> set[int]:
+def _parse_weekdays(text: str) -> set[int]:
     if str(text).strip().lower() == "all":
         return set(range(7))
     working: set[int] = set()
-    for part in re.split(r"[,;\s]+", re.sub(_RANGE, "-", str(text).strip().lower())):
-        ends = [_among(word, _WEEKDAYS) for word in part.split("-")]
+    for part in re.split(r"[,;\s]+", re.sub(_RANGE_SEPARATOR, "-", str(text).strip().lower())):
+        ends = [_index_of(word, _WEEKDAYS) for word in part.split("-")]
         if min(ends) < 0 or len(ends) > 2:
             raise InputError(f"the weekdays are {quoted(text)}; write mon-fri, tue,thu or all.")
         working |= {(ends[0] + n) % 7 for n in range(1 + (ends[-1] - ends[0]) % 7)}
@@ -143,7 +146,7 @@ def _weekdays(text: str) -> set[int]:
 
 
 def session_label(date: datetime.date, count: int) -> str:
-    """The day of the year, and A for its first session (count 0), B for its second, and so on."""
+    """The day of the year and a letter: A for the day's first session (count 0), then B, ..."""
     letters = ""
     while count >= 0:
         count, letter = divmod(count, 26)

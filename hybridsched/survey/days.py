@@ -9,14 +9,7 @@ from typing import Literal, TypedDict
 
 import numpy as np
 
-from hybridsched.survey.clock import (
-    MINUTES_IN_A_DAY,
-    Calendar,
-    clock,
-    hours_of_work,
-    minutes_text,
-    time_of_day,
-)
+from hybridsched.survey import clock
 from hybridsched.survey.errors import InputError, error_at, quoted, require_choice, warn
 from hybridsched.survey.network import Network, Session, require_minutes, straight_lines
 from hybridsched.survey.travel import Floats
@@ -24,7 +17,8 @@ from hybridsched.survey.travel import Floats
 NEEDS_DATES = "a calendar needs --day and the date of the first one, as in --start 2027-03-01."
 _MINUTES_PER_UNIT = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 _KM_PER_UNIT = {"km": 1.0, "m": 0.001, "miles": 1.609344}
-# The US Army Corps of Engineers' guide: minutes, and minutes for each km of the longest baseline.
+# Session lengths for single- and dual-frequency receivers, from the US Army Corps of Engineers'
+# guide: fixed minutes, and minutes for each km of the longest baseline.
 _SESSION_RULES = {"single": (10.0, 1.0), "dual": (5.0, 0.5)}
 
 
@@ -42,55 +36,63 @@ class DayOptions(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class WorkingDay:
-    """Times are minutes after the day opens. A route of a .vrp file is a day without a clock."""
+    """Times are minutes after the day opens. Each route of a .vrp file counts as a day."""
 
     network: Network = field(repr=False)
-    opens: float | None  # In minutes after midnight.
+    opens: float | None  # In minutes after midnight, or None for a .vrp file.
     length: float
-    pace: float  # Minutes for each unit of cost.
-    minutes: Mapping[str, float] = field(repr=False)  # By session.
-    usual_setup: float = 0.0
-    capacity: float = math.inf
-    calendar: Calendar | None = None
+    pace: float  # Minutes of driving for each unit of cost.
+    minutes: Mapping[str, float] = field(repr=False)  # The length of each session.
+    default_setup: float = 0.0
+    capacity: float = math.inf  # The greatest load of a .vrp file's route.
+    calendar: clock.Calendar | None = None
 
     def setup(self, station: str) -> float:
-        return self.network.setup_minutes.get(station, self.usual_setup)
+        return self.network.setup_minutes.get(station, self.default_setup)
 
     def drives(self, moves: Sequence[tuple[str | None, str]]) -> Floats:
         """The minutes of each move, with the walks at its ends. A first placement has no drive."""
         travel, walk = self.network._travel, self.network.walk_minutes
-        origins = travel._numbers([to if origin is None else origin for origin, to in moves])
-        minutes = self.pace * travel._between(origins, travel._numbers([to for _, to in moves]))
+        origins = [to if origin is None else origin for origin, to in moves]
+        minutes = self.pace * travel._between_names(origins, [to for _, to in moves])
         walks = [0 if a == b else walk.get(a or "", 0) + walk.get(b, 0) for a, b in moves]
         return np.asarray(minutes + walks, dtype=np.float64)
 
     def window(self, session: Session) -> tuple[float, float]:
         """A session's own earliest start and latest end, which may lie outside the day."""
-        earliest, latest = session.earliest, session.latest
-        return (
-            -math.inf if earliest is None else self.since_opening(time_of_day(earliest, "")),
-            math.inf if latest is None else self.since_opening(time_of_day(latest, "")),
-        )
+        earliest, latest = -math.inf, math.inf
+        if session.earliest is not None:
+            earliest = self.since_opening(clock.time_of_day(session.earliest, ""))
+        if session.latest is not None:
+            latest = self.since_opening(clock.time_of_day(session.latest, ""))
+        return earliest, latest
 
     def since_opening(self, time: float) -> float:
-        """A time of day. In a day that passes midnight, the small hours are the next date's."""
-        opens = self.opens or 0.0
-        overrun = opens + self.length - MINUTES_IN_A_DAY
-        is_next = self.opens is not None and overrun >= 0 and time < (overrun + opens) / 2
-        return time - opens + MINUTES_IN_A_DAY * is_next
+        """Convert minutes after midnight to minutes after the day opens."""
+        if self.opens is None:
+            return time
+        closes = self.opens + self.length - clock.MINUTES_IN_A_DAY  # On the next date, if >= 0.
+        # In a day that passes midnight, times up to the middle of the break are on the next date.
+        is_next_date = closes >= 0 and time < (closes + self.opens) / 2
+        return time - self.opens + clock.MINUTES_IN_A_DAY * is_next_date
 
-    def shown(self, minutes: float) -> str:
-        return minutes_text(minutes) if self.opens is None else clock(self.opens + minutes)
+    def time_text(self, minutes: float) -> str:
+        """Minutes after the day opens as HH:MM or, for a .vrp file, as a number."""
+        if self.opens is None:
+            return clock.minutes_text(minutes)
+        return clock.clock_text(self.opens + minutes)
+
+    shown = time_text  # ALIAS
 
 
 def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
-    """The day that these options describe, or the network's own. Raises InputError."""
-    for name in options.keys() - DayOptions.__annotations__.keys():
-        raise TypeError(f"got an unexpected keyword argument {name!r}")
+    """The day that the options or a .vrp file describe, if any. Raises InputError."""
+    if unknown := options.keys() - DayOptions.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     given = [f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None]
     if network._routes is not None:
         if given:
-            raise InputError(f"a .vrp file sets its own days, so {given[0]} has no place.")
+            raise InputError(f"a .vrp file sets its own days, so {given[0]} cannot be used.")
         capacity, length = network._routes
         service = {session.name: session.minutes or 0.0 for session in network.sessions}
         return WorkingDay(network, None, length, 1.0, service, capacity=capacity)
@@ -109,11 +111,11 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
     require_minutes(setup, "the set-up time")
     return WorkingDay(
         network,
-        *hours_of_work(hours),
+        *clock.hours_of_work(hours),
         _pace(network.unit, options.get("speed")),
         _session_minutes(network, options.get("session_minutes"), options.get("session_rule")),
         setup,
-        calendar=None if start is None else Calendar.of(start, weekdays or "mon-fri"),
+        calendar=None if start is None else clock.Calendar.of(start, weekdays or "mon-fri"),
     )
 
 
@@ -134,33 +136,33 @@ def _pace(unit: str, speed: float | None) -> float:
     return 60 * _KM_PER_UNIT[unit] / speed
 
 
-def _session_minutes(network: Network, usual: float | None, rule: str | None) -> dict[str, float]:
-    """A session's own length, or else the longer of the usual one and the rule's."""
-    if usual is not None:
-        require_minutes(usual, "the session length")
-    open_ended = [session for session in network.sessions if session.minutes is None]
-    if open_ended and usual is None and rule is None:
+def _session_minutes(network: Network, default: float | None, rule: str | None) -> dict[str, float]:
+    """Each session's own length, or else the longer of the default and the session rule's."""
+    if default is not None:
+        require_minutes(default, "the session length")
+    unset = [session for session in network.sessions if session.minutes is None]
+    if unset and default is None and rule is None:
         ways = "Give --session-minutes or --session-rule, or a column of minutes."
-        raise error_at(
-            open_ended[0]._place(), f"{open_ended[0]._display_name} has no length. {ways}"
-        )
-    minutes = {s.name: (usual or 0.0) if s.minutes is None else s.minutes for s in network.sessions}
+        raise error_at(unset[0]._place(), f"{unset[0]._display_name} has no length. {ways}")
+    minutes = {
+        s.name: (default or 0.0) if s.minutes is None else s.minutes for s in network.sessions
+    }
     if rule is not None:
         require_choice("session rule", rule, _SESSION_RULES)
         fixed, per_km = _SESSION_RULES[rule]
-        for session, km in zip(open_ended, longest_baselines(network, open_ended), strict=True):
-            minutes[session.name] = max(usual or 0.0, math.ceil(fixed + per_km * km - 1e-9))
+        for session, km in zip(unset, _longest_baselines(network, unset), strict=True):
+            minutes[session.name] = max(default or 0.0, math.ceil(fixed + per_km * km - 1e-9))
     return minutes
 
 
-def longest_baselines(network: Network, sessions: Sequence[Session]) -> list[float]:
+def _longest_baselines(network: Network, sessions: Sequence[Session]) -> list[float]:
     """The km between each session's two farthest stations."""
     lines = straight_lines(network.stations, "the station list")
     for session in sessions:
-        for station in (name for name in session.stations if name not in lines._index):
-            cause = f"--session-rule needs the coordinates of station {quoted(station)}."
+        if missing := [name for name in session.stations if name not in lines._index]:
+            cause = f"--session-rule needs the coordinates of station {quoted(missing[0])}."
             raise error_at(session._place(), cause)
     pairs = [list(combinations(session.stations, 2)) for session in sessions]
-    ends = [lines._numbers([pair[end] for own in pairs for pair in own]) for end in (0, 1)]
-    km = iter(lines._between(*ends).tolist())
+    origins, destinations = ([pair[end] for own in pairs for pair in own] for end in (0, 1))
+    km = iter(lines._between_names(origins, destinations).tolist())
     return [max(islice(km, len(own)), default=0.0) for own in pairs]

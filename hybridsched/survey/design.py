@@ -4,14 +4,23 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from hybridsched.survey.assessment import Assessment
+from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.network import Network
 
 
 @dataclass(frozen=True)
 class Design:
-    """Sessions that meet a standard. No design has fewer than `lower_bound`, kept ones included.
+    """Sessions that meet a standard. Only the library creates it, so it may gain attributes.
 
-    `candidate_bound` is set where a MIP proved more, but only among some of the possible sessions.
+    Attributes:
+        assessment: The check against the standard, and the predicted precision.
+        receivers: The number of receivers that it was designed for.
+        lower_bound: No design has fewer sessions than this, kept ones included.
+        found_by: Which method found the design, in words.
+        bound_by: Which method proved the bound, in words.
+        candidate_bound: None, or a higher bound that holds only among the MIP's candidate sessions.
+        seconds: The time taken, without compilation.
+        interrupted: Whether Ctrl-C or `stop` ended the run.
     """
 
     assessment: Assessment
@@ -25,18 +34,18 @@ class Design:
 
     @property
     def network(self) -> Network:
+        """The designed sessions with their baselines, ready for `solve`."""
         return self.assessment.network
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        """Optimal in the number of sessions. Their lengths and strength are only searched for."""
+        """Whether the number of sessions is proven least. Nothing is proven about the baselines."""
         return "optimal" if len(self.network.sessions) == self.lower_bound else "feasible"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `design --json` prints."""
         sessions = len(self.network.sessions)
         own = {key: value for key, value in vars(self).items() if key != "assessment"}
-        figures = {"status": self.status, "gap": (sessions - self.lower_bound) / sessions}
-        return (
-            {"format": 1, "status": "", "sessions": 0} | own | self.assessment.to_dict() | figures
-        )
+        head = {"format": FORMAT, "status": self.status, "sessions": sessions, **own}
+        rest = {key: value for key, value in self.assessment.to_dict().items() if key not in head}
+        return {**head, **rest, "gap": (sessions - self.lower_bound) / sessions}

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from typing import Any, Literal
 from unicodedata import normalize
 
-MAX_REASONS = 10
+from hybridsched.survey.file_format import FORMAT
+
+MAX_REASONS = 10  # The most reasons that a NoPlanError should list.
 
 
 class InputError(ValueError):
@@ -16,7 +18,12 @@ class InputError(ValueError):
 
 
 class NoPlanError(Exception):
-    """The rules cannot be met (`status` is infeasible), or nothing was found in time (unknown)."""
+    """There is no plan or design to return.
+
+    Attributes:
+        status: "infeasible" if the rules cannot be met, or "unknown" if nothing was found in time.
+        reasons: The causes, as sentences.
+    """
 
     def __init__(self, status: Literal["infeasible", "unknown"], reasons: Sequence[str]) -> None:
         super().__init__(status, reasons)
@@ -27,11 +34,11 @@ class NoPlanError(Exception):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that a command prints with `--json`."""
-        return {"format": 1, "status": self.status, "reasons": list(self.reasons)}
+        return {"format": FORMAT, "status": self.status, "reasons": list(self.reasons)}
 
 
 class InputWarning(UserWarning):
-    """Something in a file was merged, skipped, chosen or doubted. The message says what."""
+    """Issued through `warnings` when some input is merged, skipped, guessed at or doubtful."""
 
 
 def warn(place: str, cause: str) -> None:
@@ -39,12 +46,12 @@ def warn(place: str, cause: str) -> None:
 
 
 @contextmanager
-def deferring_errors(faults: list[str]) -> Iterator[None]:
-    """Keep an InputError for later: a column may hold mere notes until an option needs it."""
+def deferring_errors(messages: list[str]) -> Iterator[None]:
+    """Save an InputError's message for later. A column may hold notes until an option needs it."""
     try:
         yield
     except InputError as error:
-        faults.append(str(error))
+        messages.append(str(error))
 
 
 def quoted_list(names: Sequence[str], most: int = 6) -> str:
@@ -65,12 +72,10 @@ def quoted(text: object) -> str:
 
 
 def printable(text: str) -> str:
-    """Users' text with control characters spelt out, so that a terminal does not obey them."""
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    )
+    """Users' text with control characters escaped, so that a terminal does not act on them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

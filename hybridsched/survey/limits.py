@@ -5,6 +5,6 @@ MAX_SESSIONS = 50_000
 MAX_RECEIVERS = 32
 MAX_FILE_BYTES = 256 * 2**20
 MAX_MOVE_COST = 10**9
-DECIMALS = 6
-# Linear programmes count in doubles, which hold every whole number up to here.
+DECIMALS = 6  # The solvers see costs to this many decimals.
+# Linear programmes use doubles, which are exact for integers up to this total cost.
 MAX_TOTAL = 2**53

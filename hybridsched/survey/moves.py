@@ -1,4 +1,4 @@
-"""Where each receiver of a plan drives from, and when it goes home."""
+"""The moves that a plan implies: where each receiver drives from, and when it returns to base."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -12,28 +12,27 @@ Move = tuple[str | None, str]
 
 
 class DayMoves(NamedTuple):
-    """One working day or, without days, the whole plan. Moves are by receiver."""
+    """The moves of one working day or, without days, of the whole plan."""
 
     steps: list[Step]
-    arrivals: list[dict[str, Move]]
-    home: dict[str, Move]  # Empty without a base.
+    arrivals: list[dict[str, Move]]  # For each step, by receiver.
+    home: dict[str, Move]  # The returns to the base, by receiver. Empty without a base.
 
 
 def moves_by_day(plan: Plan, rules: Rules) -> Iterator[DayMoves]:
-    standing: dict[str, str] = {}
+    locations: dict[str, str] = {}
     for _, group in groupby(plan.steps, key=lambda step: rules.day and step.day):
-        outing = DayMoves(list(group), [], {})
-        for step in outing.steps:
-            outing.arrivals.append(
-                {name: (standing.get(name, rules.base), to) for name, to in step.receivers.items()}
-            )
-            standing.update(step.receivers)
+        steps, arrivals, home = list(group), list[dict[str, Move]](), dict[str, Move]()
+        for step in steps:
+            targets = step.receivers
+            arrivals.append({r: (locations.get(r, rules.base), targets[r]) for r in targets})
+            locations.update(targets)
         if rules.base is not None:
-            # A dropped receiver is out of the plan from then on, but its days are past.
-            gone = () if rules.day else plan.dropped_receivers
-            outing.home.update({r: (at, rules.base) for r, at in standing.items() if r not in gone})
-            standing = {}
-        yield outing
+            # A dropped receiver makes no final return, but it did return on the days it worked.
+            dropped = () if rules.day else plan.dropped_receivers
+            home = {r: (at, rules.base) for r, at in locations.items() if r not in dropped}
+            locations = {}
+        yield DayMoves(steps, arrivals, home)
 
 
 outings = moves_by_day  # ALIAS

@@ -7,9 +7,9 @@ from numbers import Real
 from typing import NamedTuple, Self
 
 from hybridsched.survey.clock import time_of_day
-from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
+from hybridsched.survey.errors import error_at, quoted, suggestion
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
-from hybridsched.survey.standard import Baseline, Standard, is_baseline, title
+from hybridsched.survey.standard import Baseline, Standard, is_baseline, quoted_baseline
 from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 
@@ -27,7 +27,14 @@ def require_minutes(minutes: object, what: str, place: str = "") -> None:
 
 @dataclass(frozen=True)
 class Station:
-    """A mark on the ground, in WGS84 decimal degrees. A `control` station's place is known."""
+    """A mark on the ground.
+
+    Attributes:
+        name: Its name, as text: "007" is not "7".
+        latitude: In WGS84 decimal degrees, positive to the north.
+        longitude: In WGS84 decimal degrees, positive to the east.
+        control: Whether its position is already known, so that a pre-analysis holds it fixed.
+    """
 
     name: str
     latitude: float
@@ -46,7 +53,14 @@ class Station:
 
 @dataclass(frozen=True)
 class LocalStation:
-    """A mark on a plane grid in metres, with no known place on the Earth."""
+    """A mark on a local plane grid, whose position on the Earth is not known.
+
+    Attributes:
+        name: Its name, as text: "007" is not "7".
+        easting: In metres on the grid.
+        northing: In metres on the grid.
+        control: Whether its position is already known, so that a pre-analysis holds it fixed.
+    """
 
     name: str
     easting: float
@@ -68,9 +82,14 @@ Stations = Sequence[Station] | Sequence[LocalStation]
 class Session:
     """Stations that are occupied at the same time, by one receiver each.
 
-    With working days it lasts `minutes`, starts no sooner than `earliest` and ends by `latest`,
-    which are times of day. With days or without, it follows the sessions named in `after`.
-    Its independent `baselines`, if given, are pairs that form a spanning tree of its stations.
+    Attributes:
+        name: Its name, which is unique in its network.
+        stations: The names of its stations, from 1 to 32 of them.
+        minutes: With working days, its own length, in place of `session_minutes`.
+        earliest: With working days, the time of day before which it may not start, as in "10:00".
+        latest: With working days, the time of day by which it must end.
+        after: The names of sessions that must come before it, with or without working days.
+        baselines: Its independent baselines, if given: pairs of stations that form a spanning tree.
     """
 
     name: str
@@ -82,25 +101,24 @@ class Session:
     after: Sequence[str] = field(default=(), repr=False)
     baselines: Sequence[Baseline] = field(default=(), repr=False)
     _load: float = field(default=0.0, repr=False)  # The demand of a .vrp file's customer.
-    _places: Sequence[str] = field(default=(), compare=False, repr=False, kw_only=True)
+    _places: Sequence[str] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         _require_name("session", self.name, self._place())
         if isinstance(self.stations, str):
-            raise InputError(
-                f"{self._display_name}: give the stations as a list of names, not one text."
-            )
+            cause = "give the stations as a list of names, not one text."
+            raise error_at(self._display_name, cause)
         object.__setattr__(self, "stations", tuple(self.stations))
         if not self.stations:
             raise error_at(self._place(), f"{self._display_name} has no stations.")
         if len(self.stations) > MAX_RECEIVERS:
             size = f"{self._display_name} has {len(self.stations):,} stations"
             raise error_at(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers.")
-        for slot, station in enumerate(self.stations):
-            _require_name("station", station, self._place(slot))
-            if station in self.stations[:slot]:
+        for index, station in enumerate(self.stations):
+            _require_name("station", station, self._place(index))
+            if station in self.stations[:index]:
                 cause = f"station {quoted(station)} is in {self._display_name} twice."
-                raise error_at(self._place(slot), cause)
+                raise error_at(self._place(index), cause)
         after = [self.after] if isinstance(self.after, str) else self.after
         object.__setattr__(self, "after", tuple(dict.fromkeys(after)))
         if self.minutes is not None:
@@ -117,32 +135,29 @@ class Session:
 
     _title = _display_name  # ALIAS
 
-    def _place(self, slot: int = 0) -> str:
-        """Where a file names the station in this slot."""
-        return self._places[min(slot, len(self._places) - 1)] if self._places else ""
+    def _place(self, index: int = 0) -> str:
+        """The file and row that list the station at this index, for messages."""
+        return self._places[min(index, len(self._places) - 1)] if self._places else ""
 
 
 def require_tree(session: Session, baselines: Sequence[Baseline], places: Sequence[str]) -> None:
-    """Refuse baselines, each given at its place, that do not span the session just once."""
-    group = {station: station for station in session.stations} if baselines else {}
+    """Refuse baselines that are not a spanning tree of the session. `places` has their rows."""
+    component = {station: station for station in session.stations} if baselines else {}
     for pair, place in zip(baselines, places, strict=True):
         if not is_baseline(pair):
-            raise error_at(
-                place, f"a baseline of {session._display_name} is not two different stations."
-            )
-        for end in (end for end in pair if end not in group):
-            cause = f"station {quoted(end)} is not in {session._display_name}."
-            raise error_at(place, cause + suggestion(end, group))
-        old, new = group[pair[0]], group[pair[1]]
+            cause = f"a baseline of {session._display_name} is not two different stations."
+            raise error_at(place, cause)
+        if outside := [end for end in pair if end not in component]:
+            cause = f"station {quoted(outside[0])} is not in {session._display_name}."
+            raise error_at(place, cause + suggestion(outside[0], component))
+        old, new = component[pair[0]], component[pair[1]]
         if old == new:
-            cause = f"the others of {session._display_name} already tie its ends"
-            raise error_at(place, f"baseline {title(pair)} is not independent: {cause}.")
-        group = {station: new if tie == old else tie for station, tie in group.items()}
-    if len(set(group.values())) > 1:
-        cause = (
-            f"{session._display_name} needs {len(group) - 1} baselines, and has {len(baselines)}."
-        )
-        raise error_at(places[0], f"{cause} Give all of them, or none.")
+            cause = f"the others of {session._display_name} already connect its ends"
+            raise error_at(place, f"baseline {quoted_baseline(pair)} is not independent: {cause}.")
+        component = {s: new if c == old else c for s, c in component.items()}
+    if len(set(component.values())) > 1:
+        needs = f"{session._display_name} needs {len(component) - 1} baselines"
+        raise error_at(places[0], f"{needs}, and has {len(baselines)}. Give all of them, or none.")
 
 
 class RouteLimits(NamedTuple):
@@ -155,9 +170,20 @@ class RouteLimits(NamedTuple):
 class Network:
     """Sessions to observe, with station coordinates, a travel table, or both.
 
-    `base` is where the receivers start and end unless a call names another station. With working
-    days, `setup_minutes` and `walk_minutes` give stations their own set-up and walk-in times.
-    `standard` is the one that the sessions are meant to meet.
+    Every argument except `travel` is also an attribute.
+
+    Args:
+        sessions: The sessions, in their listed order.
+        stations: The coordinates, either all `Station` or all `LocalStation`.
+        travel: A `TravelTable`. Without one, a move costs its distance in km, to the metre.
+        base: The station where the receivers start and end, unless a call names another.
+        name: The title for reports and maps.
+        setup_minutes: With working days, the set-up time of each station that has its own.
+        walk_minutes: With working days, each station's walk from the road, taken both ways.
+        standard: The standard that the sessions are meant to meet.
+
+    Raises:
+        InputError: A name is repeated or unknown, a limit is passed, or data is missing.
     """
 
     def __init__(
@@ -185,8 +211,9 @@ class Network:
         self.walk_minutes = dict(walk_minutes or {})
         self.standard = standard
         self._routes = _routes
-        self._unread = tuple(_unread)  # Faults in columns that only working days need.
-        self._unread_design = tuple(_unread_design)  # And those that only an assessment minds.
+        # Errors in a file's columns, raised only if working days or an assessment need them.
+        self._unread = tuple(_unread)
+        self._unread_design = tuple(_unread_design)
         if not self.sessions:
             raise error_at(_sessions_source, "there are no sessions to plan.")
         if travel is None and not self.stations:
@@ -196,8 +223,8 @@ class Network:
         _require_unique("station", [(s.name, s._place) for s in self.stations], MAX_STATIONS)
         self._travel = travel or straight_lines(self.stations, _stations_source)
         for session in self.sessions:
-            for slot, station in enumerate(session.stations):
-                self._require_station(station, "station", session._place(slot))
+            for index, station in enumerate(session.stations):
+                self._require_station(station, "station", session._place(index))
         if base is not None:
             self._require_station(base, "the base", _sessions_source)
         for what, times in (("set-up", self.setup_minutes), ("walk-in", self.walk_minutes)):
@@ -221,7 +248,7 @@ class Network:
         return f"<Network {quoted(self.name)}: {size}>"
 
     def _with_sessions(self, sessions: Sequence[Session]) -> Self:
-        """The same ground with other sessions, whose stations are known to be on it."""
+        """A shallow copy with other sessions. Their stations are not checked again."""
         other = copy.copy(self)
         other.sessions = tuple(sessions)
         return other
@@ -235,6 +262,7 @@ class Network:
 
 
 def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> Travel:
+    """The distances between the stations: geodesics, or straight lines on their local grid."""
     names = [station.name for station in stations]
     degrees = [(s.latitude, s.longitude) for s in stations if isinstance(s, Station)]
     metres = [(s.easting, s.northing) for s in stations if isinstance(s, LocalStation)]
@@ -246,16 +274,16 @@ def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> T
 def _require_known_predecessors(sessions: Sequence[Session]) -> None:
     names = {session.name for session in sessions}
     for session in sessions:
-        for name in (name for name in session.after if name not in names):
-            cause = f"{session._display_name} comes after {quoted(name)}, which is not a session."
-            raise error_at(session._place(), cause + suggestion(str(name), names))
+        if unknown := [name for name in session.after if name not in names]:
+            cause = f"{session._display_name} comes after {quoted(unknown[0])}"
+            hint = suggestion(str(unknown[0]), names)
+            raise error_at(session._place(), f"{cause}, which is not a session.{hint}")
 
 
 def _require_unique(kind: str, named: Sequence[tuple[str, str]], limit: int) -> None:
     if len(named) > limit:
-        raise error_at(
-            named[limit][1], f"there are {len(named):,} {kind}s; the limit is {limit:,}."
-        )
+        _, place = named[limit]
+        raise error_at(place, f"there are {len(named):,} {kind}s; the limit is {limit:,}.")
     seen: dict[str, str] = {}
     for name, place in named:
         if name in seen:

@@ -9,10 +9,15 @@ DONE, FAILED = "done", "failed"
 
 @dataclass(frozen=True)
 class Step:
-    """One session of a plan. `receivers` maps each receiver at work to its station.
+    """One session of a plan.
 
-    Days count from 1. `start` and `end` are minutes after the day begins or, as text, times of day.
-    `status` is "done" or "failed" once the session has been tried.
+    Attributes:
+        session: The session's name.
+        receivers: The station of each receiver that is at work, by the receiver's name.
+        day: With working days, its day, counted from 1.
+        start: With working days, minutes after the day opens, or a time of day such as "08:30".
+        end: When it ends, in either form of `start`.
+        status: "done" or "failed" once the session has been tried, and empty before.
     """
 
     session: str
@@ -25,21 +30,27 @@ class Step:
 
     @property
     def _minutes(self) -> tuple[float, float]:
-        """The start and the end, of a step in a result with days."""
+        """The start and the end as numbers, which they always are in a result with days."""
         return float(self.start or 0), float(self.end or 0)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The steps of a campaign, first to last, and what it has had to give up."""
+    """The sessions of a campaign in order, with the receivers assigned to stations.
+
+    Attributes:
+        steps: A step for each session, first to last.
+        dropped_stations: The stations that `replan` was told to do without.
+        dropped_receivers: The receivers that `replan` was told to do without.
+    """
 
     steps: Sequence[Step]
     _: KW_ONLY
     dropped_stations: Sequence[str] = ()
     dropped_receivers: Sequence[str] = ()
-    # Each step's place before a person reordered the rows of a file, if the file says.
+    # Each step's original position, if its file has them. The user may have reordered the rows.
     _planned: Sequence[int] = field(default=(), compare=False, repr=False)
-    # Faults in a file's columns, which may be mere notes unless days or marks are wanted of them.
+    # Errors in a file's time and status columns, raised only if those columns are needed.
     _unread_times: Sequence[str] = field(default=(), compare=False, repr=False)
     _unread_marks: Sequence[str] = field(default=(), compare=False, repr=False)
 
@@ -50,21 +61,22 @@ class Plan:
 
     @property
     def _days(self) -> int:
+        """The number of days with work."""
         return len({step.day for step in self.steps} - {None})
 
     @property
     def _all_receivers(self) -> set[str]:
-        """Every receiver that the campaign has had."""
+        """The receivers that are used or were dropped."""
         return {*self.receivers, *self.dropped_receivers}
 
     _fleet = _all_receivers  # ALIAS
 
     @property
     def receivers(self) -> tuple[str, ...]:
-        """The receivers that are used, with R2 before R10."""
+        """The names of the receivers that are used, in natural order: R2 comes before R10."""
         names = {receiver for step in self.steps for receiver in step.receivers}
-        return tuple(sorted(names, key=lambda name: (re.sub(r"\d+", _padded, name), name)))
+        return tuple(sorted(names, key=lambda name: (re.sub(r"\d+", _zero_pad, name), name)))
 
 
-def _padded(digits: re.Match[str]) -> str:
+def _zero_pad(digits: re.Match[str]) -> str:
     return digits[0].zfill(12)

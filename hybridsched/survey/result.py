@@ -1,11 +1,13 @@
 """What a run reports: progress while it lasts, and a result at its end."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import Plan
+from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.rules import Objective, Rules
 from hybridsched.survey.timetable import dates_and_labels
 
@@ -27,7 +29,16 @@ def _gap(cost: float, lower_bound: float) -> float:
 
 @dataclass(frozen=True)
 class Progress:
-    """The best cost and bound after `seconds`."""
+    """The state of a run, as `solve` passes it to `progress`.
+
+    Only the library creates it, so it may gain attributes.
+
+    Attributes:
+        cost: The cost of the best plan so far.
+        lower_bound: The best lower bound so far.
+        seconds: The time so far, without compilation.
+        days: The best plan's number of days, or None without working days.
+    """
 
     cost: float
     lower_bound: float
@@ -36,14 +47,36 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """The share of the cost that a better plan could save, at most."""
         return _gap(self.cost, self.lower_bound)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A checked plan. No plan under the same rules costs less than `lower_bound`.
+    """A checked plan and its lower bound. Only the library creates it, so it may gain attributes.
 
-    Where the objective is days, that holds for the plans of at most `days` days.
+    Attributes:
+        plan: The best plan found.
+        status: "optimal" with a proof, and otherwise "feasible".
+        cost: The plan's cost, as the checker computes it.
+        lower_bound: No plan under the same rules costs less. If the objective is "days", this
+            holds for the plans of at most `days` days.
+        listed_cost: The cost of the sessions in their listed order, or None if that breaks a rule.
+        days: The number of days with work. It and the next two are None without working days.
+        days_lower_bound: No plan under the same rules takes fewer days.
+        listed_days: The number of days that the listed order takes.
+        unit: The unit of every cost.
+        objective: What was minimised: "travel", "elapsed" or "days".
+        receivers: The number of receivers available.
+        base: The station where the receivers start and end, if any.
+        found_by: Which method found the plan, in words.
+        bound_by: Which method proved the bound, in words.
+        seconds: The time taken, without imports or compilation.
+        interrupted: Whether Ctrl-C or `stop` ended the run.
+        changeovers: The cost of reaching each step; then, with a base, of each day's return to it.
+        changes: What `replan` changed, in sentences.
+        search: The search's `start_cost`, `iterations`, `seconds` and `seconds_to_best`, and any
+            figures of the method's own.
     """
 
     plan: Plan = field(repr=False)
@@ -62,9 +95,8 @@ class Result:
     bound_by: str
     seconds: float
     interrupted: bool
-    # Before each step; then, with a base, home at the end of each day.
     changeovers: tuple[float, ...] = field(repr=False)
-    changes: tuple[str, ...] = field(default=(), repr=False)  # What `replan` changed, in words.
+    changes: tuple[str, ...] = field(default=(), repr=False)
     search: Mapping[str, float] = field(repr=False)
     _network: Network = field(repr=False, compare=False)
     _rules: Rules = field(repr=False, compare=False)
@@ -77,26 +109,26 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `solve --json` prints."""
-        keys = (
-            *("status", "objective", "unit", "cost", "lower_bound", "gap", "listed_cost"),
-            *("seconds", "found_by", "bound_by", "interrupted", "base", "search"),
-        )
-        members = {"format": 1, **{key: getattr(self, key) for key in keys}}
+        keys = ["status", "objective", "unit", "cost", "lower_bound", "gap", "listed_cost"]
+        keys += ["seconds", "found_by", "bound_by", "interrupted", "base", "search"]
         if self.days is not None:
-            members |= {
-                key: getattr(self, key) for key in ("days", "days_lower_bound", "listed_days")
-            }
-        lists = {key: getattr(self.plan, key) for key in ("dropped_stations", "dropped_receivers")}
-        members |= {
-            key: list(items) for key, items in (lists | {"changes": self.changes}).items() if items
+            keys += ["days", "days_lower_bound", "listed_days"]
+        lists = {
+            "dropped_stations": self.plan.dropped_stations,
+            "dropped_receivers": self.plan.dropped_receivers,
+            "changes": self.changes,
         }
-        schedule = []
-        for step, (date, label) in zip(
-            self.plan.steps, dates_and_labels(self.plan, self._rules), strict=True
-        ):
-            entry: dict[str, object] = {"session": step.session, "receivers": dict(step.receivers)}
-            entry |= {"day": step.day, "start": step.start, "end": step.end}
-            entry |= {"status": step.status or None}
-            entry |= {"date": date and date.isoformat(), "label": label or None}
-            schedule.append({key: value for key, value in entry.items() if value is not None})
-        return {**members, "schedule": schedule}
+        steps = zip(self.plan.steps, dates_and_labels(self.plan, self._rules), strict=True)
+        return {
+            "format": FORMAT,
+            **{key: getattr(self, key) for key in keys},
+            **{key: list(items) for key, items in lists.items() if items},
+            "schedule": [_schedule_entry(step, date, label) for step, (date, label) in steps],
+        }
+
+
+def _schedule_entry(step: Step, date: datetime.date | None, label: str) -> dict[str, object]:
+    entry: dict[str, object] = {"session": step.session, "receivers": dict(step.receivers)}
+    entry |= {"day": step.day, "start": step.start, "end": step.end, "status": step.status or None}
+    entry |= {"date": date and date.isoformat(), "label": label or None}
+    return {key: value for key, value in entry.items() if value is not None}

@@ -1,4 +1,4 @@
-"""The rules that a plan is held to: how many receivers, which objective, any base and any day."""
+"""The rules of a plan: the number of receivers, the objective, the base and the working day."""
 
 from dataclasses import dataclass
 from numbers import Integral

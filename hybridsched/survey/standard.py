@@ -1,4 +1,4 @@
-"""What a network's sessions and baselines must achieve, and how good a baseline is."""
+"""A survey standard: the rules that a design must meet, and the precision of a baseline."""
 
 import math
 from collections.abc import Sequence
@@ -25,10 +25,26 @@ _RANGES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Standard:
-    """Rules for a design. Zero turns a rule off, and the defaults are those of `double`.
+    """The rules that a design must meet. The defaults are those of the standard "double".
 
-    A baseline's standard deviation, in each coordinate, is `error_mm` + `error_ppm`.
-    The stations in `skip`, such as a base, need not be occupied.
+    A limit or a percentage of 0 turns its rule off. `dataclasses.replace` gives a changed copy.
+
+    Attributes:
+        name: What reports call it.
+        source: Where its rules come from.
+        occupations: The least number of occupations of each station.
+        three_times_percent: The least percentage of stations occupied three times or more.
+        baselines_per_station: The least number of independent baselines at each station.
+        survives_station_loss: Whether the network must stay connected without any one station.
+        longest_loop: Each baseline must be on a loop of at most this many baselines.
+        repeated_percent: The least percentage of distinct baselines observed twice or more.
+        longest_km: The greatest length of a baseline.
+        session_minutes: The least length of a session.
+        error_mm: The constant part of a baseline's standard deviation in each coordinate.
+        error_ppm: The part that grows with its length, in mm for each km. The parts are added.
+        require: Pairs of stations that must be among the independent baselines.
+        forbid: Pairs that must not be among them. Their stations may still share a session.
+        skip: Stations that need not be occupied, such as a base.
     """
 
     name: str = "own"
@@ -79,18 +95,22 @@ class Standard:
 
 
 def is_baseline(pair: object) -> bool:
-    is_pair = isinstance(pair, list | tuple) and len(pair) == 2 and pair[0] != pair[1]
-    return is_pair and all(isinstance(end, str) for end in pair)  # type: ignore[attr-defined]
+    if not (isinstance(pair, list | tuple) and len(pair) == 2):
+        return False
+    return all(isinstance(end, str) for end in pair) and pair[0] != pair[1]
 
 
 def undirected(pair: Sequence[str]) -> Baseline:
     return min(pair), max(pair)
 
 
-def title(baseline: Baseline) -> str:
+def quoted_baseline(baseline: Baseline) -> str:
     return " to ".join(map(quoted, baseline))
 
 
 def share_of(count: int, percent: float) -> int:
-    """The fewest that make up this share."""
+    """The fewest of `count` items that make up at least `percent` of them."""
     return math.ceil(count * percent / 100 - 1e-9)
+
+
+title = quoted_baseline  # ALIAS

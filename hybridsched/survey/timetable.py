@@ -1,27 +1,28 @@
-"""Runs a plan's days against the clock: when each session can start, and what is late."""
+"""A plan's timetable: when each session starts and ends, and which rules of the day that breaks."""
 
 import datetime
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from hybridsched.survey.clock import TOLERANCE, minutes_text, session_label, time_of_day
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import quoted
 from hybridsched.survey.moves import DayMoves, moves_by_day
-from hybridsched.survey.network import Session
 from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.rules import Rules
 
 
 def with_times(plan: Plan, rules: Rules) -> Plan:
-    """The plan with its times as numbers, and the earliest where it gives none."""
-    return plan if rules.day is None else replace(plan, steps=_run(plan, rules, rules.day).steps)
+    """The plan with its times in minutes. A step without a time starts as early as it can."""
+    if rules.day is None:
+        return plan
+    return replace(plan, steps=_Timetable(plan, rules, rules.day).steps)
 
 
 def dates_and_labels(plan: Plan, rules: Rules) -> Iterator[tuple[datetime.date | None, str]]:
-    """Each step's date and its name by day of the year, where the rules have a calendar."""
+    """Each step's date and label, such as 060A; or None and "" if there is no calendar."""
     calendar, seen = rules.day.calendar if rules.day else None, Counter[int]()
     for step in plan.steps:
         if calendar is None or step.day is None:
@@ -32,118 +33,109 @@ def dates_and_labels(plan: Plan, rules: Rules) -> Iterator[tuple[datetime.date |
 
 
 def timing_violations(plan: Plan, rules: Rules) -> list[str]:
-    """For a plan whose stations are all known. Steps marked done or failed are past judging."""
+    """The plan's stations must all be known. The times of done or failed steps are not checked."""
     if rules.day is None:
         return []
-    return list(_misplaced(plan)) or _run(plan, rules, rules.day).broken
+    return list(_day_number_violations(plan)) or _Timetable(plan, rules, rules.day).violations
 
 
-def _misplaced(plan: Plan) -> Iterator[str]:
+def _day_number_violations(plan: Plan) -> Iterator[str]:
     if all(step.day is None for step in plan.steps):
         yield 'the plan has no days. Give it a column "day", or leave out --day.'
         return
-    latest = 0
+    previous = 0
     for step in plan.steps:
+        session = f"session {quoted(step.session)}"
         if step.day is None:
-            yield f"session {quoted(step.session)} has no day."
-        elif step.day < latest:
-            yield f"session {quoted(step.session)} is on day {step.day}, but below day {latest}."
-        latest = step.day or latest
+            yield f"{session} has no day."
+        elif step.day < previous:
+            yield f"{session} is on day {step.day}, but is listed after day {previous}."
+        previous = step.day or previous
 
 
-@dataclass
 class _Timetable:
-    day: WorkingDay
-    sessions: dict[str, Session]
-    drives: Iterator[float]  # Of every move, in the order in which they are taken up.
-    steps: list[Step] = field(default_factory=list)
-    broken: list[str] = field(default_factory=list)
+    """Simulates a plan, day by day, to fill `steps` with times and to collect `violations`."""
 
-    def add(self, outing: DayMoves) -> None:
-        day, free_at = self.day, dict[str, float]()
-        before, clear = "", 0.0
-        for step, moves in zip(outing.steps, outing.arrivals, strict=True):
-            session = self.sessions.get(step.session) or Session("unknown", ["unknown"])
-            earliest, latest = day.window(session)
+    def __init__(self, plan: Plan, rules: Rules, day: WorkingDay) -> None:
+        self.steps: list[Step] = []
+        self.violations: list[str] = []
+        self._day, self._sessions = day, {s.name: s for s in day.network.sessions}
+        days = list(moves_by_day(plan, rules))
+        moves = [move for d in days for group in (*d.arrivals, d.home) for move in group.values()]
+        # Driving times are quicker to compute all at once. They are consumed in this same order.
+        self._drives: Iterator[float] = iter(day.drives(moves).tolist())
+        for day_moves in days:
+            self._add_day(day_moves)
+
+    def _add_day(self, moves: DayMoves) -> None:
+        day, free_at = self._day, dict[str, float]()
+        after_previous = 0.0, "the day begins at"
+        for step, arrivals in zip(moves.steps, moves.arrivals, strict=True):
+            session = self._sessions.get(step.session)
+            earliest, latest = day.window(session) if session else (-math.inf, math.inf)
             # Each time before which the session cannot start, and why.
-            waits = [
-                (clear, f"session {quoted(before)} ends at" if before else "the day begins at")
-            ]
-            waits.append((earliest, "its window opens at"))
-            for receiver, (_, station) in moves.items():
-                ready = free_at.get(receiver, 0.0) + next(self.drives) + day.setup(station)
-                waits.append((ready, f"{receiver} cannot be ready on {quoted(station)} until"))
-            start, end = self._fit(step, waits)
-            if end > latest + TOLERANCE:
-                self._note(
-                    step, f"ends at {self._at(end)}, but its window closes at {self._at(latest)}"
-                )
-            if end > day.length + TOLERANCE:
-                self._note(
-                    step,
-                    f"ends at {self._at(end)}, but day {step.day} ends at {self._at(day.length)}",
-                )
+            releases = [after_previous, (earliest, "its window opens at")]
+            for receiver, (_, station) in arrivals.items():
+                ready = free_at.get(receiver, 0.0) + next(self._drives) + day.setup(station)
+                releases.append((ready, f"{receiver} cannot be ready on {quoted(station)} until"))
+            start, end = self._start_and_end(step, releases)
+            for limit, why in (latest, "its window closes"), (day.length, f"day {step.day} ends"):
+                if end > limit + TOLERANCE:
+                    self._report(
+                        step, f"ends at {self._text(end)}, but {why} at {self._text(limit)}"
+                    )
             self.steps.append(replace(step, start=start, end=end))
-            free_at |= dict.fromkeys(moves, end)
-            before, clear = step.session, end
-        self._end(outing, {r: free_at[r] + next(self.drives) for r in outing.home})
+            free_at |= dict.fromkeys(arrivals, end)
+            after_previous = end, f"session {quoted(step.session)} ends at"
+        self._check_day(moves.steps, {r: free_at[r] + next(self._drives) for r in moves.home})
 
-    def _fit(self, step: Step, waits: list[tuple[float, str]]) -> tuple[float, float]:
-        """A step's start and end. A time on a clock stands for any moment of that minute."""
-        needed, possible = self.day.minutes.get(step.session, 0.0), max(waits)[0]
-        start, last = self._span(step.start, possible)
-        for moment, why in waits:
-            if moment > last:
-                self._note(step, f"starts at {self._at(start)}, but {why} {self._at(moment)}")
-        start = max(start, possible) if possible <= last else start
-        end, last = self._span(step.end, start + needed)
-        if start + needed <= last:
+    def _start_and_end(self, step: Step, releases: list[tuple[float, str]]) -> tuple[float, float]:
+        needed, earliest = self._day.minutes.get(step.session, 0.0), max(releases)[0]
+        start, latest_start = self._interval(step.start, earliest)
+        for time, why in releases:
+            if time > latest_start:
+                self._report(step, f"starts at {self._text(start)}, but {why} {self._text(time)}")
+        if earliest <= latest_start:
+            start = max(start, earliest)
+        end, latest_end = self._interval(step.end, start + needed)
+        if start + needed <= latest_end:
             return start, max(end, start + needed)
         lasts = f"lasts {minutes_text(end - start)} minutes"
-        self._note(step, f"{lasts}, but needs {minutes_text(needed)}")
+        self._report(step, f"{lasts}, but needs {minutes_text(needed)}")
         return start, end
 
-    def _span(self, given: float | str | None, otherwise: float) -> tuple[float, float]:
+    def _interval(self, given: float | str | None, default: float) -> tuple[float, float]:
+        """The first and last moments that a plan's time may mean. "08:30" covers a whole minute."""
         if isinstance(given, str):
-            moment = self.day.since_opening(time_of_day(given, "a time in the plan"))
-            return moment, moment + 1 - TOLERANCE
-        moment = otherwise if given is None else given
-        return moment, moment + TOLERANCE
+            time = self._day.since_opening(time_of_day(given, "a time in the plan"))
+            return time, time + 1 - TOLERANCE
+        time = default if given is None else given
+        return time, time + TOLERANCE
 
-    def _end(self, outing: DayMoves, back_at: dict[str, float]) -> None:
-        day, last = self.day, outing.steps[-1]
+    def _check_day(self, steps: list[Step], back_at: dict[str, float]) -> None:
+        """Check the time at which each receiver is back at the base, and the day's load."""
+        day, last = self._day, steps[-1]
         for receiver, back in back_at.items():
             if back > day.length + TOLERANCE and not last.status:
-                self.broken.append(
-                    f"day {last.day}: {receiver} is back at the base at {self._at(back)}, "
-                    f"but the day ends at {self._at(day.length)}."
+                self.violations.append(
+                    f"day {last.day}: {receiver} is back at the base at {self._text(back)}, "
+                    f"but the day ends at {self._text(day.length)}."
                 )
-        known = (self.sessions[s.session] for s in outing.steps if s.session in self.sessions)
+        known = (self._sessions[s.session] for s in steps if s.session in self._sessions)
         if (load := math.fsum(session._load for session in known)) > day.capacity:
-            self.broken.append(
+            self.violations.append(
                 f"day {last.day} has a load of {load:g}; the capacity is {day.capacity:g}."
             )
 
-    def _note(self, step: Step, cause: str) -> None:
+    def _report(self, step: Step, cause: str) -> None:
         if not step.status:
-            self.broken.append(f"session {quoted(step.session)} {cause}.")
+            self.violations.append(f"session {quoted(step.session)} {cause}.")
 
-    def _at(self, minutes: float) -> str:
-        """With seconds where there are any, or a near miss would read as no miss."""
-        seconds = int(60 * (((self.day.opens or 0) + minutes + TOLERANCE) % 1))
-        return self.day.shown(minutes) + f":{seconds:02}" * (
-            seconds > 0 and self.day.opens is not None
-        )
-
-
-def _run(plan: Plan, rules: Rules, day: WorkingDay) -> _Timetable:
-    days = list(moves_by_day(plan, rules))
-    moves = [move for d in days for group in (*d.arrivals, d.home) for move in group.values()]
-    sessions = {session.name: session for session in day.network.sessions}
-    timetable = _Timetable(day, sessions, iter(day.drives(moves).tolist()))
-    for outing in days:
-        timetable.add(outing)
-    return timetable
+    def _text(self, minutes: float) -> str:
+        """A time with its seconds, if it has any. Without them, a near miss would look on time."""
+        text, opens = self._day.time_text(minutes), self._day.opens
+        seconds = 0 if opens is None else int(60 * ((opens + minutes + TOLERANCE) % 1))
+        return f"{text}:{seconds:02}" if seconds else text
 
 
 timed = with_times  # ALIAS

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_MOVE_COST
+from hybridsched.survey.sphere import unit_vectors
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -17,16 +18,16 @@ Ints = NDArray[np.int64]
 class Embedding(NamedTuple):
     """Points in space such that floor(distance + rounding) / 10**decimals never exceeds a cost.
 
-    It stands in for a table where there are too many stations to keep one.
+    The solvers use it in place of a table if there are too many stations to store one.
     """
 
-    points: Floats
+    points: Floats  # (stations, 3)
     rounding: float
     decimals: int
 
 
 class Travel(ABC):
-    """The costs of moves between named stations."""
+    """The costs of moves between named stations. `source` says in messages where they are from."""
 
     def __init__(self, stations: Sequence[str], unit: str, source: str) -> None:
         self.stations = tuple(stations)
@@ -44,9 +45,12 @@ class Travel(ABC):
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         """The cost of each move, by station number. Staying is free."""
 
+    def _between_names(self, origins: Sequence[str], destinations: Sequence[str]) -> Floats:
+        return self._between(self._numbers(origins), self._numbers(destinations))
+
     @abstractmethod
     def _cost_bytes(self) -> bytes:
-        """Bytes that differ whenever the costs between the numbered stations do."""
+        """Bytes that identify the costs. Saved journals are keyed on them: never change them."""
 
     _essence = property(lambda self: self._cost_bytes)  # ALIAS
 
@@ -55,9 +59,17 @@ class Travel(ABC):
 
 
 class TravelTable(Travel):
-    """A square table: `costs[i][j]` is the move from `stations[i]` to `stations[j]`.
+    """The cost of travel between stations. It may be asymmetric or break the triangle inequality.
 
-    It may be asymmetric and need not obey the triangle inequality. The diagonal is ignored.
+    Every argument is also an attribute, with `costs` as a read-only NumPy array.
+
+    Args:
+        stations: The names of the rows, and of the columns.
+        costs: `costs[i][j]` is the move from station i to station j. The diagonal is ignored.
+        unit: The unit of the costs. Working days need seconds, minutes, hours, m, km or miles.
+
+    Raises:
+        InputError: The table is not square, a name is repeated, or a cost is not from 0 to 10⁹.
     """
 
     def __init__(
@@ -108,8 +120,9 @@ class Geodesics(Travel):
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         from pyproj import Geod
 
+        # pyproj would mistake an array of one number for a scalar, so that case gets a list.
         ends = [
-            axis[end].tolist() if end.size == 1 else axis[end]  # pyproj takes 1-arrays for scalars
+            axis[end].tolist() if end.size == 1 else axis[end]
             for end in (origins, destinations)
             for axis in (self._longitudes, self._latitudes)
         ]
@@ -148,7 +161,7 @@ class PlaneDistances(Travel):
 
 
 class TsplibDistances(Travel):
-    """Distances between coordinates, by one of TSPLIB's rules."""
+    """Distances between coordinates, by one of the rules of TSPLIB (Reinelt, 1991)."""
 
     RULES = ("EUC_2D", "CEIL_2D", "ATT", "GEO")
     UNROUNDED = "EUC_2D, unrounded"
@@ -182,11 +195,9 @@ class TsplibDistances(Travel):
         return self._rule.encode() + self._points.tobytes()
 
     def _embedding(self) -> Embedding:
-        first, second = self._points.T
         if self._rule == "GEO":
-            axes = [np.cos(first) * np.cos(second), np.cos(first) * np.sin(second), np.sin(first)]
-            return Embedding(self._EARTH_RADIUS * np.column_stack(axes), 1 - 1e-3, 0)
-        points = np.column_stack([first, second, np.zeros_like(first)])
+            return Embedding(self._EARTH_RADIUS * unit_vectors(*self._points.T), 1 - 1e-3, 0)
+        points = np.column_stack([self._points, np.zeros(len(self._points))])
         if self._rule == self.UNROUNDED:
             return Embedding(points * 10**DECIMALS, 0.0, DECIMALS)
         if self._rule == "EUC_2D":
