@@ -1,4 +1,4 @@
-"""A timetable in the field: its files, its settings, and planning the rest."""
+"""Re-planning a campaign, and the files and settings that carry a plan from day to day."""
 
 import json
 
@@ -6,6 +6,8 @@ import icalendar
 import pytest
 
 import hybridsched
+from hybridsched import InputError, Plan, Step
+from tests.oracles.orders import line_network
 
 DAY = {"day": "08:00-12:00", "session_minutes": 60, "setup_minutes": 10}
 QUICK = {"iterations": 500, "threads": 1}
@@ -16,7 +18,7 @@ def network():
     return hybridsched.generate(8, 9, sizes=[3], travel="roads")
 
 
-@pytest.fixture(scope="module", params=["from a base", "in the field"])
+@pytest.fixture(scope="module", params=["from a base", "without a base"])
 def rules(request, network):
     base = network.stations[0].name if request.param == "from a base" else None
     return {**DAY, "day": "08:00-14:00", "base": base, "start": "2027-03-01"}
@@ -53,8 +55,33 @@ def test_the_rest_does_without_a_station_and_a_receiver(network, rules, planned)
     result = hybridsched.replan(network, planned.plan, done=done, **drops, **rules, **QUICK)
     rest = [step.receivers for step in result.plan.steps if not step.status]
     assert rest
-    assert not any("R2" in crews or lost in crews.values() for crews in rest)
+    assert not any("R2" in receivers or lost in receivers.values() for receivers in rest)
     assert hybridsched.check(network, result.plan, **rules).valid
+
+
+TWO_STEPS = Plan([Step("S1", {"R1": "a", "R2": "b"}), Step("S2", {"R1": "c", "R2": "b"})])
+
+
+def test_a_finished_campaign_is_returned_as_it_was_observed():
+    result = hybridsched.replan(line_network("ab", "bc"), TWO_STEPS, done=["S1", "S2"])
+    # R1 went from a to c, though moving both receivers by one would have cost the same.
+    assert (result.status, result.cost) == ("optimal", 2)
+    assert result.changes == ("Observed and kept: 2 of 2 sessions.",)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"done": ["S1"], "failed": ["S1"]}, '"S1" is marked both done and failed'),
+        ({"done": ["S9"]}, '"S9" is not in the plan'),
+        ({"drop_receivers": ["R3"]}, 'no receiver "R3"'),
+        ({"drop_stations": ["b"]}, "no session is left"),
+        ({"resume": 2}, "give its --day"),
+    ],
+)
+def test_a_request_that_does_not_fit_the_plan_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        hybridsched.replan(line_network("ab", "bc"), TWO_STEPS, **options)
 
 
 def test_the_calendar_has_every_session(tmp_path, planned):
