@@ -10,7 +10,7 @@ import numpy as np
 from hybridsched.survey.assessment import Assessment, BaselineForecast
 from hybridsched.survey.standard import undirected
 from hybridsched.writers import assessment as net
-from hybridsched.writers.route_map import Sheet, sheet_of
+from hybridsched.writers.routes import Sheet, sheet_of
 
 SHADES = "#fff7bc", "#fe9929", "#7f2704"
 SHORT = "#d1002c"

@@ -6,7 +6,7 @@ from hybridsched.survey.errors import InputError
 from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.network import Network, Station
 from hybridsched.survey.travel import TravelTable
-from hybridsched.writers.document import dump_document
+from hybridsched.writers.json_text import dump_document
 
 
 def network_to_json(network: Network, note: str = "") -> str:

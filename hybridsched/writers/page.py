@@ -14,7 +14,7 @@ from hybridsched.survey.errors import printable
 from hybridsched.survey.result import Progress, Result
 from hybridsched.writers import assessment as net
 from hybridsched.writers.baseline_map import SHADES, Picture
-from hybridsched.writers.route_map import Stop, colour, routes, sheet
+from hybridsched.writers.routes import Stop, colour, routes, sheet
 from hybridsched.writers.schedule import stints, time_headings
 from hybridsched.writers.text import amount, counted, days_proof, percent, rivals, saving, with_unit
 from hybridsched.writers.timeline import timeline
@@ -47,7 +47,7 @@ def write_page(result: Result, path: Path) -> None:
     ]
     page = (
         _templates(result.unit)
-        .get_template("page.html")
+        .get_template("plan.html")
         .render(
             result=result,
             name=result._network.name or "Survey",

@@ -12,7 +12,7 @@ from hybridsched.survey.errors import InputError, printable
 from hybridsched.survey.plan import FAILED
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
-from hybridsched.writers.route_map import routes
+from hybridsched.writers.routes import routes
 
 
 def write_calendar(result: Result, path: Path) -> None:

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 from hybridsched.survey.errors import InputError, quoted_list
 from hybridsched.survey.network import Network, Station
 from hybridsched.survey.result import Result
-from hybridsched.writers.markup import add, write_xml
-from hybridsched.writers.route_map import colour, routes
+from hybridsched.writers.routes import colour, routes
+from hybridsched.writers.xml_tree import add, write_xml
 
 
 def placed_stations(network: Network, base: str | None) -> dict[str, Station]:

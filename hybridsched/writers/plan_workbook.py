@@ -7,7 +7,7 @@ from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
 from hybridsched.writers.plan_table import plan_rows
-from hybridsched.writers.route_map import Stop, routes
+from hybridsched.writers.routes import Stop, routes
 from hybridsched.writers.schedule import day_titles
 from hybridsched.writers.text import summary_rows, with_unit
 from hybridsched.writers.workbook import add_sheet, new_workbook, offer_choices

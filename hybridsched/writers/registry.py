@@ -15,7 +15,7 @@ from hybridsched.survey.design import Design
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
-from hybridsched.writers.document import dump_document
+from hybridsched.writers.json_text import dump_document
 from hybridsched.writers.plan_maps import placed_stations
 from hybridsched.writers.plan_table import plan_rows
 from hybridsched.writers.table import write_table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hybridsched.survey.plan import Step
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
-from hybridsched.writers.route_map import routes
+from hybridsched.writers.routes import routes
 
 
 def day_titles(result: Result) -> dict[int, str]:

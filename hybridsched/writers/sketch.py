@@ -21,7 +21,7 @@ from hybridsched.survey.result import Result
 from hybridsched.writers.assessment import assessment_of, standing
 from hybridsched.writers.baseline_map import SHADES, SHORT, Picture
 from hybridsched.writers.plots import drawing_style
-from hybridsched.writers.route_map import Sheet, Stop, colour, routes, sheet
+from hybridsched.writers.routes import Sheet, Stop, colour, routes, sheet
 from hybridsched.writers.text import counted, percent, with_unit
 
 _A4 = 11.69, 8.27

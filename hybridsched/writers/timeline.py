@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.result import Result
-from hybridsched.writers.route_map import Stop
+from hybridsched.writers.routes import Stop
 from hybridsched.writers.schedule import day_titles
 
 # A browser slows down past some tens of thousands of bars.

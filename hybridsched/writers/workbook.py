@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from hybridsched.survey.errors import printable
-from hybridsched.writers.markup import ILLEGAL_IN_XML
+from hybridsched.writers.xml_tree import ILLEGAL_IN_XML
 
 
 def new_workbook() -> Any:

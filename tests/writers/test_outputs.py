@@ -9,7 +9,7 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, Network, Session, Station, check, read_plan, solve
-from hybridsched.writers.route_map import routes, sheet
+from hybridsched.writers.routes import routes, sheet
 from hybridsched.writers.text import describe_verdict
 from tests.oracles.orders import line_network
 
