@@ -10,13 +10,13 @@ from hybridsched.survey.assessment import Assessment, BaselineForecast, Finding,
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, NoPlanError, printable, warn
 from hybridsched.survey.result import Result
-from hybridsched.writers.text import columns, counted
+from hybridsched.writers.text import columns, count_of, time_row
 
-_SECONDS_TO_RETIE = 0.5
+_SECONDS_TO_CHOOSE_BASELINES = 0.5
 
 
 def assessment_of(result: Result) -> Assessment | None:
-    """That of the sessions which a plan observes, if its network has baselines or a standard."""
+    """Assess the sessions that a plan observes, if its network has baselines or a standard."""
     if not result._network._is_designed:
         return None
     from hybridsched.readers.standard_toml import read_standard
@@ -25,82 +25,79 @@ def assessment_of(result: Result) -> Assessment | None:
     network = amended(result._network, result.plan, result._rules.receivers)
     standard = read_standard(network.standard or "double")
     listed = {station.name for station in network.stations}
-    idle = [name for name in (*result.plan.dropped_stations, result.base) if name in listed]
-    standard = replace(standard, skip=[*standard.skip, *filter(None, idle)])
+    exempt = [name for name in (*result.plan.dropped_stations, result.base or "") if name in listed]
+    standard = replace(standard, skip=[*standard.skip, *exempt])
+    budget = Budget(time.monotonic() + _SECONDS_TO_CHOOSE_BASELINES)
     try:
-        return assess(
-            network, standard=standard, _budget=Budget(time.monotonic() + _SECONDS_TO_RETIE)
-        )
+        return assess(network, standard=standard, _budget=budget)
     except (InputError, NoPlanError) as error:
         warn("the baselines are not shown", str(error))
         return None
 
 
-def standing(assessment: Assessment) -> str:
-    name, broken = printable(assessment.standard.name), len(assessment.violations)
-    if broken:
-        return f"breaks {counted(broken, 'rule')} of the standard {name}"
-    unknown = any(rule.met is None for rule in assessment.rules)
-    return f"meets the standard {name}" + ", if its sessions are long enough" * unknown
+def describe_compliance(assessment: Assessment) -> str:
+    """The words that follow "The network"."""
+    name = printable(assessment.standard.name)
+    if assessment.violations:
+        return f"breaks {count_of(len(assessment.violations), 'rule')} of the standard {name}"
+    if any(rule.met is None for rule in assessment.rules):
+        return f"meets the standard {name}, if its sessions are long enough"
+    return f"meets the standard {name}"
 
 
-def verdict(rule: Finding) -> str:
+def rule_status(rule: Finding) -> str:
     return {True: "met", False: "NOT MET", None: "unknown"}[rule.met]
 
 
-def station(own: StationForecast) -> str:
-    sd = "held" if own.held else "not tied in" if own.sd_mm is None else f"{own.sd_mm:.1f} mm"
-    counts = f"{counted(own.occupations, 'occupation')}, {counted(own.baselines, 'baseline')}"
-    return printable(f"{own.station}: {sd} ({counts})")
+def describe_station(station: StationForecast) -> str:
+    sd = "not tied in" if station.sd_mm is None else f"{station.sd_mm:.1f} mm"
+    counts = count_of(station.occupations, "occupation"), count_of(station.baselines, "baseline")
+    return printable(f"{station.station}: {'held' if station.held else sd} ({', '.join(counts)})")
 
 
-def baseline(own: BaselineForecast) -> str:
-    where = f"{own.km:,.3f} km, session {own.session}"
-    return printable(f"{own.start} to {own.end}: redundancy {own.redundancy:.2f} ({where})")
+def describe_baseline(line: BaselineForecast) -> str:
+    details = f"{line.km:,.3f} km, session {line.session}"
+    return printable(f"{line.start} to {line.end}: redundancy {line.redundancy:.2f} ({details})")
 
 
-def lengths(assessment: Assessment) -> str:
-    km = [own.km for own in assessment.baselines] or [0.0]
+def describe_lengths(assessment: Assessment) -> str:
+    km = [baseline.km for baseline in assessment.baselines] or [0.0]
     return f"{fmean(km):,.3f} km on average, and {max(km):,.3f} km at most"
 
 
-def assumptions(assessment: Assessment) -> str:
-    standard, held = assessment.standard, [s.station for s in assessment.stations if s.held]
-    control = {own.name for own in assessment.network.stations if own.control}
-    datum = f"{counted(len(held), 'control station')} held fixed"
+def describe_assumptions(assessment: Assessment) -> str:
+    held = [station.station for station in assessment.stations if station.held]
+    control = {station.name for station in assessment.network.stations if station.control}
+    datum = f"{count_of(len(held), 'control station')} held fixed"
     if control.isdisjoint(held):
-        datum = f"station {printable(held[0])} held fixed, for want of an occupied control station"
-    error = f"{standard.error_mm:g} mm + {standard.error_ppm:g} ppm"
-    chosen = f" Baselines were chosen for {counted(assessment._chosen, 'session')} that had none."
-    return (
-        f"Precision is for each coordinate, from baselines of {error}, with {datum}."
-        + chosen * bool(assessment._chosen)
-    )
+        datum = f"station {printable(held[0])} held fixed, because no control station is occupied"
+    error = f"{assessment.standard.error_mm:g} mm + {assessment.standard.error_ppm:g} ppm"
+    text = f"Precision is for each coordinate, from baselines of {error}, with {datum}."
+    if chosen := assessment._chosen:
+        text += f" Baselines were chosen for {count_of(chosen, 'session')} that had none."
+    return text
 
 
-def fewest(design: Design) -> str:
+def describe_bound(design: Design) -> str:
     if design.status == "optimal":
-        return f"Proven fewest, by {design.bound_by}"
-    floor = f"No design has fewer than {design.lower_bound:,}, by {design.bound_by}"
-    if design.candidate_bound is None:
-        return floor
-    return (
-        f"{floor}. The MIP proves {design.candidate_bound:,}, but only among its candidate sessions"
-    )
+        return f"Proven to be the fewest, by {design.bound_by}"
+    text = f"No design has fewer than {design.lower_bound:,}, by {design.bound_by}"
+    if (bound := design.candidate_bound) is not None:
+        text += f". The MIP proves {bound:,}, but only among its candidate sessions"
+    return text
 
 
 def describe_assessment(assessment: Assessment, design: Design | None = None) -> str:
-    rules = [[r.rule, r.required, r.achieved, verdict(r)] for r in assessment.rules]
+    rules = [[r.rule, r.required, r.achieved, rule_status(r)] for r in assessment.rules]
     sessions = f"{len(assessment.network.sessions):,} on {len(assessment.stations):,} stations"
     rows = [
-        ["Sessions", f"{sessions}. {fewest(design)}." if design else sessions],
-        ["Baselines", f"{len(assessment.baselines):,}: {lengths(assessment)}"],
-        *(["Weakest station", station(own)] for own in assessment._weakest_stations()[:1]),
-        *(["Weakest baseline", baseline(own)] for own in assessment._weakest_baselines()[:1]),
+        ["Sessions", f"{sessions}. {describe_bound(design)}." if design else sessions],
+        ["Baselines", f"{len(assessment.baselines):,}: {describe_lengths(assessment)}"],
+        *(["Weakest station", describe_station(s)] for s in assessment._weakest_stations()[:1]),
+        *(["Weakest baseline", describe_baseline(b)] for b in assessment._weakest_baselines()[:1]),
     ]
     if design is not None:
-        rows.append(["Design by", design.found_by])
-        rows.append(["Time", f"{design.seconds:.2f} s" + ", interrupted" * design.interrupted])
+        rows += [["Design by", design.found_by], time_row(design.seconds, design.interrupted)]
+    verdict = f"The network {describe_compliance(assessment)}."
     table = columns([["Rule", "Required", "Achieved", ""], *rules])
-    parts = f"The network {standing(assessment)}.", table, columns(rows), assumptions(assessment)
-    return "\n\n".join(parts)
+    return "\n\n".join([verdict, table, columns(rows), describe_assumptions(assessment)])

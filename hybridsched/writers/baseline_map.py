@@ -1,99 +1,87 @@
-"""What a picture of the baselines shows, on the page and in the sketch alike."""
+"""What the map of baselines shows, on the page and in the sketch alike."""
 
 from collections import Counter
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybridsched.survey.assessment import Assessment, BaselineForecast
 from hybridsched.survey.standard import undirected
-from hybridsched.writers import assessment as net
-from hybridsched.writers.routes import Sheet, sheet_of
+from hybridsched.writers.assessment import describe_baseline, describe_station
+from hybridsched.writers.projection import station_layout
 
-SHADES = "#fff7bc", "#fe9929", "#7f2704"
-SHORT = "#d1002c"
+SD_COLOURS = "#fff7bc", "#fe9929", "#7f2704"  # For the least, median and greatest.
+WARNING_COLOUR = "#d1002c"
 
 
-class Kind(NamedTuple):
+class LineStyle(NamedTuple):
     label: str
     colour: str
     width: float
 
 
-_ONCE = Kind("baseline", "#4a86b0", 1.2)
-_REPEATED = Kind("repeated", "#12395b", 2.8)
-_UNCHECKED = Kind("unchecked", SHORT, 1.8)
+_SINGLE = LineStyle("baseline", "#4a86b0", 1.2)
+_REPEATED = LineStyle("repeated", "#12395b", 2.8)
+_UNCHECKED = LineStyle("unchecked", WARNING_COLOUR, 1.8)
 
 
-@dataclass(frozen=True)
-class Picture:
-    layout: Sheet
-    lines: dict[Kind, list[BaselineForecast]]
-    span: tuple[float, float, float]  # The least, median and greatest standard deviation.
-    usual_km: float
-    short: list[str]
-    weakest: list[str]  # One, unless all are held.
+class BaselineMap:
+    """Baselines by style, and stations coloured by their predicted standard deviation (sd)."""
 
-    @classmethod
-    def of(cls, assessment: Assessment) -> Self:
-        times = Counter(undirected((line.start, line.end)) for line in assessment.baselines)
-        lines: dict[Kind, list[BaselineForecast]] = {_ONCE: [], _REPEATED: [], _UNCHECKED: []}
-        for line in assessment.baselines:
-            is_repeated = times[undirected((line.start, line.end))] > 1
-            kind = _REPEATED if is_repeated else _ONCE if line.redundancy > 1e-6 else _UNCHECKED
-            lines[kind].append(line)
+    def __init__(self, assessment: Assessment) -> None:
+        self.assessment = assessment
+        self.layout = station_layout(assessment.network, [s.station for s in assessment.stations])
+        self.lines = _lines_by_style(assessment)
         sd = [station.sd_mm for station in assessment.stations if station.sd_mm] or [1.0]
+        # The median has the middle colour, so that a remote station does not make the rest pale.
         median = float(np.median(sd))
-        return cls(
-            sheet_of(assessment.network, [station.station for station in assessment.stations]),
-            {kind: own for kind, own in lines.items() if own},
-            (min(*sd, median - 0.01), median, max(*sd, median + 0.01)),
-            float(np.median([line.km for line in assessment.baselines] or [0])),
-            list(dict.fromkeys(name for rule in assessment.rules for name in rule.short)),
-            [station.station for station in assessment._weakest_stations()[:1]],
-        )
+        self.sd_scale = min(*sd, median - 0.01), median, max(*sd, median + 0.01)
+        self.median_km = float(np.median([line.km for line in assessment.baselines] or [0]))
+        self.failing = list(dict.fromkeys(name for rule in assessment.rules for name in rule.short))
+        self.weakest = [station.station for station in assessment._weakest_stations()[:1]]
+        self.min_symbol_scale = 0.3 if len(assessment.stations) > 100 else 0.7
 
-    def shade(self, sd_mm: float | None) -> str:
-        """The median has the middle shade, so that a remote station does not wash out the rest."""
-        if not sd_mm:
-            return "#bbbbbb"
-        return _palette(round(float(np.interp(sd_mm, self.span, [0, 0.5, 1])), 2))
-
-    def drawing(self, assessment: Assessment) -> dict[str, Any]:
-        """What the page's script draws. Stations go by their numbers."""
+    def script_data(self) -> dict[str, Any]:
+        """The input of baselines.js, which refers to stations by number."""
         number = {name: i for i, name in enumerate(self.layout.points)}
 
-        def lines(own: list[BaselineForecast]) -> list[tuple[int, int, str]]:
-            return [(number[line.start], number[line.end], net.baseline(line)) for line in own]
+        def line_data(line: BaselineForecast) -> tuple[int, int, str]:
+            return number[line.start], number[line.end], describe_baseline(line)
 
-        return self.layout.drawing() | {
+        return self.layout.script_data() | {
             "stations": [
-                {"shade": self.shade(own.sd_mm), "held": own.held, "text": net.station(own)}
-                for own in assessment.stations
+                {"shade": self._colour(s.sd_mm), "held": s.held, "text": describe_station(s)}
+                for s in self.assessment.stations
             ],
-            "kinds": [kind._asdict() | {"lines": lines(own)} for kind, own in self.lines.items()],
-            "short": [number[name] for name in self.short],
+            "kinds": [
+                style._asdict() | {"lines": list(map(line_data, lines))}
+                for style, lines in self.lines.items()
+            ],
+            "short": [number[name] for name in self.failing],
             "weakest": [number[name] for name in self.weakest],
-            "shortColour": SHORT,
-            "usualKm": self.usual_km,
-            "leastSize": self._least_size,
+            "shortColour": WARNING_COLOUR,
+            "usualKm": self.median_km,
+            "leastSize": self.min_symbol_scale,
         }
 
-    @property
-    def size(self) -> float:
-        """Of the symbols in a view of the whole. They shrink to leave the baselines in view."""
-        extent = np.ptp(list(self.layout.points.values()), axis=0).max() or 1
-        return float(np.clip(22 * self.usual_km / extent, self._least_size, 1))
+    def _colour(self, sd_mm: float | None) -> str:
+        if not sd_mm:
+            return "#bbbbbb"
+        return _colour_ramp(round(float(np.interp(sd_mm, self.sd_scale, [0, 0.5, 1])), 2))
 
-    @property
-    def _least_size(self) -> float:
-        return 0.3 if len(self.layout.points) > 100 else 0.7
+
+def _lines_by_style(assessment: Assessment) -> dict[LineStyle, list[BaselineForecast]]:
+    counts = Counter(undirected((line.start, line.end)) for line in assessment.baselines)
+    groups: dict[LineStyle, list[BaselineForecast]] = {_SINGLE: [], _REPEATED: [], _UNCHECKED: []}
+    for line in assessment.baselines:
+        is_repeated = counts[undirected((line.start, line.end))] > 1
+        style = _REPEATED if is_repeated else _SINGLE if line.redundancy > 1e-6 else _UNCHECKED
+        groups[style].append(line)
+    return {style: lines for style, lines in groups.items() if lines}
 
 
 @cache
-def _palette(share: float) -> str:
-    stops, colours = np.linspace(0, 1, len(SHADES)), [bytes.fromhex(s[1:]) for s in SHADES]
-    channels = (np.interp(share, stops, own) for own in zip(*colours, strict=True))
-    return "#" + bytes(map(round, channels)).hex()
+def _colour_ramp(fraction: float) -> str:
+    channels = zip(*(bytes.fromhex(colour[1:]) for colour in SD_COLOURS), strict=True)
+    return "#" + bytes(round(np.interp(fraction, [0, 0.5, 1], values)) for values in channels).hex()

@@ -14,7 +14,7 @@ from hybridsched.writers.text import amount, percent
 
 @contextmanager
 def live_line() -> Iterator[Callable[[str], None]]:
-    """Gives a function that replaces the line's text. The line is erased at the end."""
+    """Yields a function that replaces the line's text. The line is erased at the end."""
     if not sys.stderr.isatty():
         yield lambda text: None
         return

@@ -6,13 +6,13 @@ from hybridsched.survey.errors import InputError
 from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.network import Network, Station
 from hybridsched.survey.travel import TravelTable
-from hybridsched.writers.json_text import dump_document
+from hybridsched.writers.json_text import json_text
 
 
 def network_to_json(network: Network, note: str = "") -> str:
     travel = network._travel
-    placed = [station for station in network.stations if isinstance(station, Station)]
-    if not (placed or isinstance(travel, TravelTable)):
+    located = [station for station in network.stations if isinstance(station, Station)]
+    if not (located or isinstance(travel, TravelTable)):
         raise InputError("a JSON network needs a travel table, or stations in degrees.")
     members: dict[str, Any] = {
         "format": FORMAT,
@@ -21,10 +21,10 @@ def network_to_json(network: Network, note: str = "") -> str:
         "base": network.base,
         "sessions": [{"session": s.name, "stations": list(s.stations)} for s in network.sessions],
         "stations": [
-            {"station": s.name, "latitude": s.latitude, "longitude": s.longitude} for s in placed
+            {"station": s.name, "latitude": s.latitude, "longitude": s.longitude} for s in located
         ],
     }
     if isinstance(travel, TravelTable):
         costs = [[int(c) if c.is_integer() else c for c in row] for row in travel.costs.tolist()]
         members["travel"] = {"unit": travel.unit, "stations": list(travel.stations), "costs": costs}
-    return dump_document({key: value for key, value in members.items() if value})
+    return json_text({key: value for key, value in members.items() if value})

@@ -1,67 +1,61 @@
 """A plan's rows, day by day, as the terminal and the page show them."""
 
 from collections import defaultdict
-from itertools import groupby
 from typing import NamedTuple
 
+from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.plan import Step
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dated
-from hybridsched.writers.routes import routes
+from hybridsched.writers.routes import Route
 
 
-def day_titles(result: Result) -> dict[int, str]:
-    """`Day 3`, or `Day 3, Wed 2027-03-03`, for each day of the plan."""
-    day = result._rules.day
-    numbers = dict.fromkeys(step.day or 0 for step in result.plan.steps if day is not None)
-    calendar = day and day.calendar
-    return {
-        n: f"Day {n}" + (f", {calendar.date(n):%a %Y-%m-%d}" if calendar else "") for n in numbers
-    }
-
-
-class Sitting(NamedTuple):
-    """A row of the schedule. `times` is its name by day of the year, if any, its start and end."""
-
-    number: int
+class ScheduleRow(NamedTuple):
+    position: int  # From 1.
     step: Step
-    cost: float
-    times: tuple[str, ...]
+    cost: float  # The cost of the changeover before the session.
+    times: list[str]  # The cells under `time_headings`.
 
 
-class Stint(NamedTuple):
-    """A day of the schedule, or all of it. With a base, crews leave it and return to it."""
+class ScheduleDay(NamedTuple):
+    """One working day or, without working days, the whole plan with no title or times."""
 
     title: str
-    sittings: list[Sitting]
-    leave: str
-    back: str
-    cost_home: float
+    rows: list[ScheduleRow]
+    start: str  # When the first crew leaves.
+    end: str  # When the last crew finishes, or is back at the base.
+    return_cost: float
 
 
-def stints(result: Result) -> list[Stint]:
-    day, steps, found = result._rules.day, result.plan.steps, []
-    sittings = [
-        Sitting(
-            count,
-            step,
-            cost,
-            (*[label] * bool(label), *map(day.shown, step._minutes)) if day else (),
-        )
-        for count, (step, cost, (_, label)) in enumerate(
-            zip(steps, result.changeovers, dated(result.plan, result._rules), strict=False), 1
-        )
-    ]
-    moments: defaultdict[int | None, list[float]] = defaultdict(list)
-    for stop in (stop for stops in routes(result).values() for stop in stops) if day else ():
-        moments[stop.day] += stop.times
-    titles, homes = day_titles(result), iter(result.changeovers[len(steps) :])
-    for number, own in groupby(sittings, key=lambda sitting: (day and sitting.step.day) or 0):
-        leave, back = (day.shown(end(moments[number])) if day else "" for end in (min, max))
-        found.append(Stint(titles.get(number, ""), list(own), leave, back, next(homes, 0.0)))
-    return found
+def schedule_days(result: Result, routes: list[Route]) -> list[ScheduleDay]:
+    """The routes are used only if the plan has working days."""
+    day, steps, dates = result._rules.day, result.plan.steps, dated(result.plan, result._rules)
+    rows: defaultdict[int, list[ScheduleRow]] = defaultdict(list)
+    for i, (step, (_, label)) in enumerate(zip(steps, dates, strict=True)):
+        times = [day.shown(minutes) for minutes in step._minutes] if day else []
+        row = ScheduleRow(i + 1, step, result.changeovers[i], [label, *times] if label else times)
+        rows[(step.day or 0) if day else 0].append(row)
+    return_costs = iter(result.changeovers[len(steps) :])
+    if day is None:
+        return [ScheduleDay("", rows[0], "", "", next(return_costs, 0.0))]
+    minutes: defaultdict[int, list[float]] = defaultdict(list)
+    for stop in (stop for route in routes for stop in route.stops):
+        minutes[stop.day] += stop.times
+    days = []
+    for number, day_rows in rows.items():
+        start, end = day.shown(min(minutes[number])), day.shown(max(minutes[number]))
+        title = day_title(number, day)
+        days.append(ScheduleDay(title, day_rows, start, end, next(return_costs, 0.0)))
+    return days
 
 
-def time_headings(result: Result) -> list[str]:
-    day = result._rules.day
-    return [] if day is None else [*["Label"] * bool(day.calendar), "Start", "End"]
+def day_title(number: int, day: WorkingDay) -> str:
+    """`Day 3` or, with a calendar, `Day 3, Wed 2027-03-03`."""
+    date = f", {day.calendar.date(number):%a %Y-%m-%d}" if day.calendar else ""
+    return f"Day {number}{date}"
+
+
+def time_headings(day: WorkingDay | None) -> list[str]:
+    if day is None:
+        return []
+    return ["Label", "Start", "End"] if day.calendar else ["Start", "End"]

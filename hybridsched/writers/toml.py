@@ -12,15 +12,15 @@ from hybridsched.survey.standard import Standard
 
 
 def write_toml(values: Mapping[str, object], path: Path) -> None:
-    with replacing(path) as draft:
-        draft.write_text(toml_text(values), encoding="utf-8")
+    with replacing(path) as temporary:
+        temporary.write_text(toml_text(values), encoding="utf-8")
 
 
 def toml_text(values: Mapping[str, object], notes: Mapping[str, str] | None = None) -> str:
-    """A key's note stands above it, as a comment."""
-    above = {key: f"\n# {note}\n" for key, note in (notes or {}).items()}
+    """A key's note is written above it, as a comment."""
+    comments = {key: f"\n# {note}\n" for key, note in (notes or {}).items()}
     entries = {"format": FORMAT, **values}.items()
-    return "".join(f"{above.get(key, '')}{key} = {_literal(value)}\n" for key, value in entries)
+    return "".join(f"{comments.get(key, '')}{key} = {_literal(item)}\n" for key, item in entries)
 
 
 def _literal(value: object) -> str:
@@ -34,20 +34,20 @@ def _literal(value: object) -> str:
 
 _NOTES = {
     "name": "What this standard is called, and where its rules come from.",
-    "occupations": "Each station is in at least so many sessions.",
+    "occupations": "Each station is in at least this many sessions.",
     "three_times_percent": "This share of the stations is in three or more.",
     "baselines_per_station": "Independent baselines at each station. A repeat counts again.",
     "survives_station_loss": "The loss of one station does not split the network.",
-    "longest_loop": "Each baseline is on a loop of at most so many. 0 sets no rule.",
+    "longest_loop": "Each baseline is on a loop of at most this many. 0 sets no rule.",
     "repeated_percent": "This share of the different baselines is observed twice or more.",
     "longest_km": "No baseline is longer. 0 sets no limit.",
     "session_minutes": "No session is shorter. 0 leaves the length open.",
     "error_mm": "A baseline's standard deviation in each coordinate is error_mm + error_ppm.",
-    "require": 'Baselines that must be observed, and that must not, as in [["A", "B"]].',
+    "require": 'Baselines to observe (require) or to avoid (forbid), as in [["A", "B"]].',
     "skip": "Stations that need not be occupied, such as a base.",
 }
 
 
 def standard_text(standard: Standard) -> str:
-    """Every key, each with a note for whoever edits it."""
+    """The standard as TOML, with every key, and with notes for whoever edits it."""
     return toml_text({key: getattr(standard, key) for key in STANDARD_KEYS}, _NOTES)

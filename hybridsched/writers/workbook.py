@@ -1,4 +1,4 @@
-"""Writes Excel sheets in which users' text stays text."""
+"""Writes Excel sheets in which users' text is never taken for a formula or a number."""
 
 import re
 from collections.abc import Sequence
@@ -12,6 +12,9 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from hybridsched.survey.errors import printable
 from hybridsched.writers.xml_tree import ILLEGAL_IN_XML
 
+_BORDER = Border(bottom=Side("thin", color="BBBBBB"))
+_ALIGNMENT = Alignment(horizontal="left", vertical="center")
+
 
 def new_workbook() -> Any:
     book = openpyxl.Workbook()
@@ -20,14 +23,15 @@ def new_workbook() -> Any:
 
 
 def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: int = 1) -> Any:
-    """A sheet that prints one page wide. Row `header` heads the table, below any title."""
-    title = re.sub(r"[][:*?/\\']", "_", printable(title))[:28]  # As Excel allows.
-    sheet, rule = book.create_sheet(title), Border(bottom=Side("thin", color="BBBBBB"))
-    left, widths = Alignment(horizontal="left", vertical="center"), dict[int, int]()
+    """Add a sheet that prints one page wide. Any rows above row number `header` are its title."""
+    # Excel forbids these characters in a sheet's name, and limits its length.
+    sheet = book.create_sheet(re.sub(r"[][:*?/\\']", "_", printable(title))[:28])
+    widths: dict[int, int] = {}
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
             cell = sheet.cell(number, column)
             if isinstance(value, str):
+                # Excel reads _xHHHH_ as an escaped character, so such text is itself escaped.
                 escaped = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
                 cell.value = ILLEGAL_IN_XML.sub(lambda c: f"_x{ord(c[0]):04X}_", escaped) or None
                 # Otherwise =1+1 would be a formula, and 007 would lose its zeros once edited.
@@ -35,7 +39,7 @@ def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: i
             else:
                 cell.value = value
             if number >= header:
-                cell.border, cell.alignment = rule, left
+                cell.border, cell.alignment = _BORDER, _ALIGNMENT
                 widths[column] = max(widths.get(column, 6), len(str(value)) + 3)
             if number in (1, header):
                 cell.font = Font(bold=True, size=11 if number == header else 14)
@@ -49,11 +53,9 @@ def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: i
     return sheet
 
 
-def offer_choices(sheet: Any, column: int, choices: Sequence[str]) -> None:
-    """A drop-down list in each cell of a column, counted from 0, below its heading."""
-    menu, letter = (
-        DataValidation("list", f'"{",".join(choices)}"', allow_blank=True),
-        get_column_letter(column + 1),
-    )
+def add_drop_down(sheet: Any, column: int, choices: Sequence[str]) -> None:
+    """Offer the choices in each cell below the heading of a column, counted from 0."""
+    menu = DataValidation("list", f'"{",".join(choices)}"', allow_blank=True)
+    letter = get_column_letter(column + 1)
     menu.add(f"{letter}2:{letter}{sheet.max_row}")
     sheet.add_data_validation(menu)

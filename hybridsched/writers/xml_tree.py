@@ -1,4 +1,4 @@
-"""Writes XML that can hold any text."""
+"""Writes XML, with the characters that it cannot hold spelt out as Python escapes."""
 
 import re
 from pathlib import Path
@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 ILLEGAL_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
+def add_child(parent: Element, tag: str, text: str | None = None, **attributes: str) -> Element:
     child = SubElement(parent, tag, attributes)
-    child.text = text and ILLEGAL_IN_XML.sub(lambda found: ascii(found[0])[1:-1], text)
+    child.text = text and ILLEGAL_IN_XML.sub(lambda match: ascii(match[0])[1:-1], text)
     return child
 
 

@@ -1,139 +1,152 @@
-// The routes: steps through the sessions on the map, together with the schedule.
+// The map of the receivers' routes, which steps through the sessions together with the schedule.
 "use strict";
-const drawing = JSON.parse(byId("drawing").textContent), { names, points, base, dayStarts, routes } = drawing;
-const chart = new Chart(byId("map"), drawing, paint, tap), { canvas, pen, view } = chart;
-const rows = [...byId("rows").querySelectorAll("tr:not(.aside)")], crowded = rows.length > 300;
-const switches = [...document.querySelectorAll(".legend input")];
-let step = 0, player = null; // Step 0 is the whole plan.
+const data = JSON.parse(byId("route-map-data").textContent);
+const { names, points, base, dayStarts, routes } = data;
+// A stop's position is that of its session in the plan. It ends in .5 for a stop at the base.
+for (const route of routes) {
+  route.stops = route.stops.map(([position, station]) => ({ position, station }));
+}
+const allStops = routes.flatMap((route) => route.stops);
+const routeMap = new StationMap(byId("route-map"), data, paint, goToStation);
+const { canvas, ctx, view } = routeMap;
+const rows = [...byId("rows").querySelectorAll("tr:not(.aside)")], isCrowded = rows.length > 300;
+const checkboxes = [...document.querySelectorAll(".legend input")];
+const overviewCaption = byId("caption").textContent;
+let step = 0, playTimer = null; // The position of the session shown, or 0 for the whole plan.
 
-// A route's stops so far on this step's day, from where it spent the night.
+const isZoomedOut = () => view.scale < 4 * view.fitScale;
+
+// A route's stops so far on the current day, beginning where the receiver spent the night.
 function stopsSoFar({ stops }) {
   if (!step) return stops;
-  const dawn = dayStarts.findLast((first) => first <= step);
-  return stops.filter(([at], i) => at <= step && !(stops[i + 1]?.[0] < dawn));
+  const dayStart = dayStarts.findLast((first) => first <= step);
+  return stops.filter((stop, i) => stop.position <= step && !(stops[i + 1]?.position < dayStart));
 }
 
-function drawLine(line, colour, thickness, alpha, arrows) {
-  Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: thickness, globalAlpha: alpha });
-  pen.beginPath();
-  for (const point of line) pen.lineTo(...point);
-  pen.stroke();
+function drawLine(line, colour, { width, alpha, arrows }) {
+  Object.assign(ctx, { strokeStyle: colour, fillStyle: colour });
+  Object.assign(ctx, { lineWidth: width, globalAlpha: alpha });
+  ctx.beginPath();
+  for (const point of line) ctx.lineTo(...point);
+  ctx.stroke();
   for (let i = 1; arrows && i < line.length; i++) {
-    const [[x0, y0], [x1, y1]] = [line[i - 1], line[i]], length = Math.hypot(x1 - x0, y1 - y0);
-    const tip = [x0 + 0.6 * (x1 - x0), y0 + 0.6 * (y1 - y0)], size = 5 + thickness * 1.5;
-    if (length < 34 || !chart.isVisible(tip)) continue;
+    const [x0, y0] = line[i - 1], [x1, y1] = line[i], length = Math.hypot(x1 - x0, y1 - y0);
+    const tip = [x0 + 0.6 * (x1 - x0), y0 + 0.6 * (y1 - y0)], size = 5 + width * 1.5;
+    if (length < 34 || !routeMap.isVisible(tip)) continue;
     const dx = (size * (x1 - x0)) / length, dy = (size * (y1 - y0)) / length;
-    pen.beginPath();
-    pen.moveTo(...tip);
-    pen.lineTo(tip[0] - dx - dy / 2, tip[1] - dy + dx / 2);
-    pen.lineTo(tip[0] - dx + dy / 2, tip[1] - dy - dx / 2);
-    pen.fill();
+    ctx.beginPath();
+    ctx.moveTo(...tip);
+    ctx.lineTo(tip[0] - dx - dy / 2, tip[1] - dy + dx / 2);
+    ctx.lineTo(tip[0] - dx + dy / 2, tip[1] - dy - dx / 2);
+    ctx.fill();
   }
-  pen.globalAlpha = 1;
+  ctx.globalAlpha = 1;
 }
 
-function drawRing([x, y], colour, fill) {
-  Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: 2.5 });
-  pen.beginPath();
-  pen.arc(x, y, 7, 0, 2 * Math.PI);
-  pen.stroke();
-  if (fill) pen.fill();
+function drawRing([x, y], colour, isFilled) {
+  Object.assign(ctx, { strokeStyle: colour, fillStyle: colour, lineWidth: 2.5 });
+  ctx.beginPath();
+  ctx.arc(x, y, 7, 0, 2 * Math.PI);
+  ctx.stroke();
+  if (isFilled) ctx.fill();
 }
 
-function drawRoute(route, lane) {
-  const stops = stopsSoFar(route);
+function drawRoute(route, index) {
+  const stops = stopsSoFar(route), { colour } = route;
   if (!stops.length) return;
   // Receivers often share a road, so each is drawn a little to one side.
-  const aside = (lane - (routes.length - 1) / 2) * Math.min(2, 7 / routes.length) * !crowded;
-  const line = stops.map(([, station]) => chart.onScreen(station)).map(([x, y]) => [x + aside, y + 0.7 * aside]);
-  const thin = crowded && view.scale < 4 * view.whole, working = stops.at(-1)[0] === step;
-  drawLine(line, route.colour, thin ? 1 : 1.8, step ? 0.3 : 0.9, !step && !thin);
-  if (step && working) drawLine(line.slice(-2), route.colour, 3.5, 1, true);
-  drawRing(chart.onScreen(stops.at(step ? -1 : 0)[1]), route.colour, step && working);
+  const offset = isCrowded ? 0 : (index - (routes.length - 1) / 2) * Math.min(2, 7 / routes.length);
+  const pixels = stops.map((stop) => routeMap.pixelOf(stop.station));
+  const line = pixels.map(([x, y]) => [x + offset, y + 0.7 * offset]);
+  const isThin = isCrowded && isZoomedOut(), width = isThin ? 1 : 1.8;
+  const isWorking = step > 0 && stops.at(-1).position === step;
+  drawLine(line, colour, { width, alpha: step ? 0.3 : 0.9, arrows: !step && !isThin });
+  if (isWorking) drawLine(line.slice(-2), colour, { width: 3.5, alpha: 1, arrows: true });
+  drawRing(pixels.at(step ? -1 : 0), colour, isWorking);
 }
 
-function drawStations(active) {
-  const size = points.length > 400 && view.scale < 4 * view.whole ? 1.3 : 3.6;
-  pen.fillStyle = INK;
-  pen.beginPath();
-  for (const station of chart.visibleStations()) {
-    const [x, y] = chart.onScreen(station);
-    if (station === base) pen.rect(x - 5, y - 5, 10, 10);
-    pen.moveTo(x, y - size * 1.2);
-    pen.lineTo(x + size, y + size * 0.7);
-    pen.lineTo(x - size, y + size * 0.7);
+function drawStations(occupied) {
+  const size = points.length > 400 && isZoomedOut() ? 1.3 : 3.6;
+  ctx.fillStyle = INK;
+  ctx.beginPath();
+  for (const station of routeMap.visibleStations()) {
+    const [x, y] = routeMap.pixelOf(station);
+    if (station === base) ctx.rect(x - 5, y - 5, 10, 10);
+    ctx.moveTo(x, y - size * 1.2);
+    ctx.lineTo(x + size, y + size * 0.7);
+    ctx.lineTo(x - size, y + size * 0.7);
   }
-  pen.fill();
-  const first = [...active, ...(base < 0 ? [] : [base])];
-  chart.drawNames(first, { bold: active, textOf: (s) => names[s] + (s === base ? " (base)" : "") });
+  ctx.fill();
+  const textOf = (station) => names[station] + (station === base ? " (base)" : "");
+  routeMap.drawLabels(base < 0 ? occupied : [...occupied, base], { bold: occupied, textOf });
 }
 
 function paint() {
-  routes.forEach((route, lane) => switches[lane].checked && drawRoute(route, lane));
-  drawStations(routes.flatMap(({ stops }) => stops.filter(([at]) => step && at === step).map(([, s]) => s)));
+  routes.forEach((route, i) => checkboxes[i].checked && drawRoute(route, i));
+  drawStations(allStops.filter((stop) => stop.position === step).map((stop) => stop.station));
 }
 
-const overview = byId("caption").textContent;
-
-function show(wanted) {
+function showStep(wanted) {
   rows[step - 1]?.classList.remove("current");
-  const wasWhole = step === 0;
-  step = byId("step").value = Math.min(Math.max(wanted, 0), rows.length);
-  const row = rows[step - 1], scroller = byId("scroller");
-  byId("caption").textContent = row ? `Session ${step} of ${rows.length}: ${row.cells[1].textContent}` : overview;
-  if (!row) return chart.fit();
+  const wasOverview = step === 0;
+  step = byId("step").value = clamp(wanted, 0, rows.length);
+  byId("caption").textContent = overviewCaption;
+  if (!step) return routeMap.fit();
+  const row = rows[step - 1], scroller = byId("scroller"), height = scroller.clientHeight;
+  byId("caption").textContent = `Session ${step} of ${rows.length}: ${row.cells[1].textContent}`;
   row.classList.add("current");
   const top = row.offsetTop - scroller.scrollTop;
-  if (top < 40 || top > scroller.clientHeight - 40) scroller.scrollTop = row.offsetTop - scroller.clientHeight / 3;
-  const involved = routes.map(stopsSoFar).filter((stops) => stops.at(-1)?.[0] === step)
-    .flatMap((stops) => stops.slice(-2).map(([, station]) => station));
-  // On a large network one session is a speck, so the map closes in and follows it.
-  const closer = view.whole * Math.sqrt(points.length / 60);
-  if (wasWhole && crowded && view.scale < closer) chart.frame(involved, closer);
-  if (!involved.every((station) => chart.isVisible(chart.onScreen(station), 20))) chart.frame(involved, view.scale);
-  chart.draw();
+  if (top < 40 || top > height - 40) scroller.scrollTop = row.offsetTop - height / 3;
+  const working = routes.map(stopsSoFar).filter((stops) => stops.at(-1)?.position === step);
+  const legEnds = working.flatMap((stops) => stops.slice(-2)).map((stop) => stop.station);
+  // On a large network one session is too small to see, so the map zooms in and follows it.
+  const closeScale = view.fitScale * Math.sqrt(points.length / 60);
+  if (wasOverview && isCrowded && view.scale < closeScale) routeMap.centreOn(legEnds, closeScale);
+  const isInView = (station) => routeMap.isVisible(routeMap.pixelOf(station), 20);
+  if (!legEnds.every(isInView)) routeMap.centreOn(legEnds, view.scale);
+  routeMap.draw();
 }
 
-function play(on) {
-  clearInterval(player);
-  player = on ? setInterval(() => (step < rows.length ? show(step + 1) : play(false)), crowded ? 300 : 900) : null;
-  byId("play").textContent = on ? "Pause" : "Play";
-  if (on) show(step < rows.length ? step + 1 : 1);
+function setPlaying(isPlaying) {
+  clearInterval(playTimer);
+  const advance = () => (step < rows.length ? showStep(step + 1) : setPlaying(false));
+  playTimer = isPlaying ? setInterval(advance, isCrowded ? 300 : 900) : null;
+  byId("play").textContent = isPlaying ? "Pause" : "Play";
+  if (isPlaying) showStep(step < rows.length ? step + 1 : 1);
 }
 
-function go(wanted) {
-  play(false);
-  show(wanted);
+function goToStep(wanted) {
+  setPlaying(false);
+  showStep(wanted);
 }
 
-const actions = {
-  play: () => play(!player), back: () => go(step - 1), next: () => go(step + 1), all: () => go(0),
-};
-for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
-for (const box of switches) box.onchange = () => chart.draw();
-byId("step").oninput = (event) => go(+event.target.value);
-byId("rows").onclick = (event) => go(rows.indexOf(event.target.closest("tr")) + 1 || step);
+// Goes to the next session that occupies the clicked station, or else to its first.
+function goToStation(x, y) {
+  const station = routeMap.stationAt(x, y, 16);
+  const positions = allStops.filter((stop) => stop.station === station).map((s) => s.position);
+  const sessions = positions.filter(Number.isInteger).sort((a, b) => a - b);
+  if (sessions.length) goToStep(sessions.find((position) => position > step) ?? sessions[0]);
+}
+
+byId("play").onclick = () => setPlaying(!playTimer);
+byId("back").onclick = () => goToStep(step - 1);
+byId("next").onclick = () => goToStep(step + 1);
+byId("all").onclick = () => goToStep(0);
+byId("step").oninput = (event) => goToStep(+event.target.value);
+byId("rows").onclick = (event) => goToStep(rows.indexOf(event.target.closest("tr")) + 1 || step);
+for (const checkbox of checkboxes) checkbox.onchange = () => routeMap.draw();
 for (const bar of document.querySelectorAll("[data-step]")) {
   bar.onclick = () => {
-    go(+bar.dataset.step);
+    goToStep(+bar.dataset.step);
     canvas.scrollIntoView({ block: "center" });
   };
 }
 onkeydown = (event) => {
-  const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (by && event.target.id !== "step") go(step + by);
+  const change = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (change && event.target.id !== "step") goToStep(step + change);
 };
-
-// A tap on a station goes to its next session.
-function tap(x, y) {
-  const station = chart.stationAt(x, y, 16);
-  const visits = routes.flatMap(({ stops }) => stops.filter(([at, s]) => at % 1 === 0 && s === station).map(([at]) => at));
-  visits.sort((a, b) => a - b);
-  if (visits.length) go(visits.find((at) => at > step) ?? visits[0]);
-}
-
 onbeforeprint = () => {
-  go(0);
-  chart.fit(...PAPER);
+  goToStep(0);
+  routeMap.fit(...PRINT_SIZE);
 };
-chart.fit();
+routeMap.fit();

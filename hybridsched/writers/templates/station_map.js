@@ -1,31 +1,34 @@
-// A canvas of stations that pans and zooms, for the routes and the baselines alike.
+// A map of stations on a canvas, with pan and zoom. plan.js and baselines.js each draw on one.
 "use strict";
 const byId = (id) => document.getElementById(id);
-const INK = "#1c2733", FONT = "12px system-ui, sans-serif", PAPER = [720, 520];
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const INK = "#1c2733", FONT = "12px system-ui, sans-serif", PRINT_SIZE = [720, 520];
 
-class Chart {
-  // The point at the middle, and pixels for each unit.
-  view = { x: 0, y: 0, scale: 1, whole: 1 };
+class StationMap {
+  // The centre in map units, the pixels per unit, and the scale at which all stations fit.
+  view = { x: 0, y: 0, scale: 1, fitScale: 1 };
   width = 0;
   height = 0;
-  #frame = 0;
+  #frameRequest = 0;
 
-  // `paint` draws all but the scale. `tap` gets a click that did not end a drag.
-  constructor(canvas, { names, points, inKm }, paint, tap) {
-    Object.assign(this, { canvas, names, points, inKm, paint, pen: canvas.getContext("2d") });
-    const [closer, further, whole] = canvas.parentNode.querySelectorAll("button");
-    closer.onclick = () => this.zoom(1.6);
-    further.onclick = () => this.zoom(1 / 1.6);
-    whole.onclick = () => this.fit();
-    this.#follow(tap);
-    addEventListener("beforeprint", () => this.fit(...PAPER));
+  // `paint(ctx)` draws all but the scale bar. `onClick(x, y)` gets clicks that do not end a drag.
+  constructor(canvas, { names, points, inKm }, paint, onClick) {
+    Object.assign(this, { canvas, names, points, inKm, paint, ctx: canvas.getContext("2d") });
+    const [zoomIn, zoomOut, fit] = canvas.parentNode.querySelectorAll("button");
+    zoomIn.onclick = () => this.zoom(1.6);
+    zoomOut.onclick = () => this.zoom(1 / 1.6);
+    fit.onclick = () => this.fit();
+    this.#handlePointers(onClick);
+    addEventListener("beforeprint", () => this.fit(...PRINT_SIZE));
     addEventListener("afterprint", () => this.fit());
-    addEventListener("resize", () => canvas.clientWidth !== this.width && !matchMedia("print").matches && this.fit());
+    addEventListener("resize", () => {
+      if (canvas.clientWidth !== this.width && !matchMedia("print").matches) this.fit();
+    });
   }
 
-  onScreen(station) {
-    const [x, y] = this.points[station], { view } = this;
-    return [this.width / 2 + (x - view.x) * view.scale, this.height / 2 - (y - view.y) * view.scale];
+  pixelOf(station) {
+    const [east, north] = this.points[station], { x, y, scale } = this.view;
+    return [this.width / 2 + (east - x) * scale, this.height / 2 - (north - y) * scale];
   }
 
   isVisible([x, y], margin = 0) {
@@ -33,87 +36,90 @@ class Chart {
   }
 
   visibleStations() {
-    return [...this.points.keys()].filter((station) => this.isVisible(this.onScreen(station)));
+    return [...this.points.keys()].filter((station) => this.isVisible(this.pixelOf(station)));
   }
 
-  // The nearest within `reach` pixels, or -1.
-  stationAt(x, y, reach) {
-    const away = this.points.map((_, s) => this.onScreen(s)).map(([across, down]) => Math.hypot(across - x, down - y));
-    return leastUnder(away, reach);
+  // The nearest station within `radius` pixels, or -1.
+  stationAt(x, y, radius) {
+    const pixels = this.points.map((_, station) => this.pixelOf(station));
+    return indexOfMin(pixels.map(([px, py]) => Math.hypot(px - x, py - y)), radius);
   }
 
-  frame(stations, most = Infinity) {
-    const [[west, east], [south, north]] = [0, 1].map((axis) =>
-      stations.reduce(
-        ([low, high], s) => [Math.min(low, this.points[s][axis]), Math.max(high, this.points[s][axis])],
-        [Infinity, -Infinity],
-      ));
-    const scale = Math.min((0.86 * this.width) / (east - west), (0.84 * this.height) / (north - south), most);
-    Object.assign(this.view, { x: (west + east) / 2, y: (south + north) / 2, scale: isFinite(scale) ? scale : 100 });
+  centreOn(stations, maxScale = Infinity) {
+    const [west, east] = extent(stations.map((station) => this.points[station][0]));
+    const [south, north] = extent(stations.map((station) => this.points[station][1]));
+    const [width, height] = [0.86 * this.width, 0.84 * this.height];
+    const scale = Math.min(width / (east - west), height / (north - south), maxScale);
+    Object.assign(this.view, { x: (west + east) / 2, y: (south + north) / 2 });
+    this.view.scale = isFinite(scale) ? scale : 100; // A single point has no extent.
   }
 
   fit(width = this.canvas.clientWidth, height = this.canvas.clientHeight) {
     Object.assign(this, { width, height });
-    this.frame([...this.points.keys()]);
-    this.view.whole = this.view.scale;
+    this.centreOn([...this.points.keys()]);
+    this.view.fitScale = this.view.scale;
     this.draw();
   }
 
   zoom(factor, x = this.width / 2, y = this.height / 2) {
-    const { view } = this, scale = Math.min(Math.max(view.scale * factor, view.whole / 4), view.whole * 1e5);
+    const { view } = this;
+    const scale = clamp(view.scale * factor, view.fitScale / 4, view.fitScale * 1e5);
     view.x += (x - this.width / 2) * (1 / view.scale - 1 / scale);
     view.y -= (y - this.height / 2) * (1 / view.scale - 1 / scale);
     view.scale = scale;
-    this.drawSoon();
+    this.requestDraw();
   }
 
   draw() {
-    const ratio = Math.max(2, devicePixelRatio); // Sharp on paper too.
+    const ratio = Math.max(2, devicePixelRatio); // At least 2, so that it prints sharply.
     [this.canvas.width, this.canvas.height] = [this.width * ratio, this.height * ratio];
-    this.pen.scale(ratio, ratio);
-    this.pen.lineJoin = "round";
-    this.paint(this.pen);
-    if (this.inKm) this.#drawScale();
+    this.ctx.scale(ratio, ratio);
+    this.ctx.lineJoin = "round";
+    this.paint(this.ctx);
+    if (this.inKm) this.#drawScaleBar();
   }
 
-  drawSoon() {
-    cancelAnimationFrame(this.#frame);
-    this.#frame = requestAnimationFrame(() => this.draw());
+  requestDraw() {
+    cancelAnimationFrame(this.#frameRequest);
+    this.#frameRequest = requestAnimationFrame(() => this.draw());
   }
 
-  // Names `first`, and the other visible stations unless they are over `most`. None covers an earlier one.
-  drawNames(first, { bold, most = 250, textOf = (station) => this.names[station] }) {
-    const { pen } = this, visible = this.visibleStations(), boxes = [];
-    Object.assign(pen, { fillStyle: INK, strokeStyle: "#fbfcfd", lineWidth: 3 });
-    for (const station of new Set([...first, ...(visible.length > most ? [] : visible)])) {
-      pen.font = (bold.includes(station) ? "bold " : "") + FONT;
-      const text = textOf(station), length = pen.measureText(text).width;
-      const [across, down] = this.onScreen(station), y = down - 7;
-      const x = across + 9 + length > this.width ? across - 9 - length : across + 9;
-      if (boxes.some(([left, right, at]) => x < right + 4 && x + length > left - 4 && Math.abs(y - at) < 14)) continue;
-      boxes.push([x, x + length, y]);
-      pen.strokeText(text, x, y);
-      pen.fillText(text, x, y);
+  // Labels `first`, and then the other visible stations unless there are more than `limit`.
+  // A label that would overlap an earlier one is left out.
+  drawLabels(first, { bold, limit = 250, textOf = (station) => this.names[station] }) {
+    const { ctx } = this, visible = this.visibleStations(), boxes = [];
+    Object.assign(ctx, { fillStyle: INK, strokeStyle: "#fbfcfd", lineWidth: 3 });
+    for (const station of new Set([...first, ...(visible.length > limit ? [] : visible)])) {
+      ctx.font = (bold.includes(station) ? "bold " : "") + FONT;
+      const text = textOf(station), { width } = ctx.measureText(text);
+      const [px, py] = this.pixelOf(station);
+      const x = px + 9 + width > this.width ? px - 9 - width : px + 9, y = py - 7;
+      const overlaps = (b) => x < b.right + 4 && x + width > b.left - 4 && Math.abs(y - b.y) < 14;
+      if (boxes.some(overlaps)) continue;
+      boxes.push({ left: x, right: x + width, y });
+      ctx.strokeText(text, x, y);
+      ctx.fillText(text, x, y);
     }
   }
 
-  #drawScale() {
-    const { pen, view } = this, most = 110 / view.scale, power = 10 ** Math.floor(Math.log10(most));
-    const km = power * [5, 2, 1].find((n) => n * power <= most), y = this.height - 14;
-    Object.assign(pen, { strokeStyle: INK, fillStyle: INK, lineWidth: 1.5, font: FONT });
-    pen.stroke(new Path2D(`M12 ${y - 5}v5h${km * view.scale}v-5`));
-    pen.fillText(km < 1 ? `${+(1000 * km).toPrecision(1)} m` : `${km} km`, 18, y - 6);
-    pen.fillText("↑ N", 12, 22);
+  #drawScaleBar() {
+    const { ctx, view } = this, maxKm = 110 / view.scale, y = this.height - 14;
+    const power = 10 ** Math.floor(Math.log10(maxKm));
+    const km = power * [5, 2, 1].find((n) => n * power <= maxKm);
+    Object.assign(ctx, { strokeStyle: INK, fillStyle: INK, lineWidth: 1.5, font: FONT });
+    ctx.stroke(new Path2D(`M12 ${y - 5}v5h${km * view.scale}v-5`));
+    ctx.fillText(km < 1 ? `${+(1000 * km).toPrecision(1)} m` : `${km} km`, 18, y - 6);
+    ctx.fillText("↑ N", 12, 22);
   }
 
-  // One pointer pans, and two pinch.
-  #follow(tap) {
+  // One pointer pans. Two pointers, or the wheel, zoom.
+  #handlePointers(onClick) {
     const { canvas, view } = this, pointers = new Map();
-    let dragged = 0;
+    let pixelsDragged = 0;
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
       pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
-      dragged = 0;
+      pixelsDragged = 0;
     };
     canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
     canvas.onpointermove = ({ pointerId, offsetX: x, offsetY: y }) => {
@@ -121,14 +127,14 @@ class Chart {
       const [fromX, fromY] = pointers.get(pointerId);
       const other = [...pointers].find(([id]) => id !== pointerId)?.[1];
       pointers.set(pointerId, [x, y]);
-      dragged += Math.hypot(x - fromX, y - fromY);
+      pixelsDragged += Math.hypot(x - fromX, y - fromY);
       view.x -= (x - fromX) / view.scale / pointers.size;
       view.y += (y - fromY) / view.scale / pointers.size;
-      if (!other) return this.drawSoon();
-      const apart = (a, b) => Math.hypot(a - other[0], b - other[1]) || 1;
-      this.zoom(apart(x, y) / apart(fromX, fromY), (x + other[0]) / 2, (y + other[1]) / 2);
+      if (!other) return this.requestDraw();
+      const toOther = (px, py) => Math.hypot(px - other[0], py - other[1]) || 1;
+      this.zoom(toOther(x, y) / toOther(fromX, fromY), (x + other[0]) / 2, (y + other[1]) / 2);
     };
-    canvas.onclick = (event) => dragged < 6 && tap(event.offsetX, event.offsetY);
+    canvas.onclick = (event) => pixelsDragged < 6 && onClick(event.offsetX, event.offsetY);
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoom(Math.exp(-Math.sign(event.deltaY) * 0.2), event.offsetX, event.offsetY);
@@ -136,7 +142,13 @@ class Chart {
   }
 }
 
-// The index of the least value, or -1 if none is under `most`.
-function leastUnder(values, most) {
-  return values.reduce((best, value, i) => (value < (values[best] ?? most) ? i : best), -1);
+// The least and the greatest value. Math.min(...values) could overflow the stack.
+function extent(values) {
+  const widen = ([low, high], value) => [Math.min(low, value), Math.max(high, value)];
+  return values.reduce(widen, [Infinity, -Infinity]);
+}
+
+// The index of the least value, or -1 if none is under `limit`.
+function indexOfMin(values, limit) {
+  return values.reduce((best, value, i) => (value < (values[best] ?? limit) ? i : best), -1);
 }
