@@ -7,7 +7,7 @@ from hybridsched.core.jit import inline, inner
 from hybridsched.heuristics.common.rng import random_below
 
 
-class Alternations(NamedTuple):
+class AbCycles(NamedTuple):
     """Cycle c is `nodes[first[c] : first[c + 1]]`, and begins with a link of the first tour."""
 
     nodes: Ints
@@ -17,13 +17,13 @@ class Alternations(NamedTuple):
     seen_at: Ints  # By the parity of a place on the path and by node: that place, or -1.
 
 
-def new_alternations(size: int) -> Alternations:
+def new_ab_cycles(size: int) -> AbCycles:
     unused, seen_at = zeros(2, size, 2), zeros(2, size) - 1
-    return Alternations(zeros(2 * size), zeros(size + 1), unused, zeros(2 * size + 1), seen_at)
+    return AbCycles(zeros(2 * size), zeros(size + 1), unused, zeros(2 * size + 1), seen_at)
 
 
 @inner
-def split(into: Alternations, links: Ints, symmetric: bool, rng: Ints) -> int:
+def find_ab_cycles(into: AbCycles, links: Ints, symmetric: bool, rng: Ints) -> int:
     """`links[tour, node]` is the node's predecessor and successor. Returns the number of cycles.
 
     Directed tours are followed forwards along the first and backwards along the second.

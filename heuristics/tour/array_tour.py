@@ -9,10 +9,10 @@ from hybridsched.core.jit import inline, inner
 
 # The slots of Ring.marks.
 BACKWARDS, FLIPS = range(2)
-JOURNAL_LENGTH = 4096
+MAX_FLIPS = 4096
 
 
-class Ring(NamedTuple):
+class ArrayTour(NamedTuple):
     """Reversing a stretch equals reversing the rest and reading the array the other way round."""
 
     order: Ints
@@ -21,12 +21,12 @@ class Ring(NamedTuple):
     journal: Ints  # For each flip: where it starts, its length, and whether it turned the ring.
 
 
-def new_ring(order: Ints) -> Ring:
-    return Ring(ints(order), ints(np.argsort(order)), zeros(2), zeros(JOURNAL_LENGTH, 3))
+def new_array_tour(order: Ints) -> ArrayTour:
+    return ArrayTour(ints(order), ints(np.argsort(order)), zeros(2), zeros(MAX_FLIPS, 3))
 
 
 @inline
-def beside(ring: Ring, node: int, forward: bool) -> int:
+def next_node(ring: ArrayTour, node: int, forward: bool) -> int:
     """The node after this one, or before it."""
     place = ring.position[node]
     if forward != ring.marks[BACKWARDS]:
@@ -35,7 +35,7 @@ def beside(ring: Ring, node: int, forward: bool) -> int:
 
 
 @inline
-def steps(ring: Ring, start: int, end: int, forward: bool) -> int:
+def steps(ring: ArrayTour, start: int, end: int, forward: bool) -> int:
     """How far `end` lies from `start` in the given direction."""
     distance = ring.position[end] - ring.position[start]
     if forward == ring.marks[BACKWARDS]:
@@ -44,7 +44,7 @@ def steps(ring: Ring, start: int, end: int, forward: bool) -> int:
 
 
 @inner
-def flip(ring: Ring, first: int, last: int, forward: bool) -> None:
+def flip(ring: ArrayTour, first: int, last: int, forward: bool) -> None:
     """Reverse the stretch that runs from `first` to `last` in the given direction."""
     size = len(ring.order)
     length = steps(ring, first, last, forward) + 1
@@ -59,7 +59,7 @@ def flip(ring: Ring, first: int, last: int, forward: bool) -> None:
 
 
 @inner
-def rewind(ring: Ring, flips: int) -> None:
+def undo_flips(ring: ArrayTour, flips: int) -> None:
     """Undo all but the first `flips` flips of the journal."""
     while ring.marks[FLIPS] > flips:
         ring.marks[FLIPS] -= 1
@@ -67,7 +67,7 @@ def rewind(ring: Ring, flips: int) -> None:
 
 
 @inline
-def _replay(ring: Ring, entry: int) -> None:
+def _replay(ring: ArrayTour, entry: int) -> None:
     order, position = ring.order, ring.position
     size, low, length = len(order), ring.journal[entry, 0], ring.journal[entry, 1]
     high = (low + length - 1) % size

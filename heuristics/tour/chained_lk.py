@@ -15,43 +15,45 @@ from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.tour.array_tour import (
     BACKWARDS,
     FLIPS,
-    Ring,
-    beside,
+    ArrayTour,
     flip,
-    new_ring,
-    rewind,
+    new_array_tour,
+    next_node,
     steps,
+    undo_flips,
 )
 from hybridsched.heuristics.tour.lin_kernighan import (
-    AWAKE,
+    ACTIVE,
     TOUCHED,
-    Chains,
+    LkWorkspace,
+    activate,
+    clear_lists,
     descend,
-    forget,
-    new_chains,
-    wake,
+    new_lk_workspace,
 )
 
 _WANDER = 5
 
 
-class Tour(NamedTuple):
-    ring: Ring
+class ChainedLk(NamedTuple):
+    ring: ArrayTour
     costs: Changeovers
-    chains: Chains
+    chains: LkWorkspace
     kept: Ints  # Each session's two neighbours before the move under trial.
     cuts: Ints  # Up to four sessions to cut after, then the session that follows each.
     best: Ints
 
 
-def new_tour(costs: Changeovers, neighbours: Neighbours, symmetric: bool) -> Tour:
+def new_chained_lk(costs: Changeovers, neighbours: Neighbours, symmetric: bool) -> ChainedLk:
     size = len(costs.stations)
     costs = private_copy(costs)
-    chains = new_chains(costs, neighbours, symmetric)
-    return Tour(new_ring(np.arange(size)), costs, chains, zeros(size, 2), zeros(8), zeros(size))
+    chains = new_lk_workspace(costs, neighbours, symmetric)
+    return ChainedLk(
+        new_array_tour(np.arange(size)), costs, chains, zeros(size, 2), zeros(8), zeros(size)
+    )
 
 
-def load(tour: Tour, order: Ints) -> int:
+def load(tour: ChainedLk, order: Ints) -> int:
     """Start from this order of sessions. Returns its cost."""
     cycle = np.append(order, len(order))
     tour.best[:] = tour.ring.order[:] = cycle
@@ -67,14 +69,14 @@ def order_of(cycle: Ints) -> Ints:
 
 
 @inner
-def propose(tour: Tour, rng: Ints) -> int:
+def propose(tour: ChainedLk, rng: Ints) -> int:
     """Kick the tour, unless sessions are awake, and descend. Returns the change in cost."""
-    change = 0 if tour.chains.counts[AWAKE] else _kick(tour, rng)
+    change = 0 if tour.chains.counts[ACTIVE] else _kick(tour, rng)
     return change - descend(tour.ring, tour.costs, tour.chains)
 
 
 @section
-def _kick(tour: Tour, rng: Ints) -> int:
+def _kick(tour: ChainedLk, rng: Ints) -> int:
     ring, cuts, near = tour.ring, tour.cuts, tour.chains.near
     size = len(ring.order)
     cuts[0] = random_below(rng, size)
@@ -92,11 +94,11 @@ def _kick(tour: Tour, rng: Ints) -> int:
     # The segments between the cuts come back in the opposite order, each still running forward.
     change = 0
     for i in range(count):
-        after = cuts[4 + i] = beside(ring, cuts[i], True)
+        after = cuts[4 + i] = next_node(ring, cuts[i], True)
         change += changeover(tour.costs, cuts[(i + 2) % count], after)
         change -= changeover(tour.costs, cuts[i], after)
-        wake(tour.chains, cuts[i])
-        wake(tour.chains, after)
+        activate(tour.chains, cuts[i])
+        activate(tour.chains, after)
     flip(ring, cuts[4], cuts[count - 1], True)
     for i in range(1, count):
         flip(ring, cuts[i], cuts[3 + i], True)
@@ -104,7 +106,7 @@ def _kick(tour: Tour, rng: Ints) -> int:
 
 
 @inline
-def _insert_cut(ring: Ring, cuts: Ints, count: int, node: int) -> int:
+def _insert_cut(ring: ArrayTour, cuts: Ints, count: int, node: int) -> int:
     """Add a cut unless it is there already, keeping the cuts in tour order."""
     for i in range(count):
         if cuts[i] == node:
@@ -118,34 +120,34 @@ def _insert_cut(ring: Ring, cuts: Ints, count: int, node: int) -> int:
 
 
 @inner
-def accept(tour: Tour) -> None:
+def accept(tour: ChainedLk) -> None:
     for i in range(tour.chains.counts[TOUCHED]):
         node = tour.chains.lists[TOUCHED, i]
-        tour.kept[node, 0] = beside(tour.ring, node, False)
-        tour.kept[node, 1] = beside(tour.ring, node, True)
+        tour.kept[node, 0] = next_node(tour.ring, node, False)
+        tour.kept[node, 1] = next_node(tour.ring, node, True)
     tour.ring.marks[FLIPS] = 0
-    forget(tour.chains)
+    clear_lists(tour.chains)
 
 
 @inner
-def reject(tour: Tour) -> None:
-    rewind(tour.ring, 0)
-    forget(tour.chains)
+def reject(tour: ChainedLk) -> None:
+    undo_flips(tour.ring, 0)
+    clear_lists(tour.chains)
 
 
 @inner
-def save_best(tour: Tour) -> None:
+def save_best(tour: ChainedLk) -> None:
     order = tour.ring.order
     copy(order[::-1] if tour.ring.marks[BACKWARDS] else order[::1], tour.best)
 
 
 @inner
-def changed_edges(tour: Tour, links: Ints) -> int:
+def changed_edges(tour: ChainedLk, links: Ints) -> int:
     """List the move's changes: rows of a pair of sessions joined, and a pair parted."""
     count = 0
     for i in range(min(tour.chains.counts[TOUCHED], len(links))):
         node = tour.chains.lists[TOUCHED, i]
-        a, b = beside(tour.ring, node, False), beside(tour.ring, node, True)
+        a, b = next_node(tour.ring, node, False), next_node(tour.ring, node, True)
         was_a, was_b = tour.kept[node, 0], tour.kept[node, 1]
         if tour.chains.symmetric and (a == was_b or b == was_a):
             a, b = b, a

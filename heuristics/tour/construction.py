@@ -10,7 +10,7 @@ from hybridsched.core.neighbours import SearchData
 from hybridsched.heuristics.common.local_search import Rule
 from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.tour import chained_lk as tour
-from hybridsched.heuristics.tour.lin_kernighan import wake_all
+from hybridsched.heuristics.tour.lin_kernighan import activate_all
 from hybridsched.heuristics.tour.search import search_tour
 from hybridsched.runtime.budget import Budget
 
@@ -18,19 +18,19 @@ _SESSIONS_PER_SLICE = 64
 _ENDS_COMPARED = 200
 
 
-def first_order(data: SearchData, budget: Budget) -> Ints:
+def greedy_order(data: SearchData, budget: Budget) -> Ints:
     problem, costs, neighbours = data
     data = data._replace(costs=private_copy(costs))
     cycle = _join(data, _fragments(data))
-    return descended(tour.new_tour(costs, neighbours, problem.symmetric), cycle, budget)
+    return descend_from(tour.new_chained_lk(costs, neighbours, problem.symmetric), cycle, budget)
 
 
-def descended(walk: tour.Tour, cycle: Ints, budget: Budget) -> Ints:
+def descend_from(walk: tour.ChainedLk, cycle: Ints, budget: Budget) -> Ints:
     """The order of sessions that chains of moves reach from a cycle."""
     costs, descent = zeros(2) + tour.load(walk, tour.order_of(cycle)), Rule()
     for start in range(0, len(cycle), _SESSIONS_PER_SLICE):
         if not budget.over:
-            wake_all(walk.chains, cycle[start : start + _SESSIONS_PER_SLICE])
+            activate_all(walk.chains, cycle[start : start + _SESSIONS_PER_SLICE])
             search_tour(walk, costs, zeros(1), descent, 1)
     return tour.order_of(walk.best)
 
@@ -87,16 +87,16 @@ def _join(data: SearchData, paths: list[list[int]]) -> Ints:
     return ints(cycle)
 
 
-def random_cycle(near: Ints, guide: Ints, rng: Ints) -> Ints:
+def random_tour(near: Ints, guide: Ints, rng: Ints) -> Ints:
     """A cycle that goes on to a random near session or, failing that, along the guide."""
     cycle, onward = zeros(len(guide)), zeros(len(guide))
     onward[guide] = np.roll(guide, -1)
-    _ramble(near, onward, zeros(len(guide)), rng, cycle)
+    _fill_random_tour(near, onward, zeros(len(guide)), rng, cycle)
     return cycle
 
 
 @kernel
-def _ramble(near: Ints, onward: Ints, visited: Ints, rng: Ints, cycle: Ints) -> None:
+def _fill_random_tour(near: Ints, onward: Ints, visited: Ints, rng: Ints, cycle: Ints) -> None:
     node = random_below(rng, len(cycle))
     for place in range(len(cycle)):
         last = node

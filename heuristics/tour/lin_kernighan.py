@@ -15,20 +15,20 @@ from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.neighbours import Neighbours
 from hybridsched.heuristics.tour.array_tour import (
     FLIPS,
-    JOURNAL_LENGTH,
-    Ring,
-    beside,
+    MAX_FLIPS,
+    ArrayTour,
     flip,
-    rewind,
+    next_node,
     steps,
+    undo_flips,
 )
 
 _DEPTH = 6
 # The slots of Chains.counts.
-AWAKE, TOUCHED = range(2)
+ACTIVE, TOUCHED = range(2)
 
 
-class Chains(NamedTuple):
+class LkWorkspace(NamedTuple):
     near: Ints  # near[forward, session]: candidates to come before it in that direction.
     near_costs: Ints
     symmetric: bool
@@ -38,17 +38,17 @@ class Chains(NamedTuple):
     counts: Ints
 
 
-def new_chains(costs: Changeovers, neighbours: Neighbours, symmetric: bool) -> Chains:
+def new_lk_workspace(costs: Changeovers, neighbours: Neighbours, symmetric: bool) -> LkWorkspace:
     nodes = np.arange(len(neighbours.after))[:, None]
     near = ints([neighbours.after, neighbours.before])
     near_costs = ints([pair_costs(costs, nodes, near[0]), pair_costs(costs, near[1], nodes)])
     size = len(nodes)
-    return Chains(
+    return LkWorkspace(
         near, near_costs, symmetric, zeros(_DEPTH, 4), zeros(2, size), zeros(2, size), zeros(2)
     )
 
 
-def wake_all(chains: Chains, sessions: Ints) -> None:
+def activate_all(chains: LkWorkspace, sessions: Ints) -> None:
     """Have the next descent start from these sessions, which must differ from each other."""
     chains.lists[:, : len(sessions)] = sessions
     chains.listed[:, sessions] = 1
@@ -56,7 +56,7 @@ def wake_all(chains: Chains, sessions: Ints) -> None:
 
 
 @inline
-def wake(chains: Chains, node: int) -> None:
+def activate(chains: LkWorkspace, node: int) -> None:
     """Note that a session's links have changed, so that chains start from it again."""
     for which in range(2):
         if not chains.listed[which, node]:
@@ -66,7 +66,7 @@ def wake(chains: Chains, node: int) -> None:
 
 
 @inline
-def forget(chains: Chains) -> None:
+def clear_lists(chains: LkWorkspace) -> None:
     for which in range(2):
         for i in range(chains.counts[which]):
             chains.listed[which, chains.lists[which, i]] = 0
@@ -74,14 +74,14 @@ def forget(chains: Chains) -> None:
 
 
 @section
-def descend(ring: Ring, costs: Changeovers, chains: Chains) -> int:
+def descend(ring: ArrayTour, costs: Changeovers, chains: LkWorkspace) -> int:
     """Run chains from the sessions that are awake, while the journal has room. Returns the gain."""
     gain = 0
     # A move is up to three flips, and a session starts a chain in each direction.
-    while chains.counts[AWAKE] and ring.marks[FLIPS] + 2 * 3 * _DEPTH <= JOURNAL_LENGTH:
-        chains.counts[AWAKE] -= 1
-        t1 = chains.lists[AWAKE, chains.counts[AWAKE]]
-        chains.listed[AWAKE, t1] = 0
+    while chains.counts[ACTIVE] and ring.marks[FLIPS] + 2 * 3 * _DEPTH <= MAX_FLIPS:
+        chains.counts[ACTIVE] -= 1
+        t1 = chains.lists[ACTIVE, chains.counts[ACTIVE]]
+        chains.listed[ACTIVE, t1] = 0
         for forward in (True, False):
             gain += _chain(ring, costs, chains, t1, forward)
     return gain
@@ -93,9 +93,9 @@ def _link(costs: Changeovers, a: int, b: int, forward: bool) -> int:
 
 
 @section
-def _chain(ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: bool) -> int:
+def _chain(ring: ArrayTour, costs: Changeovers, chains: LkWorkspace, t1: int, forward: bool) -> int:
     flips = ring.marks[FLIPS]
-    first = beside(ring, t1, forward)
+    first = next_node(ring, t1, forward)
     gain = _link(costs, t1, first, forward)
     for depth in range(_DEPTH):
         gain, closed = _best_move(ring, costs, chains, t1, forward, gain, depth)
@@ -103,22 +103,28 @@ def _chain(ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: boo
             break
         _make_move(ring, t1, forward, chains.links[depth])
         if closed:
-            wake(chains, t1)
-            wake(chains, first)
+            activate(chains, t1)
+            activate(chains, first)
             for i in range(4 * (depth + 1)):
-                wake(chains, chains.links[i // 4, i % 4])
+                activate(chains, chains.links[i // 4, i % 4])
             return gain
-    rewind(ring, flips)
+    undo_flips(ring, flips)
     return 0
 
 
 @section
 def _best_move(
-    ring: Ring, costs: Changeovers, chains: Chains, t1: int, forward: bool, gain: int, depth: int
+    ring: ArrayTour,
+    costs: Changeovers,
+    chains: LkWorkspace,
+    t1: int,
+    forward: bool,
+    gain: int,
+    depth: int,
 ) -> tuple[int, bool]:
     """The first move that closes with a gain, or else the one with most gain before closing."""
     side, move, best = 1 if forward else 0, chains.links[depth], 0
-    t2 = beside(ring, t1, forward)
+    t2 = next_node(ring, t1, forward)
     for i in range(chains.near.shape[2]):
         t3, g1 = chains.near[side, t2, i], gain - chains.near_costs[side, t2, i]
         if g1 <= 0 or t3 == t1:
@@ -127,7 +133,7 @@ def _best_move(
         # A reversed segment keeps its cost only when travel is symmetric.
         for kind in range(2 if chains.symmetric and span > 1 else 1):
             reverses = kind == 1
-            t4 = beside(ring, t3, forward != reverses)
+            t4 = next_node(ring, t3, forward != reverses)
             if _was_made(chains, depth, t3, t4):
                 continue
             g2 = g1 + _link(costs, t3, t4, forward)
@@ -144,7 +150,7 @@ def _best_move(
                 ):
                     continue
                 for turn in range(2 if chains.symmetric and not reverses and reach else 1):
-                    t6 = beside(ring, t5, forward == (reach < span and turn == 0))
+                    t6 = next_node(ring, t5, forward == (reach < span and turn == 0))
                     g4 = g3 + _link(costs, t5, t6, forward)
                     closing = g4 - _link(costs, t1, t6, forward)
                     if closing > 0 or (g4 > best and not _was_made(chains, depth, t5, t6)):
@@ -155,7 +161,7 @@ def _best_move(
 
 
 @inline
-def _was_made(chains: Chains, depth: int, a: int, b: int) -> bool:
+def _was_made(chains: LkWorkspace, depth: int, a: int, b: int) -> bool:
     """Whether breaking a-b could undo an earlier move of this chain."""
     for earlier in range(depth):
         t3, t4, t5 = chains.links[earlier, 0], chains.links[earlier, 1], chains.links[earlier, 2]
@@ -165,13 +171,13 @@ def _was_made(chains: Chains, depth: int, a: int, b: int) -> bool:
 
 
 @inner
-def _make_move(ring: Ring, t1: int, forward: bool, move: Ints) -> None:
-    t2, t3, t4, t5, t6 = beside(ring, t1, forward), move[0], move[1], move[2], move[3]
-    if t4 != beside(ring, t3, forward):
+def _make_move(ring: ArrayTour, t1: int, forward: bool, move: Ints) -> None:
+    t2, t3, t4, t5, t6 = next_node(ring, t1, forward), move[0], move[1], move[2], move[3]
+    if t4 != next_node(ring, t3, forward):
         flip(ring, t2, t4, forward)
         if t6 != t4:
             flip(ring, t4, t6, forward)
-    elif t6 == beside(ring, t5, forward):
+    elif t6 == next_node(ring, t5, forward):
         flip(ring, t2, t3, forward)
         flip(ring, t3, t6, forward)
         flip(ring, t5, t2, forward)

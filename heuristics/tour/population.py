@@ -13,7 +13,7 @@ from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
 from hybridsched.core.jit import inline, kernel
 from hybridsched.heuristics.common.rng import random_below
-from hybridsched.heuristics.tour.ab_cycles import Alternations, new_alternations, split
+from hybridsched.heuristics.tour.ab_cycles import AbCycles, find_ab_cycles, new_ab_cycles
 from hybridsched.heuristics.tour.edge_assembly import (
     CHANGED,
     CHILD,
@@ -32,45 +32,45 @@ _CHILDREN = 20
 class Population(NamedTuple):
     cycles: Ints
     costs: Ints
-    census: NDArray[np.int32]  # By node: its predecessor and successor in each tour.
+    adjacency: NDArray[np.int32]  # By node: its predecessor and successor in each tour.
 
 
-class Nursery(NamedTuple):
+class EaxWorkspace(NamedTuple):
     """One thread's room for breeding."""
 
     costs: Changeovers
     child: Child
-    alternations: Alternations
+    alternations: AbCycles
     choices: Ints
     rng: Ints
 
 
 def new_population(costs: Changeovers, members: list[Ints]) -> Population:
     cycles = ints(members)
-    census = np.zeros((cycles.shape[1], 2 * len(cycles)), dtype=np.int32)
+    adjacency = np.zeros((cycles.shape[1], 2 * len(cycles)), dtype=np.int32)
     for member, cycle in enumerate(cycles):
-        census[cycle, 2 * member], census[cycle, 2 * member + 1] = (
+        adjacency[cycle, 2 * member], adjacency[cycle, 2 * member + 1] = (
             np.roll(cycle, 1),
             np.roll(cycle, -1),
         )
     totals = [pair_costs(costs, cycle, np.roll(cycle, -1)).sum() for cycle in cycles]
-    return Population(cycles, ints(totals), census)
+    return Population(cycles, ints(totals), adjacency)
 
 
-def new_nursery(costs: Changeovers, near: Ints, symmetric: bool, rng: Ints) -> Nursery:
+def new_eax_workspace(costs: Changeovers, near: Ints, symmetric: bool, rng: Ints) -> EaxWorkspace:
     size, child = len(near), new_child(near, symmetric)
-    return Nursery(private_copy(costs), child, new_alternations(size), zeros(size + 1), rng)
+    return EaxWorkspace(private_copy(costs), child, new_ab_cycles(size), zeros(size + 1), rng)
 
 
 @kernel
-def breed(population: Population, nursery: Nursery, members: Ints) -> None:
+def run_generation(population: Population, nursery: EaxWorkspace, members: Ints) -> None:
     """Improve each of these tours with links from the one before it. No other tour is touched."""
     child, found, choices = nursery.child, nursery.alternations, nursery.choices
     for turn in range(len(members)):
         member = members[turn]
         parent = population.cycles[member]
         set_parents(child, parent, population.cycles[members[turn - 1]])
-        cycles = split(found, child.links, child.symmetric, nursery.rng)
+        cycles = find_ab_cycles(found, child.links, child.symmetric, nursery.rng)
         for i in range(cycles):  # A shuffle.
             other = random_below(nursery.rng, i + 1)
             choices[i] = choices[other]
@@ -102,7 +102,7 @@ def _entropy_lost(population: Population, child: Child) -> float:
             other = links[layer, node, case % 2]
             if other != links[other_layer, node, 0] and other != links[other_layer, node, 1]:
                 count = 0
-                for neighbour in population.census[node]:
+                for neighbour in population.adjacency[node]:
                     count += neighbour == other
                 lost += _entropy(count / tours) - _entropy((count + step) / tours)
     return lost
@@ -123,5 +123,5 @@ def _adopt(population: Population, child: Child, member: int, gain: int) -> None
     for i in range(child.counts[CHANGED]):
         node = child.work[TOUCHED, i]
         for side in range(2):
-            population.census[node, 2 * member + side] = links[node, side]
+            population.adjacency[node, 2 * member + side] = links[node, side]
     population.costs[member] -= gain

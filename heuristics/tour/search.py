@@ -12,14 +12,14 @@ from hybridsched.heuristics.common.local_search import (
     register_moves,
 )
 from hybridsched.heuristics.tour import chained_lk
-from hybridsched.heuristics.tour.chained_lk import Tour, load, new_tour, order_of
+from hybridsched.heuristics.tour.chained_lk import ChainedLk, load, new_chained_lk, order_of
 from hybridsched.runtime.incumbent import Incumbent
 
-register_moves(Tour, chained_lk)
+register_moves(ChainedLk, chained_lk)
 
 
 @kernel
-def search_tour(tour: Tour, costs: Ints, rng: Ints, rule: Rule, iterations: int) -> None:
+def search_tour(tour: ChainedLk, costs: Ints, rng: Ints, rule: Rule, iterations: int) -> None:
     local_search(tour, costs, rng, rule, iterations)
 
 
@@ -28,7 +28,7 @@ class TourSearch(LocalSearch):
 
     def __init__(self, data: SearchData, start: Schedule) -> None:
         self.problem = data.problem
-        self.tour = new_tour(data.costs, data.neighbours, self.problem.symmetric)
+        self.tour = new_chained_lk(data.costs, data.neighbours, self.problem.symmetric)
         self.costs = zeros(2) + load(self.tour, start.order)
 
     def run(self, rng: Ints, rule: Rule, iterations: int) -> None:

@@ -16,7 +16,7 @@ def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
     start_round, end_round, evolve = (
         rounds._Workers.start_round,
         rounds._Workers.end_round,
-        evolution.Breeder.evolve,
+        evolution.GeneticAlgorithm.evolve,
     )
 
     def start_and_kill(self, *limits):
@@ -38,7 +38,7 @@ def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
     monkeypatch.setattr(rounds, "auto", lambda run, budget: None)
     monkeypatch.setattr(rounds._Workers, "start_round", start_and_kill)
     monkeypatch.setattr(rounds._Workers, "end_round", end_and_count)
-    monkeypatch.setattr(evolution.Breeder, "evolve", evolve_and_count)
+    monkeypatch.setattr(evolution.GeneticAlgorithm, "evolve", evolve_and_count)
     network = hybridsched.read("synthetic-region")
     result = hybridsched.solve(network, cluster=address, iterations=2000)
     assert [len(found) for found in returned] == [2, 1, 1, 1]

@@ -19,7 +19,7 @@ from hybridsched.core.problem import Schedule
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads
-from hybridsched.solver.orders.genetic import Breeder
+from hybridsched.solver.orders.genetic import GeneticAlgorithm
 from hybridsched.solver.orders.methods import auto, prepared
 from hybridsched.solver.run import Run
 from hybridsched.solver.warm_up import compile_kernels
@@ -47,7 +47,7 @@ def search_once(
     problem = pickle.loads(task)
     run = Run(problem, Incumbent(problem, budget.stop), seed=seed)
     run.incumbent.offer(start, NAME)
-    prepared(run, budget).go_on(budget, threads=1)
+    prepared(run, budget).run_to_end(budget, threads=1)
     return run.incumbent.best.schedule
 
 
@@ -117,6 +117,6 @@ def _coordinate(workers: _Workers, run: Run, budget: Budget) -> None:
         incumbent.details["remote_searches"] += len(found)
 
 
-def _new_breeder(run: Run) -> Breeder:
+def _new_breeder(run: Run) -> GeneticAlgorithm:
     neighbours = nearest(run.problem, run.costs, 10)
-    return Breeder(run, SearchData(run.problem, run.costs, neighbours), neighbours.after)
+    return GeneticAlgorithm(run, SearchData(run.problem, run.costs, neighbours), neighbours.after)

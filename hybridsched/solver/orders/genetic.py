@@ -9,8 +9,8 @@ import numpy as np
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.neighbours import SearchData
 from hybridsched.heuristics.tour import chained_lk as tour
-from hybridsched.heuristics.tour.construction import descended, random_cycle
-from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
+from hybridsched.heuristics.tour.construction import descend_from, random_tour
+from hybridsched.heuristics.tour.population import new_eax_workspace, new_population, run_generation
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.run import Run
@@ -24,7 +24,7 @@ _MAX_PLACES = 10_000_000  # Tours times sessions, at 24 bytes each.
 _PLACES_PER_THREAD = 5000
 
 
-class Breeder:
+class GeneticAlgorithm:
     """`landscape` has the candidates for descents, and `near` those for joining subtours."""
 
     def __init__(self, run: Run, data: SearchData, near: Ints) -> None:
@@ -32,11 +32,11 @@ class Breeder:
         problem, costs, neighbours = data
         threads = range(run.threads)
         self._nurseries = [
-            new_nursery(costs, near, problem.symmetric, run.new_rng()) for _ in threads
+            new_eax_workspace(costs, near, problem.symmetric, run.new_rng()) for _ in threads
         ]
-        self._tours = [tour.new_tour(costs, neighbours, problem.symmetric) for _ in threads]
+        self._tours = [tour.new_chained_lk(costs, neighbours, problem.symmetric) for _ in threads]
         self._random = np.random.default_rng(run.new_rng().view(np.uint64))
-        self._champions: list[Ints] = []
+        self._elite: list[Ints] = []
         self._size = min(
             30, _FEWEST + problem.sessions // 8, max(_FEWEST, 200_000 // problem.sessions)
         )
@@ -56,8 +56,8 @@ class Breeder:
         cycles = self._fresh_cycles(size, budget.share(0.5), threads)
         best = np.append(incumbent.best.schedule.order, self._run.problem.depot)
         if cycles:
-            self._champions = [*self._champions[-_FEWEST:], self.evolve(cycles, budget, threads)]
-            self.evolve([best, *self._champions], budget, threads)
+            self._elite = [*self._elite[-_FEWEST:], self.evolve(cycles, budget, threads)]
+            self.evolve([best, *self._elite], budget, threads)
         self._seconds_per_tour = (time.monotonic() - began) / max(1, len(cycles))
         self._size, self._bred = _GROWTH * size, self._bred + 50 * size
         return True
@@ -71,7 +71,10 @@ class Breeder:
             before = population.costs.sum()
             groups = np.array_split(self._random.permutation(len(cycles)), len(nurseries))
             run_in_threads(
-                [partial(breed, population, *work) for work in zip(nurseries, groups, strict=True)]
+                [
+                    partial(run_generation, population, *work)
+                    for work in zip(nurseries, groups, strict=True)
+                ]
             )
             stalled = 0 if population.costs.sum() < before else stalled + 1
             self._offer(population.cycles[population.costs.argmin()], population.costs.min())
@@ -98,7 +101,7 @@ class Breeder:
             walk, rng = self._tours[thread], self._nurseries[thread].rng
             for _ in range(thread, count, threads):
                 if not budget.over:
-                    order = descended(walk, random_cycle(neighbours.after, guide, rng), budget)
+                    order = descend_from(walk, random_tour(neighbours.after, guide, rng), budget)
                     cycles.append(np.append(order, problem.depot))
 
         run_in_threads([partial(make, thread) for thread in range(threads)])

@@ -7,13 +7,13 @@ from hybridsched.core.neighbours import SearchData, nearest, spatial_order
 from hybridsched.heuristics.published import order_search as published_search
 from hybridsched.heuristics.published.method import Published
 from hybridsched.heuristics.published.order_search import Context
-from hybridsched.heuristics.tour.construction import first_order
+from hybridsched.heuristics.tour.construction import greedy_order
 from hybridsched.models.idle.cover import bound_by_forest
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.proof import bound, has_proof, prove
-from hybridsched.solver.orders.search import Improver, Search, walk
+from hybridsched.solver.orders.search import AutoSearch, Search, walk
 from hybridsched.solver.run import Run
 
 _NEIGHBOURS = 10
@@ -25,7 +25,7 @@ _MIN_SESSIONS_FOR_TREES = 100
 
 def auto(run: Run, budget: Budget) -> None:
     search = prepared(run, budget)
-    search.first_look(budget)
+    search.run_briefly(budget)
 
     def prove_then_search() -> None:
         prove(run, budget, threads=1)
@@ -34,13 +34,13 @@ def auto(run: Run, budget: Budget) -> None:
     def search_on() -> None:
         # Small proofs are mostly Python, and end sooner with the interpreter to themselves.
         if not budget.stop.wait(_HEAD_START_SECONDS):
-            search.go_on(budget, run.threads - 1)
+            search.run_to_end(budget, run.threads - 1)
 
     if not has_proof(run):
-        search.go_on(budget, run.threads)
+        search.run_to_end(budget, run.threads)
     elif run.threads == 1:
         prove(run, budget.share(0.6), threads=1)
-        search.go_on(budget, threads=1)
+        search.run_to_end(budget, threads=1)
     elif not budget.over:
         run_in_threads([prove_then_search, search_on])
 
@@ -82,10 +82,10 @@ def _bound_aside(run: Run, budget: Budget, data: SearchData | None = None) -> No
         bound(aside, budget)
 
 
-def prepared(run: Run, budget: Budget) -> Improver:
+def prepared(run: Run, budget: Budget) -> AutoSearch:
     """A first plan and a first bound, and the search that goes on from them."""
     plain = start(run, budget)
-    return Improver(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
+    return AutoSearch(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
 
 
 def start(run: Run, budget: Budget) -> SearchData:
@@ -93,7 +93,7 @@ def start(run: Run, budget: Budget) -> SearchData:
         # On a network this large, a short time limit may end before the greedy start does.
         run.incumbent.offer_order(spatial_order(run.problem), "sweep of the area")
     data = SearchData(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
-    run.incumbent.offer_order(first_order(data, budget.share(0.3)), "greedy start and descent")
+    run.incumbent.offer_order(greedy_order(data, budget.share(0.3)), "greedy start and descent")
     run.incumbent.count_iterations(0, run.incumbent.cost)
     return data
 

@@ -13,7 +13,7 @@ from hybridsched.heuristics.tour.search import TourSearch
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads
-from hybridsched.solver.orders.genetic import Breeder
+from hybridsched.solver.orders.genetic import GeneticAlgorithm
 from hybridsched.solver.run import Run
 
 Search = Callable[[LocalSearch, Incumbent, Budget, Ints], None]
@@ -40,13 +40,13 @@ def walk(run: Run, data: SearchData, search: Search, budget: Budget) -> None:
         )
 
 
-class Improver:
+class AutoSearch:
     def __init__(self, run: Run, data: SearchData, near: Ints) -> None:
         self._run, self._data = run, data
         breeds = not run.problem.has_idle and run.problem.sessions > _TOO_FEW_TO_BREED
-        self.breeder = Breeder(run, data, near) if breeds else None
+        self.breeder = GeneticAlgorithm(run, data, near) if breeds else None
 
-    def first_look(self, budget: Budget) -> None:
+    def run_briefly(self, budget: Budget) -> None:
         """Enough search to give the exact side a good plan to prune with."""
         run, sessions = self._run, self._run.problem.sessions
         if self.breeder is None:
@@ -58,7 +58,7 @@ class Improver:
         for _ in range(1 if sessions <= _SOON_PROVEN else 3):
             self.breeder.round(budget.share(0.9), run.threads)
 
-    def go_on(self, budget: Budget, threads: int) -> None:
+    def run_to_end(self, budget: Budget, threads: int) -> None:
         """Search for as long as it pays, and then help the proof if it is branching."""
         run, fruitless = self._run, 0
         while self.breeder is not None:

@@ -6,8 +6,8 @@ from hybridsched.core.arrays import ints
 from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.tabu_search import tabu_search
-from hybridsched.heuristics.tour.construction import random_cycle
-from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
+from hybridsched.heuristics.tour.construction import random_tour
+from hybridsched.heuristics.tour.population import new_eax_workspace, new_population, run_generation
 from hybridsched.models.idle import cover
 from hybridsched.models.tour import mincut
 from hybridsched.models.tour.one_trees import OneTrees
@@ -43,8 +43,8 @@ def local_searches() -> None:
 def crossover() -> None:
     run, cycle = tiny_run(2), ints([0, 1, 2, 3])
     near, rng = nearest(run.problem, run.costs, 2).after, run.new_rng()
-    tours = new_population(run.costs, [cycle, random_cycle(near, cycle, rng)])
-    breed(tours, new_nursery(run.costs, near, True, rng), ints([0, 1]))
+    tours = new_population(run.costs, [cycle, random_tour(near, cycle, rng)])
+    run_generation(tours, new_eax_workspace(run.costs, near, True, rng), ints([0, 1]))
 
 
 def bounds() -> None:

@@ -11,8 +11,8 @@ from hybridsched.heuristics.common.local_search import (
 )
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.tour import chained_lk as tour
-from hybridsched.heuristics.tour.lin_kernighan import wake_all
-from hybridsched.heuristics.tour.population import breed, new_nursery, new_population
+from hybridsched.heuristics.tour.lin_kernighan import activate_all
+from hybridsched.heuristics.tour.population import new_eax_workspace, new_population, run_generation
 from hybridsched.heuristics.tour.search import search_tour
 from tests.oracles.orders import Case, case
 
@@ -32,15 +32,15 @@ def test_bred_tours_are_tours_and_cost_what_is_claimed(seed, monkeypatch):
     near = nearest(problem, costs, 1 if seed % 3 == 0 else 5).after
     tours = new_population(costs, [random.permutation(problem.sessions + 1) for _ in range(6)])
     nursery, before = (
-        new_nursery(costs, near, problem.symmetric, new_rng(seed)),
+        new_eax_workspace(costs, near, problem.symmetric, new_rng(seed)),
         tours.costs.copy(),
     )
     for _ in range(15):
-        breed(tours, nursery, random.permutation(6))
+        run_generation(tours, nursery, random.permutation(6))
         assert (np.sort(tours.cycles) == np.arange(problem.sessions + 1)).all()
         recounted = new_population(costs, list(tours.cycles))
         assert (tours.costs == recounted.costs).all()
-        assert (np.sort(tours.census) == np.sort(recounted.census)).all()
+        assert (np.sort(tours.adjacency) == np.sort(recounted.adjacency)).all()
     assert (tours.costs <= before).all()
     assert tours.costs.sum() < before.sum() or np.ptp(before) == 0
 
@@ -50,11 +50,11 @@ def test_a_descent_longer_than_the_journal_stops_within_it():
     costs, nodes = changeovers.new_changeovers(problem), np.arange(2501)
     near = nearest(problem, costs, 5)
     for seed in range(20):
-        walk = tour.new_tour(costs, near, True)
+        walk = tour.new_chained_lk(costs, near, True)
         guarded = np.full((len(walk.ring.journal) + 50, 3), -1)
         walk = walk._replace(ring=walk.ring._replace(journal=guarded[:-50]))
         scores = np.full(2, tour.load(walk, np.random.default_rng(seed).permutation(2500)))
-        wake_all(walk.chains, nodes)
+        activate_all(walk.chains, nodes)
         search_tour(walk, scores, new_rng(0), Rule(), 1)
         assert (guarded[-100:-50] >= 0).any()
         assert (guarded[-50:] == -1).all()
