@@ -1,6 +1,7 @@
-"""A population of tours that improve by edge assembly, while losing variety slowly.
+"""One generation of EAX with entropy-preserving selection (Nagata and Kobayashi, 2013).
 
-Each tour is replaced by the child that gains most for the entropy of links that it destroys.
+Each tour is replaced by the child that gains most per unit of edge entropy that the population
+loses, which keeps the population diverse for longer.
 """
 
 import math
@@ -10,101 +11,88 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.changeovers import Changeovers, pair_costs, private_copy
+from hybridsched.core.changeovers import Changeovers, private_copy
 from hybridsched.core.jit import inline, kernel
 from hybridsched.heuristics.common.rng import random_below
-from hybridsched.heuristics.tour.ab_cycles import AbCycles, find_ab_cycles, new_ab_cycles
-from hybridsched.heuristics.tour.edge_assembly import (
-    CHANGED,
-    CHILD,
-    PARENT,
-    TOUCHED,
-    Child,
-    assemble,
-    new_child,
-    revert,
-    set_parents,
-)
+from hybridsched.heuristics.tour import edge_assembly as eax
+from hybridsched.heuristics.tour.ab_cycles import A, AbCycles, find_ab_cycles, new_ab_cycles
+from hybridsched.heuristics.tour.array_tour import adjacency_of, tour_cost
 
-_CHILDREN = 20
+_MAX_CHILDREN = 20
 
 
 class Population(NamedTuple):
-    cycles: Ints
-    costs: Ints
-    adjacency: NDArray[np.int32]  # By node: its predecessor and successor in each tour.
+    tours: Ints  # (members, nodes)
+    costs: Ints  # (members)
+    adjacency: NDArray[np.int32]  # (nodes, 2 * members): a node's two neighbours in each tour.
 
 
-class EaxWorkspace(NamedTuple):
-    """One thread's room for breeding."""
+class Workspace(NamedTuple):
+    """The buffers and the random numbers of one thread."""
 
-    costs: Changeovers
-    child: Child
-    alternations: AbCycles
-    choices: Ints
+    changeovers: Changeovers
+    child: eax.Child
+    subtours: eax.Subtours
+    ab_cycles: AbCycles
+    shuffled: Ints  # (nodes + 1): the indices of the AB-cycles, in the order of trial.
     rng: Ints
 
 
-def new_population(costs: Changeovers, members: list[Ints]) -> Population:
-    cycles = ints(members)
-    adjacency = np.zeros((cycles.shape[1], 2 * len(cycles)), dtype=np.int32)
-    for member, cycle in enumerate(cycles):
-        adjacency[cycle, 2 * member], adjacency[cycle, 2 * member + 1] = (
-            np.roll(cycle, 1),
-            np.roll(cycle, -1),
-        )
-    totals = [pair_costs(costs, cycle, np.roll(cycle, -1)).sum() for cycle in cycles]
-    return Population(cycles, ints(totals), adjacency)
+def new_population(changeovers: Changeovers, tours: list[Ints]) -> Population:
+    costs = [tour_cost(changeovers, tour) for tour in tours]
+    adjacency = np.hstack([adjacency_of(tour).astype(np.int32) for tour in tours])
+    return Population(ints(tours), ints(costs), adjacency)
 
 
-def new_eax_workspace(costs: Changeovers, near: Ints, symmetric: bool, rng: Ints) -> EaxWorkspace:
-    size, child = len(near), new_child(near, symmetric)
-    return EaxWorkspace(private_copy(costs), child, new_ab_cycles(size), zeros(size + 1), rng)
+def new_workspace(changeovers: Changeovers, nearest: Ints, symmetric: bool, rng: Ints) -> Workspace:
+    size, changeovers = len(nearest), private_copy(changeovers)
+    child, subtours = eax.new_child(size, symmetric), eax.new_subtours(nearest)
+    return Workspace(changeovers, child, subtours, new_ab_cycles(size), zeros(size + 1), rng)
 
 
 @kernel
-def run_generation(population: Population, nursery: EaxWorkspace, members: Ints) -> None:
-    """Improve each of these tours with links from the one before it. No other tour is touched."""
-    child, found, choices = nursery.child, nursery.alternations, nursery.choices
+def run_generation(population: Population, work: Workspace, members: Ints) -> None:
+    """Cross each listed member, as parent A, with the one before it. No other tour is changed."""
+    child, cycles, shuffled = work.child, work.ab_cycles, work.shuffled
     for turn in range(len(members)):
         member = members[turn]
-        parent = population.cycles[member]
-        set_parents(child, parent, population.cycles[members[turn - 1]])
-        cycles = find_ab_cycles(found, child.links, child.symmetric, nursery.rng)
-        for i in range(cycles):  # A shuffle.
-            other = random_below(nursery.rng, i + 1)
-            choices[i] = choices[other]
-            choices[other] = i
-        # After the trials, the best child is made once more and kept.
-        trials, best, best_merit = min(cycles, _CHILDREN), -1, 0.0
-        for trial in range(trials + 1):
-            chosen = choices[trial] if trial < trials else best
-            if chosen < 0:
-                break
-            cycle = found.nodes[found.first[chosen] : found.first[chosen + 1]]
-            gain = -assemble(child, nursery.costs, parent, cycle)
-            if trial == trials:
-                _adopt(population, child, member, gain)
-            elif gain > 0:
-                merit = gain / max(_entropy_lost(population, child), 1e-9)
-                if merit > best_merit:
-                    best, best_merit = chosen, merit
-            revert(child)
+        tour_a = population.tours[member]
+        eax.set_parents(child, work.subtours, tour_a, population.tours[members[turn - 1]])
+        count = find_ab_cycles(cycles, child.adjacency, child.symmetric, work.rng)
+        for i in range(count):  # The inside-out Fisher–Yates shuffle.
+            other = random_below(work.rng, i + 1)
+            shuffled[i] = shuffled[other]
+            shuffled[other] = i
+        best_cycle, best_score = cycles.nodes[:0], 0.0
+        for i in range(min(count, _MAX_CHILDREN)):
+            cycle = cycles.nodes[cycles.first[shuffled[i]] : cycles.first[shuffled[i] + 1]]
+            gain = -eax.make_child(child, work.subtours, work.changeovers, tour_a, cycle)
+            if gain > 0:
+                score = gain / max(_entropy_lost(population, child), 1e-9)
+                if score > best_score:
+                    best_cycle, best_score = cycle, score
+            eax.reset_child(child)
+        if best_score > 0:  # Children are not stored, so the best is made again.
+            change = eax.make_child(child, work.subtours, work.changeovers, tour_a, best_cycle)
+            _replace_member(population, member, child, change)
+            eax.reset_child(child)
 
 
 @inline
-def _entropy_lost(population: Population, child: Child) -> float:
-    links, tours, lost = child.links, len(population.costs), 0.0
-    for i in range(child.counts[CHANGED]):
-        node = child.work[TOUCHED, i]
-        for case in range(4):
-            layer, other_layer, step = (CHILD, PARENT, 1) if case < 2 else (PARENT, CHILD, -1)
-            other = links[layer, node, case % 2]
-            if other != links[other_layer, node, 0] and other != links[other_layer, node, 1]:
-                count = 0
-                for neighbour in population.adjacency[node]:
-                    count += neighbour == other
-                lost += _entropy(count / tours) - _entropy((count + step) / tours)
+def _entropy_lost(population: Population, child: eax.Child) -> float:
+    """How far the entropy of the edge frequencies falls if the child replaces its parent A."""
+    adjacency, members, lost = child.adjacency, len(population.costs), 0.0
+    for i in range(child.changed_count[0]):
+        node = child.changed[i]
+        for step in (1, -1):  # The edges that the child adds, and then those that it removes.
+            having, lacking = (eax.CHILD, A) if step == 1 else (A, eax.CHILD)
+            for side in range(2):
+                other = adjacency[having, node, side]
+                if other != adjacency[lacking, node, 0] and other != adjacency[lacking, node, 1]:
+                    frequency = 0
+                    for neighbour in population.adjacency[node]:
+                        frequency += neighbour == other
+                    lost += _entropy(frequency / members) - _entropy((frequency + step) / members)
     return lost
 
 
@@ -114,14 +102,13 @@ def _entropy(share: float) -> float:
 
 
 @inline
-def _adopt(population: Population, child: Child, member: int, gain: int) -> None:
-    links, cycle = child.links[CHILD], population.cycles[member]
-    previous, node = links[0, 0], 0
-    for place in range(len(cycle)):
-        cycle[place] = node
-        previous, node = node, links[node, 0] + links[node, 1] - previous
-    for i in range(child.counts[CHANGED]):
-        node = child.work[TOUCHED, i]
+def _replace_member(population: Population, member: int, child: eax.Child, change: int) -> None:
+    previous, node = child.adjacency[eax.CHILD, 0, 0], 0
+    for position in range(population.tours.shape[1]):
+        population.tours[member, position] = node
+        previous, node = node, eax.other_neighbour(child, node, previous)
+    for i in range(child.changed_count[0]):
+        node = child.changed[i]
         for side in range(2):
-            population.adjacency[node, 2 * member + side] = links[node, side]
-    population.costs[member] -= gain
+            population.adjacency[node, 2 * member + side] = child.adjacency[eax.CHILD, node, side]
+    population.costs[member] += change

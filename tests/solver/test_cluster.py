@@ -6,18 +6,15 @@ import signal
 import pytest
 
 import hybridsched
-from hybridsched.solver.orders import distributed as rounds
-from hybridsched.solver.orders import genetic as evolution
+from hybridsched.solver.orders import distributed
+from hybridsched.solver.orders.genetic import GeneticAlgorithm
 
 
 def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
     address, workers = cluster
     returned, recombined = [], []
-    start_round, end_round, evolve = (
-        rounds._Workers.start_round,
-        rounds._Workers.end_round,
-        evolution.GeneticAlgorithm.evolve,
-    )
+    start_round, end_round = distributed._Workers.start_round, distributed._Workers.end_round
+    evolve = GeneticAlgorithm.evolve
 
     def start_and_kill(self, *limits):
         if len(returned) == 1:
@@ -30,15 +27,15 @@ def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
         returned.append(end_round(self, *limits))
         return returned[-1]
 
-    def evolve_and_count(self, cycles, *limits):
-        recombined.append(len(cycles))
-        return evolve(self, cycles, *limits)
+    def evolve_and_count(self, tours, *limits):
+        recombined.append(len(tours))
+        return evolve(self, tours, *limits)
 
     # This machine does no search of its own, so the plan must come from the cluster.
-    monkeypatch.setattr(rounds, "auto", lambda run, budget: None)
-    monkeypatch.setattr(rounds._Workers, "start_round", start_and_kill)
-    monkeypatch.setattr(rounds._Workers, "end_round", end_and_count)
-    monkeypatch.setattr(evolution.GeneticAlgorithm, "evolve", evolve_and_count)
+    monkeypatch.setattr(distributed, "auto", lambda run, budget: None)
+    monkeypatch.setattr(distributed._Workers, "start_round", start_and_kill)
+    monkeypatch.setattr(distributed._Workers, "end_round", end_and_count)
+    monkeypatch.setattr(GeneticAlgorithm, "evolve", evolve_and_count)
     network = hybridsched.read("synthetic-region")
     result = hybridsched.solve(network, cluster=address, iterations=2000)
     assert [len(found) for found in returned] == [2, 1, 1, 1]

@@ -1,114 +1,123 @@
-"""The methods of `solve`, each a short recipe of relaxation, search and proof."""
+"""The methods of `solve` for a plain order, built from construction, bounds, search and proof."""
 
 import time
 from functools import partial
 
-from hybridsched.core.neighbours import SearchData, nearest, spatial_order
-from hybridsched.heuristics.published import order_search as published_search
+from hybridsched.core.neighbours import Neighbours, SearchData, spatial_order
+from hybridsched.heuristics.published import order_search
 from hybridsched.heuristics.published.method import Published
-from hybridsched.heuristics.published.order_search import Context
-from hybridsched.heuristics.tour.construction import greedy_order
+from hybridsched.heuristics.tour.chained_lk import new_chained_lk
+from hybridsched.heuristics.tour.construction import greedy_tour
+from hybridsched.heuristics.tour.search import descend_from
 from hybridsched.models.idle.cover import bound_by_forest
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.proof import bound, has_proof, prove
-from hybridsched.solver.orders.search import AutoSearch, Search, walk
+from hybridsched.solver.orders.search import AutoSearch, Metaheuristic, improve, new_search_data
 from hybridsched.solver.run import Run
 
-_NEIGHBOURS = 10
-_CANDIDATES = 6
+_ALPHA_CANDIDATES = 6
 _HEAD_START_SECONDS = 0.1
 # Below this size the linear relaxation is as quick as 1-trees, and stronger.
 _MIN_SESSIONS_FOR_TREES = 100
 
 
 def auto(run: Run, budget: Budget) -> None:
-    search = prepared(run, budget)
+    """A relaxation picks the candidates of the search, whose best plan then prunes the proof."""
+    data = construct(run, budget)
+    candidates = relax(run, data, budget.share(0.4))
+    search = AutoSearch(run, data, candidates)
     search.run_briefly(budget)
-
-    def prove_then_search() -> None:
-        prove(run, budget, threads=1)
-        search.anneal(budget, threads=1)
-
-    def search_on() -> None:
-        # Small proofs are mostly Python, and end sooner with the interpreter to themselves.
-        if not budget.stop.wait(_HEAD_START_SECONDS):
-            search.run_to_end(budget, run.threads - 1)
-
     if not has_proof(run):
         search.run_to_end(budget, run.threads)
     elif run.threads == 1:
         prove(run, budget.share(0.6), threads=1)
         search.run_to_end(budget, threads=1)
     elif not budget.over:
-        run_in_threads([prove_then_search, search_on])
+        _prove_while_searching(run, search, budget)
 
 
 def exact(run: Run, budget: Budget) -> None:
-    _relax(run, start(run, budget), budget.share(0.4))
+    data = construct(run, budget)
+    relax(run, data, budget.share(0.4))
     prove(run, budget, run.threads)
 
 
-def alone(search: Search, run: Run, budget: Budget) -> None:
-    """One heuristic on every thread. The relaxations give it a bound, and no other help."""
-    data = start(run, budget)
+def run_metaheuristic(metaheuristic: Metaheuristic, run: Run, budget: Budget) -> None:
+    """The same search on every thread. The relaxations give it a bound, and no other help."""
+    data = construct(run, budget)
+    search = partial(improve, run, data, metaheuristic, budget)
 
     def bound_then_search() -> None:
-        _bound_aside(run, budget.share(0.3), data)
-        walk(run, data, search, budget)
+        _bound_only(run, budget.share(0.3), data)
+        search()
 
-    searches = [partial(walk, run, data, search, budget)] * (run.threads - 1)
-    run_in_threads([bound_then_search, *searches])
+    run_in_threads([bound_then_search] + [search] * (run.threads - 1))
 
 
-def published(name: str, method: Published, run: Run, budget: Budget) -> None:
-    """A published method on one thread, by its own stopping rules; and then a bound."""
+def run_published(name: str, method: Published, run: Run, budget: Budget) -> None:
+    """A published method on one thread, with its own stopping rules, and then a bound."""
     problem, incumbent = run.problem, run.incumbent
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
-    context = Context(name, problem, run.costs, incumbent, share, run.new_rng())
+    context = order_search.Context(name, problem, run.costs, incumbent, share, run.new_rng())
     if method.start == "random" and not run.has_start:
         incumbent.start_from(context.random_schedule(), "random order")
     if problem.sessions > 1:
-        method.run(context, published_search.Search(context, incumbent.best.schedule))
+        method.run(context, order_search.Search(context, incumbent.best.schedule))
     incumbent.search_seconds = time.monotonic() - incumbent.began
-    _bound_aside(run, budget.share(1 if share.over else 0.2))
+    _bound_only(run, budget.share(1 if share.over else 0.2))
 
 
-def _bound_aside(run: Run, budget: Budget, data: SearchData | None = None) -> None:
-    if run.bounded and not budget.over:
-        aside = run.bounds_only()
-        _relax(aside, data or start(aside, budget), budget)
-        bound(aside, budget)
+alone = run_metaheuristic  # ALIAS
+published = run_published  # ALIAS
 
 
-def prepared(run: Run, budget: Budget) -> AutoSearch:
-    """A first plan and a first bound, and the search that goes on from them."""
-    plain = start(run, budget)
-    return AutoSearch(run, _relax(run, plain, budget.share(0.4)), plain.neighbours.after)
-
-
-def start(run: Run, budget: Budget) -> SearchData:
+def construct(run: Run, budget: Budget) -> SearchData:
+    """Offer a first plan, by greedy edge and Lin–Kernighan. Returns the data for later searches."""
     if not len(run.costs.matrix):
         # On a network this large, a short time limit may end before the greedy start does.
         run.incumbent.offer_order(spatial_order(run.problem), "sweep of the area")
-    data = SearchData(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
-    run.incumbent.offer_order(greedy_order(data, budget.share(0.3)), "greedy start and descent")
+    data = new_search_data(run)
+    descent_budget = budget.share(0.3)
+    order = descend_from(new_chained_lk(data), greedy_tour(data), descent_budget)
+    run.incumbent.offer_order(order, "greedy start and descent")
     run.incumbent.count_iterations(0, run.incumbent.cost)
     return data
 
 
-def _relax(run: Run, data: SearchData, budget: Budget) -> SearchData:
-    """A quick bound and, from it, better candidates for the search."""
+def relax(run: Run, data: SearchData, budget: Budget) -> Neighbours:
+    """Give a quick bound. Returns the search's candidates, by alpha-nearness where it applies."""
     problem, incumbent = run.problem, run.incumbent
     if problem.has_idle or not has_proof(run):
         # For tours this is weak, but it leaves some bound if there is no time to check a 1-tree.
         bound_by_forest(problem, incumbent, budget.share(1 if problem.has_idle else 0.05))
     if not problem.has_idle and problem.sessions >= _MIN_SESSIONS_FOR_TREES and not budget.over:
         trees = OneTrees(problem, run.costs, data.neighbours.after, incumbent.best.schedule.order)
-        for steps, boldness in ((100, 1.0), (200, 0.5)):
-            trees.ascend(incumbent.cost, steps, boldness, budget.share(0.25))
+        for steps, step_size in ((100, 1.0), (200, 0.5)):
+            trees.ascend(incumbent.cost, steps, step_size, budget.share(0.25))
             trees.certify(incumbent, budget)
         if problem.symmetric:
-            return data._replace(neighbours=trees.candidates(_CANDIDATES))
-    return data
+            return trees.candidates(_ALPHA_CANDIDATES)
+    return data.neighbours
+
+
+def _prove_while_searching(run: Run, search: AutoSearch, budget: Budget) -> None:
+    def on_one_thread() -> None:
+        prove(run, budget, threads=1)
+        search.anneal(budget, threads=1)
+
+    def on_the_others() -> None:
+        # Small proofs are mostly Python, and end sooner if no other thread competes for the GIL.
+        if not budget.stop.wait(_HEAD_START_SECONDS):
+            search.run_to_end(budget, run.threads - 1)
+
+    run_in_threads([on_one_thread, on_the_others])
+
+
+def _bound_only(run: Run, budget: Budget, data: SearchData | None = None) -> None:
+    """Raise the bound by the relaxations, and discard any plans that they find."""
+    if run.bounded and not budget.over:
+        run = run.bounds_only()
+        relax(run, data or construct(run, budget), budget)
+        bound(run, budget)

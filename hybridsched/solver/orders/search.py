@@ -1,10 +1,10 @@
-"""The search side of `auto`: breeding where plans are tours, and annealing for the rest."""
+"""The search of `auto`: a genetic algorithm where plans are tours, and simulated annealing."""
 
 from collections.abc import Callable
 from functools import partial
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.neighbours import SearchData
+from hybridsched.core.neighbours import Neighbours, SearchData, nearest
 from hybridsched.core.problem import Schedule
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.local_search import LocalSearch
@@ -16,59 +16,62 @@ from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.orders.genetic import GeneticAlgorithm
 from hybridsched.solver.run import Run
 
-Search = Callable[[LocalSearch, Incumbent, Budget, Ints], None]
+Metaheuristic = Callable[[LocalSearch, Incumbent, Budget, Ints], None]
+Search = Metaheuristic  # ALIAS
 
-# A proof comes within seconds up to about this size. Above it, the plan comes first.
-_SOON_PROVEN = 400
-_TOO_FEW_TO_BREED = 8
-_FRUITLESS_ROUNDS = 3
-_SLOW_TO_BREED = 5000
+_NEIGHBOURS = 10
+_MIN_GENETIC_SESSIONS = 9
+# Up to about this size a proof comes within seconds. Above it, a good plan matters more.
+_QUICK_PROOF_SESSIONS = 400
+# Above this size the first population is slow to build, so annealing gives an early plan.
+_SLOW_GENETIC_SESSIONS = 5000
+_MAX_STALLED_RESTARTS = 3
+
+
+def new_search_data(run: Run) -> SearchData:
+    return SearchData(run.problem, run.costs, nearest(run.problem, run.costs, _NEIGHBOURS))
 
 
 def new_local_search(data: SearchData, start: Schedule) -> LocalSearch:
     return (IdleSearch if data.problem.has_idle else TourSearch)(data, start)
 
 
-def walk(run: Run, data: SearchData, search: Search, budget: Budget) -> None:
-    """One search on this thread, from the best plan so far."""
+def improve(run: Run, data: SearchData, metaheuristic: Metaheuristic, budget: Budget) -> None:
+    """Run one search on this thread, starting from the incumbent."""
     if not budget.over:
-        search(
-            new_local_search(data, run.incumbent.best.schedule),
-            run.incumbent,
-            budget,
-            run.new_rng(),
-        )
+        search = new_local_search(data, run.incumbent.best.schedule)
+        metaheuristic(search, run.incumbent, budget, run.new_rng())
 
 
 class AutoSearch:
-    def __init__(self, run: Run, data: SearchData, near: Ints) -> None:
-        self._run, self._data = run, data
-        breeds = not run.problem.has_idle and run.problem.sessions > _TOO_FEW_TO_BREED
-        self.breeder = GeneticAlgorithm(run, data, near) if breeds else None
+    def __init__(self, run: Run, data: SearchData, candidates: Neighbours) -> None:
+        self._run, self._data = run, data._replace(neighbours=candidates)
+        is_genetic = not run.problem.has_idle and run.problem.sessions >= _MIN_GENETIC_SESSIONS
+        self._genetic = GeneticAlgorithm(run, self._data, data.neighbours) if is_genetic else None
 
     def run_briefly(self, budget: Budget) -> None:
-        """Enough search to give the exact side a good plan to prune with."""
+        """Search for just long enough to give the proof a good plan to prune with."""
         run, sessions = self._run, self._run.problem.sessions
-        if self.breeder is None:
+        if self._genetic is None:
             moves = sessions * (2000 if run.problem.has_idle else 10)
             self.anneal(budget.share(0.15).at_most(moves), threads=1)
             return
-        if sessions > _SLOW_TO_BREED:
+        if sessions > _SLOW_GENETIC_SESSIONS:
             self.anneal(budget.share(0.1).at_most(sessions), threads=1)
-        for _ in range(1 if sessions <= _SOON_PROVEN else 3):
-            self.breeder.round(budget.share(0.9), run.threads)
+        for _ in range(1 if sessions <= _QUICK_PROOF_SESSIONS else 3):
+            self._genetic.restart(budget.share(0.9), run.threads)
 
     def run_to_end(self, budget: Budget, threads: int) -> None:
-        """Search for as long as it pays, and then help the proof if it is branching."""
-        run, fruitless = self._run, 0
-        while self.breeder is not None:
+        """Evolve populations while they fit, and then anneal. On a stall, join branch and cut."""
+        run, stalled = self._run, 0
+        while self._genetic is not None:
             cost = run.incumbent.cost
-            if not self.breeder.round(budget, threads):
+            if not self._genetic.restart(budget, threads):
                 break
-            fruitless = fruitless + 1 if run.incumbent.cost == cost else 0
-            if fruitless >= _FRUITLESS_ROUNDS and run.tree is not None and run.threads > 1:
+            stalled = stalled + 1 if run.incumbent.cost == cost else 0
+            if stalled >= _MAX_STALLED_RESTARTS and run.tree is not None and run.threads > 1:
                 run_in_threads([partial(run.tree.explore, budget)] * threads)
         self.anneal(budget, threads)
 
     def anneal(self, budget: Budget, threads: int) -> None:
-        run_in_threads([partial(walk, self._run, self._data, anneal, budget)] * threads)
+        run_in_threads([partial(improve, self._run, self._data, anneal, budget)] * threads)

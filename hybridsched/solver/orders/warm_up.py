@@ -3,28 +3,29 @@
 import threading
 
 from hybridsched.core.arrays import ints
-from hybridsched.core.neighbours import nearest
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.tour.construction import random_tour
-from hybridsched.heuristics.tour.population import new_eax_workspace, new_population, run_generation
+from hybridsched.heuristics.tour.population import new_population, new_workspace, run_generation
 from hybridsched.models.idle import cover
 from hybridsched.models.tour import mincut
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.solver.orders.methods import start
-from hybridsched.solver.orders.search import walk
+from hybridsched.solver.orders.methods import construct
+from hybridsched.solver.orders.search import improve, new_search_data
 from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
-BRIEFLY = Budget(iterations=2)
+TINY_BUDGET = Budget(iterations=2)
+BRIEFLY = TINY_BUDGET  # ALIAS
 
 
 def tiny_run(receivers: int, days: bool = False) -> Run:
+    """Three sessions of two stations each, so that a third receiver is idle."""
     names = "abcd"
     table = TravelTable(names, [[abs(i - j) for j in range(4)] for i in range(4)], "minutes")
     network = Network([Session(a + b, [a, b]) for a, b in ("ab", "cd", "ac")], travel=table)
@@ -37,28 +38,28 @@ def tiny_run(receivers: int, days: bool = False) -> Run:
 
 def local_searches() -> None:
     for run in (tiny_run(2), tiny_run(3)):
-        walk(run, start(run, BRIEFLY), tabu_search, BRIEFLY)
+        improve(run, construct(run, TINY_BUDGET), tabu_search, TINY_BUDGET)
 
 
 def crossover() -> None:
-    run, cycle = tiny_run(2), ints([0, 1, 2, 3])
-    near, rng = nearest(run.problem, run.costs, 2).after, run.new_rng()
-    tours = new_population(run.costs, [cycle, random_tour(near, cycle, rng)])
-    run_generation(tours, new_eax_workspace(run.costs, near, True, rng), ints([0, 1]))
+    run, tour = tiny_run(2), ints([0, 1, 2, 3])
+    nearest, rng = new_search_data(run).neighbours.after, run.new_rng()
+    population = new_population(run.costs, [tour, random_tour(nearest, tour, rng)])
+    run_generation(population, new_workspace(run.costs, nearest, True, rng), ints([0, 1]))
 
 
 def bounds() -> None:
-    run, none = tiny_run(2), ints([])
+    run, no_edges = tiny_run(2), ints([])
     order = run.incumbent.best.schedule.order
-    OneTrees(run.problem, run.costs, order[:, None], order).certify(run.incumbent, BRIEFLY)
+    OneTrees(run.problem, run.costs, order[:, None], order).certify(run.incumbent, TINY_BUDGET)
     run = tiny_run(3)
-    cover.bound_by_forest(run.problem, run.incumbent, BRIEFLY)
-    cover.bound_by_cover(run.problem, run.incumbent, BRIEFLY)
-    mincut.cuts_below(1, none, none, none / 1, 1.0)
-    mincut.label_components(none, none, none)
+    cover.bound_by_forest(run.problem, run.incumbent, TINY_BUDGET)
+    cover.bound_by_cover(run.problem, run.incumbent, TINY_BUDGET)
+    mincut.cuts_below(1, no_edges, no_edges, no_edges.astype(float), 1.0)
+    mincut.label_components(no_edges, no_edges, no_edges)
 
 
 def published_methods() -> None:
     for method in ("gps-sa", "gps-ts"):
         run = tiny_run(2)
-        method_for(method, {}, run.problem)(run, BRIEFLY)
+        method_for(method, {}, run.problem)(run, TINY_BUDGET)
