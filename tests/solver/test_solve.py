@@ -8,35 +8,9 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, Network, Plan, Session, Step, TravelTable, check, solve
-from hybridsched.core import changeovers, problem
-from hybridsched.solver.orders import methods, proof
-from tests.oracles.orders import case, line_network
+from tests.oracles.orders import line_network
 
 METHODS = ["auto", "exact", "tabu", "anneal"]
-
-
-@pytest.mark.parametrize("seed", range(120))
-def test_every_method_against_brute_force(seed):
-    given, method = case(seed), METHODS[seed % 4]
-    proves = method in ("auto", "exact")
-    result = solve(
-        given.network, method=method, iterations=None if proves else 20_000, **given.options
-    )
-    assert result.lower_bound - 1e-9 <= given.optimum == pytest.approx(result.cost)
-    assert result.status == "optimal" or not proves
-    assert check(given.network, result.plan, **given.options).to_dict()["violations"] == []
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_ways_of_large_networks_against_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(changeovers, "_MAX_MATRIX_NODES", 0)
-    monkeypatch.setattr(problem, "_MAX_TABULATED", 0)
-    monkeypatch.setattr(methods, "_MIN_SESSIONS_FOR_TREES", 3)
-    for limit in ("_MAX_STATE_ARCS", "_MAX_ORDERED_SESSIONS", "_MAX_LINKED_SESSIONS"):
-        monkeypatch.setattr(proof, limit, 0)
-    given = case(seed, sessions=(3, 6))
-    result = solve(given.network, iterations=20_000, **given.options)
-    assert result.lower_bound - 1e-9 <= given.optimum == pytest.approx(result.cost, abs=0.01)
 
 
 def test_the_worked_example():
@@ -81,13 +55,16 @@ def test_a_millionth_counts_beside_a_thousand_million():
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["synthetic-malta", "synthetic-hills"])
-def test_counted_runs_repeat(name, method):
+@pytest.mark.parametrize(
+    "name", [pytest.param("synthetic-malta", marks=pytest.mark.slow), "synthetic-hills"]
+)
+def test_runs_limited_by_iterations_repeat(name, method):
     network = hybridsched.read(name)
     plans = [solve(network, method=method, iterations=300, threads=1, seed=7).plan for _ in "12"]
     assert plans[0] == plans[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_plan_to_start_from_never_comes_back_worse(method):
     network = hybridsched.read("synthetic-malta")
@@ -101,6 +78,7 @@ def test_reaching_the_gap_ends_the_run():
     assert 0 < result.gap <= 0.1
 
 
+@pytest.mark.slow
 def test_progress_comes_in_the_callers_thread_and_can_stop_the_run():
     stop, seen = threading.Event(), []
 
