@@ -11,7 +11,7 @@ from hybridsched.core.timing import LENGTH
 from hybridsched.models.backends.programme import Solver
 from hybridsched.models.days.columns import Prices, day_range
 from hybridsched.models.days.counting import lead_times
-from hybridsched.models.days.labels import Label, Labeller, TooLargeError
+from hybridsched.models.days.labelling import Label, Labeller, TooLargeError
 from hybridsched.models.days.partition import Day, Pool
 from hybridsched.models.days.pricing import Resource, completions
 from hybridsched.runtime.budget import Budget

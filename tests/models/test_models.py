@@ -17,13 +17,13 @@ from hybridsched.core.neighbours import nearest
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.idle import cover, states
 from hybridsched.models.idle.branch_and_bound import search_orders
+from hybridsched.models.idle.link_model import LinkModel, close_links
 from hybridsched.models.idle.states import States, count_arcs
 from hybridsched.models.tour import branch_and_cut as branching
 from hybridsched.models.tour import relaxation as lp
 from hybridsched.models.tour import separation
 from hybridsched.models.tour.branch_and_cut import Tree, relax
-from hybridsched.models.tour.exact import close_cycles, close_links
-from hybridsched.models.tour.formulations import LinkModel, ranked_programme
+from hybridsched.models.tour.mip import close_cycles, ranked_programme
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget

@@ -10,10 +10,10 @@ from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.models.idle import cover
+from hybridsched.models.idle.link_model import LinkModel
 from hybridsched.models.idle.states import States, count_arcs
-from hybridsched.models.tour.exact import relaxed_bound
-from hybridsched.models.tour.formulations import LinkModel, ranked_programme
 from hybridsched.models.tour.graph import Graph
+from hybridsched.models.tour.mip import ranked_programme, relaxed_bound
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.files import replacing

@@ -7,9 +7,10 @@ from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.idle import cover
 from hybridsched.models.idle.branch_and_bound import search_orders
+from hybridsched.models.idle.link_model import close_links
 from hybridsched.models.idle.states import States, count_arcs, places
 from hybridsched.models.tour.branch_and_cut import Tree, relax
-from hybridsched.models.tour.exact import close_cycles, close_links
+from hybridsched.models.tour.mip import close_cycles
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.models.tour.tsp_model import Cycles
 from hybridsched.runtime.budget import Budget

@@ -1,52 +1,16 @@
-"""The two exact formulations as programmes: arcs of a cycle, and links between occupations."""
+"""An exact model for idle receivers."""
 
 from itertools import combinations
 
 import numpy as np
-from scipy import sparse
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.assignment import Occupations, assign
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.models.backends.programme import Programme
-from hybridsched.models.tour.graph import Cut, Graph
-
-
-def arc_programme(graph: Graph) -> Programme:
-    """A variable for each arc, balanced at every node. Subtours are not yet ruled out."""
-    programme = Programme()
-    names = [f"arc_{tail}_{head}" for tail, head in zip(graph.tails, graph.heads, strict=True)]
-    programme.add_variables(names, graph.costs, int(graph.most_visits.max()))
-    balance = graph.balance()
-    rows = (balance.leaving[graph.tails] + balance.entering[graph.heads]).T.tocsr()
-    _add_rows(programme, rows, balance.lower, balance.upper)
-    return programme
-
-
-def add_cuts(programme: Programme, graph: Graph, cuts: list[Cut]) -> None:
-    rows, demands = graph.cut_rows(cuts, np.arange(len(graph.costs)))
-    _add_rows(programme, rows, demands, np.full(len(cuts), np.inf))
-
-
-def _add_rows(programme: Programme, rows: sparse.csr_array, lower: Floats, upper: Floats) -> None:
-    for row, (start, stop) in enumerate(zip(rows.indptr, rows.indptr[1:], strict=False)):
-        programme.add_row(rows.indices[start:stop], rows.data[start:stop], lower[row], upper[row])
-
-
-def ranked_programme(graph: Graph) -> Programme:
-    """A cycle model that is complete without cuts, by Miller, Tucker and Zemlin's ranks."""
-    graph = graph.both_ways()
-    programme, sessions = arc_programme(graph), graph.groups - 1
-    rank = programme.add_variables([f"rank_{s}" for s in range(sessions)], upper=sessions - 1)
-    pairs = graph.group[graph.tails] * graph.groups + graph.group[graph.heads]
-    by_pair = np.argsort(pairs, kind="stable")
-    for arcs in np.split(by_pair, np.flatnonzero(np.diff(pairs[by_pair])) + 1):
-        before, after = divmod(pairs[arcs[0]], graph.groups)
-        if before < sessions and after < sessions:
-            weights = [1, -1, *[sessions] * len(arcs)]
-            programme.add_row([rank[before], rank[after], *arcs], weights, upper=sessions - 1)
-    return programme
+from hybridsched.models.backends.programme import Programme, Solver
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Incumbent
 
 
 class LinkModel:
@@ -122,3 +86,13 @@ class LinkModel:
         firsts = heads[tails == self._depot]
         successor[self._depot : self._depot + len(firsts)] = firsts
         return self._occupations.schedule(self._problem, np.argsort(position), successor)
+
+
+def close_links(problem: Problem, solver: Solver, incumbent: Incumbent, budget: Budget) -> None:
+    model = LinkModel(problem)
+    values, bound, _ = solver.solve(
+        model.programme, model.values_of(incumbent.best.schedule), budget
+    )
+    if values is not None:
+        incumbent.offer(model.schedule_of(values), solver.name)
+    incumbent.raise_bound(bound, solver.name)
