@@ -1,1 +1,1 @@
-"""Exact models and lower bounds. Private."""
+"""Exact models and lower bounds, which docs/formulations.md sets out. Not public API."""

@@ -11,7 +11,7 @@ from hybridsched.runtime.budget import Budget
 
 
 class Row(NamedTuple):
-    """`lower <= sum(weights * x[columns]) <= upper`. Weights and finite limits are whole."""
+    """`lower <= sum(weights * x[columns]) <= upper`. Finite limits are integers."""
 
     columns: list[int]
     weights: list[int]
@@ -21,16 +21,18 @@ class Row(NamedTuple):
 
 @dataclass
 class Programme:
-    """Minimise `costs @ x` over whole x between 0 and `upper`."""
+    """Minimise `costs @ x` over integers x between 0 and `upper`, subject to `rows`."""
 
     names: list[str] = field(default_factory=list)
     costs: list[int] = field(default_factory=list)
     upper: list[int] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
-    # The first so many variables have a whole optimum once the rest are whole: no need to branch.
-    implied: int = 0
+    # How many of the first variables are implied integers: they have an integer optimum whenever
+    # the others are integers, so a solver need not branch on them.
+    implied_integers: int = 0
 
     def add_variables(self, names: list[str], costs: ArrayLike = 0, upper: int = 1) -> Ints:
+        """Add one variable for each name, and return their columns."""
         self.names += names
         self.costs += np.broadcast_to(ints(costs), len(names)).tolist()
         self.upper += [upper] * len(names)
@@ -49,7 +51,7 @@ class Programme:
 
 
 class Circuit(NamedTuple):
-    """The first variables are these arcs, and must form a single cycle."""
+    """A circuit constraint on the first variables, which stand for these arcs."""
 
     tails: Ints
     heads: Ints
@@ -58,22 +60,22 @@ class Circuit(NamedTuple):
 class Outcome(NamedTuple):
     values: Floats | None  # The best solution found, if any.
     bound: float  # Valid also when the solver was stopped early.
-    finished: bool
+    is_optimal: bool
 
 
 class Solver(Protocol):
     name: str
-    knows_circuits: bool
+    supports_circuit: bool
 
     def solve(
         self, programme: Programme, hint: Ints, budget: Budget, circuit: Circuit | None = None
     ) -> Outcome:
-        """Solve in whole numbers, starting from a feasible value for every variable."""
+        """Solve the MIP, starting from `hint`, which has a feasible value for every variable."""
 
-    def relax(self, programme: Programme, budget: Budget) -> Outcome:
-        """Solve in fractions."""
+    def solve_relaxation(self, programme: Programme, budget: Budget) -> Outcome:
+        """Solve the linear relaxation."""
 
 
-def less_noise(bound: float) -> float:
-    """A floating-point solver's bound, lowered so that rounding it up to a whole cost is safe."""
+def safe_bound(bound: float) -> float:
+    """A floating-point bound less a margin for error, so that it can be rounded up."""
     return bound - 1e-4 - 1e-9 * abs(bound) if np.isfinite(bound) else 0.0

@@ -1,4 +1,4 @@
-"""The OR-Tools back end: CP-SAT in whole numbers, and GLOP for relaxations."""
+"""The OR-Tools back end: CP-SAT for integer programmes, and GLOP for linear relaxations."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from ortools.linear_solver import pywraplp
 from ortools.sat.python import cp_model
 
 from hybridsched.core.arrays import Ints
-from hybridsched.models.backends.programme import Circuit, Outcome, Programme, less_noise
+from hybridsched.models.backends.programme import Circuit, Outcome, Programme, safe_bound
 from hybridsched.runtime.budget import Budget
 
 
@@ -17,7 +17,7 @@ class CpSat:
     threads: int
     seed: int
     name: str = "CP-SAT"
-    knows_circuits: bool = True
+    supports_circuit: bool = True
 
     def solve(
         self, programme: Programme, hint: Ints, budget: Budget, circuit: Circuit | None = None
@@ -40,19 +40,17 @@ class CpSat:
         options.max_time_in_seconds = budget.seconds_left
         options.max_deterministic_time = budget.steps(1) / 10_000
         options.catch_sigint_signal = False
-        # The circuit's own cuts come only with the fullest relaxation.
+        # CP-SAT separates cuts for a circuit only at its highest level of linearisation.
         options.linearization_level = 2
         options.extra_subsolvers.append("max_lp")
         with budget.interrupting(solver.stop_search):
             status = solver.solve(model)
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         values = np.array([solver.value(v) for v in x], dtype=np.float64) if found else None
-        trusted = found or status == cp_model.UNKNOWN
-        return Outcome(
-            values, solver.best_objective_bound if trusted else 0, status == cp_model.OPTIMAL
-        )
+        bound = solver.best_objective_bound if found or status == cp_model.UNKNOWN else 0
+        return Outcome(values, bound, status == cp_model.OPTIMAL)
 
-    def relax(self, programme: Programme, budget: Budget) -> Outcome:
+    def solve_relaxation(self, programme: Programme, budget: Budget) -> Outcome:
         solver = pywraplp.Solver.CreateSolver("GLOP")
         x = [solver.NumVar(0, upper, "") for upper in programme.upper]
         for columns, weights, lower, upper in programme.rows:
@@ -65,7 +63,7 @@ class CpSat:
         if solver.Solve() != solver.OPTIMAL:
             return Outcome(None, 0, False)
         values = np.array([variable.solution_value() for variable in x])
-        return Outcome(values, less_noise(solver.Objective().Value()), True)
+        return Outcome(values, safe_bound(solver.Objective().Value()), True)
 
 
 def _add_circuit(
@@ -73,7 +71,7 @@ def _add_circuit(
 ) -> None:
     arcs = list(zip(circuit.tails.tolist(), circuit.heads.tolist(), x, strict=False))
     visited = set(circuit.heads[hint[: len(arcs)] == 1].tolist())
-    # A loop lets the cycle skip a node; the programme's rows say which may be skipped.
+    # A self-loop lets the circuit skip a node. The programme's rows say which may be skipped.
     for node in range(circuit.heads.max() + 1):
         skipped = model.new_bool_var("")
         model.add_hint(skipped, node not in visited)

@@ -15,22 +15,18 @@ import numpy as np
 import pulp
 
 from hybridsched.core.arrays import Ints
-from hybridsched.models.backends.programme import Circuit, Outcome, Programme, less_noise
+from hybridsched.models.backends.programme import Circuit, Outcome, Programme, safe_bound
 from hybridsched.runtime.budget import Budget
 
 
-def to_pulp(programme: Programme, whole: bool = True, unit: float = 1) -> tuple[Any, list[Any]]:
-    """The PuLP problem and its variables. Each whole unit of cost counts as `unit`."""
-    model = pulp.LpProblem("survey", pulp.LpMinimize)
-    x = [
-        model.add_variable(
-            name, 0, upper, "Integer" if whole and i >= programme.implied else "Continuous"
-        )
-        for i, (name, upper) in enumerate(zip(programme.names, programme.upper, strict=True))
-    ]
-    model += pulp.LpAffineExpression(
-        [(v, unit * c) for v, c in zip(x, programme.costs, strict=True)]
-    )
+def to_pulp(programme: Programme, integer: bool = True, unit: float = 1) -> tuple[Any, list[Any]]:
+    """The PuLP problem and its variables. Every cost is multiplied by `unit`."""
+    model, x = pulp.LpProblem("survey", pulp.LpMinimize), []
+    for i, (name, largest) in enumerate(zip(programme.names, programme.upper, strict=True)):
+        category = "Integer" if integer and i >= programme.implied_integers else "Continuous"
+        x.append(model.add_variable(name, 0, largest, category))
+    costs = [unit * cost for cost in programme.costs]
+    model += pulp.LpAffineExpression(list(zip(x, costs, strict=True)))
     for columns, weights, lower, upper in programme.rows:
         if not columns:
             continue
@@ -46,7 +42,7 @@ def to_pulp(programme: Programme, whole: bool = True, unit: float = 1) -> tuple[
 
 
 class _PulpSolver:
-    knows_circuits = False
+    supports_circuit = False
 
     def solve(
         self, programme: Programme, hint: Ints, budget: Budget, circuit: Circuit | None = None
@@ -54,12 +50,12 @@ class _PulpSolver:
         model, x = to_pulp(programme)
         for variable, value in zip(x, hint.tolist(), strict=True):
             variable.setInitialValue(value)
-        return self._run(model, x, budget, whole=True)
+        return self._run(model, x, budget, integer=True)
 
-    def relax(self, programme: Programme, budget: Budget) -> Outcome:
-        return self._run(*to_pulp(programme, whole=False), budget, whole=False)
+    def solve_relaxation(self, programme: Programme, budget: Budget) -> Outcome:
+        return self._run(*to_pulp(programme, integer=False), budget, integer=False)
 
-    def _run(self, model: Any, x: list[Any], budget: Budget, whole: bool) -> Outcome:
+    def _run(self, model: Any, x: list[Any], budget: Budget, integer: bool) -> Outcome:
         raise NotImplementedError
 
 
@@ -68,28 +64,26 @@ class Highs(_PulpSolver):
     seed: int
     name: str = "HiGHS"
 
-    def _run(self, model: Any, x: list[Any], budget: Budget, whole: bool) -> Outcome:
-        # PuLP's own `solve` has no warm start for HiGHS, so its steps are taken here.
+    def _run(self, model: Any, x: list[Any], budget: Budget, integer: bool) -> Outcome:
+        # PuLP's own `solve` has no warm start for HiGHS, so this repeats its steps with one.
         nodes = int(min(budget.steps(100), highspy.kHighsIInf))
         options = {"random_seed": self.seed % 2**31, "mip_max_nodes": nodes}
         adapter = pulp.HiGHS(msg=False, gapRel=0, threads=1, **options)
         adapter.createAndConfigureSolver(model)
         adapter.buildSolverModel(model)
         highs, columns = model.solverModel, np.array([variable.index for variable in x])
-        if whole:
+        if integer:
             highs.setSolution(len(x), columns, np.array([float(v.varValue) for v in x]))
         highs.setOptionValue("time_limit", budget.seconds_left)
         highs.HandleUserInterrupt = True
         with budget.interrupting(highs.cancelSolve):
             highs.run()
-        info, finished = (
-            highs.getInfo(),
-            highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
-        )
+        info = highs.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(highs.getSolution().col_value)[columns] if found else None
-        bound = info.objective_function_value if finished else info.mip_dual_bound if whole else 0
-        return Outcome(values, less_noise(bound), finished)
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return Outcome(values, safe_bound(info.objective_function_value), True)
+        return Outcome(values, safe_bound(info.mip_dual_bound if integer else 0), False)
 
 
 @dataclass
@@ -97,7 +91,7 @@ class Cbc(_PulpSolver):
     seed: int
     name: str = "CBC"
 
-    def _run(self, model: Any, x: list[Any], budget: Budget, whole: bool) -> Outcome:
+    def _run(self, model: Any, x: list[Any], budget: Budget, integer: bool) -> Outcome:
         # PuLP's own `solve` cannot be interrupted, so CBC is started here.
         adapter = pulp.COIN_CMD(path=pulp.PULP_CBC_CMD.pulp_cbc_path, msg=False)
         with tempfile.TemporaryDirectory() as folder:
@@ -105,12 +99,12 @@ class Cbc(_PulpSolver):
             *naming, _ = model.writeMPS(given, rename=True)
             command = [adapter.path, given, "-timeMode", "elapsed"]
             command += ["-sec", str(max(0.05, min(budget.seconds_left - 0.2, 1e8)))]
-            if whole:
+            if integer:
                 adapter.writesol(start, model, *naming)
                 nodes = int(min(budget.steps(100), 2**30))
                 command += ["-mips", start, "-maxNodes", str(nodes), "-ratio", "0"]
                 command += ["-randomCbcSeed", str(1 + self.seed % 2**30)]
-            command += ["-solve" if whole else "-initialSolve", "-solution", answer]
+            command += ["-solve" if integer else "-initialSolve", "-solution", answer]
             with (
                 subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as cbc,
                 budget.interrupting(cbc.kill),
@@ -118,13 +112,13 @@ class Cbc(_PulpSolver):
                 log = cbc.communicate()[0].decode(errors="replace")
             if cbc.returncode or not Path(answer).exists():
                 return Outcome(None, 0, False)
-            verdict = Path(answer).read_text(encoding="utf-8").partition("\n")[0]
+            status = Path(answer).read_text(encoding="utf-8").partition("\n")[0]
             by_name = adapter.readsol_MPS(answer, model, *naming)[1]
         values = np.array([by_name[variable.name] for variable in x], dtype=np.float64)
-        if verdict.startswith("Optimal"):
-            return Outcome(values, less_noise(float(verdict.split()[-1])), True)
+        if status.startswith("Optimal"):
+            return Outcome(values, safe_bound(float(status.split()[-1])), True)
         proven = re.search(r"^Lower bound:\s+(-?[\d.]+)\s*$", log, re.MULTILINE)
-        found = whole and verdict.startswith("Stopped") and "no integer solution" not in verdict
+        found = integer and status.startswith("Stopped") and "no integer solution" not in status
         # CBC prints its bound to three decimals.
-        bound = less_noise(float(proven[1]) - 1e-3) if proven else 0
+        bound = safe_bound(float(proven[1]) - 1e-3) if proven else 0
         return Outcome(values if found else None, bound, False)

@@ -1,155 +1,137 @@
-"""Bounds on days and on cost by column generation: the days of a plan must cover its sessions.
+"""Lagrangian bounds on days and on cost, by column generation on a set covering LP.
 
-A bound is Lagrangian. It holds for any prices, so neither a stop nor the solver can spoil it.
+A column is a route: the sessions of one day. The bounds hold for any duals, so they depend
+neither on convergence nor on the solver's tolerances.
 """
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from hybridsched.core.arrays import Floats, Ints, ints
+from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.models.backends.programme import less_noise
-from hybridsched.models.days.pricing import Resource, best_days, new_pricer
+from hybridsched.models.backends.programme import safe_bound
+from hybridsched.models.backends.with_highspy import new_highs, solve_lp
+from hybridsched.models.days.pricing import Resource, new_pricer, price_routes, reduced_costs
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "column generation"
-MAX_SESSIONS = 600
+_MAX_SESSIONS = 600
 _COLUMNS_PER_ROUND = 150
 _SMOOTHING = 0.8
 _TOLERANCE = 1e-6
+_PRIMAL_SIMPLEX = 4
 
 
 class Master:
-    """The linear programme over the days so far, with a row for each session and one for days."""
+    """The restricted master LP. It has a row for each session, and one for the number of days."""
 
-    def __init__(self, sessions: int, days: tuple[int, int], ceiling: float, exactly: bool) -> None:
-        self._highs = highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("threads", 1), ("simplex_strategy", 4)):
-            highs.setOptionValue(option, value)
-        self._sessions, self._scale = sessions, 10 * sessions / max(ceiling, 1)
-        lower, upper = (
-            np.append(np.ones(sessions), days[0]),
-            np.append(np.full(sessions, 1 if exactly else np.inf), days[1]),
-        )
-        highs.addRows(len(lower), lower, upper, 0, ints(0 * lower), ints([]), np.zeros(0))
-        # An escape meets every row alone, at a price, so the programme is never infeasible.
-        highs.addCol(
-            self._scale * (2 * ceiling + 1), 0, np.inf, len(lower), np.arange(len(lower)), lower
-        )
+    def __init__(self, sessions: int, days: tuple[int, int], cost: float, partition: bool) -> None:
+        """`days` is the least and the greatest number of days, and `cost` that of a known plan."""
+        self._highs = highs = new_highs(simplex_strategy=_PRIMAL_SIMPLEX)
+        self._sessions, self._scale = sessions, 10 * sessions / max(cost, 1)
+        lower = np.append(np.ones(sessions), days[0])
+        upper = np.append(np.full(sessions, 1 if partition else np.inf), days[1])
+        rows = len(lower)
+        highs.addRows(rows, lower, upper, 0, zeros(rows), ints([]), np.zeros(0))
+        # A costly artificial column satisfies every row alone, so the LP is always feasible.
+        highs.addCol(self._scale * (2 * cost + 1), 0, np.inf, rows, np.arange(rows), lower)
 
     def add(self, route: Sequence[int] | Ints, cost: float) -> None:
         rows, visits = np.unique(np.append(route, self._sessions), return_counts=True)
-        self._highs.addCol(self._scale * cost, 0, np.inf, len(rows), rows, visits / 1)
+        self._highs.addCol(self._scale * cost, 0, np.inf, len(rows), rows, visits.astype(float))
 
     def solve(self, budget: Budget) -> tuple[float, Floats, float] | None:
-        """Its value, the sessions' prices and a day's; or None if the budget ran out."""
-        highs = self._highs
-        while not budget.over:
-            seconds = min(budget.seconds_left, 0.5 if budget.iterations is None else 1e9)
-            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
-            highs.run()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                prices = np.array(highs.getSolution().row_dual) / self._scale
-                return highs.getObjectiveValue() / self._scale, prices[:-1], float(prices[-1])
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-                break
-        return None
+        """The optimum, the sessions' duals and the days' dual; or None if the budget ran out."""
+        if not solve_lp(self._highs, budget):
+            return None
+        duals = np.array(self._highs.getSolution().row_dual) / self._scale
+        return self._highs.getObjectiveValue() / self._scale, duals[:-1], float(duals[-1])
 
 
-class Prices(NamedTuple):
-    """Sessions' prices, and the least that any day costs beyond the prices of its sessions."""
-
-    sessions: Floats
-    day: float
-    bound: float
-
-    def reduced(self, arcs: Ints | Floats) -> Floats:
-        return np.asarray(arcs - np.append(self.sessions, 0), dtype=np.float64)
+class DualBound(NamedTuple):
+    value: float
+    duals: Floats  # (sessions)
+    min_reduced_cost: float  # The least that any route costs beyond its sessions' duals.
 
 
-def resource_for(work: DayData) -> Resource | None:
-    small = work.has_matrices and 1 < work.problem.sessions <= MAX_SESSIONS
-    return Resource.of(work) if small and work.problem.has_days else None
+def resource_for(data: DayData) -> Resource | None:
+    """The resource to price routes with, or None if column generation does not apply."""
+    is_small = data.has_matrices and 1 < data.problem.sessions <= _MAX_SESSIONS
+    return Resource.of(data) if is_small and data.problem.has_days else None
 
 
-def bound_days(work: DayData, resource: Resource, incumbent: Incumbent, budget: Budget) -> None:
-    arcs = np.zeros(work.cheapest.shape)
-    arcs[-1] = 1
+def bound_days(data: DayData, resource: Resource, incumbent: Incumbent, budget: Budget) -> None:
+    costs = np.zeros(data.cheapest.shape)
+    costs[-1] = 1  # A route costs 1, for leaving the depot.
 
-    def report(prices: Floats, least: float, value: float) -> tuple[float, bool]:
-        # Farley's bound: scaled down so that no day is worth more than 1, the prices are feasible.
-        bound = less_noise(prices.sum() / max(1 - least, _TOLERANCE))
+    def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
+        # Farley's (1990) bound: the duals are feasible once scaled so that no route's exceed 1.
+        bound = safe_bound(duals.sum() / max(1 - min_reduced_cost, _TOLERANCE))
         incumbent.raise_days_bound(bound)
-        return bound, value <= incumbent.days_bound + _TOLERANCE
+        return bound, optimum <= incumbent.days_bound + _TOLERANCE
 
-    _generate(work, resource, incumbent, budget, arcs, (0, work.problem.sessions), report)
+    _generate_columns(data, resource, incumbent, budget, costs, (0, data.problem.sessions), report)
 
 
 def bound_cost(
-    work: DayData, resource: Resource, incumbent: Incumbent, budget: Budget
-) -> Prices | None:
-    """For days from a base. Returns the prices that gave the best bound."""
-    days = day_range(work, incumbent)
+    data: DayData, resource: Resource, incumbent: Incumbent, budget: Budget
+) -> DualBound | None:
+    """Bound the cost of days from a base. Returns the best bound, with its duals."""
+    days, costs = day_range(data, incumbent), data.cheapest.astype(np.float64)
 
-    def report(prices: Floats, least: float, value: float) -> tuple[float, bool]:
-        bound = less_noise(prices.sum() + min(least * count for count in days))
+    def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
+        bound = safe_bound(duals.sum() + min(min_reduced_cost * count for count in days))
         incumbent.raise_bound(bound, NAME)
-        return bound, value - bound < 1e-4 * value
+        return bound, optimum - bound < 1e-4 * optimum
 
-    return _generate(work, resource, incumbent, budget, work.cheapest / 1, days, report)
-
-
-def day_range(work: DayData, incumbent: Incumbent) -> tuple[int, int]:
-    """How many days a plan can have, if it is to be as good as the best."""
-    return (
-        incumbent.days_bound,
-        incumbent.best.days if work.problem.fewest_days else work.problem.sessions,
-    )
+    return _generate_columns(data, resource, incumbent, budget, costs, days, report)
 
 
-def _generate(
-    work: DayData,
+def day_range(data: DayData, incumbent: Incumbent) -> tuple[int, int]:
+    """The least and the greatest number of days in a plan that is as good as the best."""
+    most = incumbent.best.days if data.problem.fewest_days else data.problem.sessions
+    return incumbent.days_bound, most
+
+
+def _generate_columns(
+    data: DayData,
     resource: Resource,
     incumbent: Incumbent,
     budget: Budget,
-    arcs: Floats,
+    costs: Floats,
     days: tuple[int, int],
     report: Callable[[Floats, float, float], tuple[float, bool]],
-) -> Prices | None:
-    """`report` is told each pricing's outcome, and gives its bound and whether to stop."""
-    home, pricer, (order, _, day) = (
-        work.problem.depot,
-        new_pricer(work, resource),
-        incumbent.best.schedule,
-    )
-    assert day is not None
+) -> DualBound | None:
+    """After each pricing, `report` turns its results into a bound, and says whether to stop."""
+    sessions, depot = data.problem.sessions, data.problem.depot
+    pricer, schedule = new_pricer(data, resource), incumbent.best.schedule
 
     def cost_of(route: Sequence[int]) -> float:
-        return float(arcs[[home, *route], [*route, home]].sum())
+        return float(costs[[depot, *route], [*route, depot]].sum())
 
-    known = [part.tolist() for part in np.split(order, 1 + np.flatnonzero(np.diff(day)))]
-    master = Master(home, days, sum(map(cost_of, known)), exactly=False)
+    known = [day.tolist() for day in np.split(schedule.order, schedule.day_ends[:-1])]
+    master = Master(sessions, days, sum(map(cost_of, known)), partition=False)
     for route in known:
         master.add(route, cost_of(route))
     best, smoothing, rounds = None, _SMOOTHING, 0
-    while rounds < budget.steps(200, 30) and (solved := master.solve(budget)):
-        value, duals, day_price = solved
-        # Prices that leap about make poor columns, so they are drawn towards the best so far.
-        prices = duals if best is None else smoothing * best.sessions + (1 - smoothing) * duals
-        prices, rounds = np.maximum(prices, 0), rounds + 1
-        least, routes = best_days(pricer, Prices(prices, 0, 0).reduced(arcs), _COLUMNS_PER_ROUND)
-        bound, enough = report(prices, least, value)
-        if best is None or bound > best.bound:
-            best = Prices(prices, least, bound)
-        margin = _TOLERANCE * value / home
-        useful = [r for r in routes if cost_of(r) - duals[r].sum() - day_price < -margin]
-        if enough or not (useful or smoothing):
+    while rounds < budget.steps(200, 30) and (solution := master.solve(budget)):
+        rounds += 1
+        optimum, lp_duals, day_dual = solution
+        # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
+        duals = lp_duals if best is None else smoothing * best.duals + (1 - smoothing) * lp_duals
+        duals = np.maximum(duals, 0)
+        minimum, routes = price_routes(pricer, reduced_costs(costs, duals), _COLUMNS_PER_ROUND)
+        bound, is_done = report(duals, minimum, optimum)
+        if best is None or bound > best.value:
+            best = DualBound(bound, duals, minimum)
+        margin = _TOLERANCE * optimum / sessions
+        improving = [r for r in routes if cost_of(r) - lp_duals[r].sum() - day_dual < -margin]
+        if is_done or not (improving or smoothing):
             break
-        smoothing = _SMOOTHING if useful else 0.0
-        for route in useful:
+        smoothing = _SMOOTHING if improving else 0.0
+        for route in improving:
             master.add(route, cost_of(route))
     return best

@@ -1,4 +1,4 @@
-"""Quick bounds for working days: by the time and load that must fit, and by the way home."""
+"""Quick bounds for working days: bin packing and a TSP on days, and the radial bound on cost."""
 
 import numpy as np
 
@@ -13,93 +13,86 @@ from hybridsched.runtime.incumbent import Incumbent
 
 _MAX_WINDOWS = 200
 _MAX_TOUR_SESSIONS = 1000
-_NOISE = 1e-9
+_EPSILON = 1e-9
 
 
-def lead_times(work: DayData) -> Ints:
-    """The least time before each session that no other session can use, unless it opens a day."""
-    problem = work.problem
-    if work.has_matrices and problem.sessions > 1:
-        between = work.quickest[:-1, :-1]
-        return ints(
-            np.where(np.eye(len(between), dtype=np.bool_), between.max(), between).min(axis=0)
-        )
-    # A session too large for the receivers that any other leaves idle must wait for a set-up.
-    setups = np.where(
-        problem.stations == NOWHERE,
-        work.timing.day_length,
-        work.timing.station_times[problem.stations, SETUP],
-    )
-    return ints(setups[:-1].min(axis=1) * (problem.sizes + problem.sizes.min() > problem.receivers))
+def lead_times(data: DayData) -> Ints:
+    """For each session, a bound on the time between the end of any other and its own start."""
+    problem, timing = data.problem, data.timing
+    if data.has_matrices and problem.sessions > 1:
+        between, diagonal = data.quickest[:-1, :-1], np.eye(problem.sessions, dtype=np.bool_)
+        return ints(np.where(diagonal, between.max(), between).min(axis=0))
+    # A session that must share a receiver with the one before it waits for at least one set-up.
+    must_share = problem.sizes + problem.sizes.min() > problem.receivers
+    stations = problem.stations[:-1]
+    setups = np.where(stations == NOWHERE, timing.day_length, timing.station_times[stations, SETUP])
+    return ints(setups.min(axis=1) * must_share)
 
 
-def shares(work: DayData) -> tuple[Floats, Floats]:
+def day_shares(data: DayData) -> tuple[Floats, Floats]:
     """Each session's share of a day's time, and of its load. A day's shares add up to 1 at most."""
-    rules = work.timing.sessions[:-1].astype(np.float64)
-    time = (
-        _time_shares(rules, lead_times(work))
-        if work.timing.ticks_per_minute
-        else 0 * rules[:, LOAD]
-    )
-    return time, rules[:, LOAD] / max(1, work.timing.capacity)
+    timing, rows = data.timing, data.timing.sessions[:-1].astype(np.float64)
+    time = _time_shares(rows, lead_times(data)) if timing.ticks_per_minute else np.zeros(len(rows))
+    return time, rows[:, LOAD] / max(1, timing.capacity)
 
 
-def _time_shares(rules: Floats, leads: Ints) -> Floats:
-    # The first session's lead is counted too, as if it came just before its window.
-    span = (rules[:, CLOSES] + rules[:, LENGTH]).max() - (rules[:, OPENS] - leads).min()
-    return np.asarray((rules[:, LENGTH] + leads) / max(span, 1))
+def _time_shares(rows: Floats, leads: Ints) -> Floats:
+    # A day's first session needs no lead time, so the span is widened to make room for it.
+    span = (rows[:, CLOSES] + rows[:, LENGTH]).max() - (rows[:, OPENS] - leads).min()
+    return np.asarray((rows[:, LENGTH] + leads) / max(span, 1))
 
 
-def fewest_days(work: DayData) -> float:
+def bin_packing_bound(data: DayData) -> float:
     """A bound on days, from all sessions and from those that are confined to each window."""
-    groups = list(shares(work))
-    if work.timing.ticks_per_minute:
-        rules, leads = work.timing.sessions[:-1].astype(np.float64), lead_times(work)
-        windows = np.column_stack([rules[:, OPENS], rules[:, CLOSES] + rules[:, LENGTH]])
+    instances = list(day_shares(data))
+    if data.timing.ticks_per_minute:
+        rows, leads = data.timing.sessions[:-1].astype(np.float64), lead_times(data)
+        windows = np.column_stack([rows[:, OPENS], rows[:, CLOSES] + rows[:, LENGTH]])
         distinct = np.unique(windows, axis=0)
         for first, last in distinct[:: 1 + len(distinct) // _MAX_WINDOWS]:
             inside = (windows[:, 0] >= first) & (windows[:, 1] <= last)
-            groups.append(_time_shares(rules[inside], leads[inside]))
-    return max(map(_bins, groups)) - _NOISE
+            instances.append(_time_shares(rows[inside], leads[inside]))
+    return max(map(_fewest_bins, instances)) - _EPSILON
 
 
-def _bins(sizes: Floats) -> float:
-    """A bound on the bins of size 1 that hold these: by their sum, and by how many fit in one."""
-    most = int(np.searchsorted(np.cumsum(np.sort(sizes)), 1 + _NOISE, side="right"))
-    return float(max(sizes.sum(), len(sizes) / max(most, 1), (sizes > 0.5 + _NOISE).sum()))
+def _fewest_bins(sizes: Floats) -> float:
+    """A bound on bins of size 1: by the total, by how many items fit in one, and by large items."""
+    per_bin = int(np.searchsorted(np.cumsum(np.sort(sizes)), 1 + _EPSILON, side="right"))
+    return float(max(sizes.sum(), len(sizes) / max(per_bin, 1), (sizes > 0.5 + _EPSILON).sum()))
 
 
-def bound_days_by_tour(work: DayData, incumbent: Incumbent, budget: Budget) -> None:
-    """Without a base, the days together last as long as the quickest path through the sessions."""
-    timing, size = work.timing, work.problem.sessions + 1
-    if not (work.has_matrices and 2 < size <= _MAX_TOUR_SESSIONS):
+def bound_days_by_tour(data: DayData, incumbent: Incumbent, budget: Budget) -> None:
+    """Without a base, the days must hold all the sessions and the quickest path through them."""
+    if not (data.has_matrices and 1 < data.problem.sessions < _MAX_TOUR_SESSIONS):
         return
-    unit, allowed = 1 + timing.day_length // 10**6, ~np.eye(size, dtype=np.bool_)
-    costs = work.quickest[allowed] // unit
-    tails, heads = map(ints, np.nonzero(allowed))
-    observing = int(timing.sessions[:, LENGTH].sum())
-    ceiling = (incumbent.best.days * timing.day_length - observing) // unit
-    Relaxation(Graph(tails, heads, costs, np.arange(size), True, zeros(size) + 1), ceiling).tighten(
+    day, observing = data.timing.day_length, int(data.timing.sessions[:, LENGTH].sum())
+    unit = 1 + day // 10**6
+    upper_bound = (incumbent.best.days * day - observing) // unit
+    Relaxation(Graph.complete(data.quickest // unit), upper_bound).solve(
         budget,
-        cutoff=lambda: ((incumbent.best.days - 1) * timing.day_length - observing) / unit + 1,
+        cutoff=lambda: ((incumbent.best.days - 1) * day - observing) / unit + 1,
         report=lambda bound: incumbent.raise_days_bound(
-            (observing + unit * min(bound, ceiling)) / timing.day_length - _NOISE
+            (observing + unit * min(bound, upper_bound)) / day - _EPSILON
         ),
         patience=3,
     )
 
 
-def bound_by_way_home(work: DayData, incumbent: Incumbent) -> None:
-    """A day from a base costs at least the way to its farthest session and back."""
-    problem = work.problem
+def bound_by_round_trips(data: DayData, incumbent: Incumbent) -> None:
+    """The radial bound: a day from a base costs at least the round trip to its farthest session."""
+    problem = data.problem
     out, back = shortest_paths(problem.legs, problem.home, zeros(len(problem.station_names)))
-    if len(problem.legs.points):  # Each of a way's legs was rounded, by half a step at most.
+    if len(problem.legs.points):  # Rounding may shorten each leg of a path by half a step.
         out = back = np.maximum(out - 1 - problem.sessions / 2, 0)
-    ways = [np.append(way, 0)[problem.stations[:-1]] for way in (out, back)]
-    trips = (ways[0] + ways[1]).max(axis=1) if problem.elapsed else (ways[0] + ways[1]).sum(axis=1)
+    by_station = np.append(out + back, 0)[problem.stations[:-1]]
+    trips = by_station.max(axis=1) if problem.elapsed else by_station.sum(axis=1)
     farthest_first = np.argsort(-trips, kind="stable")
-    for share in shares(work):
-        # The k-th dearest day reaches at least as far as the session that overfills k - 1 days.
-        opened = np.maximum(1, np.ceil(np.cumsum(share[farthest_first]) - _NOISE))
-        bound = trips[farthest_first] @ np.diff(opened, prepend=0)
-        incumbent.raise_bound(float(bound) * (1 - _NOISE), "the way from the base and back")
+    for shares in day_shares(data):
+        # The k-th costliest day goes at least as far as the session that overfills k - 1 days.
+        days = np.maximum(1, np.ceil(np.cumsum(shares[farthest_first]) - _EPSILON))
+        bound = trips[farthest_first] @ np.diff(days, prepend=0)
+        incumbent.raise_bound(float(bound) * (1 - _EPSILON), "the way from the base and back")
+
+
+fewest_days = bin_packing_bound  # ALIAS
+bound_by_way_home = bound_by_round_trips  # ALIAS

@@ -1,4 +1,4 @@
-"""Two proofs for small problems with rules, both by the dynamic programme over labels."""
+"""Two exact methods for small problems with rules: labelling whole plans, and enumerating days."""
 
 import contextlib
 import math
@@ -9,116 +9,118 @@ from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.timing import LENGTH
 from hybridsched.models.backends.programme import Solver
-from hybridsched.models.days.columns import Prices, day_range
+from hybridsched.models.days.columns import DualBound, day_range
 from hybridsched.models.days.counting import lead_times
-from hybridsched.models.days.labelling import Label, Labeller, TooLargeError
-from hybridsched.models.days.partition import Day, Pool
-from hybridsched.models.days.pricing import Resource, completions
+from hybridsched.models.days.labelling import Label, Labelling, TooLargeError
+from hybridsched.models.days.partition import Column, ColumnPool
+from hybridsched.models.days.pricing import Resource, completion_bounds, reduced_costs
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.errors import NoPlanError
 
 NAME = "dynamic programme"
-_MAX_SESSIONS = 18
-_MAX_SESSIONS_BY_DAYS = 80
-_MAX_CHOICES = 5040
+_MAX_LABELLING_SESSIONS = 18
+_MAX_ENUMERATION_SESSIONS = 80
+_MAX_RECEIVER_CHOICES = 5040
 
 
-def _is_within_reach(work: DayData, most_sessions: int) -> bool:
-    problem = work.problem
+def _is_small_enough(data: DayData, limit: int) -> bool:
+    problem = data.problem
     choices = math.perm(problem.receivers, int(problem.sizes.max()))
-    return problem.sessions <= most_sessions and choices <= _MAX_CHOICES and work.has_matrices
+    return problem.sessions <= limit and choices <= _MAX_RECEIVER_CHOICES and data.has_matrices
 
 
-def prove_by_plans(work: DayData, incumbent: Incumbent, budget: Budget) -> None:
-    """Search all plans that could beat the best. Raises NoPlanError if there is none at all."""
-    problem = work.problem
-    if not _is_within_reach(work, _MAX_SESSIONS):
+def prove_by_labelling(data: DayData, incumbent: Incumbent, budget: Budget) -> None:
+    """Search all plans that could beat the best. Raises NoPlanError if there is no plan at all."""
+    problem = data.problem
+    if not _is_small_enough(data, _MAX_LABELLING_SESSIONS):
         return
-    everything, day = (1 << problem.sessions) - 1, max(1, work.timing.day_length)
-    rest_cost = (
-        _cheapest_endings(work).tolist() if problem.sessions <= 12 else _cheapest_endings(work)
-    )
-    busy = work.timing.sessions[:-1, LENGTH]
-    busy = busy + np.minimum(
-        lead_times(work), work.quickest[-1, :-1] if problem.has_routes else HUGE
-    )
-    rest_time = _subset_sums(busy)[::-1].tolist()
+    all_done, day = (1 << problem.sessions) - 1, max(1, data.timing.day_length)
+    table = _remaining_costs(data)
+    remaining_cost = table.tolist() if problem.sessions <= 12 else table  # Lists index faster.
+    leads = np.minimum(lead_times(data), data.quickest[-1, :-1] if problem.has_routes else HUGE)
+    remaining_time = _subset_sums(data.timing.sessions[:-1, LENGTH] + leads)[::-1].tolist()
 
-    def is_hopeless(label: Label) -> bool:
-        days = label.days + max(0, label.clock + rest_time[label.done] - 1) // day
+    def prune(label: Label) -> bool:
+        days = label.days + max(0, label.clock + remaining_time[label.done] - 1) // day
         last = label.last
         if last == problem.depot and not problem.has_routes and label.parent is not None:
-            last = label.parent.last
-        cost = label.cost + int(rest_cost[label.done][last])
+            last = label.parent.last  # Without a base, a day starts where the one before ended.
+        cost = label.cost + int(remaining_cost[label.done][last])
         return not incumbent.is_beaten_by(cost, max(days, incumbent.days_bound))
 
-    labeller = Labeller(work, budget)
+    labelling = Labelling(data, budget)
     with contextlib.suppress(TooLargeError):
-        for label in labeller.search(is_hopeless, nights=problem.has_days):
-            if label.done == everything and incumbent.is_beaten_by(label.cost, label.days):
-                incumbent.offer(labeller.schedule(label), NAME)
+        for label in labelling.search(prune, many_days=problem.has_days):
+            if label.done == all_done and incumbent.is_beaten_by(label.cost, label.days):
+                incumbent.offer(labelling.schedule_of(label), NAME)
         if not incumbent.has_plan:
             cause = "Every order of the sessions and choice of receivers was tried"
             raise NoPlanError("infeasible", [f"{cause}, and none keeps all the rules."])
-        incumbent.raise_days_bound(incumbent.best.days * problem.fewest_days)
+        if problem.fewest_days:
+            incumbent.raise_days_bound(incumbent.best.days)
         incumbent.raise_bound(incumbent.cost, NAME)
 
 
 def _subset_sums(values: Ints) -> Ints:
+    """The sum of each subset, indexed by its bits. Reversed, it has each complement's sum."""
     sums = np.zeros(1, dtype=np.int64)
     for value in values:
         sums = np.append(sums, sums + value)
     return sums
 
 
-def _cheapest_endings(work: DayData) -> Ints:
-    """By the sessions done and the last of them: a bound on the rest, by Held and Karp's method."""
-    arcs, sessions = work.cheapest, work.problem.sessions
-    if work.problem.has_routes:
-        arcs = np.minimum(arcs, arcs[:, -1:] + arcs[-1])
+def _remaining_costs(data: DayData) -> Ints:
+    """(subsets done, last session): a bound on the rest, by the Held-Karp recursion for the TSP."""
+    costs, sessions = data.cheapest, data.problem.sessions
+    if data.problem.has_routes:  # A night at the base may be a short cut.
+        costs = np.minimum(costs, costs[:, -1:] + costs[-1])
     sizes = _subset_sums(np.ones(sessions, dtype=np.int64))
-    endings = np.full((len(sizes), sessions + 1), HUGE)
-    endings[-1] = arcs[:, -1]
+    remaining = np.full((len(sizes), sessions + 1), HUGE)
+    remaining[-1] = costs[:, -1]
     for size in reversed(range(sessions)):
         layer = np.flatnonzero(sizes == size)
         for session in range(sessions):
             done = layer[layer >> session & 1 == 0]
-            onward = endings[done | 1 << session, session, None] + arcs[:, session]
-            endings[done] = np.minimum(endings[done], onward)
-    return endings
+            onward = remaining[done | 1 << session, session, None] + costs[:, session]
+            remaining[done] = np.minimum(remaining[done], onward)
+    return remaining
 
 
-def prove_by_days(
-    work: DayData,
+def prove_by_enumeration(
+    data: DayData,
     resource: Resource,
-    prices: Prices,
+    bound: DualBound,
     incumbent: Incumbent,
     solver: Solver,
     budget: Budget,
 ) -> None:
-    """List every day from the base that a better plan could use, and choose among them.
+    """Enumerate every day from the base that a better plan could use, and partition among them.
 
-    Beyond the bound, a plan pays for each day's reduced cost, so none can be more than the gap.
+    A plan costs the sum of the duals plus its days' reduced costs, so the gap limits each of those.
     """
-    problem = work.problem
-    if not _is_within_reach(work, _MAX_SESSIONS_BY_DAYS) or len(problem.precedes):
+    if not _is_small_enough(data, _MAX_ENUMERATION_SESSIONS) or len(data.problem.precedes):
         return
-    others = min(prices.day * (count - 1) for count in day_range(work, incumbent))
-    allowance = incumbent.cost - 1 - prices.sessions.sum() - others + 1e-4 + 1e-9 * incumbent.cost
-    # A plan with fewer days may cost anything.
-    allowance = math.inf if incumbent.may_save_a_day else allowance
-    endings, earned = completions(resource, prices.reduced(work.cheapest)).tolist(), {0: 0.0}
-    worth = prices.sessions.tolist()
+    other_days = min(bound.min_reduced_cost * (count - 1) for count in day_range(data, incumbent))
+    limit = incumbent.cost - 1 - bound.duals.sum() - other_days + 1e-4 + 1e-9 * incumbent.cost
+    if incumbent.may_save_a_day:  # A plan with fewer days may cost anything.
+        limit = math.inf
+    completion = completion_bounds(resource, reduced_costs(data.cheapest, bound.duals)).tolist()
+    duals, dual_sums = bound.duals.tolist(), {0: 0.0}  # The sums are by set of sessions done.
 
-    def is_hopeless(label: Label) -> bool:
-        earned[label.done] = earned[label.done ^ 1 << label.last] + worth[label.last]
+    def prune(label: Label) -> bool:
+        dual_sums[label.done] = dual_sums[label.done ^ 1 << label.last] + duals[label.last]
         level = (label.clock if resource.is_time else label.load) // resource.unit
-        return bool(label.cost - earned[label.done] + endings[level][label.last] > allowance)
+        return bool(label.cost - dual_sums[label.done] + completion[level][label.last] > limit)
 
-    labeller, pool = Labeller(work, budget), Pool(work)
+    labelling, pool = Labelling(data, budget), ColumnPool(data)
     with contextlib.suppress(TooLargeError):
-        for label in labeller.search(is_hopeless, nights=False):
-            if label.cost - earned[label.done] <= allowance:
-                pool.add(Day(label.cost, *labeller.schedule(label)[:2]))
-        pool.close(incumbent, solver, budget)
+        for label in labelling.search(prune, many_days=False):
+            if label.cost - dual_sums[label.done] <= limit:
+                day = labelling.schedule_of(label)
+                pool.add(Column(label.cost, day.order, day.assignment))
+        pool.prove(incumbent, solver, budget)
+
+
+prove_by_plans = prove_by_labelling  # ALIAS
+prove_by_days = prove_by_enumeration  # ALIAS

@@ -1,7 +1,7 @@
-"""An exact dynamic programme over partial plans, under every rule.
+"""A labelling algorithm with dominance: an exact dynamic programme under every rule.
 
-A label is a way to have observed some sessions. Of those that leave receivers on the same stations,
-only the ones that no other beats in days, cost and every receiver's time are carried on.
+A label is a partial plan. Of two with the same sessions done and the same receiver locations, one
+dominates the other if it is no worse in cost, days, clock, load and every receiver's ready time.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,152 +19,147 @@ from hybridsched.core.problem import Schedule
 from hybridsched.core.timing import SETUP, drive_table
 from hybridsched.runtime.budget import Budget
 
-_MOST_LABELS = 400_000
+_MAX_LABELS = 400_000
 
 
 class Label(NamedTuple):
     done: int  # A bit for each session.
-    last: int  # The session that it ends with, or the depot if its day has none yet.
+    last: int  # The latest session, or the depot if the current day has none yet.
     days: int
     cost: int
-    clock: int
+    clock: int  # When the latest session ends.
     load: int
-    crew: tuple[tuple[int, int, int], ...]  # Sorted: where each receiver is, since when, and who.
+    receivers: tuple[tuple[int, int, int], ...]  # Sorted, each as (location, ready time, number).
     parent: "Label | None"
 
 
+# By sessions done and locations: the undominated labels, each after its criteria for dominance.
+_Buckets = dict[object, list[tuple[tuple[int, ...], Label]]]
+# A cost, and for each move the index into Label.receivers, the station, and the time with set-up.
+_Changeover = tuple[int, list[tuple[int, int, int]]]
+
+
 class TooLargeError(Exception):
-    """The programme ran out of time or room, and has proven nothing."""
+    """The algorithm ran out of time or labels, and has proven nothing."""
 
 
-class Labeller:
-    def __init__(self, work: DayData, budget: Budget) -> None:
-        self._problem = problem = work.problem
-        self._budget, self._labels = budget, 0
-        # NOWHERE indexes the last row and column.
-        places = np.append(np.arange(len(problem.station_names)), NOWHERE)
-        self._legs = leg_table(problem.legs, places, places).tolist()
-        drives = drive_table(work.timing, places, places)
-        self._drives, self._needs = (
-            drives.tolist(),
-            (drives + work.timing.station_times[:, SETUP]).tolist(),
-        )
-        self._rules, self._timing = work.timing.sessions.tolist(), work.timing
-        self._first = [0] * problem.sessions
+class Labelling:
+    def __init__(self, data: DayData, budget: Budget) -> None:
+        self._problem = problem = data.problem
+        self._budget, self._extended = budget, 0
+        # NOWHERE is -1, so it indexes the last row and column of these tables.
+        locations = np.append(np.arange(len(problem.station_names)), NOWHERE)
+        self._legs = leg_table(problem.legs, locations, locations).tolist()
+        drives = drive_table(data.timing, locations, locations)
+        self._drives = drives.tolist()
+        self._drives_with_setup = (drives + data.timing.station_times[:, SETUP]).tolist()
+        self._rows, self._timing = data.timing.sessions.tolist(), data.timing
+        self._predecessors = [0] * problem.sessions  # As bits.
         for first, later in problem.precedes.tolist():
-            self._first[later] |= 1 << first
+            self._predecessors[later] |= 1 << first
         self._combine: Callable[[list[int]], int] = max if problem.elapsed else sum
-        self._ways = cache(self._list_ways)
+        self._changeovers = cache(self._list_changeovers)
 
-    def search(self, is_hopeless: Callable[[Label], bool], nights: bool) -> Iterator[Label]:
-        """Every label that is not beaten or hopeless, taken home, by number of sessions."""
-        problem = self._problem
-        crew = tuple(sorted((at, 0, who) for who, at in enumerate(problem.start.tolist())))
-        layer = [Label(0, problem.depot, 1, 0, 0, 0, crew, None)]
-        while layer:
-            kept: dict[object, list[tuple[tuple[int, ...], Label]]] = {}
+    def search(self, prune: Callable[[Label], bool], many_days: bool) -> Iterator[Label]:
+        """Yield each label that is neither dominated nor pruned, with its day ended."""
+        start = sorted((at, 0, number) for number, at in enumerate(self._problem.start.tolist()))
+        layer = [Label(0, self._problem.depot, 1, 0, 0, 0, tuple(start), None)]
+        max_labels = min(_MAX_LABELS, self._budget.steps(1, 2000))
+        while layer:  # The labels of a layer have the same number of sessions.
+            buckets: _Buckets = {}
             for label in layer:
-                self._spend()
-                for onward in self._extensions(label):
-                    if not is_hopeless(onward):
-                        self._keep(kept, onward)
-            for label in [label for rivals in kept.values() for _, label in rivals]:
-                if (ended := self._end_of_day(label)) is not None:
+                self._extended += 1
+                if self._extended > max_labels or self._budget.over:
+                    raise TooLargeError
+                for extension in self._extensions(label):
+                    if not prune(extension):
+                        self._insert(buckets, extension)
+            for label in [label for bucket in buckets.values() for _, label in bucket]:
+                if (ended := self._end_day(label)) is not None:
                     yield ended
-                    if nights and not is_hopeless(morning := ended._replace(days=ended.days + 1)):
-                        self._keep(kept, morning)
-            layer = [label for rivals in kept.values() for _, label in rivals]
+                    if many_days and not prune(next_day := ended._replace(days=ended.days + 1)):
+                        self._insert(buckets, next_day)
+            layer = [label for bucket in buckets.values() for _, label in bucket]
 
-    def _spend(self) -> None:
-        self._labels += 1
-        if self._labels > min(_MOST_LABELS, self._budget.steps(1, 2000)) or self._budget.over:
-            raise TooLargeError
-
-    def _keep(self, kept: dict[object, list[tuple[tuple[int, ...], Label]]], label: Label) -> None:
-        places, times, _ = zip(*label.crew, strict=True)
-        merit = (
-            label.cost,
-            label.days * self._problem.fewest_days,
-            label.clock,
-            label.load,
-            *times,
-        )
-        rivals = kept.setdefault((label.done, places), [])
-        if not any(all(map(le, other, merit)) for other, _ in rivals):
-            rivals[:] = [rival for rival in rivals if not all(map(le, merit, rival[0]))]
-            rivals.append((merit, label))
+    def _insert(self, buckets: _Buckets, label: Label) -> None:
+        """Add a label unless it is dominated, and remove those that it dominates."""
+        locations, ready, _ = zip(*label.receivers, strict=True)
+        days = label.days if self._problem.fewest_days else 0
+        criteria = (label.cost, days, label.clock, label.load, *ready)
+        bucket = buckets.setdefault((label.done, locations), [])
+        if not any(all(map(le, other, criteria)) for other, _ in bucket):
+            bucket[:] = [entry for entry in bucket if not all(map(le, criteria, entry[0]))]
+            bucket.append((criteria, label))
 
     def _extensions(self, label: Label) -> Iterator[Label]:
-        done, _, days, paid, clock, load, crew, _ = label
-        places, times, _ = zip(*crew, strict=True)
-        twins = tuple(i > 0 and crew[i][:2] == crew[i - 1][:2] for i in range(len(crew)))
-        for session, first in enumerate(self._first):
-            _, length, opens, closes, weight = self._rules[session]
-            if done >> session & 1 or first & ~done or clock > closes:
+        done, _, days, cost, clock, load, receivers, _ = label
+        locations, ready, _ = zip(*receivers, strict=True)
+        same = tuple(i > 0 and receivers[i][:2] == receivers[i - 1][:2] for i in range(len(ready)))
+        for session, predecessors in enumerate(self._predecessors):
+            _, length, opens, closes, demand = self._rows[session]
+            if done >> session & 1 or predecessors & ~done or clock > closes:
                 continue
-            if load + weight > self._timing.capacity:
+            new_done, new_load = done | 1 << session, load + demand
+            if new_load > self._timing.capacity:
                 continue
-            for cost, moves in self._ways(places, twins, session):
-                start = max(clock, opens, *[times[i] + need for i, _, need in moves])
+            for extra, moves in self._changeovers(locations, same, session):
+                start = max(clock, opens, *[ready[i] + time for i, _, time in moves])
                 if start <= closes:
-                    end, moved = start + length, list(crew)
+                    end, moved = start + length, list(receivers)
                     for i, station, _ in moves:
-                        moved[i] = station, end, crew[i][2]
-                    moved.sort()
-                    bits = done | 1 << session
-                    yield Label(
-                        bits, session, days, paid + cost, end, load + weight, tuple(moved), label
-                    )
+                        moved[i] = station, end, receivers[i][2]
+                    after = tuple(sorted(moved))
+                    yield Label(new_done, session, days, cost + extra, end, new_load, after, label)
 
-    def _list_ways(
-        self, places: tuple[int, ...], twins: tuple[bool, ...], session: int
-    ) -> list[tuple[int, list[tuple[int, int, int]]]]:
-        """Each choice of receivers for a session: its cost, and who goes where in what time."""
+    def _list_changeovers(
+        self, locations: tuple[int, ...], same: tuple[bool, ...], session: int
+    ) -> list[_Changeover]:
+        """Each choice of receivers. `same[i]` says that receivers i - 1 and i are alike."""
         if self._budget.over:
             raise TooLargeError
-        stations, ways = self._problem.stations[session, : self._rules[session][0]].tolist(), []
-        for chosen in permutations(range(len(places)), len(stations)):
-            # Of receivers that are alike in place and time, the earlier is taken first.
-            if all(i - 1 in chosen[:n] for n, i in enumerate(chosen) if twins[i]):
-                moves = [
-                    (i, to, self._needs[places[i]][to])
-                    for i, to in zip(chosen, stations, strict=True)
-                ]
-                ways.append(
-                    (self._combine([self._legs[places[i]][to] for i, to, _ in moves]), moves)
-                )
+        stations, choices = self._stations(session), []
+        for chosen in permutations(range(len(locations)), len(stations)):
+            # To break symmetry, receivers that are alike are taken in order.
+            if all(i - 1 in chosen[:n] for n, i in enumerate(chosen) if same[i]):
+                pairs = zip(chosen, stations, strict=True)
+                moves = [(i, to, self._drives_with_setup[locations[i]][to]) for i, to in pairs]
+                cost = self._combine([self._legs[locations[i]][to] for i, to, _ in moves])
+                choices.append((cost, moves))
         if self._problem.has_idle:
-            return ways
-        # All set out together, so only a quicker way is worth a higher cost.
-        ways.sort(key=lambda way: way[0])
-        longest = [max(need for _, _, need in moves) for _, moves in ways]
-        quickest = np.minimum.accumulate(ints(longest)).tolist()
-        return [way for n, way in enumerate(ways) if n == 0 or longest[n] < quickest[n - 1]]
+            return choices
+        # All receivers set out together, so only the Pareto front of cost and time matters.
+        choices.sort(key=lambda choice: choice[0])
+        times = [max(time for _, _, time in moves) for _, moves in choices]
+        quickest = np.minimum.accumulate(ints(times)).tolist()
+        return [choice for n, choice in enumerate(choices) if n == 0 or times[n] < quickest[n - 1]]
 
-    def _end_of_day(self, label: Label) -> Label | None:
-        """The label with every receiver where it spends the night; None if one would be late."""
-        home = self._problem.home
-        if any(
-            since + self._drives[at][home] > self._timing.day_length for at, since, _ in label.crew
-        ):
+    def _end_day(self, label: Label) -> Label | None:
+        """The label with every receiver where it spends the night, or None if one would be late."""
+        home, receivers = self._problem.home, label.receivers
+        if max(t + self._drives[at][home] for at, t, _ in receivers) > self._timing.day_length:
             return None
-        cost = label.cost + self._combine([self._legs[at][home] for at, _, _ in label.crew])
-        crew = tuple(sorted((at if home == NOWHERE else home, 0, who) for at, _, who in label.crew))
-        return Label(label.done, self._problem.depot, label.days, cost, 0, 0, crew, label)
+        cost = label.cost + self._combine([self._legs[at][home] for at, _, _ in receivers])
+        night = sorted((at if home == NOWHERE else home, 0, number) for at, _, number in receivers)
+        return Label(label.done, self._problem.depot, label.days, cost, 0, 0, tuple(night), label)
 
-    def schedule(self, label: Label) -> Schedule:
+    def schedule_of(self, label: Label) -> Schedule:
         problem, rows = self._problem, []
         while label.parent is not None:
             if label.last != problem.depot:
-                rows.append((label.last, self._lanes(label, label.parent), label.days - 1))
+                rows.append((label.last, self._assignment(label, label.parent), label.days - 1))
             label = label.parent
-        order, lanes, days = map(ints, zip(*reversed(rows), strict=True))
-        return Schedule(order, lanes, days if problem.has_days else None)
+        order, assignment, days = map(ints, zip(*reversed(rows), strict=True))
+        return Schedule(order, assignment, days if problem.has_days else None)
 
-    def _lanes(self, label: Label, parent: Label) -> list[int]:
-        """Who took each station: whoever is on it since the session's end, and moved if any did."""
-        lanes, before = [NOWHERE] * len(label.crew), set(parent.crew)
-        for station in self._problem.stations[label.last, : self._rules[label.last][0]].tolist():
-            there = [r for r in label.crew if r[:2] == (station, label.clock)]
-            lanes[min(there, key=lambda receiver: receiver in before)[2]] = station
-        return lanes
+    def _assignment(self, label: Label, parent: Label) -> list[int]:
+        """Each receiver's station in the label's last session."""
+        row, before = [NOWHERE] * len(label.receivers), set(parent.receivers)
+        for station in self._stations(label.last):
+            there = [r for r in label.receivers if r[:2] == (station, label.clock)]
+            # If sessions take no time, an idle receiver may match too. Prefer one that has moved.
+            _, _, number = min(there, key=lambda receiver: receiver in before)
+            row[number] = station
+        return row
+
+    def _stations(self, session: int) -> list[int]:
+        return list(self._problem.stations[session, : self._problem.sizes[session]].tolist())

@@ -1,4 +1,4 @@
-"""Set partitioning: the best plan that can be made of known days from a base."""
+"""Set partitioning over a column pool: the best plan that known days from a base can make."""
 
 import threading
 from typing import NamedTuple
@@ -15,101 +15,101 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "set partitioning"
-_MOST_KEPT = 30_000
+_MAX_COLUMNS = 30_000
 
 
-class Day(NamedTuple):
+class Column(NamedTuple):
+    """One day of a schedule."""
+
     cost: int
     order: Ints
-    lanes: Ints
+    assignment: Ints
 
 
-class Pool:
+class ColumnPool:
     """The cheapest known way to observe each set of sessions in one day. Threads may share it."""
 
-    def __init__(self, work: DayData) -> None:
-        self._work, self._lock = work, threading.Lock()
-        self._days: dict[frozenset[int], Day] = {}
+    def __init__(self, data: DayData) -> None:
+        self._data, self._lock = data, threading.Lock()
+        self._columns: dict[frozenset[int], Column] = {}  # The most recently seen are last.
 
-    def add(self, day: Day) -> None:
-        sessions = frozenset(day.order.tolist())
+    def add(self, column: Column) -> None:
+        sessions = frozenset(column.order.tolist())
         with self._lock:
-            known = self._days.pop(sessions, day)
-            self._days[sessions] = day if day.cost <= known.cost else known
+            known = self._columns.pop(sessions, column)
+            self._columns[sessions] = column if column.cost <= known.cost else known
 
-    def harvest(self, schedule: Schedule) -> None:
-        for day in self._days_of(schedule):
-            self.add(day)
+    def add_schedule(self, schedule: Schedule) -> None:
+        for column in self._columns_of(schedule):
+            self.add(column)
 
-    def _days_of(self, schedule: Schedule) -> list[Day]:
-        assert schedule.days is not None
-        cuts = [0, *(1 + np.flatnonzero(np.diff(schedule.days))).tolist(), len(schedule.order)]
-        costs = route_costs(self._work.problem, schedule).tolist()
+    harvest = add_schedule  # ALIAS
+
+    def recombine(self, incumbent: Incumbent, solver: Solver, budget: Budget, limit: int) -> None:
+        """A heuristic: solve the MIP on the `limit` columns of least reduced cost in the LP."""
+        with self._lock:
+            self._columns = dict(list(self._columns.items())[-_MAX_COLUMNS:])
+            columns = list(self._columns.values())
+        days = day_range(self._data, incumbent)
+        master = Master(self._data.problem.sessions, days, incumbent.cost, partition=True)
+        for column in columns:
+            master.add(column.order, column.cost)
+        if solution := master.solve(budget):
+            optimum, duals, day_dual = solution
+            reduced = np.array([c.cost - duals[c.order].sum() - day_dual for c in columns])
+            if count := min(limit, (reduced < incumbent.cost - optimum).sum()):
+                best = np.argsort(reduced, kind="stable")[:count]
+                self._solve_mip([columns[i] for i in best], incumbent, solver, budget)
+
+    def prove(self, incumbent: Incumbent, solver: Solver, budget: Budget) -> None:
+        """Solve for bounds too. The pool must hold every day that a better plan could use."""
+        columns = list(self._columns.values())
+        if incumbent.may_save_a_day:
+            bound = self._solve_mip(columns, incumbent, solver, budget, minimise_days=True)
+            incumbent.raise_days_bound(bound)
+        if not incumbent.may_save_a_day:
+            bound = self._solve_mip(columns, incumbent, solver, budget)
+            incumbent.raise_bound(bound, f"{NAME} of all days")
+
+    def _columns_of(self, schedule: Schedule) -> list[Column]:
+        ends = schedule.day_ends.tolist()
+        costs = route_costs(self._data.problem, schedule).tolist()
         return [
-            Day(cost, schedule.order[first:end].copy(), schedule.assignment[first:end].copy())
-            for cost, first, end in zip(costs, cuts, cuts[1:], strict=False)
+            Column(cost, schedule.order[first:end].copy(), schedule.assignment[first:end].copy())
+            for cost, first, end in zip(costs, [0, *ends], ends, strict=False)
             if first < end
         ]
 
-    def recombine(self, incumbent: Incumbent, solver: Solver, budget: Budget, most: int) -> None:
-        """Choose among the days that the linear programme likes best."""
-        with self._lock:
-            self._days = dict(list(self._days.items())[-_MOST_KEPT:])
-            days = list(self._days.values())
-        master = Master(
-            self._work.problem.sessions, day_range(self._work, incumbent), incumbent.cost, True
-        )
-        for day in days:
-            master.add(day.order, day.cost)
-        if solved := master.solve(budget):
-            value, prices, day_price = solved
-            reduced = np.array([day.cost - prices[day.order].sum() - day_price for day in days])
-            liked = np.argsort(reduced, kind="stable")[
-                : min(most, (reduced < incumbent.cost - value).sum())
-            ]
-            if len(liked):
-                self._choose([days[i] for i in liked], incumbent, solver, budget)
-
-    def close(self, incumbent: Incumbent, solver: Solver, budget: Budget) -> None:
-        """For a pool that has every day that a better plan could use. Its bounds are proofs."""
-        days, fewest = list(self._days.values()), self._work.problem.fewest_days
-        if incumbent.may_save_a_day:
-            incumbent.raise_days_bound(self._choose(days, incumbent, solver, budget, by_days=True))
-        if not (fewest and incumbent.may_save_a_day):
-            incumbent.raise_bound(
-                self._choose(days, incumbent, solver, budget), f"{NAME} of all days"
-            )
-
-    def _choose(
+    def _solve_mip(
         self,
-        days: list[Day],
+        columns: list[Column],
         incumbent: Incumbent,
         solver: Solver,
         budget: Budget,
-        by_days: bool = False,
+        minimise_days: bool = False,
     ) -> float:
-        """Offer the best choice among these days and the best plan's. Returns the MIP's bound."""
-        own = self._days_of(incumbent.best.schedule)
-        days, programme = own + days, Programme()
-        costs = 1 if by_days else [day.cost for day in days]
-        columns = programme.add_variables([f"day_{i}" for i in range(len(days))], costs)
-        holding: list[list[int]] = [[] for _ in range(self._work.problem.sessions)]
-        for column, day in enumerate(days):
-            for session in day.order.tolist():
-                holding[session].append(column)
-        for row in holding:
+        """Offer the best partition into these columns and the incumbent's. Returns its bound."""
+        problem, current = self._data.problem, self._columns_of(incumbent.best.schedule)
+        columns, days, programme = current + columns, len(current), Programme()
+        costs = 1 if minimise_days else [column.cost for column in columns]
+        variables = programme.add_variables([f"day_{i}" for i in range(len(columns))], costs)
+        covering: list[list[int]] = [[] for _ in range(problem.sessions)]
+        for i, column in enumerate(columns):
+            for session in column.order.tolist():
+                covering[session].append(i)
+        for row in covering:
             programme.add_row(row, lower=1, upper=1)
-        if self._work.problem.fewest_days:
-            programme.add_row(columns, lower=min(incumbent.days_bound, len(own)), upper=len(own))
-        values, bound, _ = solver.solve(programme, ints(columns < len(own)), budget)
+        if problem.fewest_days:
+            programme.add_row(variables, lower=min(incumbent.days_bound, days), upper=days)
+        values, bound, _ = solver.solve(programme, ints(variables < days), budget)
         if values is not None:
-            chosen = sorted(
-                (days[i] for i in np.flatnonzero(values > 0.5)), key=lambda d: d.order.mean()
-            )
-            order, lanes = (
-                np.concatenate([d.order for d in chosen]),
-                np.vstack([d.lanes for d in chosen]),
-            )
-            numbers = np.repeat(np.arange(len(chosen)), [len(day.order) for day in chosen])
-            incumbent.offer(Schedule(order, lanes, numbers), NAME)
+            chosen = [columns[i] for i in np.flatnonzero(values > 0.5)]
+            chosen.sort(key=lambda column: column.order.mean())
+            order = np.concatenate([column.order for column in chosen])
+            assignment = np.vstack([column.assignment for column in chosen])
+            day = np.repeat(np.arange(len(chosen)), [len(column.order) for column in chosen])
+            incumbent.offer(Schedule(order, assignment, day), NAME)
         return bound
+
+
+Pool = ColumnPool  # ALIAS

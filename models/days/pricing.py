@@ -1,10 +1,11 @@
-"""Finds the days of least reduced cost, among a relaxation of all days: the ng-routes.
+"""Pricing by dynamic programming over ng-routes (Baldacci, Mingozzi and Roberti, 2011).
 
-Such a route may return to a session once it has left that session's neighbourhood. It keeps to one
-resource, time or load, rounded down, and each changeover is as cheap and as quick as it could ever
-be. So every real day is among them, and their bound holds.
+An ng-route may return to a session once it has left that session's neighbourhood. Here it also
+respects only one resource, time or load, rounded down, and each changeover is both as cheap and
+as quick as it can be. Every real day is therefore such a route, at no more than its real cost.
 """
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,142 +14,146 @@ from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
-from hybridsched.models.days.counting import shares
+from hybridsched.models.days.counting import day_shares
 
-_MOST_LEVELS = 720
-_MOST_STATES = 8_000_000
-_MOST_REMEMBERED = 7
+_MAX_LEVELS = 720
+_MAX_STATES = 8_000_000
+_MAX_NEIGHBOURS = 7
 
 
 class Resource(NamedTuple):
-    """What a day has used when each session ends. The last row and column are the depot's."""
+    """Time or load, in whole units. A route's level is what it has used when a session ends."""
 
-    steps: Ints
-    least: Ints
-    most: Ints
+    usage: Ints  # (sessions + 1, sessions + 1): by a changeover and the session after it.
+    lower: Ints  # (sessions + 1): the session's lowest level. A route that is early waits.
+    upper: Ints  # (sessions + 1): its highest level.
     unit: int
     is_time: bool
 
     @classmethod
-    def of(cls, work: DayData) -> Self | None:
-        """Whichever binds more; or None if a route could circle without using any."""
-        timing, rules = work.timing, work.timing.sessions
-        time, load = shares(work)
-        if is_time := bool(time.sum() > load.sum()):
-            # Tables are often in whole minutes, which then lose nothing by the rounding.
+    def of(cls, data: DayData) -> Self | None:
+        """The scarcer resource, or None if a route could cycle without using any of it."""
+        timing, rows = data.timing, data.timing.sessions
+        time_shares, load_shares = day_shares(data)
+        if is_time := bool(time_shares.sum() > load_shares.sum()):
+            # Times are often whole minutes, which a unit of whole minutes rounds least.
             minute = int(timing.ticks_per_minute)
-            unit = minute * -(-timing.day_length // (minute * _MOST_LEVELS + minute))
-            unit = (
-                unit
-                if timing.day_length // unit >= _MOST_LEVELS // 2
-                else 1 + timing.day_length // _MOST_LEVELS
-            )
-            steps = work.quickest + rules[:, LENGTH]
-            least, most = rules[:, OPENS] + rules[:, LENGTH], rules[:, CLOSES] + rules[:, LENGTH]
+            unit = minute * math.ceil(timing.day_length / (minute * (_MAX_LEVELS + 1)))
+            if timing.day_length // unit < _MAX_LEVELS // 2:
+                unit = 1 + timing.day_length // _MAX_LEVELS
+            usage = data.quickest + rows[:, LENGTH]
+            lower, upper = rows[:, OPENS] + rows[:, LENGTH], rows[:, CLOSES] + rows[:, LENGTH]
         else:
-            unit, steps = (
-                1 + timing.capacity // _MOST_LEVELS,
-                np.tile(rules[:, LOAD], (len(rules), 1)),
-            )
-            least, most = 0 * rules[:, LOAD], np.full(len(rules), timing.capacity)
-        if not work.problem.has_routes:
-            steps[-1] = rules[:, LENGTH]  # A morning may begin anywhere.
-        resource = cls(ints(steps // unit), least // unit, most // unit, unit, is_time)
-        return resource if resource.steps[:, :-1].min() > 0 else None
+            unit = 1 + timing.capacity // _MAX_LEVELS
+            usage = np.tile(rows[:, LOAD], (len(rows), 1))
+            lower, upper = zeros(len(rows)), np.full(len(rows), timing.capacity)
+        if not data.problem.has_routes:
+            usage[-1] = rows[:, LENGTH]  # Without a base, a day may begin anywhere.
+        resource = cls(ints(usage // unit), lower // unit, upper // unit, unit, is_time)
+        return resource if resource.usage[:, :-1].min() > 0 else None
 
 
 class Pricer(NamedTuple):
+    """A state is a level, a session and a memory: the neighbours that the route may not visit."""
+
     resource: Resource
-    bit: Ints  # [a, b] is b's bit in the memory of a route at a, or 0 if a does not remember b.
-    remembered: Ints
-    costs: Floats  # By level of the resource, session and memory.
-    parents: Ints
-    floors: Floats  # By session and memory: the least cost so far, with that memory or less.
-    ends: Ints  # By session: its best state to go home from.
-    values: Floats
+    neighbours: Ints  # (sessions, neighbours). Bit i of a memory is the session's neighbour i.
+    bit: Ints  # (sessions, sessions): b's bit in a memory at a, or 0 if b is not a's neighbour.
+    costs: Floats  # (levels, sessions, memories): the least reduced cost of reaching the state.
+    parents: Ints  # (levels, sessions, memories): the flat index of the state before, or -1.
+    dominant: Floats  # (sessions, memories): the least cost so far, with any subset of the memory.
+    end_states: Ints  # (sessions): the last state of the best route that ends with the session.
+    end_costs: Floats  # (sessions): that route's reduced cost.
 
 
-def new_pricer(work: DayData, resource: Resource) -> Pricer:
-    sessions, levels = work.problem.sessions, int(resource.most.max()) + 1
-    size = int(np.log2(max(2, _MOST_STATES / (sessions * levels))))
-    remembered = ints(work.near[:, 1 : 1 + min(size, _MOST_REMEMBERED)])
-    bit, memories = zeros(sessions, sessions), 1 << remembered.shape[1]
-    np.put_along_axis(bit, remembered, 1 << np.arange(remembered.shape[1])[None], axis=1)
-    shape = levels, sessions, memories
-    floors, ends = np.zeros(shape[1:]), zeros(sessions)
-    return Pricer(
-        resource, bit, remembered, np.full(shape, np.inf), zeros(*shape), floors, ends, ends / 1
-    )
+def new_pricer(data: DayData, resource: Resource) -> Pricer:
+    sessions, levels = data.problem.sessions, int(resource.upper.max()) + 1
+    affordable = int(np.log2(max(2, _MAX_STATES / (sessions * levels))))
+    neighbours = ints(data.near[:, 1 : 1 + min(affordable, _MAX_NEIGHBOURS)])
+    bit = zeros(sessions, sessions)
+    np.put_along_axis(bit, neighbours, 1 << np.arange(neighbours.shape[1])[None], axis=1)
+    shape = levels, sessions, 1 << neighbours.shape[1]
+    states = np.full(shape, np.inf), zeros(*shape), np.zeros(shape[1:])
+    return Pricer(resource, neighbours, bit, *states, zeros(sessions), np.zeros(sessions))
 
 
-def best_days(pricer: Pricer, reduced: Floats, count: int) -> tuple[float, list[list[int]]]:
+def reduced_costs(costs: Ints | Floats, duals: Floats) -> Floats:
+    """A matrix of changeovers, each less the dual of the session that it leads to."""
+    return np.asarray(costs - np.append(duals, 0), dtype=np.float64)
+
+
+def price_routes(pricer: Pricer, reduced: Floats, count: int) -> tuple[float, list[list[int]]]:
     """The least reduced cost of any route, and the best routes with different last sessions."""
-    pricer.floors[:] = pricer.values[:] = np.inf
-    _label(pricer, reduced)
-    parents, (_, sessions, memories), routes = pricer.parents.ravel(), pricer.costs.shape, []
-    for last in np.argsort(pricer.values)[: min(count, np.isfinite(pricer.values).sum())]:
-        route, state = [], int(pricer.ends[last])
+    pricer.dominant[:] = pricer.end_costs[:] = np.inf
+    _label_states(pricer, reduced)
+    _, sessions, memories = pricer.costs.shape
+    parents, routes = pricer.parents.ravel(), []
+    for last in np.argsort(pricer.end_costs)[: min(count, np.isfinite(pricer.end_costs).sum())]:
+        route, state = [], int(pricer.end_states[last])
         while state >= 0:
             route.append(state // memories % sessions)
             state = int(parents[state])
         routes.append(route[::-1])
-    return float(pricer.values.min()), routes
+    return float(pricer.end_costs.min()), routes
+
+
+best_days = price_routes  # ALIAS
 
 
 @kernel
-def _label(pricer: Pricer, reduced: Floats) -> None:
-    """Leaves `costs` infinite again, for the next call."""
-    (steps, least, most, _, _), costs = pricer.resource, pricer.costs
-    levels, home, memories = costs.shape
-    for first in range(home):
-        level = max(steps[home, first], least[first])
-        if level <= most[first]:
-            costs[level, first, 0], pricer.parents[level, first, 0] = reduced[home, first], -1
+def _label_states(pricer: Pricer, reduced: Floats) -> None:
+    """Extend each undominated state, by level. `reduced` is (sessions + 1, sessions + 1)."""
+    resource, costs = pricer.resource, pricer.costs
+    levels, sessions, memories = costs.shape
+    for first in range(sessions):
+        level = max(resource.usage[-1, first], resource.lower[first])
+        if level <= resource.upper[first]:
+            costs[level, first, 0], pricer.parents[level, first, 0] = reduced[-1, first], -1
     for level in range(levels):
-        for session in range(home):
+        for session in range(sessions):
             for memory in range(memories):
                 cost = costs[level, session, memory]
                 if cost == np.inf:
                     continue
-                costs[level, session, memory] = np.inf
-                if cost < pricer.floors[session, memory]:
+                costs[level, session, memory] = np.inf  # Ready for the next call.
+                if cost < pricer.dominant[session, memory]:
                     _extend(pricer, reduced, level, session, memory, cost)
 
 
 @inline
 def _extend(pricer: Pricer, reduced: Floats, level: int, at: int, memory: int, cost: float) -> None:
-    (steps, least, most, _, _), (_, home, memories) = pricer.resource, pricer.costs.shape
-    state, wider = (level * home + at) * memories + memory, memory
-    while wider < memories:
-        pricer.floors[at, wider], wider = min(cost, pricer.floors[at, wider]), (wider + 1) | memory
-    if level + steps[at, home] <= most[home] and cost + reduced[at, home] < pricer.values[at]:
-        pricer.values[at], pricer.ends[at] = cost + reduced[at, home], state
-    for to in range(home):
-        then, total = max(level + steps[at, to], least[to]), cost + reduced[at, to]
-        if (
-            then > most[to]
-            or total >= pricer.floors[to, 0]
-            or to == at
-            or memory & pricer.bit[at, to]
-        ):
+    usage, lower, upper, _, _ = pricer.resource
+    _, sessions, memories = pricer.costs.shape
+    state, superset = (level * sessions + at) * memories + memory, memory
+    while superset < memories:
+        pricer.dominant[at, superset] = min(cost, pricer.dominant[at, superset])
+        superset = (superset + 1) | memory
+    if level + usage[at, -1] <= upper[-1] and cost + reduced[at, -1] < pricer.end_costs[at]:
+        pricer.end_costs[at], pricer.end_states[at] = cost + reduced[at, -1], state
+    for to in range(sessions):
+        new_level, new_cost = max(level + usage[at, to], lower[to]), cost + reduced[at, to]
+        if new_level > upper[to] or new_cost >= pricer.dominant[to, 0]:
             continue
-        kept = pricer.bit[to, at]
-        for slot in range(pricer.remembered.shape[1]):
-            if memory >> slot & 1:
-                kept |= pricer.bit[to, pricer.remembered[at, slot]]
-        if total < min(pricer.floors[to, kept], pricer.costs[then, to, kept]):
-            pricer.costs[then, to, kept], pricer.parents[then, to, kept] = total, state
+        if to == at or memory & pricer.bit[at, to]:
+            continue
+        new_memory = pricer.bit[to, at]
+        for i in range(pricer.neighbours.shape[1]):
+            if memory >> i & 1:
+                new_memory |= pricer.bit[to, pricer.neighbours[at, i]]
+        if new_cost < min(pricer.dominant[to, new_memory], pricer.costs[new_level, to, new_memory]):
+            pricer.costs[new_level, to, new_memory] = new_cost
+            pricer.parents[new_level, to, new_memory] = state
 
 
-def completions(resource: Resource, reduced: Floats) -> Floats:
-    """By level and session: a bound on the reduced cost of ending the day from there."""
-    steps, least, most, _, _ = resource
-    levels, sessions = int(most.max()) + 1, np.arange(len(steps) - 1)
-    best = np.full((levels + 1, len(sessions)), np.inf)
-    onward = np.where(np.eye(len(sessions), dtype=np.bool_), np.inf, reduced[:-1, :-1])
+def completion_bounds(resource: Resource, reduced: Floats) -> Floats:
+    """(levels + 1, sessions): a bound on the reduced cost of the rest of a route from there."""
+    usage, lower, upper, _, _ = resource
+    levels, sessions = int(upper.max()) + 1, np.arange(len(usage) - 1)
+    bounds = np.full((levels + 1, len(sessions)), np.inf)
+    between = np.where(np.eye(len(sessions), dtype=np.bool_), np.inf, reduced[:-1, :-1])
     for level in reversed(range(levels)):
-        then = np.maximum(level + steps[:-1, :-1], least[:-1])
-        further = onward + best[np.where(then <= most[:-1], then, levels), sessions]
-        home = np.where(level + steps[:-1, -1] <= most[-1], reduced[:-1, -1], np.inf)
-        best[level] = np.minimum(further.min(axis=1), home)
-    return best
+        new_level = np.maximum(level + usage[:-1, :-1], lower[:-1])
+        onward = between + bounds[np.where(new_level <= upper[:-1], new_level, levels), sessions]
+        to_depot = np.where(level + usage[:-1, -1] <= upper[-1], reduced[:-1, -1], np.inf)
+        bounds[level] = np.minimum(onward.min(axis=1), to_depot)
+    return bounds

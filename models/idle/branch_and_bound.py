@@ -1,8 +1,8 @@
-"""Proves least travel for a few sessions by searching their orders, however many receivers idle.
+"""Best-first branch and bound on the order of a few sessions, for `travel` with idle receivers.
 
-With the first sessions fixed and the rest free to follow each other in any way, the cheapest links
-between occupations are an assignment problem. It bounds every order with that beginning, and is
-exact once the order is complete.
+A node fixes a prefix of the order. With the other sessions free to follow each other in any way,
+giving each occupation a successor is an assignment problem. Its optimum bounds every order with
+that prefix, and is exact once the order is complete.
 """
 
 import heapq
@@ -20,32 +20,32 @@ from hybridsched.runtime.incumbent import Incumbent
 NAME = "search of all orders"
 
 
-def search_orders(problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
+def branch_on_orders(problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
     session, station = Occupations.of(problem)
     costs = leg_table(problem.legs, station, station).astype(np.float64)
     costs[(session[:, None] == session) & (session != problem.depot)] = np.inf
     size = problem.sessions
 
-    def least_travel(first: tuple[int, ...]) -> float:
-        leaves, arrives = np.full(size + 1, len(first)), np.full(size + 1, size + 1)
-        leaves[list(first)] = arrives[list(first)] = range(len(first))
+    def assignment_bound(prefix: tuple[int, ...]) -> float:
+        leaves, arrives = np.full(size + 1, len(prefix)), np.full(size + 1, size + 1)
+        leaves[list(prefix)] = arrives[list(prefix)] = range(len(prefix))
         leaves[problem.depot] = -1
         return cheapest_links(costs, leaves[session], arrives[session])[0]
 
-    waiting: list[tuple[float, tuple[int, ...]]] = [(least_travel(()), ())]
+    heap: list[tuple[float, tuple[int, ...]]] = [(assignment_bound(()), ())]
     for visited in itertools.count():
-        incumbent.raise_bound(waiting[0][0] if waiting else incumbent.cost, NAME)
-        if not waiting or budget.over or visited >= budget.steps(2):
+        incumbent.raise_bound(heap[0][0] if heap else incumbent.cost, NAME)
+        if not heap or budget.over or visited >= budget.steps(2):
             return
-        _, first = heapq.heappop(waiting)
-        rest = [s for s in range(size) if s not in first]
+        _, prefix = heapq.heappop(heap)
+        rest = [s for s in range(size) if s not in prefix]
         if len(rest) <= 1:
-            incumbent.offer_order(ints([*first, *rest]), NAME)
+            incumbent.offer_order(ints([*prefix, *rest]), NAME)
             continue
         for following in rest:
             # An order costs the same as its reverse, so session 0 may as well precede session 1.
             if problem.symmetric and following == 1 and 0 in rest:
                 continue
-            bound = least_travel((*first, following))
+            bound = assignment_bound((*prefix, following))
             if bound < incumbent.cost:
-                heapq.heappush(waiting, (bound, (*first, following)))
+                heapq.heappush(heap, (bound, (*prefix, following)))

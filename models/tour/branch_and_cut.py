@@ -1,4 +1,4 @@
-"""Branch and cut on the warm relaxation: the default way to close a gap."""
+"""Branch and cut for the (generalised) TSP model, after Padberg and Rinaldi (1991)."""
 
 import heapq
 import itertools
@@ -8,111 +8,116 @@ import numpy as np
 
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.models.tour.separation import SMALL_GRAPH, TOLERANCE
-from hybridsched.models.tour.tsp_model import Cycles
+from hybridsched.models.tour.tsp_model import TspModel
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "branch and cut"
 ROOT_NAME = "linear relaxation"
-_PROBES = 6
-_PROBE_PIVOTS = 40
+_STRONG_BRANCHING_CANDIDATES = 6
+_STRONG_BRANCHING_PIVOTS = 40
 
-# A lower bound, a serial number, and the arcs that are held at 0 or 1.
+# A lower bound, a number that puts the newest of equal nodes first, and the arcs fixed at 0 or 1.
 _Node = tuple[float, int, dict[int, int]]
 
 
-def relax(cycles: Cycles, incumbent: Incumbent, budget: Budget) -> Relaxation:
-    """The relaxation with all the cuts that pay, priced over every arc."""
+def solve_root(model: TspModel, incumbent: Incumbent, budget: Budget) -> Relaxation:
+    """Solve the root relaxation, and pass its bound, and any tour, to the incumbent."""
     best = incumbent.best
-    lp = Relaxation(cycles.graph, best.cost, cycles.cycle_of(best.schedule))
-    lp.tighten(
+    lp = Relaxation(model.graph, best.cost, model.tour_of(best.schedule))
+    lp.solve(
         budget,
         cutoff=lambda: incumbent.cost - 1,
         report=lambda bound: incumbent.raise_bound(bound, ROOT_NAME),
         patience=6,
     )
-    _offer_if_whole(cycles, lp, incumbent, ROOT_NAME)
+    _offer_if_tour(model, lp, incumbent, ROOT_NAME)
     return lp
 
 
-class Tree:
-    """The open nodes, best bound first. Several threads can explore it at once."""
+class BranchAndCut:
+    """A best-first search tree. Several threads can explore it at once, each with its own LP."""
 
-    def __init__(self, cycles: Cycles, root: Relaxation, incumbent: Incumbent) -> None:
-        root.discard(~root.possible(incumbent.cost - 1))
-        self._cycles, self._incumbent = cycles, incumbent
-        self._new_relaxation = root.copier()
-        self._spare = [root]
-        self._waiting: list[_Node] = [(root.bound, 0, {})]
-        self._in_hand: list[_Node] = []
+    def __init__(self, model: TspModel, root: Relaxation, incumbent: Incumbent) -> None:
+        root.keep_only(root.usable_arcs(incumbent.cost - 1))
+        self._model, self._incumbent = model, incumbent
+        self._copy_root = root.copier()
+        self._unused_lps = [root]
+        self._open: list[_Node] = [(root.bound, 0, {})]  # A heap.
+        self._active: list[_Node] = []  # The nodes that threads are solving.
         self._newest_first = itertools.count(-1, -1)
         self._changed = threading.Condition()
 
     def explore(self, budget: Budget) -> None:
+        """Solve nodes on this thread, until none is left or the budget runs out."""
         with self._changed:
-            lp = self._spare.pop() if self._spare else self._new_relaxation()
+            lp = self._unused_lps.pop() if self._unused_lps else self._copy_root()
         for visited in itertools.count():
-            node = self._take(budget) if visited < budget.steps(100) else None
+            node = self._next_node(budget) if visited < budget.steps(100) else None
             if node is None:
                 return
             children = self._expand(node, lp, budget)
             with self._changed:
-                self._in_hand.remove(node)
+                self._active.remove(node)
                 for child in children:
-                    heapq.heappush(self._waiting, child)
-                bounds = [bound for bound, _, _ in self._waiting[:1] + self._in_hand]
+                    heapq.heappush(self._open, child)
+                bounds = [bound for bound, _, _ in self._open[:1] + self._active]
                 self._incumbent.raise_bound(min(bounds, default=self._incumbent.cost), NAME)
                 self._changed.notify_all()
-            if not lp.solved:
+            if not lp.is_solved:
                 return
 
-    def _take(self, budget: Budget) -> _Node | None:
+    def _next_node(self, budget: Budget) -> _Node | None:
         with self._changed:
-            while self._in_hand and not self._waiting and not budget.over:
+            while self._active and not self._open and not budget.over:
                 self._changed.wait(0.05)
-            if budget.over or not self._waiting or self._incumbent.bound == self._incumbent.cost:
+            if budget.over or not self._open or self._incumbent.bound == self._incumbent.cost:
                 return None
-            self._in_hand.append(heapq.heappop(self._waiting))
-            return self._in_hand[-1]
+            self._active.append(heapq.heappop(self._open))
+            return self._active[-1]
 
     def _expand(self, node: _Node, lp: Relaxation, budget: Budget) -> list[_Node]:
-        """The nodes that take this one's place: none, its two branches, or itself if cut short."""
+        """The node's two children, none if it is pruned, or the node itself if time ran out."""
         bound, _, fixed = node
         incumbent = self._incumbent
         lp.fix(fixed)
-        lp.tighten(budget, cutoff=lambda: incumbent.cost - 1, patience=1)
-        if not lp.solved:
+        lp.solve(budget, cutoff=lambda: incumbent.cost - 1, patience=1)
+        if not lp.is_solved:
             return [node]
-        _offer_if_whole(self._cycles, lp, incumbent, NAME)
+        _offer_if_tour(self._model, lp, incumbent, NAME)
         bound = max(bound, lp.bound)
-        arc = _choose(lp, fixed, incumbent.cost) if bound <= incumbent.cost - 1 else None
+        arc = _branching_arc(lp, fixed, incumbent.cost) if bound <= incumbent.cost - 1 else None
         if arc is None:
             return []
-        return [(bound, next(self._newest_first), fixed | {arc: held}) for held in (0, 1)]
+        return [(bound, next(self._newest_first), fixed | {arc: value}) for value in (0, 1)]
 
 
-def _offer_if_whole(cycles: Cycles, lp: Relaxation, incumbent: Incumbent, found_by: str) -> None:
-    chosen = lp.core[: len(lp.amounts)][lp.amounts > 0.5]
-    if cycles.exact and lp.solved and lp.is_whole and len(chosen) == lp.graph.groups:
-        cycle = lp.graph.route_from_home(chosen)
-        if len(cycle) == lp.graph.groups:
-            incumbent.offer(cycles.schedule_of(cycle), found_by)
+Tree = BranchAndCut  # ALIAS
 
 
-def _choose(lp: Relaxation, fixed: dict[int, int], ceiling: int) -> int | None:
-    """The arc whose two branches promise most, or None if the node holds no other plan."""
-    doubt = np.minimum(lp.amounts, 1 - lp.amounts) * ~np.isin(lp.core, list(fixed))
-    if not (doubt > TOLERANCE).any():
-        # Whole, yet not cut off: costs so large that rounding noise exceeds one unit.
-        return next((arc for arc in lp.core[lp.amounts > 0.5].tolist() if arc not in fixed), None)
+def _offer_if_tour(model: TspModel, lp: Relaxation, incumbent: Incumbent, found_by: str) -> None:
+    chosen = lp.core[: len(lp.x)][lp.x > 0.5]
+    if model.is_exact and lp.is_solved and lp.is_integral and len(chosen) == lp.graph.groups:
+        route = lp.graph.route_from_depot(chosen)
+        if len(route) == lp.graph.groups:
+            incumbent.offer(model.schedule_of(route), found_by)
+
+
+def _branching_arc(lp: Relaxation, fixed: dict[int, int], upper_bound: int) -> int | None:
+    """A costly and fractional arc to branch on, or None if the node holds no other solution."""
+    fractionality = np.minimum(lp.x, 1 - lp.x) * ~np.isin(lp.core, list(fixed))
+    if not (fractionality > TOLERANCE).any():
+        # An integral node survives if costs are so large that the rounding margin exceeds 1.
+        return next((arc for arc in lp.core[lp.x > 0.5].tolist() if arc not in fixed), None)
     costs = lp.graph.costs[lp.core]
-    appeal = np.where(doubt > TOLERANCE, doubt * (costs + costs.mean() + 1), 0)
+    scores = np.where(fractionality > TOLERANCE, fractionality * (costs + costs.mean() + 1), 0)
     if lp.graph.nodes <= SMALL_GRAPH:
-        return int(lp.core[appeal.argmax()])
-    candidates = [c for c in np.argsort(-appeal, kind="stable")[:_PROBES].tolist() if appeal[c]]
+        return int(lp.core[scores.argmax()])
+    best = np.argsort(-scores, kind="stable")[:_STRONG_BRANCHING_CANDIDATES].tolist()
 
-    def promise(column: int) -> float:
-        down, up = np.clip(lp.probe(column, _PROBE_PIVOTS), lp.bound, ceiling) - lp.bound + 1e-3
+    def product_of_gains(slot: int) -> float:
+        estimates = lp.estimate_branches(slot, _STRONG_BRANCHING_PIVOTS)
+        down, up = np.clip(estimates, lp.bound, upper_bound) - lp.bound + 1e-3
         return float(down * up)
 
-    return int(lp.core[max(candidates, key=promise)])
+    return int(lp.core[max((slot for slot in best if scores[slot]), key=product_of_gains)])

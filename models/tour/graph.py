@@ -1,4 +1,7 @@
-"""The form that the linear models share: routes from a home node that visit every group."""
+"""The graph of the arc models, in which routes from a depot must visit every group of nodes.
+
+It serves the TSP, the generalised TSP (whose literature calls groups clusters) and route covers.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -10,43 +13,45 @@ from scipy import sparse
 from hybridsched.core.arrays import Flags, Floats, Ints, ints
 from hybridsched.core.jit import kernel
 
-_SMALL_SET = 24
+_MAX_INSIDE_FORM_NODES = 24
 
 
 class Cut(NamedTuple):
-    """Routes enter these sets of nodes (rows of flags) at least `demand` times in all."""
+    """The routes must enter these sets of nodes at least `demand` times in all."""
 
-    sets: Flags
+    sets: Flags  # (sets, nodes)
     demand: int
 
 
-class Target(NamedTuple):
-    """So many routes from home must reach these nodes, each a different node."""
-
-    nodes: Ints
-    routes: int
-
-
-class Balance(NamedTuple):
+class DegreeRows(NamedTuple):
     """Rows `lower <= A x <= upper`, where an arc's column is `leaving[tail] + entering[head]`."""
 
-    leaving: sparse.csr_array
-    entering: sparse.csr_array
-    lower: Floats
-    upper: Floats
+    leaving: sparse.csr_array  # (nodes, rows)
+    entering: sparse.csr_array  # (nodes, rows)
+    lower: Floats  # (rows)
+    upper: Floats  # (rows)
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Arcs are sorted by tail, then head. Home is the last node, alone in the last group."""
+    """Arcs are sorted by tail, then head. The depot is the last node, alone in the last group."""
 
-    tails: Ints
-    heads: Ints
-    costs: Ints
-    group: Ints
+    tails: Ints  # (arcs). An undirected edge is one arc, whose tail is the lower node.
+    heads: Ints  # (arcs)
+    costs: Ints  # (arcs)
+    group: Ints  # (nodes)
     directed: bool
-    most_visits: Ints  # By group. Each is visited at least once.
-    targets: tuple[Target, ...] = ()
+    max_visits: Ints  # (groups). Each group is also visited at least once.
+    # Pairs of some nodes and a count: that many routes must each reach a different one of them.
+    terminals: tuple[tuple[Ints, int], ...] = ()
+
+    @classmethod
+    def complete(cls, matrix: Ints, directed: bool = True) -> Self:
+        """The TSP with this matrix of costs (nodes, nodes)."""
+        nodes = len(matrix)
+        is_arc = ~np.eye(nodes, dtype=np.bool_) if directed else ~np.tri(nodes, dtype=np.bool_)
+        tails, heads = map(ints, np.nonzero(is_arc))
+        return cls(tails, heads, matrix[is_arc], np.arange(nodes), directed, ints([1] * nodes))
 
     @property
     def nodes(self) -> int:
@@ -54,85 +59,84 @@ class Graph:
 
     @property
     def groups(self) -> int:
-        return len(self.most_visits)
+        return len(self.max_visits)
 
     @property
-    def is_cycle(self) -> bool:
-        """Whether the answer is one route that visits each group exactly once."""
-        return bool(self.most_visits.max() == 1)
+    def is_single_tour(self) -> bool:
+        """Whether a solution is one route that visits each group exactly once."""
+        return bool(self.max_visits.max() == 1)
 
-    def only(self, arcs: Flags | Ints) -> Self:
+    def subgraph(self, arcs: Flags | Ints) -> Self:
         return replace(self, tails=self.tails[arcs], heads=self.heads[arcs], costs=self.costs[arcs])
 
-    def both_ways(self) -> Self:
+    def to_directed(self) -> Self:
         """The same graph with each undirected edge as two arcs."""
         if self.directed:
             return self
         tails, heads = np.append(self.tails, self.heads), np.append(self.heads, self.tails)
-        doubled = replace(
-            self, tails=tails, heads=heads, costs=np.tile(self.costs, 2), directed=True
-        )
-        return doubled.only(np.lexsort((heads, tails)))
+        costs = np.tile(self.costs, 2)
+        doubled = replace(self, tails=tails, heads=heads, costs=costs, directed=True)
+        return doubled.subgraph(np.lexsort((heads, tails)))
 
-    def arcs_along(self, cycle: Ints) -> Ints:
-        """The arcs of a cycle of nodes, leaving out any that the graph lacks."""
-        tails, heads = cycle, np.roll(cycle, -1)
+    def arcs_along(self, tour: Ints) -> Ints:
+        """The arcs of a tour of nodes, leaving out any that the graph lacks."""
+        tails, heads = tour, np.roll(tour, -1)
         if not self.directed:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         keys, wanted = self.tails * self.nodes + self.heads, tails * self.nodes + heads
         found = np.searchsorted(keys, wanted)
-        inside = found < len(keys)
-        return ints(found[inside][keys[found[inside]] == wanted[inside]])
+        in_range = found < len(keys)
+        return ints(found[in_range][keys[found[in_range]] == wanted[in_range]])
 
-    def route_from_home(self, arcs: Ints) -> Ints:
-        """The nodes on the cycle through home that these arcs form, home last."""
-        onward: dict[int, list[int]] = {}
+    def route_from_depot(self, arcs: Ints) -> Ints:
+        """The nodes on the cycle through the depot that these arcs form, with the depot last."""
+        adjacent: dict[int, list[int]] = {}
         for tail, head in zip(self.tails[arcs].tolist(), self.heads[arcs].tolist(), strict=True):
-            onward.setdefault(tail, []).append(head)
+            adjacent.setdefault(tail, []).append(head)
             if not self.directed:
-                onward.setdefault(head, []).append(tail)
-        previous = home = self.nodes - 1
-        route = [onward[home][0]]
-        while route[-1] != home:
-            choices = onward[route[-1]]
-            following = choices[0] if self.directed else sum(choices) - previous
-            previous = route[-1]
-            route.append(following)
-        return ints(route)
+                adjacent.setdefault(head, []).append(tail)
+        depot = self.nodes - 1
+        route = [depot, adjacent[depot][0]]
+        while route[-1] != depot:
+            choices = adjacent[route[-1]]
+            route.append(choices[0] if self.directed or choices[0] != route[-2] else choices[1])
+        return ints(route[1:])
 
-    def balance(self) -> Balance:
+    def degree_rows(self) -> DegreeRows:
+        """Degree 2 at each node or, if directed, flow conservation and each group's visits."""
         each = sparse.csr_array(sparse.identity(self.nodes))
         if not self.directed:
-            return Balance(each, each, np.full(self.nodes, 2.0), np.full(self.nodes, 2.0))
+            return DegreeRows(each, each, np.full(self.nodes, 2.0), np.full(self.nodes, 2.0))
         visits = sparse.csr_array((np.ones(self.nodes), (np.arange(self.nodes), self.group)))
-        return Balance(
+        return DegreeRows(
             leaving=sparse.csr_array(sparse.hstack([-each, sparse.csr_array(visits.shape)])),
             entering=sparse.csr_array(sparse.hstack([each, visits])),
             lower=np.append(np.zeros(self.nodes), np.ones(self.groups)),
-            upper=np.append(np.zeros(self.nodes), self.most_visits),
+            upper=np.append(np.zeros(self.nodes), self.max_visits),
         )
 
-    def counts_inside(self, sets: Flags) -> Flags:
-        """Which sets a row counts by the arcs within them, which are few in a small set.
+    def uses_inside_form(self, sets: Flags) -> Flags:
+        """Which sets a row counts by the arcs inside them, which is sparser for a small set.
 
-        Where each node is entered once, entries into a set and arcs within it add up to its size.
+        In a TSP, the entries into a set and the arcs inside it add up to its size.
         """
-        is_tour = self.is_cycle and self.nodes == self.groups
-        return np.asarray(is_tour & (sets.sum(axis=1) <= _SMALL_SET))
+        is_tsp = self.is_single_tour and self.nodes == self.groups
+        return np.asarray(is_tsp & (sets.sum(axis=1) <= _MAX_INSIDE_FORM_NODES))
 
     def cut_rows(self, cuts: list[Cut], arcs: Ints) -> tuple[sparse.csr_array, Floats]:
-        """The cuts' coefficients on these arcs, and their right-hand sides."""
-        sets, first = stacked(cuts, self.nodes)
-        inside, ends = self.counts_inside(sets), 1 if self.directed else 2
+        """The cuts' coefficients (cuts, arcs) on these arcs, and their right-hand sides."""
+        sets, first = stack_sets(cuts, self.nodes)
+        inside = self.uses_inside_form(sets)
         rows = np.zeros((len(cuts), len(arcs)), dtype=np.int16)
         _fill_rows(self.tails[arcs], self.heads[arcs], sets, first, inside, self.directed, rows)
-        sizes = np.diff(np.append(0, np.cumsum(inside * sets.sum(axis=1)))[first])
-        demands = ends * (np.array([cut.demand for cut in cuts], dtype=np.float64) - sizes)
-        return sparse.csr_array(rows, dtype=np.float64), demands
+        inside_nodes = np.diff(np.append(0, np.cumsum(inside * sets.sum(axis=1)))[first])
+        demands = np.array([cut.demand for cut in cuts], dtype=np.float64) - inside_nodes
+        # Without directions, each visit to a set crosses its boundary twice.
+        return sparse.csr_array(rows, dtype=np.float64), demands * (1 if self.directed else 2)
 
 
-def stacked(cuts: list[Cut], nodes: int) -> tuple[Flags, Ints]:
-    """All the cuts' sets, and where those of each cut begin."""
+def stack_sets(cuts: list[Cut], nodes: int) -> tuple[Flags, Ints]:
+    """All the cuts' sets (sets, nodes), and the row at which each cut's begin (cuts + 1)."""
     sets = np.vstack([np.zeros((0, nodes), dtype=np.bool_), *(cut.sets for cut in cuts)])
     return np.ascontiguousarray(sets), ints(np.cumsum([0, *(len(cut.sets) for cut in cuts)]))
 
@@ -147,13 +151,15 @@ def _fill_rows(
     directed: bool,
     rows: NDArray[np.int16],
 ) -> None:
+    """Fill `rows` (cuts, arcs) from the results of `stack_sets` and `uses_inside_form`."""
     for cut in range(len(rows)):
         row = rows[cut]
         for number in range(first[cut], first[cut + 1]):
             members = sets[number]
-            # An arc's coefficient, by whether its tail and its head are members.
-            crossing = 0 if inside[number] else 1
-            within = (crossing - 1) * (1 if directed else 2)
-            weights = (0, crossing, 0 if directed else crossing, within)
+            # The coefficient of an arc that is outside the set, enters it, leaves it, or is inside.
+            if inside[number]:
+                weights = (0, 0, 0, -1 if directed else -2)
+            else:
+                weights = (0, 1, 0 if directed else 1, 0)
             for arc in range(len(row)):
                 row[arc] += weights[2 * members[tails[arc]] + members[heads[arc]]]

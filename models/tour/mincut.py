@@ -1,4 +1,4 @@
-"""Minimum cuts in small graphs with fractional capacities, by augmenting paths."""
+"""Minimum cuts by shortest augmenting paths (Edmonds and Karp, 1972), and connected components."""
 
 from typing import NamedTuple
 
@@ -7,74 +7,74 @@ import numpy as np
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
 from hybridsched.core.jit import inline, kernel
 
-_EMPTY = 1e-9
+_EPSILON = 1e-9
 
 
-class Pipes(NamedTuple):
-    """Arcs by tail: those of node v are `first[v]` to `first[v + 1]`. Each has a reverse twin."""
-
-    first: Ints
-    head: Ints
-    twin: Ints
-    capacity: Floats
-    room: Floats
-    queue: Ints
-    via: Ints
+class ResidualGraph(NamedTuple):
+    first: Ints  # (nodes + 1): the arcs out of node v are `first[v]` to `first[v + 1]`.
+    head: Ints  # (arcs)
+    reverse: Ints  # (arcs): the arc in the opposite direction.
+    capacity: Floats  # (arcs)
+    residual: Floats  # (arcs): the capacity that the current flow leaves.
+    queue: Ints  # (nodes), for breadth-first search.
+    parent_arc: Ints  # (nodes): the arc by which that search reached the node, or -1 at a source.
 
 
-def new_pipes(nodes: int, tails: Ints, heads: Ints, forward: Floats, backward: Floats) -> Pipes:
+def new_residual_graph(
+    nodes: int, tails: Ints, heads: Ints, forward: Floats, backward: Floats
+) -> ResidualGraph:
+    """`forward` and `backward` are each edge's capacities in its two directions."""
     starts = np.append(tails, heads)
     by_tail = np.argsort(starts, kind="stable")
-    twin = np.roll(np.argsort(by_tail), len(tails))[by_tail]
-    first = np.searchsorted(starts[by_tail], np.arange(nodes + 1))
+    reverse = ints(np.roll(np.argsort(by_tail), len(tails))[by_tail])
+    first = ints(np.searchsorted(starts[by_tail], np.arange(nodes + 1)))
     capacity = np.append(forward, backward)[by_tail]
     head = ints(np.append(heads, tails)[by_tail])
-    return Pipes(
-        ints(first), head, ints(twin), capacity, capacity.copy(), zeros(nodes), zeros(nodes)
-    )
+    return ResidualGraph(first, head, reverse, capacity, capacity.copy(), *zeros(2, nodes))
 
 
 @kernel
-def min_cut(pipes: Pipes, supply: Floats, sink: int, enough: float, side: Flags) -> float:
-    """Send the supplies to the sink, and return the flow.
+def max_flow(graph: ResidualGraph, supply: Floats, sink: int, limit: float, side: Flags) -> float:
+    """Send `supply` (nodes) to the sink until the flow reaches `limit`, and return the flow.
 
-    If it is less than `enough`, `side` flags the smallest source side of a minimum cut.
+    If it falls short, `side` (nodes) flags the smallest source side of a minimum cut.
     """
-    for arc in range(len(pipes.room)):
-        pipes.room[arc] = pipes.capacity[arc]
+    for arc in range(len(graph.residual)):
+        graph.residual[arc] = graph.capacity[arc]
     flow = 0.0
-    while flow < enough and _reach(pipes, supply, sink, side):
+    while flow < limit and _find_path(graph, supply, sink, side):
         amount, node = np.inf, sink
-        while pipes.via[node] >= 0:
-            amount = min(amount, pipes.room[pipes.via[node]])
-            node = pipes.head[pipes.twin[pipes.via[node]]]
+        while graph.parent_arc[node] >= 0:
+            amount = min(amount, graph.residual[graph.parent_arc[node]])
+            node = graph.head[graph.reverse[graph.parent_arc[node]]]
         amount = min(amount, supply[node])
         supply[node] -= amount
         flow += amount
         node = sink
-        while pipes.via[node] >= 0:
-            arc = pipes.via[node]
-            pipes.room[arc] -= amount
-            pipes.room[pipes.twin[arc]] += amount
-            node = pipes.head[pipes.twin[arc]]
+        while graph.parent_arc[node] >= 0:
+            arc = graph.parent_arc[node]
+            graph.residual[arc] -= amount
+            graph.residual[graph.reverse[arc]] += amount
+            node = graph.head[graph.reverse[arc]]
     return flow
 
 
 @inline
-def _reach(pipes: Pipes, supply: Floats, sink: int, seen: Flags) -> bool:
+def _find_path(graph: ResidualGraph, supply: Floats, sink: int, seen: Flags) -> bool:
+    """Whether a breadth-first search from the nodes with supply reaches the sink."""
     done = count = 0
     for node in range(len(seen)):
-        seen[node] = supply[node] > _EMPTY
+        seen[node] = supply[node] > _EPSILON
         if seen[node]:
-            pipes.queue[count], pipes.via[node] = node, -1
+            graph.queue[count], graph.parent_arc[node] = node, -1
             count += 1
     while done < count:
-        node = pipes.queue[done]
+        node = graph.queue[done]
         done += 1
-        for arc in range(pipes.first[node], pipes.first[node + 1]):
-            head = pipes.head[arc]
-            if not seen[head] and pipes.room[arc] > _EMPTY:
-                seen[head], pipes.queue[count], pipes.via[head] = True, head, arc
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            head = graph.head[arc]
+            if not seen[head] and graph.residual[arc] > _EPSILON:
+                seen[head], graph.queue[count], graph.parent_arc[head] = True, head, arc
                 count += 1
                 if head == sink:
                     return True
@@ -82,29 +82,30 @@ def _reach(pipes: Pipes, supply: Floats, sink: int, seen: Flags) -> bool:
 
 
 def cuts_below(nodes: int, tails: Ints, heads: Ints, weights: Floats, limit: float) -> Flags:
-    """The cuts lighter than `limit` among those of Gusfield's (1990) tree, as rows of flags."""
+    """The cuts lighter than `limit` among those of Gusfield's (1990) tree, as (cuts, nodes)."""
     sides = np.zeros((nodes, nodes), dtype=np.bool_)
-    pipes = new_pipes(nodes, tails, heads, weights, weights)
-    return sides[: _gusfield(pipes, limit, zeros(nodes), np.zeros(nodes), sides)]
+    graph = new_residual_graph(nodes, tails, heads, weights, weights)
+    return sides[: _cut_tree(graph, limit, zeros(nodes), np.zeros(nodes), sides)]
 
 
 @kernel
-def _gusfield(pipes: Pipes, limit: float, parent: Ints, supply: Floats, sides: Flags) -> int:
+def _cut_tree(graph: ResidualGraph, limit: float, tree: Ints, supply: Floats, sides: Flags) -> int:
+    """Fill rows of `sides`, and return how many. `tree` (nodes) has each node's parent."""
     found = 0
-    for node in range(1, len(parent)):
+    for node in range(1, len(tree)):
         supply[node] = np.inf
-        if min_cut(pipes, supply, parent[node], limit, sides[found]) < limit:
-            for later in range(node + 1, len(parent)):
-                if sides[found, later] and parent[later] == parent[node]:
-                    parent[later] = node
+        if max_flow(graph, supply, tree[node], limit, sides[found]) < limit:
+            for later in range(node + 1, len(tree)):
+                if sides[found, later] and tree[later] == tree[node]:
+                    tree[later] = node
             found += 1
         supply[node] = 0
     return found
 
 
 @kernel
-def label_components(tails: Ints, heads: Ints, label: Ints) -> int:
-    """Number each node's connected component from 0. Returns how many there are."""
+def label_components(tails: Ints, heads: Ints, label: Ints) -> None:
+    """Fill `label` (nodes) with each node's connected component, from 0, by union-find."""
     for node in range(len(label)):
         label[node] = node
     for arc in range(len(tails)):
@@ -114,9 +115,9 @@ def label_components(tails: Ints, heads: Ints, label: Ints) -> int:
         while label[b] != b:
             label[b] = b = label[label[b]]
         label[max(a, b)] = min(a, b)
+    # A node's parent has a lower number, so it is labelled before the node is.
     count = 0
     for node in range(len(label)):
         is_root = label[node] == node
         label[node] = count if is_root else label[label[node]]
         count += is_root
-    return count

@@ -1,7 +1,6 @@
-"""A survey as one cycle through a graph of states.
+"""A survey as a TSP on its sessions or, with idle receivers, a generalised TSP on its states.
 
-A state is a session together with the stations where its idle receivers wait. Without idle
-receivers each session has one state, and this is the travelling salesman problem.
+A state is a session together with the stations where its idle receivers wait.
 """
 
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from hybridsched.core.arrays import Ints, ints, zeros
+from hybridsched.core.arrays import Ints
 from hybridsched.core.assignment import assign, assign_greedily
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
@@ -19,65 +18,58 @@ from hybridsched.runtime.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)
-class Cycles:
+class TspModel:
     problem: Problem
     graph: Graph
-    standing: Ints  # By state: the session's stations, then where the idle receivers wait.
-    first: Ints  # By session: its first state.
-    node: Ints  # By state: its node in the graph.
+    node: Ints  # (states): the state's node in the graph. States that are merged share one.
+    states: States | None = None  # None if no receiver is idle: each session is then one state.
 
     @classmethod
     def of_sessions(cls, problem: Problem, matrix: Ints) -> Self:
         """For a problem with no idle receivers, from its matrix of changeovers."""
-        size = len(matrix)
-        # A cycle of two nodes would use its one edge twice.
-        directed = not problem.symmetric or size < 3
-        allowed = ~np.eye(size, dtype=np.bool_) if directed else ~np.tri(size, dtype=np.bool_)
-        tails, heads = np.nonzero(allowed)
-        graph = Graph(
-            ints(tails), ints(heads), matrix[allowed], np.arange(size), directed, zeros(size) + 1
-        )
-        return cls(problem, graph, problem.stations, np.arange(size + 1), np.arange(size))
+        # An undirected tour of two nodes would use its one edge twice.
+        directed = not problem.symmetric or len(matrix) < 3
+        return cls(problem, Graph.complete(matrix, directed), np.arange(len(matrix)))
 
     @classmethod
-    def of_states(
-        cls, problem: Problem, states: States, budget: Budget, named: int | None = None
-    ) -> Self | None:
-        """Exact if sessions name every place. None if the budget ran out."""
-        node = states.nodes(named)
+    def of_states(cls, states: States, budget: Budget, nearest: int | None = None) -> Self | None:
+        """`nearest` is as in `States.nodes`. Returns None if the budget ran out."""
+        node = states.nodes(nearest)
         graph = states.graph(node, budget)
-        return None if graph is None else cls(problem, graph, states.standing, states.first, node)
+        return None if graph is None else cls(states.problem, graph, node, states)
 
     @property
-    def exact(self) -> bool:
+    def is_exact(self) -> bool:
+        """Whether no states are merged. If some are, the model is only a relaxation."""
         return self.graph.nodes == len(self.node)
 
-    def cycle_of(self, schedule: Schedule) -> Ints:
-        """The nodes that a schedule passes through, home last."""
+    def tour_of(self, schedule: Schedule) -> Ints:
+        """The nodes that a schedule passes through, with the depot last."""
         problem = self.problem
-        if not problem.has_idle:
+        if self.states is None:
             return np.append(schedule.order, problem.depot)
-        standing, cycle = problem.stations[problem.depot], []
-        first = self.first
-        for session, lanes in zip(schedule.order, schedule.assignment, strict=True):
-            standing = np.where(lanes == NOWHERE, standing, lanes)
-            states = self.standing[first[session] : first[session + 1], problem.sizes[session] :]
-            same = (states == np.sort(standing[lanes == NOWHERE])).all(axis=1)
-            cycle.append(first[session] + same.argmax())
-        return self.node[[*cycle, -1]]
+        locations, tour = problem.stations[problem.depot], []
+        for session, row in zip(schedule.order, schedule.assignment, strict=True):
+            locations = np.where(row == NOWHERE, locations, row)
+            first, stop = self.states.first[session : session + 2]
+            waiting = self.states.locations[first:stop, problem.sizes[session] :]
+            matches = (waiting == np.sort(locations[row == NOWHERE])).all(axis=1)
+            tour.append(first + matches.argmax())
+        return self.node[[*tour, -1]]
 
-    def schedule_of(self, cycle: Ints) -> Schedule:
-        """The schedule of a cycle that ends at home, in an exact graph."""
-        problem, order = self.problem, self.graph.group[cycle[:-1]]
-        if not problem.has_idle:
+    def schedule_of(self, tour: Ints) -> Schedule:
+        """The schedule of a tour that ends at the depot. The model must be exact."""
+        problem, order = self.problem, self.graph.group[tour[:-1]]
+        if self.states is None:
             return assign(problem, order)
-        standing = problem.stations[problem.depot].copy()
-        lanes = np.full((problem.sessions, problem.receivers), NOWHERE, dtype=np.int64)
-        for position, node in enumerate(cycle[:-1]):
+        locations = problem.stations[problem.depot].copy()
+        assignment = np.full((problem.sessions, problem.receivers), NOWHERE, dtype=np.int64)
+        for position, state in enumerate(tour[:-1]):
             size = problem.sizes[order[position]]
-            movers = list(range(problem.receivers))
-            for place in self.standing[node, size:]:
-                movers.remove(next(r for r in movers if standing[r] == place))
-            taken = assign_greedily(problem, standing[movers], self.standing[node, :size][None])[0]
-            lanes[position, movers] = standing[movers] = taken
-        return Schedule(order, lanes)
+            stations, waiting = np.split(self.states.locations[state], [size])
+            working = list(range(problem.receivers))
+            for station in waiting:
+                working.remove(next(r for r in working if locations[r] == station))
+            taken = assign_greedily(problem, locations[working], stations[None])[0]
+            assignment[position, working] = locations[working] = taken
+        return Schedule(order, assignment)

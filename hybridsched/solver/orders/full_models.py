@@ -1,4 +1,4 @@
-"""The exact side in its own right: relaxations as bounds, and the model as an LP or MPS file."""
+"""`lower_bound` and `write_model`, which build a model with every arc for a standard solver."""
 
 import math
 import os
@@ -13,8 +13,8 @@ from hybridsched.models.idle import cover
 from hybridsched.models.idle.link_model import LinkModel
 from hybridsched.models.idle.states import States, count_arcs
 from hybridsched.models.tour.graph import Graph
-from hybridsched.models.tour.mip import ranked_programme, relaxed_bound
-from hybridsched.models.tour.tsp_model import Cycles
+from hybridsched.models.tour.mip import mtz_programme, relaxation_bound
+from hybridsched.models.tour.tsp_model import TspModel
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.files import replacing
 from hybridsched.solver.warm_up import compile_kernels
@@ -37,21 +37,35 @@ def lower_bound(
     base: str | None = None,
     time_limit: float = 30.0,
 ) -> float:
-    """A cost that no plan can beat, from a linear relaxation solved by the given back end.
+    """A cost that no plan can beat, from a linear relaxation.
 
-    When time runs out, it is the bound of the last round of cuts that was finished, or 0.
+    Args:
+        network: The sessions and their travel costs.
+        relaxation: `"assignment"`, or `"subtour"`, which adds subtour elimination cuts.
+        solver: `"highs"`, `"cbc"`, or `"cpsat"`, which uses the LP solver GLOP.
+        receivers: As in `solve`.
+        objective: `"travel"` or `"elapsed"`, as in `solve`.
+        base: As in `solve`.
+        time_limit: In seconds.
+
+    Returns:
+        The bound. If time runs out, it is that of the last finished round of cuts, or 0.
+
+    Raises:
+        InputError: If an option is invalid, the network has days or ordering rules, or the
+            model would have more than 250,000 variables.
     """
     require_choice("relaxation", relaxation, get_args(RelaxationName))
     require_choice("solver", solver, get_args(SolverName))
-    problem = _plain(network, Rules.of(network, receivers, objective, base))
+    problem = _plain_problem(network, Rules.of(network, receivers, objective, base))
     compile_kernels()
     budget = Budget(time.monotonic() + time_limit)
-    graph, crews = _cycle_graph(problem), 1
+    graph, divisor = _tsp_graph(problem), 1
     if graph is None:
         _require_small(len(problem.station_names) ** 2 if problem.has_idle else count_arcs(problem))
-        graph, crews = cover.cover_graph(problem), cover.crews(problem)
-    bound = relaxed_bound(graph, new_solver(solver), relaxation == "subtour", budget)
-    return problem.in_units(max(0, math.ceil(bound / crews)))
+        graph, divisor = cover.cover_graph(problem), cover.travel_divisor(problem)
+    bound = relaxation_bound(graph, new_solver(solver), relaxation == "subtour", budget)
+    return problem.in_units(max(0, math.ceil(bound / divisor)))
 
 
 def write_model(
@@ -62,24 +76,36 @@ def write_model(
     objective: Objective = "travel",
     base: str | None = None,
 ) -> None:
-    """Write a complete PuLP model as `.lp` or `.mps`. Its optimum is the best plan's cost."""
+    """Write a complete MIP, whose optimum is the best plan's cost.
+
+    Args:
+        network: The sessions and their travel costs.
+        path: The file to write. Its suffix, `.lp` or `.mps`, chooses the format.
+        receivers: As in `solve`.
+        objective: `"travel"` or `"elapsed"`, as in `solve`.
+        base: As in `solve`.
+
+    Raises:
+        InputError: If the suffix or an option is invalid, the network has days or ordering
+            rules, or the model would have more than 250,000 variables.
+    """
     from hybridsched.models.backends.with_pulp import to_pulp
 
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise error_at(str(path), "a model is written as .lp or .mps.")
-    problem = _plain(network, Rules.of(network, receivers, objective, base))
+    problem = _plain_problem(network, Rules.of(network, receivers, objective, base))
     compile_kernels()
-    graph = _cycle_graph(problem)
+    graph = _tsp_graph(problem)
     if graph is None:
         _require_small(int(problem.sizes.sum()) ** 2 if problem.has_idle else count_arcs(problem))
-    programme = LinkModel(problem).programme if graph is None else ranked_programme(graph)
+    programme = LinkModel(problem).programme if graph is None else mtz_programme(graph)
     model, _ = to_pulp(programme, unit=float(problem.step))
-    with replacing(Path(path)) as draft:
-        (model.writeLP if suffix == ".lp" else model.writeMPS)(str(draft))
+    with replacing(Path(path)) as temporary:
+        (model.writeLP if suffix == ".lp" else model.writeMPS)(str(temporary))
 
 
-def _plain(network: Network, rules: Rules) -> Problem:
+def _plain_problem(network: Network, rules: Rules) -> Problem:
     problem = Problem.of(network, rules)
     if not problem.is_plain:
         raise InputError(
@@ -88,14 +114,15 @@ def _plain(network: Network, rules: Rules) -> Problem:
     return problem
 
 
-def _cycle_graph(problem: Problem) -> Graph | None:
+def _tsp_graph(problem: Problem) -> Graph | None:
+    """The graph of the exact (generalised) TSP model, or None if it would be too large."""
     if count_arcs(problem) > _MAX_ARCS:
         return None
     if problem.has_idle:
         states = States(problem)
         return states.graph(states.nodes(None), Budget())
     matrix = changeover_table(problem, problem.stations, problem.stations)
-    return Cycles.of_sessions(problem, matrix).graph
+    return TspModel.of_sessions(problem, matrix).graph
 
 
 def _require_small(arcs: int) -> None:

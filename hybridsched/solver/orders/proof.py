@@ -6,24 +6,24 @@ from functools import partial
 from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.idle import cover
-from hybridsched.models.idle.branch_and_bound import search_orders
-from hybridsched.models.idle.link_model import close_links
-from hybridsched.models.idle.states import States, count_arcs, places
-from hybridsched.models.tour.branch_and_cut import Tree, relax
-from hybridsched.models.tour.mip import close_cycles
+from hybridsched.models.idle.branch_and_bound import branch_on_orders
+from hybridsched.models.idle.link_model import solve_links
+from hybridsched.models.idle.states import States, count_arcs, waiting_locations
+from hybridsched.models.tour.branch_and_cut import BranchAndCut, solve_root
+from hybridsched.models.tour.mip import solve_tsp_model
 from hybridsched.models.tour.relaxation import Relaxation
-from hybridsched.models.tour.tsp_model import Cycles
+from hybridsched.models.tour.tsp_model import TspModel
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.run import Run
 
-_MAX_PRICED_ARCS = 40_000_000
-_MAX_STATE_ARCS = 1_500_000
-_QUICK_STATE_ARCS = 100_000
-_TINY_STATE_ARCS = 3000
-_MAX_SOLVER_ARCS = 150_000
-_MAX_ORDERED_SESSIONS = 11
-_MAX_LINKED_SESSIONS = 25
+_TINY_STATE_ARCS = 3000  # Up to here, the graph of states beats branching on orders.
+_QUICK_STATE_ARCS = 100_000  # Up to here, it needs no weaker relaxation to go first.
+_MAX_STATE_ARCS = 1_500_000  # The largest graph whose relaxation is solved.
+_MAX_UNMERGED_ARCS = 40_000_000  # The largest graph whose states are merged into a smaller one.
+_MAX_SOLVER_ARCS = 150_000  # The largest graph that goes to the user's choice of solver.
+_MAX_ORDERED_SESSIONS = 11  # For branching on orders.
+_MAX_LINKED_SESSIONS = 25  # For the link model.
 
 
 def has_proof(run: Run) -> bool:
@@ -33,68 +33,66 @@ def has_proof(run: Run) -> bool:
     return len(run.costs.matrix) > 0
 
 
-def bound(run: Run, budget: Budget) -> None:
-    """A lower bound from the relaxations alone."""
-    _relaxed(run, budget)
-
-
 def prove(run: Run, budget: Budget, threads: int) -> None:
     """Close the gap, or narrow it as far as the budget allows."""
     problem, incumbent = run.problem, run.incumbent
-    if run.solver is None and _has_few_orders(problem) and count_arcs(problem) > _TINY_STATE_ARCS:
-        search_orders(problem, incumbent, budget.share(0.5))
-    relaxed = _relaxed(run, budget.share(0.3) if _suits_links(problem) else budget)
+    if run.solver is None and _suits_branching_on_orders(problem):
+        branch_on_orders(problem, incumbent, budget.share(0.5))
+    root = solve_relaxations(run, budget.share(0.3) if _suits_link_model(problem) else budget)
     if budget.over:
         return
-    if _suits_links(problem):
-        close_links(
-            problem, new_solver(run.solver or "cpsat", threads, run.seed), incumbent, budget
-        )
-    elif relaxed is not None and relaxed[0].exact:
-        cycles, lp = relaxed
-        if run.solver is not None and lp.possible(incumbent.cost).sum() <= _MAX_SOLVER_ARCS:
-            close_cycles(cycles, lp, new_solver(run.solver, threads, run.seed), incumbent, budget)
+    if _suits_link_model(problem):
+        solver = new_solver(run.solver or "cpsat", threads, run.seed)
+        solve_links(problem, solver, incumbent, budget)
+    elif root is not None and root[0].is_exact:
+        model, lp = root
+        if run.solver is not None and lp.usable_arcs(incumbent.cost).sum() <= _MAX_SOLVER_ARCS:
+            solve_tsp_model(model, lp, new_solver(run.solver, threads, run.seed), incumbent, budget)
         else:
-            run.tree = Tree(cycles, lp, incumbent)
+            run.tree = BranchAndCut(model, lp, incumbent)
             run_in_threads([partial(run.tree.explore, budget)] * threads)
 
 
-def _relaxed(run: Run, budget: Budget) -> tuple[Cycles, Relaxation] | None:
-    """Bound by ever stronger relaxations, and return the last that belongs to a cycle model."""
+def solve_relaxations(run: Run, budget: Budget) -> tuple[TspModel, Relaxation] | None:
+    """Raise the bound by ever stronger relaxations. Returns the last TSP model, with its LP."""
     problem, incumbent = run.problem, run.incumbent
     if not has_proof(run) or budget.over:
         return None
     if not problem.has_idle:
-        tours = Cycles.of_sessions(problem, run.costs.matrix)
-        return tours, relax(tours, incumbent, budget)
-    levels = list(_levels(problem))
-    if count_arcs(problem) > _QUICK_STATE_ARCS or not levels:
-        cover.bound_by_cover(problem, incumbent, budget.share(0.1 if levels else 1))
-    if not levels:
+        tsp = TspModel.of_sessions(problem, run.costs.matrix)
+        return tsp, solve_root(tsp, incumbent, budget)
+    sizes = list(_neighbourhood_sizes(problem))
+    if count_arcs(problem) > _QUICK_STATE_ARCS or not sizes:
+        cover.bound_by_cover(problem, incumbent, budget.share(0.1 if sizes else 1))
+    if not sizes:
         return None
-    states, last = States(problem), None
-    for named in levels:
-        cycles = Cycles.of_states(problem, states, budget, named)
-        if cycles is not None:
-            last = cycles, relax(cycles, incumbent, budget)
-    return last
+    states, root = States(problem), None
+    for nearest in sizes:
+        if model := TspModel.of_states(states, budget, nearest):
+            root = model, solve_root(model, incumbent, budget)
+    return root
 
 
-def _levels(problem: Problem) -> Iterator[int | None]:
-    """How many waiting places a session names in each graph of states in turn; None for all."""
-    if _QUICK_STATE_ARCS < count_arcs(problem) <= _MAX_PRICED_ARCS:
-        for named in (8, 16, 32, 64):
-            if 1.5 * named < len(places(problem)) and count_arcs(problem, named) <= _MAX_STATE_ARCS:
-                yield named
-    if count_arcs(problem) <= _MAX_STATE_ARCS and not _suits_links(problem):
+bound = solve_relaxations  # ALIAS
+
+
+def _neighbourhood_sizes(problem: Problem) -> Iterator[int | None]:
+    """The value of `nearest` for each graph of states in turn. None is the exact graph."""
+    if _QUICK_STATE_ARCS < count_arcs(problem) <= _MAX_UNMERGED_ARCS:
+        for nearest in (8, 16, 32, 64):
+            merges_enough = 1.5 * nearest < len(waiting_locations(problem))
+            if merges_enough and count_arcs(problem, nearest) <= _MAX_STATE_ARCS:
+                yield nearest
+    if count_arcs(problem) <= _MAX_STATE_ARCS and not _suits_link_model(problem):
         yield None
 
 
-def _has_few_orders(problem: Problem) -> bool:
-    return problem.has_idle and not problem.elapsed and problem.sessions <= _MAX_ORDERED_SESSIONS
+def _suits_branching_on_orders(problem: Problem) -> bool:
+    applies = problem.has_idle and not problem.elapsed and problem.sessions <= _MAX_ORDERED_SESSIONS
+    return applies and count_arcs(problem) > _TINY_STATE_ARCS
 
 
-def _suits_links(problem: Problem) -> bool:
-    """Whether there are too many states for so few sessions."""
-    most_arcs = _MAX_STATE_ARCS if problem.sessions > _MAX_ORDERED_SESSIONS else _MAX_SOLVER_ARCS
-    return problem.sessions <= _MAX_LINKED_SESSIONS and count_arcs(problem) > most_arcs
+def _suits_link_model(problem: Problem) -> bool:
+    """Whether the sessions are few, and yet the graph of states is too large."""
+    max_arcs = _MAX_STATE_ARCS if problem.sessions > _MAX_ORDERED_SESSIONS else _MAX_SOLVER_ARCS
+    return problem.sessions <= _MAX_LINKED_SESSIONS and count_arcs(problem) > max_arcs
