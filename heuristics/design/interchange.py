@@ -25,7 +25,7 @@ from hybridsched.heuristics.design.graph import (
     spacings,
     unlink,
 )
-from hybridsched.heuristics.design.loops import Trail, are_tied, begin, bit, loop_through
+from hybridsched.heuristics.design.paths import Trail, are_tied, begin, bit, loop_through
 from hybridsched.survey.limits import MAX_RECEIVERS
 
 _CUT, _SEATED = range(2)

@@ -14,9 +14,9 @@ from hybridsched.core.arrays import Ints
 from hybridsched.core.design_problem import DesignProblem, Tree, ordered
 from hybridsched.heuristics.common.cooling import geometric
 from hybridsched.heuristics.common.rng import new_rng
-from hybridsched.heuristics.design.bracing import braces
 from hybridsched.heuristics.design.construction import grown, leapfrog
 from hybridsched.heuristics.design.graph import DISTINCT, REPEATED, THRICE
+from hybridsched.heuristics.design.shortcuts import braces
 from hybridsched.heuristics.design.solution import Draft
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.pacing import Pacer

@@ -31,7 +31,7 @@ from hybridsched.heuristics.design.graph import (
     unlink,
 )
 from hybridsched.heuristics.design.interchange import Desk, anneal, new_desk
-from hybridsched.heuristics.design.loops import Trail, are_tied, loop_through, new_trail
+from hybridsched.heuristics.design.paths import Trail, are_tied, loop_through, new_trail
 from hybridsched.survey.standard import share_of
 
 _PROP_EFFORT = 2000

@@ -12,7 +12,7 @@ from hybridsched.core.arrays import Flags, Ints, ints
 from hybridsched.core.design_problem import DesignProblem, Pair
 from hybridsched.core.jit import kernel
 from hybridsched.heuristics.design.graph import NONE, OBSERVED, Net
-from hybridsched.heuristics.design.loops import Trail, find_path, new_trail
+from hybridsched.heuristics.design.paths import Trail, find_path, new_trail
 from hybridsched.heuristics.design.solution import Draft
 from hybridsched.runtime.budget import Budget
 
