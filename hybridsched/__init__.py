@@ -5,7 +5,6 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -67,38 +66,18 @@ __all__ = [
     "write_model",
 ]
 
-# The solvers take a second to import, so each name is loaded when it is first used.
-_HOMES = {
-    "solver.design.assess": ("assess",),
-    "solver.design.design": ("design",),
-    "survey.design": ("Design",),
-    "readers.plans": ("read_plan",),
-    "writers.registry": ("write",),
-    "readers.networks": ("read", "read_stations"),
-    "readers.osrm": ("road_table",),
-    "readers.standard_toml": ("read_standard",),
-    "solver.orders.full_models": ("lower_bound", "write_model"),
-    "solver.replan": ("replan",),
-    "survey.result": ("Progress", "Result"),
-    "solver.solve": ("solve",),
-    "instances.generator": ("generate",),
-    "studies.comparing": ("compare",),
-    "studies.comparison": ("Comparison",),
-    "survey.assessment": ("Assessment",),
-    "survey.checker": ("Verdict", "check"),
-    "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
-    "survey.network": ("LocalStation", "Network", "Session", "Station"),
-    "survey.plan": ("Plan", "Step"),
-    "survey.standard": ("Standard",),
-    "survey.travel": ("TravelTable",),
-}
-
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(_import_module(f"{__name__}.{home}"), name)
+        """Run a name's import above when it is first used, since the solvers are slow to load."""
+        import ast
+        import importlib
+
+        if name in __all__:
+            for node in ast.walk(ast.parse(__spec__.loader.get_source(__name__))):
+                if isinstance(node, ast.ImportFrom) and any(a.name == name for a in node.names):
+                    globals()[name] = getattr(importlib.import_module(node.module), name)
+                    return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
