@@ -8,13 +8,12 @@ The names in `__all__` are the public API. Every submodule is private.
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hybridsched.api import assess, design
     from hybridsched.instances.generator import generate
     from hybridsched.readers.networks import read, read_stations
     from hybridsched.readers.osrm import road_table
     from hybridsched.readers.plans import read_plan
     from hybridsched.readers.standard_toml import read_standard
-    from hybridsched.solver.design.assess import assess
-    from hybridsched.solver.design.design import design
     from hybridsched.solver.orders.full_models import lower_bound, write_model
     from hybridsched.solver.replan import replan
     from hybridsched.solver.solve import solve

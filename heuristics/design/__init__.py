@@ -1,1 +1,1 @@
-"""Choosing the sessions themselves: annealing by interchange of occupations."""
+"""Network design by simulated annealing: which sessions to observe, and with which baselines."""

@@ -1,112 +1,116 @@
-"""Short walks through a net, which tell whether it holds together and its loops are small."""
+"""Bounded breadth-first searches of a design: shortest paths, loops and biconnectivity."""
 
 from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.jit import inline, inner
-from hybridsched.heuristics.design.graph import NONE, OBSERVED, REQUIRED, Net
+from hybridsched.heuristics.design.graph import NONE, OBSERVED, REQUIRED, Graph, ends
 
 
-class Trail(NamedTuple):
-    """A search has seen the stations whose `seen` is at least the `clock` at which it began."""
+class Bfs(NamedTuple):
+    """Buffers for a breadth-first search. All but `clock` have the shape (stations + 1)."""
 
-    clock: Ints
-    seen: Ints
-    depth: Ints
-    parent: Ints
+    clock: Ints  # (1): the latest search's time stamp, `now`. It also owns `now + 1`.
+    stamp: Ints  # By station: below `now` if it is unvisited, so it never needs to be cleared.
+    depth: Ints  # By station: the number of edges from where the search began.
+    parent: Ints  # By station.
     queue: Ints
-    path: Ints
+    path: Ints  # The stations of the latest shortest path.
 
 
-def new_trail(stations: int) -> Trail:
-    return Trail(zeros(1), *(zeros(stations + 1) for _ in range(5)))
+def new_bfs(stations: int) -> Bfs:
+    return Bfs(zeros(1), *(zeros(stations + 1) for _ in range(5)))
 
 
 @inline
-def begin(trail: Trail) -> int:
-    trail.clock[0] += 2
-    return int(trail.clock[0])
+def new_stamp(bfs: Bfs) -> int:
+    bfs.clock[0] += 2
+    return int(bfs.clock[0])
 
 
 @inner
-def find_path(
-    net: Net, trail: Trail, a: int, b: int, without: int, kinds: int, hops: int, effort: int
+def shortest_path(
+    graph: Graph, bfs: Bfs, a: int, b: int, skip: int, max_kind: int, max_hops: int, max_visits: int
 ) -> int:
-    """A shortest path over edges of up to this kind, searched from both ends, into `trail.path`.
+    """Bidirectional search, over edges of kinds up to `max_kind` other than the edge `skip`.
 
-    Returns its number of edges: 0 if it has over `hops`, or lies beyond `effort` stations.
+    Fills `bfs.path` and returns its number of edges, or 0 if there is none within the limits.
     """
-    now, queue, seen, depth = begin(trail), trail.queue, trail.seen, trail.depth
-    queue[0], queue[1], seen[a], seen[b], depth[a], depth[b] = a, b, now, now + 1, 0, 0
-    done, found, from_b = 0, 2, 1
-    while 0 < from_b < found - done and done < effort:
-        here = queue[done]
-        side = seen[here] - now
-        if 2 * depth[here] + 1 + side > hops:
+    now, queue, stamp, depth = new_stamp(bfs), bfs.queue, bfs.stamp, bfs.depth
+    queue[0], stamp[a], depth[a] = a, now, 0
+    queue[1], stamp[b], depth[b] = b, now + 1, 0
+    head, tail, queued_from_b = 0, 2, 1
+    while 0 < queued_from_b < tail - head and head < max_visits:  # Both sides can still grow.
+        here = queue[head]
+        side = stamp[here] - now  # 0 if it was reached from a, and 1 if from b.
+        if 2 * depth[here] + 1 + side > max_hops:
             break
-        done, from_b, half = done + 1, from_b - side, net.head[here]
-        while half != NONE:
-            there = net.target[half]
-            if net.kind[half >> 1] <= kinds and half >> 1 != without:
-                if seen[there] < now:
-                    seen[there], depth[there] = now + side, depth[here] + 1
-                    trail.parent[there], queue[found] = here, there
-                    found, from_b = found + 1, from_b + side
-                elif seen[there] != now + side:
-                    return _trace(trail, there, here) if side else _trace(trail, here, there)
-            half = net.following[half]
+        head, queued_from_b = head + 1, queued_from_b - side
+        arc = graph.first_arc[here]
+        while arc != NONE:
+            there, edge = graph.target[arc], arc >> 1
+            if graph.kind[edge] <= max_kind and edge != skip:
+                if stamp[there] < now:
+                    stamp[there], depth[there] = now + side, depth[here] + 1
+                    bfs.parent[there], queue[tail] = here, there
+                    tail, queued_from_b = tail + 1, queued_from_b + side
+                elif stamp[there] != now + side:
+                    return _trace_path(bfs, there, here) if side else _trace_path(bfs, here, there)
+            arc = graph.next_arc[arc]
     return 0
 
 
 @inline
-def _trace(trail: Trail, left: int, right: int) -> int:
-    middle = trail.depth[left]
-    length = middle + 1 + trail.depth[right]
-    for place in range(middle, -1, -1):
-        trail.path[place], left = left, trail.parent[left]
-    for place in range(middle + 1, length + 1):
-        trail.path[place], right = right, trail.parent[right]
+def _trace_path(bfs: Bfs, from_a: int, from_b: int) -> int:
+    """Follow the parents back from the edge at which the two sides met."""
+    middle = bfs.depth[from_a]
+    length = middle + 1 + bfs.depth[from_b]
+    for position in range(middle, -1, -1):
+        bfs.path[position], from_a = from_a, bfs.parent[from_a]
+    for position in range(middle + 1, length + 1):
+        bfs.path[position], from_b = from_b, bfs.parent[from_b]
     return int(length)
 
 
 @inline
-def bit(station: int) -> int:
+def station_bit(station: int) -> int:
     return 1 << (station % 61)
 
 
 @inline
-def loop_through(net: Net, trail: Trail, edge: int, longest: int) -> int:
-    """The bits of the stations on a short enough loop through a baseline, or 0 if it has none."""
-    a, b, bits = net.target[2 * edge], net.target[2 * edge + 1], 0
-    length = find_path(net, trail, a, b, edge, OBSERVED, longest - 1, len(net.head))
-    for place in range(length + 1 if length else 0):
-        bits |= bit(trail.path[place])
-    return bits
+def loop_signature(graph: Graph, bfs: Bfs, edge: int, longest_loop: int) -> int:
+    """A Bloom filter of the stations on a baseline's shortest loop, or 0 if that is too long."""
+    a, b = ends(graph, edge)
+    length = shortest_path(graph, bfs, a, b, edge, OBSERVED, longest_loop - 1, len(graph.degree))
+    signature = 0
+    for position in range(length + 1 if length else 0):
+        signature |= station_bit(bfs.path[position])
+    return signature
 
 
 @inner
-def are_tied(net: Net, trail: Trail, a: int, b: int, twice: bool, effort: int) -> bool:
-    """Whether two stations are connected; if `twice`, also after the loss of any other.
+def are_connected(graph: Graph, bfs: Bfs, a: int, b: int, biconnected: bool, visits: int) -> bool:
+    """Whether a path joins two stations and, if `biconnected`, no third station separates them.
 
-    A net that held together still does if this is true of each pair that it has lost. The search
-    says no once it has spent its `effort`, which errs on the safe side.
+    Required and artificial edges count. To be safe, the answer is no once `visits` are used up.
     """
-    length = find_path(net, trail, a, b, NONE, REQUIRED, len(net.head), effort)
-    if length == 0 or not twice:
+    length = shortest_path(graph, bfs, a, b, NONE, REQUIRED, len(graph.degree), visits)
+    if length == 0 or not biconnected:
         return length > 0
-    # A station of the path may be walked through only once some other way has gone past it.
-    now, queue, seen = begin(trail), trail.queue, trail.seen
-    for place in range(length + 1):
-        seen[trail.path[place]], trail.depth[trail.path[place]] = now + 1, place
-    queue[0], done, found, reach = a, 0, 1, 1
-    while done < min(found, 2 * effort) and reach < length:
-        done, half = done + 1, net.head[queue[done]]
-        while half != NONE:
-            there = net.target[half]
-            if net.kind[half >> 1] <= REQUIRED:
-                if seen[there] < now:
-                    seen[there], queue[found], found = now, there, found + 1
-                while seen[there] > now and reach < trail.depth[there]:
-                    queue[found], found, reach = trail.path[reach], found + 1, reach + 1
-            half = net.following[half]
+    # Search again from a, but go on from a station of the path only after reaching a later one.
+    # That proves that it can be bypassed. `reach` is the position of the first that is unproven.
+    now, queue, stamp = new_stamp(bfs), bfs.queue, bfs.stamp
+    for position in range(length + 1):
+        stamp[bfs.path[position]], bfs.depth[bfs.path[position]] = now + 1, position
+    queue[0], head, tail, reach = a, 0, 1, 1
+    while head < min(tail, 2 * visits) and reach < length:
+        arc, head = graph.first_arc[queue[head]], head + 1
+        while arc != NONE:
+            there = graph.target[arc]
+            if graph.kind[arc >> 1] <= REQUIRED:
+                if stamp[there] < now:
+                    stamp[there], queue[tail], tail = now, there, tail + 1
+                while stamp[there] > now and reach < bfs.depth[there]:
+                    queue[tail], tail, reach = bfs.path[reach], tail + 1, reach + 1
+            arc = graph.next_arc[arc]
     return reach == length

@@ -1,4 +1,4 @@
-"""A design under search: loaded from trees, read back as trees, and asked what it still breaks."""
+"""A design under search: built from session trees, read back as such, and asked what it breaks."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,189 +6,172 @@ from itertools import pairwise
 import numpy as np
 
 from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
-from hybridsched.core.design_problem import DesignProblem, Pair, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Pair, SessionTree, baselines_in, pair_of
 from hybridsched.core.jit import kernel
-from hybridsched.heuristics.design.graph import (
-    DISTINCT,
-    FORBIDDEN,
-    LOPSIDED,
-    NONE,
-    OBSERVED,
-    PROP,
-    REPEAT,
-    REPEATED,
-    REQUIRED,
-    SPREAD,
-    THRICE,
-    Ground,
-    Net,
-    between,
-    ends,
-    link,
-    metres,
-    occupy,
-    price,
-    unlink,
-)
-from hybridsched.heuristics.design.interchange import Desk, anneal, new_desk
-from hybridsched.heuristics.design.paths import Trail, are_tied, loop_through, new_trail
+from hybridsched.heuristics.design import graph as g
+from hybridsched.heuristics.design import interchange, objective, paths
+from hybridsched.heuristics.design.constraints import Loops, new_loops
+from hybridsched.heuristics.design.graph import NONE, Constants, Graph
 from hybridsched.survey.standard import share_of
 
-_PROP_EFFORT = 2000
+_MAX_VISITS = 2000  # For the search that shows an artificial edge to be needless.
 
 
-def ground_of(brief: DesignProblem) -> Ground:
-    standard = brief.standard
-    return Ground(
-        *(brief.points, brief.spacing, brief.near, brief.longest_chord),
-        *(standard.occupations, brief.thrice, standard.baselines_per_station),
-        *(standard.longest_loop, standard.survives_station_loss, standard.repeated_percent / 100),
-        *(brief.fixed, len(brief.kept)),
-    )
+class Solution:
+    """Artificial edges keep the network connected. Every other violation is penalised."""
 
-
-class Draft:
-    """With its props, a draft always holds together. Every other rule may be broken, for a fine."""
-
-    def __init__(self, brief: DesignProblem, trees: Sequence[Tree]) -> None:
-        self.brief, self.ground = brief, ground_of(brief)
-        marks = {
-            PROP: _props(brief, [pair for tree in trees for pair in tree.pairs] + brief.required),
-            REQUIRED: brief.required,
-            FORBIDDEN: brief.forbidden,
-        }
-        pairs = [pair for tree in trees for pair in ((NONE, NONE), *tree.pairs)]
-        kinds = [OBSERVED] * len(pairs) + [kind for kind, own in marks.items() for _ in own]
-        pairs += [pair for own in marks.values() for pair in own]
-        sizes, count = ints([len(tree.stations) for tree in trees]), brief.stations
-        self.net = Net(
-            first=ints([0, *sizes.cumsum()]),
-            member=ints([station for tree in trees for station in tree.stations]),
-            session=np.arange(len(trees)).repeat(sizes),
+    def __init__(self, problem: DesignProblem, trees: Sequence[SessionTree]) -> None:
+        self.problem, self.constants, stations = problem, _constants(problem), problem.stations
+        first_slot, station, pairs = _slots(trees)
+        kinds = [g.OBSERVED] * len(pairs)
+        for kind, marked in (
+            (g.ARTIFICIAL, _artificial_edges(problem, baselines_in(trees) + problem.required)),
+            (g.REQUIRED, problem.required),
+            (g.FORBIDDEN, problem.forbidden),
+        ):
+            pairs += marked
+            kinds += [kind] * len(marked)
+        self.graph = Graph(
+            first_slot=first_slot,
+            station=station,
+            session=np.arange(len(trees)).repeat(np.diff(first_slot)),
             kind=ints(kinds),
-            target=zeros(2 * len(pairs)) + NONE,
-            following=zeros(2 * len(pairs)),
-            head=zeros(count) + NONE,
-            occupied=zeros(count),
-            degree=zeros(count),
-            pull=np.zeros((count, 3)),
-            fine=np.ones(count + 1),
-            tally=zeros(3),
+            target=np.full(2 * len(pairs), NONE),
+            next_arc=zeros(2 * len(pairs)),
+            first_arc=np.full(stations, NONE),
+            occupations=zeros(stations),
+            degree=zeros(stations),
+            resultant=np.zeros((stations, 3)),
+            penalty=np.ones(stations + 1),
+            counts=zeros(3),
         )
-        self.desk, self._trail = new_desk(count, len(pairs)), new_trail(count)
-        _load(self.ground, self.net, self.desk, self._trail, ints(pairs).reshape(-1, 2))
+        self.sessions, self.loops = len(trees), new_loops(stations, len(pairs))
+        self._move = interchange.new_move(stations)
+        self._state = self.constants, self.graph, self.loops, paths.new_bfs(stations)
+        _load(*self._state, ints(pairs).reshape(-1, 2))
 
-    @property
-    def sessions(self) -> int:
-        return len(self.net.first) - 1
-
-    def trees(self) -> list[Tree]:
-        members, pairs = self.net.member.tolist(), self.net.target.reshape(-1, 2).tolist()
+    def trees(self) -> list[SessionTree]:
+        stations = self.graph.station.tolist()
+        pairs = [pair_of(a, b) for a, b in self.graph.target.reshape(-1, 2).tolist()]
         return [
-            Tree(tuple(members[first:last]), tuple(ordered(*p) for p in pairs[first + 1 : last]))
-            for first, last in pairwise(self.net.first.tolist())
+            SessionTree(tuple(stations[start:end]), tuple(pairs[start + 1 : end]))
+            for start, end in pairwise(self.graph.first_slot.tolist())
         ]
 
     def anneal(self, focus: Ints, temperature: float, rng: Ints, moves: int) -> float:
-        state = self.ground, self.net, self.desk, self._trail
-        return anneal(*state, focus, float(temperature), rng, moves)
+        return interchange.anneal(*self._state, self._move, focus, float(temperature), rng, moves)
 
-    def around(self, stations: Flags) -> Ints:
-        """These stations, their neighbours, and those that they have baselines to."""
-        pairs = self.net.target.reshape(-1, 2)
-        tied = pairs[(pairs[:, 0] != NONE) & stations[pairs].any(axis=1)]
-        near = self.brief.near[stations]
-        return np.concatenate([np.flatnonzero(stations).repeat(3), near.ravel(), tied.ravel()])
+    def focus_around(self, stations: Flags) -> Ints:
+        """These stations, weighted by repetition, with their nearest and adjacent stations."""
+        pairs = self.graph.target.reshape(-1, 2)
+        adjacent = pairs[(pairs[:, 0] != NONE) & stations[pairs].any(axis=1)].ravel()
+        nearest = self.problem.neighbours[stations].ravel()
+        return np.concatenate([np.flatnonzero(stations).repeat(3), nearest, adjacent])
 
     def cost(self) -> float:
-        """Without fines."""
-        net = self.net
-        repeats = net.degree.sum() // 2 - net.tally[DISTINCT]
-        own = _session_costs(
-            self.ground, net.first, net.member, net.target, np.zeros(self.sessions)
-        )
-        return float(own.sum() + LOPSIDED * np.square(net.pull).sum() + REPEAT * repeats)
+        """The objective without its penalties."""
+        graph, own = self.graph, np.zeros(self.sessions)
+        objective.session_costs(self.constants, graph.first_slot, graph.station, graph.target, own)
+        imbalance = objective.IMBALANCE_WEIGHT * np.square(graph.resultant).sum()
+        repeats = graph.degree.sum() // 2 - graph.counts[g.DISTINCT]
+        return float(own.sum() + imbalance + objective.REPEAT_COST * repeats)
 
-    def lacking(self) -> Ints:
-        """The pairs that want a baseline, or a second one to close a loop. Idle props go first."""
-        wanting = np.zeros(len(self.net.kind), dtype=np.bool_)
-        _find_wanting(self.ground, self.net, self.desk, self._trail, wanting)
-        return self.net.target.reshape(-1, 2)[wanting]
+    def violated_pairs(self) -> Ints:
+        """The pairs (count, 2) that lack a baseline or a loop. Drops needless artificial edges."""
+        is_violated = np.zeros(len(self.graph.kind), dtype=np.bool_)
+        _flag_violated(*self._state, is_violated)
+        return self.graph.target.reshape(-1, 2)[is_violated]
 
-    def faults(self) -> Ints:
-        """How much falls short at each station and, last, in the network as a whole."""
-        ground, net = self.ground, self.net
-        short = np.maximum(ground.occupations - net.occupied, 0)
-        short += np.maximum(ground.degree - net.degree, 0)
-        short += np.bincount(self.lacking().ravel(), minlength=len(short))
-        repeats = share_of(net.tally[DISTINCT], self.brief.standard.repeated_percent)
-        shares = max(0, ground.thrice - net.tally[THRICE]) + max(0, repeats - net.tally[REPEATED])
-        return np.append(short, shares)
+    def missing_three_times(self) -> int:
+        return int(max(0, self.problem.three_times - self.graph.counts[g.THREE_TIMES]))
 
+    def missing_repeats(self) -> int:
+        counts, percent = self.graph.counts, self.problem.standard.repeated_percent
+        return int(max(0, share_of(counts[g.DISTINCT], percent) - counts[g.REPEATED]))
 
-def tree_costs(brief: DesignProblem, trees: Sequence[Tree]) -> Floats:
-    """What each of these full sessions costs by itself."""
-    first = np.arange(len(trees) + 1) * brief.size
-    member = ints([tree.stations for tree in trees]).ravel()
-    target = ints([((NONE, NONE), *tree.pairs) for tree in trees]).ravel()
-    return _session_costs(ground_of(brief), first, member, target, np.zeros(len(trees)))
+    def violations(self) -> Ints:
+        """How many there are at each station and, last, in the whole network."""
+        missing = np.maximum(self.constants.occupations - self.graph.occupations, 0)
+        missing += np.maximum(self.constants.baselines_per_station - self.graph.degree, 0)
+        missing += np.bincount(self.violated_pairs().ravel(), minlength=len(missing))
+        return np.append(missing, self.missing_three_times() + self.missing_repeats())
 
 
-def _props(brief: DesignProblem, pairs: list[Pair]) -> list[Pair]:
-    """Pairs with which these would hold together, the longest first. Most will prove idle."""
-    graph = brief.graph(pairs)
-    if not brief.pieces(graph):
+def session_costs(problem: DesignProblem, trees: Sequence[SessionTree]) -> Floats:
+    """The part of each session's cost that depends on no other session."""
+    first_slot, station, pairs = _slots(trees)
+    target, costs = ints(pairs).ravel(), np.zeros(len(trees))
+    return objective.session_costs(_constants(problem), first_slot, station, target, costs)
+
+
+def _constants(problem: DesignProblem) -> Constants:
+    return Constants(
+        points=problem.points,
+        spacing=problem.spacing,
+        neighbours=problem.neighbours,
+        longest_chord=problem.longest_chord,
+        occupations=problem.standard.occupations,
+        three_times=problem.three_times,
+        baselines_per_station=problem.standard.baselines_per_station,
+        longest_loop=problem.standard.longest_loop,
+        survives_station_loss=problem.standard.survives_station_loss,
+        repeated_share=problem.standard.repeated_percent / 100,
+        fixed_sessions=problem.fixed_sessions,
+        kept_sessions=len(problem.kept),
+    )
+
+
+def _slots(trees: Sequence[SessionTree]) -> tuple[Ints, Ints, list[Pair]]:
+    """Graph.first_slot, Graph.station, and the ends of each slot's edge."""
+    first_slot = ints([0, *(len(tree.stations) for tree in trees)]).cumsum()
+    stations = ints([station for tree in trees for station in tree.stations])
+    return first_slot, stations, [p for tree in trees for p in ((NONE, NONE), *tree.baselines)]
+
+
+def _artificial_edges(problem: DesignProblem, pairs: list[Pair]) -> list[Pair]:
+    """Edges that connect these pairs as the standard asks, longest first. Most are needless."""
+    graph = problem.graph(pairs)
+    if not problem.cut_off_parts(graph):
         return []
-    homes: list[set[int]] = [set() for _ in range(brief.stations)]
-    for number, part in enumerate(brief.blocks(graph)):
-        for station in part:
-            homes[station].add(number)
-    props = [(a, b) for a, b in brief.backbone.edges if homes[a].isdisjoint(homes[b])]
-    return [props[index] for index in np.argsort(-brief.km(props), kind="stable")]
+    member_of = [set[int]() for _ in range(problem.stations)]
+    for number, component in enumerate(problem.components(graph)):
+        for station in component:
+            member_of[station].add(number)
+    edges = [(a, b) for a, b in problem.sparse_graph.edges if not member_of[a] & member_of[b]]
+    return [edges[index] for index in np.argsort(-problem.km(edges), kind="stable")]
 
 
 @kernel
-def _load(ground: Ground, net: Net, desk: Desk, trail: Trail, pairs: Ints) -> None:
-    for slot in range(len(net.member)):
-        occupy(ground, net, net.member[slot], 1)
+def _load(constants: Constants, graph: Graph, loops: Loops, bfs: paths.Bfs, pairs: Ints) -> None:
+    """Fill an empty graph and its loops. `pairs` (edges, 2) has each edge's ends, or NONE."""
+    for slot in range(len(graph.station)):
+        objective.count_occupation(constants, graph, graph.station[slot], 1)
     for edge in range(len(pairs)):
         if pairs[edge, 0] != NONE:
-            link(ground, net, edge, pairs[edge, 0], pairs[edge, 1])
-    for edge in range(len(net.member) if ground.loop else 0):
-        if pairs[edge, 0] != NONE:
-            desk.loop[edge] = loop_through(net, trail, edge, ground.loop)
+            g.link(constants, graph, edge, pairs[edge, 0], pairs[edge, 1])
+    for edge in range(len(graph.station)):
+        if constants.longest_loop and pairs[edge, 0] != NONE:
+            loops.signature[edge] = paths.loop_signature(graph, bfs, edge, constants.longest_loop)
             for end in range(2):
-                desk.unlooped[pairs[edge, end]] += desk.loop[edge] == 0
+                loops.unlooped[pairs[edge, end]] += loops.signature[edge] == 0
 
 
 @kernel
-def _find_wanting(ground: Ground, net: Net, desk: Desk, trail: Trail, wanting: Flags) -> None:
-    for edge in range(len(net.kind)):
-        a, b = ends(net, edge)
-        if a == NONE or net.kind[edge] == FORBIDDEN:
+def _flag_violated(
+    constants: Constants, graph: Graph, loops: Loops, bfs: paths.Bfs, is_violated: Flags
+) -> None:
+    """Fill `is_violated` (edges). An artificial edge is a violation if needed, or else unlinked."""
+    biconnected = constants.survives_station_loss
+    for edge in range(len(graph.kind)):
+        a, b = g.ends(graph, edge)
+        if a == NONE or graph.kind[edge] == g.FORBIDDEN:
             continue
-        if net.kind[edge] == OBSERVED:
-            wanting[edge] = ground.loop > 0 and desk.loop[edge] == 0
-        elif net.kind[edge] == REQUIRED:
-            wanting[edge] = between(net, a, b)[0] == 0
+        if graph.kind[edge] == g.OBSERVED:
+            is_violated[edge] = constants.longest_loop > 0 and loops.signature[edge] == 0
+        elif graph.kind[edge] == g.REQUIRED:
+            is_violated[edge] = g.edges_between(graph, a, b)[0] == 0
         else:
-            unlink(ground, net, edge)
-            wanting[edge] = not are_tied(net, trail, a, b, ground.survives_loss, _PROP_EFFORT)
-            if wanting[edge]:
-                link(ground, net, edge, a, b)
-
-
-@kernel
-def _session_costs(
-    ground: Ground, first: Ints, member: Ints, target: Ints, costs: Floats
-) -> Floats:
-    """Add the lengths and the spread of each session: the costs that depend on no other."""
-    for session in range(len(costs)):
-        start, end = first[session], first[session + 1]
-        for slot in range(start + 1, end):
-            a, b = target[2 * slot], target[2 * slot + 1]
-            costs[session] += price(ground, a, b, metres(ground, a, b))
-            for other in range(start, slot):
-                a, b = member[slot], member[other]
-                costs[session] += SPREAD * price(ground, a, b, metres(ground, a, b)) / (end - start)
-    return costs
+            g.unlink(constants, graph, edge)
+            if not paths.are_connected(graph, bfs, a, b, biconnected, _MAX_VISITS):
+                is_violated[edge] = True
+                g.link(constants, graph, edge, a, b)

@@ -1,9 +1,9 @@
-"""A design problem in station numbers: the ground, the standard, and the sessions to keep."""
+"""A design problem in station numbers: the coordinates, the standard and the sessions to keep."""
 
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import networkx as nx
 import numpy as np
@@ -19,97 +19,109 @@ _NEIGHBOURS = 14
 _SMALLEST_EARTH_RADIUS = 6_335_439
 
 
-class Tree(NamedTuple):
-    """A session's stations, and the independent baselines that span them."""
+class SessionTree(NamedTuple):
+    """A session's stations, and its independent baselines, which are a spanning tree of them."""
 
     stations: tuple[int, ...]
-    pairs: tuple[Pair, ...]
+    baselines: tuple[Pair, ...]
 
 
-def ordered(a: int, b: int) -> Pair:
+def pair_of(a: int, b: int) -> Pair:
     return (a, b) if a < b else (b, a)
 
 
-class DesignProblem:
-    """A design is a list of trees: the `fixed`, the `loose`, and then new ones of `size` stations.
+def baselines_in(trees: Iterable[SessionTree]) -> list[Pair]:
+    return [pair for tree in trees for pair in tree.baselines]
 
-    Loose sessions keep their stations, but may change their baselines. New sessions are always
-    full, which loses nothing: a spare receiver can repeat a baseline, and that breaks no rule.
+
+class DesignProblem:
+    """A design is a list of session trees: the `kept` ones, then new ones of `session_size`.
+
+    Kept sessions keep their stations. The `fixed` come first, and keep their baselines too. New
+    sessions are always full, which loses nothing: a spare receiver can always repeat a baseline.
     """
 
     def __init__(
         self,
-        lines: Travel,
+        distances: Travel,
         standard: Standard,
         receivers: int,
-        fixed: Sequence[Tree] = (),
-        loose: Sequence[Tree] = (),
+        fixed: Sequence[SessionTree] = (),
+        unfixed: Sequence[SessionTree] = (),
     ) -> None:
-        self.lines, self.standard = lines, standard
-        self.stations = len(lines.stations)
-        self.size = min(receivers, self.stations)
-        self.fixed, self.kept = len(fixed), [*fixed, *loose]
-        self.thrice = share_of(self.stations, standard.three_times_percent)
-        self.required = self._numbered(standard.require)
-        self.forbidden = self._numbered(standard.forbid)
-        embedding = lines._embedding()
+        self.distances, self.standard = distances, standard
+        self.stations = len(distances.stations)
+        self.session_size = min(receivers, self.stations)
+        self.fixed_sessions, self.kept = len(fixed), [*fixed, *unfixed]
+        occupied = ints([station for tree in self.kept for station in tree.stations])
+        self.kept_occupations = np.bincount(occupied, minlength=self.stations)
+        self.three_times = share_of(self.stations, standard.three_times_percent)  # In stations.
+        self.required, self.forbidden = self.pairs(standard.require), self.pairs(standard.forbid)
+        embedding = distances._embedding()
         assert embedding is not None
+        # (stations, 3): Cartesian coordinates in metres, from the centroid.
         self.points: Floats = np.ascontiguousarray(embedding.points - embedding.points.mean(axis=0))
 
-    def _numbered(self, baselines: Iterable[Baseline]) -> list[Pair]:
-        return [ordered(self.lines._index[a], self.lines._index[b]) for a, b in baselines]
+    def pairs(self, baselines: Iterable[Baseline]) -> list[Pair]:
+        return [pair_of(self.distances._index[a], self.distances._index[b]) for a, b in baselines]
 
     def names(self, stations: Iterable[int]) -> list[str]:
-        return [self.lines.stations[station] for station in stations]
+        return [self.distances.stations[station] for station in stations]
 
     def km(self, pairs: Sequence[Pair] | Ints) -> Floats:
-        return self.lines._between(*ints(pairs).reshape(-1, 2).T)
+        return self.distances._between(*ints(pairs).reshape(-1, 2).T)
 
     def allows(self, pairs: Sequence[Pair] | Ints) -> Flags:
-        ends, key = np.sort(ints(pairs).reshape(-1, 2)), [self.stations, 1]
-        allowed = ~np.isin(ends @ key, ints(self.forbidden).reshape(-1, 2) @ key)
+        """For each pair, whether it is neither forbidden nor too long to be a baseline."""
+        ends, to_index = np.sort(ints(pairs).reshape(-1, 2)), [self.stations, 1]
+        allowed = ~np.isin(ends @ to_index, ints(self.forbidden).reshape(-1, 2) @ to_index)
         longest = self.standard.longest_km
         return allowed & (self.km(ends) <= longest) if longest else allowed
 
     @property
     def longest_chord(self) -> float:
-        """A chord of up to so many metres is sure to be a short enough baseline."""
-        metres = math.floor(1000 * self.standard.longest_km + 1e-6) + 0.499
-        if not self.standard.longest_km or not np.ptp(self.points[:, 2]):
-            return metres if self.standard.longest_km else math.inf
+        """Two `points` within this many metres are sure to make a short enough baseline."""
+        if not self.standard.longest_km:
+            return math.inf
+        metres = math.floor(1000 * self.standard.longest_km + 1e-6) + 0.499  # Lengths are rounded.
+        if not np.ptp(self.points[:, 2]):  # The stations are on a plane.
+            return metres
         return 2 * _SMALLEST_EARTH_RADIUS * math.sin(metres / (2 * _SMALLEST_EARTH_RADIUS))
 
     @cached_property
-    def near(self) -> Ints:
-        """Each station's nearest others."""
+    def neighbours(self) -> Ints:
+        """(stations, at most 14): each station's nearest others, nearest first."""
         count = min(_NEIGHBOURS + 1, self.stations)
         found = ints(KDTree(self.points).query(self.points, count)[1]).reshape(-1, count)
-        # Of stations on one spot, a station itself need not come first.
+        # Among coincident stations, the station itself need not come first.
         itself_last = np.argsort(found == np.arange(self.stations)[:, None], axis=1, kind="stable")
         return ints(np.take_along_axis(found, itself_last[:, :-1], axis=1))
 
     @cached_property
     def spacing(self) -> Floats:
-        """The metres between stations around each one: the yardstick of a short baseline there."""
-        metres = np.linalg.norm(self.points[self.near[:, :4]] - self.points[:, None], axis=2)
+        """(stations): the typical metres between stations there, by which lengths are scaled."""
+        metres = np.linalg.norm(self.points[self.neighbours[:, :4]] - self.points[:, None], axis=2)
         own = metres.mean(axis=1)
-        return np.asarray(np.maximum((own + own[self.near].mean(axis=1)) / 2, 1.0))
+        return np.asarray(np.maximum((own + own[self.neighbours].mean(axis=1)) / 2, 1.0))
 
     @cached_property
-    def backbone(self) -> "nx.Graph[int]":
-        """Short allowed pairs that hold together as a design must; or else NoPlanError."""
-        near = self.near[:, :6]
+    def sparse_graph(self) -> "nx.Graph[int]":
+        """Allowed pairs of nearest neighbours, and others that connect them as the standard asks.
+
+        Raises NoPlanError if no allowed pairs can.
+        """
+        near = self.neighbours[:, :6]
         pairs = np.column_stack([np.arange(self.stations).repeat(near.shape[1]), near.ravel()])
-        graph = self.graph(map(tuple, pairs[self.allows(pairs)].tolist()))
-        while pieces := self.pieces(graph):
+        graph = self.graph(pairs[self.allows(pairs)].tolist())
+        while parts := self.cut_off_parts(graph):
             reasons = list[str]()
-            for piece, hinge in pieces:
-                if self.allows([way := self._way_out(piece, hinge)])[0]:
-                    graph.add_edge(*way)
+            for part, cut in parts:
+                if self.allows([pair := self._shortest_pair_out(part, cut)])[0]:
+                    graph.add_edge(*pair)
                 elif len(reasons) < MAX_REASONS:
-                    reasons.append(self._cut_off(sorted(piece), hinge, way))
-                else:
-                    raise NoPlanError("infeasible", [*reasons, "So it is with more stations."])
+                    reasons.append(self._explain_cut_off(sorted(part), cut, pair))
+                else:  # Counting the rest would take a search of all stations for each.
+                    raise NoPlanError("infeasible", [*reasons, "More stations have such problems."])
             if reasons:
                 raise NoPlanError("infeasible", reasons)
         return graph
@@ -119,45 +131,43 @@ class DesignProblem:
         graph.add_edges_from((a, b) for a, b in pairs)
         return graph
 
-    def pieces(self, graph: "nx.Graph[int]") -> list[tuple[set[int], set[int]]]:
-        """Parts that are cut off, each with the station that it hangs by, if any. Small first."""
-        parts: list[tuple[set[int], set[int]]]
-        parts = [(part, set()) for part in nx.connected_components(graph)]
+    def components(self, graph: "nx.Graph[int]") -> list[set[int]]:
+        """The biconnected components if the standard asks for one, or else the connected ones."""
+        if self.standard.survives_station_loss:
+            return cast(list[set[int]], list(nx.biconnected_components(graph)))
+        return list(nx.connected_components(graph))
+
+    def cut_off_parts(self, graph: "nx.Graph[int]") -> list[tuple[set[int], set[int]]]:
+        """Parts that are not connected as the standard asks, smallest first, without the largest.
+
+        Each comes with its vertex cut, which is empty or is one articulation point.
+        """
+        parts = [(part, set[int]()) for part in nx.connected_components(graph)]
         if len(parts) == 1 and self.standard.survives_station_loss:
-            hinges = set(nx.articulation_points(graph))
-            blocks = self.blocks(graph) if hinges else ()
-            parts = [(b - hinges, b & hinges) for b in blocks if len(b & hinges) == 1]
+            points = set(nx.articulation_points(graph))
+            blocks = self.components(graph) if points else ()
+            parts = [(b - points, b & points) for b in blocks if len(b & points) == 1]
         return sorted(parts, key=lambda part: len(part[0]))[:-1]
 
-    def blocks(self, graph: "nx.Graph[int]") -> list[set[int]]:
-        """The largest parts that hold together as a design must."""
-        twice = self.standard.survives_station_loss
-        found: Any = (nx.biconnected_components if twice else nx.connected_components)(graph)
-        return list(found)
-
-    def _way_out(self, piece: set[int], hinge: set[int]) -> Pair:
-        """The shortest allowed pair from a piece to the rest; without one, the shortest."""
-        inside, outside = ints(sorted(piece)), np.ones(self.stations, dtype=np.bool_)
-        outside[[*piece, *hinge]] = False
-        others = np.flatnonzero(outside)
-        bans = np.bincount(ints(self.forbidden).ravel(), minlength=self.stations)[inside].max()
-        count = min(int(bans) + 2, len(others))
-        search = KDTree(self.points[others], balanced_tree=False, compact_nodes=False)
-        nearest = search.query(self.points[inside], count)[1]
-        pairs = np.column_stack([inside.repeat(count), others[np.ravel(nearest)]])
-        km, allowed = self.km(pairs), self.allows(pairs)
-        a, b = pairs[np.lexsort([km, ~allowed])[0]].tolist()
+    def _shortest_pair_out(self, part: set[int], cut: set[int]) -> Pair:
+        """The shortest pair from a part to a station beyond its cut, an allowed one if possible."""
+        inside, is_outside = ints(sorted(part)), np.ones(self.stations, dtype=np.bool_)
+        is_outside[[*part, *cut]] = False
+        outside = np.flatnonzero(is_outside)
+        forbidden = np.bincount(ints(self.forbidden).ravel(), minlength=self.stations)
+        count = min(int(forbidden[inside].max()) + 2, len(outside))
+        kd_tree = KDTree(self.points[outside], balanced_tree=False, compact_nodes=False)
+        nearest = kd_tree.query(self.points[inside], count)[1]
+        pairs = np.column_stack([inside.repeat(count), outside[np.ravel(nearest)]])
+        a, b = pairs[np.lexsort([self.km(pairs), ~self.allows(pairs)])[0]].tolist()
         return a, b
 
-    def _cut_off(self, piece: list[int], hinge: set[int], nearest: Pair) -> str:
+    def _explain_cut_off(self, part: list[int], cut: set[int], nearest: Pair) -> str:
         longest, (a, b) = self.standard.longest_km, map(quoted, self.names(nearest))
+        names = quoted_list(self.names(part))
+        who = f"station {names} has" if len(part) == 1 else f"stations {names} have"
         within = f" within the longest baseline of {longest:g} km" if longest else ""
         allowed = " that is not forbidden" if self.forbidden else ""
-        but = "".join(f" but {quoted(n)}, whose loss splits the network" for n in self.names(hinge))
-        who = (
-            f"station {a} has"
-            if len(piece) == 1
-            else f"stations {quoted_list(self.names(piece))} have"
-        )
+        but = "".join(f" but {quoted(n)}, whose loss splits the network" for n in self.names(cut))
         next_best = f"The nearest other is {b}, {self.km([nearest])[0]:,g} km from {a}."
         return f"{who} no neighbour{within}{allowed}{but}. {next_best}"

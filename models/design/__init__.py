@@ -1,1 +1,1 @@
-"""Choosing the sessions themselves: a MIP over candidate sessions."""
+"""Lower bounds and a MIP for network design: which sessions to observe."""

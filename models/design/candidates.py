@@ -1,49 +1,51 @@
-"""The sessions that the MIP may choose from: all, or else the shortest at each station."""
+"""The candidate sessions of the MIP: all of them, or a beam search's shortest at each station."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations
 
-from hybridsched.core.design_problem import DesignProblem, Pair, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Pair, SessionTree, pair_of
 from hybridsched.runtime.budget import Budget
 
-_MOST = 4000
-_MOST_FOR_ALL_PAIRS = 60
+_BEAM_WIDTH = 4000
+_MAX_STATIONS_FOR_ALL_PAIRS = 60
+_Lengths = dict[frozenset[Pair], float]  # The total km of each tree of baselines.
 
 
-def candidates(brief: DesignProblem, budget: Budget) -> tuple[list[Tree], bool]:
-    """Trees of full size, grown a baseline at a time, and whether none was left out."""
-    is_complete = brief.stations <= _MOST_FOR_ALL_PAIRS
-    pairs = list(combinations(range(brief.stations), 2) if is_complete else brief.backbone.edges)
-    measured = zip(pairs, brief.km(pairs).tolist(), brief.allows(pairs), strict=True)
-    km = {ordered(*pair): length for pair, length, is_allowed in measured if is_allowed}
-    graph = brief.graph(km)
-    level = {frozenset([pair]): length for pair, length in km.items()}
-    for _ in range(brief.size - 2):
+def candidate_sessions(problem: DesignProblem, budget: Budget) -> tuple[list[SessionTree], bool]:
+    """Full sessions, grown by one baseline at a time, and whether these are all that there are."""
+    count = problem.stations
+    is_complete = count <= _MAX_STATIONS_FOR_ALL_PAIRS
+    pairs = list(combinations(range(count), 2) if is_complete else problem.sparse_graph.edges)
+    measured = zip(pairs, problem.km(pairs).tolist(), problem.allows(pairs), strict=True)
+    km = {pair_of(*pair): length for pair, length, is_allowed in measured if is_allowed}
+    graph = problem.graph(km)
+    beam = {frozenset([pair]): length for pair, length in km.items()}
+    for _ in range(problem.session_size - 2):
         larger = {}
-        for tree, length in level.items():
+        for tree, length in beam.items():
             if budget.over:
                 return [], False
-            members = _members(tree)
-            for pair in (ordered(a, b) for a in members for b in graph[a] if b not in members):
+            stations = _stations(tree)
+            for pair in (pair_of(a, b) for a in stations for b in graph[a] if b not in stations):
                 larger[tree | {pair}] = length + km[pair]
-        level = larger if len(larger) <= _MOST else _shortest(larger, _MOST // brief.stations + 1)
-        is_complete &= len(level) == len(larger)
-    return [Tree(_members(tree), tuple(sorted(tree))) for tree in level], is_complete
+        beam = larger if len(larger) <= _BEAM_WIDTH else _shortest(larger, _BEAM_WIDTH // count + 1)
+        is_complete &= len(beam) == len(larger)
+    return [SessionTree(_stations(tree), tuple(sorted(tree))) for tree in beam], is_complete
 
 
-def _members(pairs: Iterable[Pair]) -> tuple[int, ...]:
+def _stations(pairs: Iterable[Pair]) -> tuple[int, ...]:
     return tuple(sorted({end for pair in pairs for end in pair}))
 
 
-def _shortest(trees: dict[frozenset[Pair], float], each: int) -> dict[frozenset[Pair], float]:
-    """Each station's shortest few, with at most three trees on the same stations."""
-    chosen, taken = {}, defaultdict[int | tuple[int, ...], int](int)
+def _shortest(trees: _Lengths, per_station: int) -> _Lengths:
+    """Each station's shortest few trees, with at most three on the same set of stations."""
+    chosen, by_station, by_set = {}, Counter[int](), Counter[tuple[int, ...]]()
     for tree in sorted(trees, key=trees.__getitem__):
-        members = _members(tree)
-        neediest = min(members, key=taken.__getitem__)
-        if taken[neediest] < each and taken[members] < 3:
-            taken[neediest] += 1
-            taken[members] += 1
+        stations = _stations(tree)
+        least_served = min(stations, key=by_station.__getitem__)
+        if by_station[least_served] < per_station and by_set[stations] < 3:
+            by_station[least_served] += 1
+            by_set[stations] += 1
             chosen[tree] = trees[tree]
     return chosen

@@ -1,8 +1,8 @@
-"""A MIP that says how often each candidate session is observed.
+"""A set multicover MIP, whose `uses` say how often each candidate session is observed.
 
-Beside those counts it has, for each pair, whether it is observed once and twice, and for each
-station whether it is occupied three times. Connectivity and short loops come in as cuts, round by
-round. Each round is a relaxation, so its bound holds for all designs made of the candidates.
+Binary variables say whether each pair is observed at least `once` and `twice`, and whether each
+station is occupied `three_times`. Connectivity and short loops are lazy constraints, added between
+solves. Each solve is a relaxation, so its bound holds for all designs made of the candidates.
 """
 
 import math
@@ -13,83 +13,87 @@ import networkx as nx
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.design_problem import DesignProblem, Pair, Tree, ordered
+from hybridsched.core.design_problem import DesignProblem, Pair, SessionTree, baselines_in, pair_of
 from hybridsched.models.backends.programme import Programme, Solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.standard import share_of
 
-_FINE = 10_000  # A share is rounded down to so many parts.
+_SHARE_SCALE = 10_000  # Weights are whole, so a share is rounded down to this many parts.
 
 
-class Selection:
-    """`best` is always a valid design's new sessions. The kept ones are taken as they are."""
+class DesignMip:
+    """`best` is always the new sessions of a feasible design. Kept sessions are constants."""
 
     def __init__(
-        self, brief: DesignProblem, design: Sequence[Tree], offered: Sequence[Tree]
+        self, problem: DesignProblem, start: Sequence[SessionTree], candidates: list[SessionTree]
     ) -> None:
-        self._brief, kept = brief, design[: len(brief.kept)]
-        self.best = [_canonical(tree) for tree in design[len(kept) :]]
-        self.trees = list(dict.fromkeys([*self.best, *map(_canonical, offered)]))
-        self._occupied = Counter(station for tree in kept for station in tree.stations)
-        self._observed = Counter(pair for tree in kept for pair in tree.pairs)
-        pairs = sorted({pair for tree in self.trees for pair in tree.pairs} | set(self._observed))
+        self._problem, kept = problem, start[: len(problem.kept)]
+        self.best = [_canonical(tree) for tree in start[len(kept) :]]
+        self.candidates = list(dict.fromkeys([*self.best, *map(_canonical, candidates)]))
+        self._kept_baselines = Counter(baselines_in(kept))
+        pairs = sorted({*baselines_in(self.candidates), *self._kept_baselines})
         self._programme = Programme()
-        self._uses = self._variables("uses", len(self.trees), len(self.best))
+        # These come first, so a candidate's index is also that of its variable.
+        self._uses = self._variables("uses", len(self.candidates), upper=len(self.best))
         self._once = dict(zip(pairs, self._variables("once", len(pairs)).tolist(), strict=True))
         self._twice = dict(zip(pairs, self._variables("twice", len(pairs)).tolist(), strict=True))
-        self._thrice = self._variables("thrice", brief.stations)
-        self._add_stations()
-        self._add_pairs()
+        self._three_times = self._variables("thrice", problem.stations)
+        self._add_station_rows()
+        self._add_pair_rows()
 
     def _variables(self, name: str, count: int, upper: int = 1) -> Ints:
         return self._programme.add_variables([f"{name}_{n}" for n in range(count)], 0, upper)
 
-    def _add_stations(self) -> None:
-        standard, add = self._brief.standard, self._programme.add_row
-        degrees = defaultdict[int, Counter[int]](Counter)
-        for use, tree in enumerate(self.trees):
-            for end in (end for pair in tree.pairs for end in pair):
-                degrees[end][use] += 1
-        had = Counter(end for pair in self._observed.elements() for end in pair)
-        for station, thrice in enumerate(self._thrice.tolist()):
-            own, more = degrees[station], max(0, 3 - standard.occupations)
-            least = standard.occupations - self._occupied[station]
-            add([*own, thrice], [1] * len(own) + [-more], lower=least)
-            add([*own], [*own.values()], lower=standard.baselines_per_station - had[station])
-        add(self._thrice, lower=self._brief.thrice)
+    def _add_station_rows(self) -> None:
+        standard, add_row = self._problem.standard, self._programme.add_row
+        degrees = defaultdict[int, Counter[int]](Counter)  # By station, and then by candidate.
+        for candidate, tree in enumerate(self.candidates):
+            for end in (end for pair in tree.baselines for end in pair):
+                degrees[end][candidate] += 1
+        kept_degree = Counter(end for pair in self._kept_baselines.elements() for end in pair)
+        extra = max(0, 3 - standard.occupations)
+        for station, three_times in enumerate(self._three_times.tolist()):
+            uses = degrees[station]
+            occupations = standard.occupations - int(self._problem.kept_occupations[station])
+            add_row([*uses, three_times], [1] * len(uses) + [-extra], lower=occupations)
+            baselines = standard.baselines_per_station - kept_degree[station]
+            add_row([*uses], [*uses.values()], lower=baselines)
+        add_row(self._three_times, lower=self._problem.three_times)
 
-    def _add_pairs(self) -> None:
-        add, uses = self._programme.add_row, defaultdict(list)
-        for use, tree in enumerate(self.trees):
-            for pair in tree.pairs:
-                uses[pair].append(use)
+    def _add_pair_rows(self) -> None:
+        add_row, containing = self._programme.add_row, defaultdict(list)
+        for candidate, tree in enumerate(self.candidates):
+            for pair in tree.baselines:
+                containing[pair].append(candidate)
         for pair, once in self._once.items():
-            own, twice, had = uses[pair], self._twice[pair], self._observed[pair]
-            add([*own, once, twice], [1] * len(own) + [-1, -1], lower=-had)
-            add([*own, once], [1] * len(own) + [-len(self.best)], upper=0)
-            add([once, twice], [1, -1], lower=0)
-            if had or pair in self._brief.required:
-                add([once], lower=1)
-        if parts := math.floor(self._brief.standard.repeated_percent * _FINE / 100):
-            weights = [_FINE] * len(self._twice) + [-parts] * len(self._once)
-            add([*self._twice.values(), *self._once.values()], weights, lower=0)
+            uses, twice, kept = containing[pair], self._twice[pair], self._kept_baselines[pair]
+            add_row([*uses, once, twice], [1] * len(uses) + [-1, -1], lower=-kept)
+            add_row([*uses, once], [1] * len(uses) + [-len(self.best)], upper=0)
+            add_row([once, twice], [1, -1], lower=0)
+            if kept or pair in self._problem.required:
+                add_row([once], lower=1)
+        if share := math.floor(self._problem.standard.repeated_percent * _SHARE_SCALE / 100):
+            weights = [_SHARE_SCALE] * len(self._twice) + [-share] * len(self._once)
+            add_row([*self._twice.values(), *self._once.values()], weights, lower=0)
 
-    def fewest(self, at_least: int, solver: Solver, budget: Budget) -> int:
-        """Take as few new sessions as can be found. Returns a bound on their number."""
-        self._programme.add_row(self._uses, lower=at_least, upper=len(self.best))
-        self._programme.costs[: len(self.trees)] = [1] * len(self.trees)
-        return max(at_least, math.ceil(self._minimise(solver, budget)))
+    def minimise_sessions(self, bound: int, solver: Solver, budget: Budget) -> int:
+        """Look for fewer new sessions. Takes a lower bound on their number, and returns one."""
+        self._programme.add_row(self._uses, lower=bound, upper=len(self.best))
+        self._programme.costs[: len(self.candidates)] = [1] * len(self.candidates)
+        return max(bound, math.ceil(self._solve(solver, budget)))
 
-    def cheapest(self, costs: Ints, of_a_repeat: int, solver: Solver, budget: Budget) -> None:
-        """With no more sessions than now, take the cheapest. There is a cost for each tree."""
+    def minimise_cost(self, costs: Ints, repeat_cost: int, solver: Solver, budget: Budget) -> None:
+        """Look for a cheaper design with no more sessions. `costs` has one for each candidate."""
         self._programme.add_row(self._uses, upper=len(self.best))
-        baselines = self._brief.size - 1
-        self._programme.costs[: len(self.trees)] = (costs + baselines * of_a_repeat).tolist()
+        # Every baseline is charged as a repeat, and each pair's first observation is refunded.
+        charged = costs + (self._problem.session_size - 1) * repeat_cost
+        self._programme.costs[: len(self.candidates)] = charged.tolist()
         for once in self._once.values():
-            self._programme.costs[once] = -of_a_repeat
-        self._minimise(solver, budget)
+            self._programme.costs[once] = -repeat_cost
+        self._solve(solver, budget)
 
-    def _minimise(self, solver: Solver, budget: Budget) -> float:
+    def _solve(self, solver: Solver, budget: Budget) -> float:
+        """Solve and add cuts until none is violated. Updates `best`, and returns a bound."""
         costs, hint, bound, rounds = ints(self._programme.costs), self._values(self.best), 0.0, 0
         while not budget.over and rounds < budget.steps(100):
             outcome, rounds = solver.solve(self._programme, hint, budget), rounds + 1
@@ -97,57 +101,58 @@ class Selection:
             if outcome.values is None:
                 break
             uses = np.rint(outcome.values[self._uses]).astype(int)
-            chosen = [self.trees[use] for use in self._uses.repeat(uses)]
+            chosen = [self.candidates[index] for index in self._uses.repeat(uses)]
             if costs @ self._values(chosen) >= costs @ hint:
                 break
-            if not self._cut_off(times := self._times(chosen)):
-                repeats = share_of(len(times), self._brief.standard.repeated_percent)
+            if not self._add_violated_cuts(times := self._times_observed(chosen)):
+                # The share of repeats was rounded down in its row, so it is checked exactly here.
+                repeats = share_of(len(times), self._problem.standard.repeated_percent)
                 if sum(count > 1 for count in times.values()) >= repeats:
                     self.best = chosen
                 break
         return bound
 
-    def _times(self, trees: Sequence[Tree]) -> Counter[Pair]:
-        return self._observed + Counter(pair for tree in trees for pair in tree.pairs)
+    def _times_observed(self, new: Sequence[SessionTree]) -> Counter[Pair]:
+        return self._kept_baselines + Counter(baselines_in(new))
 
-    def _values(self, trees: Sequence[Tree]) -> Ints:
-        values, uses = zeros(len(self._programme.costs)), Counter(trees)
-        values[self._uses] = [uses[tree] for tree in self.trees]
-        for pair, count in self._times(trees).items():
+    def _values(self, new: Sequence[SessionTree]) -> Ints:
+        """The value of every variable in the design with these new sessions."""
+        values, uses = zeros(len(self._programme.costs)), Counter(new)
+        values[self._uses] = [uses[tree] for tree in self.candidates]
+        for pair, count in self._times_observed(new).items():
             values[[self._once[pair], self._twice[pair]]] = 1, count > 1
-        occupied = self._occupied + Counter(s for tree in trees for s in tree.stations)
-        values[self._thrice] = [occupied[station] >= 3 for station in range(len(self._thrice))]
+        occupied = ints([station for tree in new for station in tree.stations])
+        occupations = np.bincount(occupied, minlength=self._problem.stations)
+        values[self._three_times] = self._problem.kept_occupations + occupations >= 3
         return values
 
-    def _cut_off(self, times: Counter[Pair]) -> bool:
-        """Add the cuts that these baselines break, and say whether there were any."""
-        graph, add, before = (
-            self._brief.graph(times),
-            self._programme.add_row,
-            len(self._programme.rows),
-        )
-        for piece, hinge in self._brief.pieces(graph):
-            across = [p for p in self._once if len(piece & set(p)) == 1 and not hinge & set(p)]
-            add([self._once[pair] for pair in across], lower=1)
+    def _add_violated_cuts(self, times: Counter[Pair]) -> bool:
+        """Add the cuts that these baselines violate. Returns whether there were any."""
+        graph, programme = self._problem.graph(times), self._programme
+        rows_before = len(programme.rows)
+        for part, cut in self._problem.cut_off_parts(graph):
+            leaving = [p for p in self._once if len(part & set(p)) == 1 and cut.isdisjoint(p)]
+            programme.add_row([self._once[pair] for pair in leaving], lower=1)
         for pair in (pair for pair, count in times.items() if count == 1):
-            if self._brief.standard.longest_loop and (ways := [*self._shortcuts(graph, pair)]):
-                add([*ways, self._once[pair]], [1] * len(ways) + [-1], lower=0)
-        return len(self._programme.rows) > before
+            if self._problem.standard.longest_loop and (jumps := [*self._jump_cut(graph, pair)]):
+                programme.add_row([*jumps, self._once[pair]], [1] * len(jumps) + [-1], lower=0)
+        return len(programme.rows) > rows_before
 
-    def _shortcuts(self, graph: "nx.Graph[int]", pair: Pair) -> Iterator[int]:
-        """What could put this baseline on a short loop, or nothing if it is on one.
+    def _jump_cut(self, graph: "nx.Graph[int]", pair: Pair) -> Iterator[int]:
+        """The variables that could put a baseline on a short loop, or none if it is on one.
 
-        Put the stations in layers by their distance from one end, without the baseline. A short
-        way to the other end must skip a layer. Or else the baseline is observed twice.
+        Layer the stations by their hops from one end, without the baseline. A short path to the
+        other end must then jump over a layer, unless the baseline is observed twice.
         """
-        most, others = self._brief.standard.longest_loop, nx.restricted_view(graph, [], [pair])
-        layer = nx.single_source_shortest_path_length(others, pair[0], most - 1)
+        longest, others = self._problem.standard.longest_loop, nx.restricted_view(graph, [], [pair])
+        layer = nx.single_source_shortest_path_length(others, pair[0], longest - 1)
         if pair[1] not in layer:
             yield self._twice[pair]
             for (a, b), once in self._once.items():
-                if (a, b) != pair and abs(layer.get(a, most) - layer.get(b, most)) > 1:
+                if (a, b) != pair and abs(layer.get(a, longest) - layer.get(b, longest)) > 1:
                     yield once
 
 
-def _canonical(tree: Tree) -> Tree:
-    return Tree(tuple(sorted(tree.stations)), tuple(sorted(ordered(*p) for p in tree.pairs)))
+def _canonical(tree: SessionTree) -> SessionTree:
+    baselines = sorted(pair_of(a, b) for a, b in tree.baselines)
+    return SessionTree(tuple(sorted(tree.stations)), tuple(baselines))

@@ -8,13 +8,12 @@ import pytest
 import hybridsched
 from hybridsched import InputError, InputWarning, Session, Standard, Station
 from hybridsched.writers.toml import standard_text
-from tests.oracles.designs import Demands, broken
-from tests.solver.design.test_design import QUICK, marks, names
-from tests.writers.test_outputs import NAMES
+from tests.oracles.designs import Requirements, broken_rules
+from tests.solver.design.cases import QUICK, names, random_stations
 
 LIST = "name,lat,lon,Control,setup\n" + "".join(
     f"{n:03},{50 + s.northing / 1e5},{14 + s.easting / 1e5},{'yes' * (n < 2)},{n % 2 * 12}\n"
-    for n, s in enumerate(marks(14))
+    for n, s in enumerate(random_stations(14))
 )
 DESIGN = "design", "marks.csv", "--receivers", 4, "--iterations", 30_000, "--out", "job"
 
@@ -38,8 +37,8 @@ def test_from_a_station_list_to_a_replanned_timetable(command, tmp_path):
         )
         for s in sessions
     ]
-    demands = Demands(2, 20, 2, require=[("003", "009")])
-    assert not list(broken([f"{n:03}" for n in range(13)], trees, demands))
+    requirements = Requirements(2, 20, 2, require=[("003", "009")])
+    assert not list(broken_rules([f"{n:03}" for n in range(13)], trees, requirements))
     assert {s["minutes"] for s in sessions} == {"60"}
     assert hybridsched.read(job).setup_minutes["001"] == 12
     checked = json.loads(command("check", "job", "--json").stdout)
@@ -68,7 +67,7 @@ def test_from_a_station_list_to_a_replanned_timetable(command, tmp_path):
 
 
 @pytest.mark.parametrize("plan", ["plan.xlsx", "plan.json"])
-def test_a_net_that_lost_a_station_is_mended_from_its_plan(command, tmp_path, plan):
+def test_a_network_that_lost_a_station_is_redesigned_from_its_plan(command, tmp_path, plan):
     (tmp_path / "marks.csv").write_text(LIST)
     command(*DESIGN, "--standard", "icsm-a")
     command("solve", "job", "--iterations", 200, "--out", plan, "--save-settings")
@@ -82,8 +81,8 @@ def test_a_net_that_lost_a_station_is_mended_from_its_plan(command, tmp_path, pl
 
     alone = command(*DESIGN, "--keep", plan, "--force")
     assert (alone.returncode, "kept with its network" in alone.stderr) == (2, True)
-    mended = command("design", "job", *DESIGN[2:], "--keep", plan, "--force")
-    assert mended.stdout.rstrip().endswith(f"hybridsched replan job {plan}"), mended.stderr
+    redesigned = command("design", "job", *DESIGN[2:], "--keep", plan, "--force")
+    assert redesigned.stdout.rstrip().endswith(f"hybridsched replan job {plan}"), redesigned.stderr
     after = {s.name: s for s in hybridsched.read(tmp_path / "job").sessions}
     assert not any(lost in session.stations for session in after.values())
     for session in before:
@@ -94,7 +93,7 @@ def test_a_net_that_lost_a_station_is_mended_from_its_plan(command, tmp_path, pl
     assert command("check", "job", plan).returncode == command("check", "job").returncode == 0
 
 
-def test_a_mended_network_is_replanned_though_what_failed_was_split(command, tmp_path):
+def test_a_redesigned_network_is_replanned_though_its_failed_session_was_split(command, tmp_path):
     (tmp_path / "marks.csv").write_text(LIST)
     command(*DESIGN)
     command("solve", "job", "--iterations", 200, "--out", "plan.csv", "--save-settings")
@@ -149,11 +148,12 @@ def test_refusals_leave_everything_as_it_was(command, tmp_path):
     assert (tmp_path / "job" / "notes.txt").read_text() == "mine"
 
 
-@pytest.mark.parametrize("on_grid", [False, True])
-def test_a_design_opens_whole_and_names_stay_text(tmp_path, on_grid):
-    odd = [*NAMES, "-", "1.0", "1", "'=x", "a;b", "station"]
+@pytest.mark.parametrize("on_grid", [pytest.param(False, marks=pytest.mark.slow), True])
+def test_a_written_design_reads_back_and_names_stay_text(tmp_path, on_grid):
+    odd = ["=1+1", "</script>", "[red]Příbram", "$x^$ & <b>", "007"]
+    odd += ["-", "1.0", "1", "'=x", "a;b", "station"]
     stations = (
-        marks(9)
+        random_stations(9)
         if on_grid
         else [Station(name, n % 4, n / 7) for n, name in enumerate(dict.fromkeys(odd))]
     )

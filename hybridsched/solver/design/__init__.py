@@ -1,1 +1,1 @@
-"""`design` and `assess`: from stations to sessions, and from sessions to a verdict."""
+"""Designs sessions for a list of stations, and assesses sessions against a standard."""

@@ -1,132 +1,115 @@
-"""`design`: checks the request, has the sessions chosen in time, and names them."""
+"""Checks a request for a design, runs its method under a supervisor, and names the sessions."""
 
 import itertools
 import re
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import cast
 
 import numpy as np
 
-from hybridsched.core.design_problem import DesignProblem, Tree
-from hybridsched.heuristics.design.construction import tour
+from hybridsched.core.design_problem import DesignProblem, SessionTree
+from hybridsched.heuristics.design.construction import station_tour
 from hybridsched.models.backends.choice import SolverName
-from hybridsched.readers.standard_toml import StandardLike, read_standard
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.supervisor import Supervisor
 from hybridsched.runtime.threads import usable_cores
-from hybridsched.solver.design import request as posing
+from hybridsched.solver.design import request
 from hybridsched.solver.design.assess import assess
-from hybridsched.solver.design.methods import METHODS, Choice
+from hybridsched.solver.design.methods import DesignRun
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.solver.options import deadline, require_settings
+from hybridsched.solver.registry import FOR_DESIGNS
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, quoted_list, require_choice, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Network, Session, Stations
 from hybridsched.survey.standard import Standard
 
-# Kept back from the time limit, for completing, naming and assessing the design.
+# The time kept back from the limit for completing, naming and assessing the design.
 _SECONDS_PER_STATION = 1.5e-4
 
 
+@dataclass(frozen=True)
+class SearchOptions:
+    """How to search, as `hybridsched.design` describes it. Bad values raise InputError."""
+
+    method: str
+    solver: SolverName | None
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    threads: int | None
+    stop: threading.Event | None
+    progress: Callable[[int | None, int], object]  # Takes the sessions so far, and the bound.
+    began: float | None  # When the time limit began, if that was before the call.
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, FOR_DESIGNS)
+        require_settings(self.time_limit, self.iterations, 0, self.seed, self.threads, self.solver)
+
+
 def design(
-    stations: Stations,
-    *,
+    stations: request.StationList,
     receivers: int,
-    standard: StandardLike = "double",
-    control: Sequence[str] = (),
-    keep: Sequence[Session] = (),
-    method: str = "auto",
-    solver: SolverName | None = None,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    stop: threading.Event | None = None,
-    _progress: Callable[[int | None, int], object] = lambda sessions, bound: None,
-    _began: float | None = None,
+    standard: Standard,
+    keep: Sequence[Session],
+    options: SearchOptions,
 ) -> Design:
-    """Choose the fewest sessions that meet a standard, with short baselines and a strong net.
+    called, supervisor = time.monotonic(), Supervisor(options.stop)
+    distances = request.distances_for(stations, keep, standard)
+    if keep:  # This reports their errors, such as a repeated name, before the search.
+        Network(keep, stations=cast(Stations, stations))
+    _require_receivers(receivers, len(distances.stations), keep)
+    problem, kept = request.new_problem(distances, standard, receivers, keep)
+    request.require_feasible(problem, kept)
+    threads = options.threads or usable_cores()
+    run = DesignRun(problem, options.solver or "cpsat", threads, options.seed)
+    if run.bound > MAX_SESSIONS:
+        raise InputError(f"this takes {run.bound:,} sessions; the limit is {MAX_SESSIONS:,}.")
 
-    Raises InputError on a bad request, and NoPlanError if the rules cannot be met.
-
-    Args:
-        standard: A name such as "icsm-a", a TOML file, or a Standard.
-        control: Stations whose places are known, beside those that are marked so.
-        keep: Sessions that are observed or agreed. They count, and stay as they are.
-        method: "anneal"; "exact", a MIP over candidate sessions; or "auto", which anneals and
-            then closes a small case's gap with the MIP.
-        solver: "cpsat", the default, "highs" or "cbc", for the MIP.
-        time_limit: Seconds, not counting one-time compilation: 30, or none with `iterations`.
-        iterations: The moves of the annealing: by default 20,000 for each station.
-        seed: With `iterations` and one thread, the same seed gives the same design.
-        threads: By default, one for each core.
-        stop: Set it from any thread to get a valid design at once, as Ctrl-C does.
-    """
-    called, supervisor = time.monotonic(), Supervisor(stop)
-    require_choice("method", method, METHODS)
-    require_settings(time_limit, iterations, 0, seed, threads, solver)
-    applied, marks = read_standard(standard), posing.with_control(stations, control)
-    lines = posing.taking_part(marks, keep, applied)
-    if keep:  # Their faults, such as a repeated name, are told before the search.
-        Network(keep, stations=cast(Stations, marks))
-    _require_receivers(receivers, len(lines.stations), keep)
-    posing.require_two(lines)
-    brief, kept = posing.brief_for(lines, applied, receivers, keep)
-    posing.refuse_the_impossible(brief, kept)
-    choice = Choice(brief, solver or "cpsat", threads or usable_cores(), seed)
-    if choice.bound > MAX_SESSIONS:
-        raise InputError(f"this takes {choice.bound:,} sessions; the limit is {MAX_SESSIONS:,}.")
-
-    compiling = compile_design_kernels()
-    reserve = _SECONDS_PER_STATION * len(marks)
-    end = deadline(
-        time_limit, iterations, (_began or called) + compiling - reserve, 0.2 + reserve / 2
-    )
+    compiling, reserve = compile_design_kernels(), _SECONDS_PER_STATION * len(stations)
+    began = (options.began or called) + compiling - reserve
+    end = deadline(options.time_limit, options.iterations, began, least=0.2 + reserve / 2)
     supervisor.run(
-        lambda: choice.run(method, Budget(end, iterations, supervisor.halt)),
-        lambda: _progress(choice.sessions, choice.bound),
-        grace=None,  # Until its search has ended, a design is not complete.
+        lambda: FOR_DESIGNS[options.method](run, Budget(end, options.iterations, supervisor.halt)),
+        lambda: options.progress(run.sessions, run.bound),
+        grace=None,  # A design is not feasible until its search has ended.
     )
 
-    tied = {
-        s.name: posing.with_baselines(s, t, brief) for s, t in zip(kept, choice.trees, strict=False)
-    }
-    sessions = [tied[s.name] for s in keep] + _named(choice.trees[len(kept) :], brief, set(tied))
-    _warn_of_skipped(sessions[len(keep) :], applied)
-    if minutes := applied.session_minutes:
+    by_name = request.with_baselines(kept, run.trees, problem)
+    new = _new_sessions(run.trees[len(kept) :], problem, set(by_name))
+    _warn_of_skipped(new, standard)
+    sessions = [by_name[session.name] for session in keep] + new
+    if minutes := standard.session_minutes:
         sessions = [replace(s, minutes=minutes) if s.minutes is None else s for s in sessions]
-    assessment = assess(Network(sessions, stations=cast(Stations, marks), standard=applied))
-    if not assessment.valid or len(sessions) < choice.bound:
+    assessment = assess(Network(sessions, stations=cast(Stations, stations)), standard)
+    if not assessment.valid or len(sessions) < run.bound:
         raise RuntimeError(f"a fault in hybridsched, not in your data: {assessment.violations}")
     return Design(
-        assessment,
-        receivers,
-        choice.bound,
-        choice.found_by,
-        choice.bound_by,
-        choice.candidate_bound if choice.candidate_bound > choice.bound else None,
-        time.monotonic() - called - compiling,
-        supervisor.interrupted,
+        assessment=assessment,
+        receivers=receivers,
+        lower_bound=run.bound,
+        found_by=run.found_by,
+        bound_by=run.bound_by,
+        candidate_bound=run.candidate_bound if run.candidate_bound > run.bound else None,
+        seconds=time.monotonic() - called - compiling,
+        interrupted=supervisor.interrupted,
     )
 
 
 def _require_receivers(receivers: int, stations: int, keep: Sequence[Session]) -> None:
     if not isinstance(receivers, Integral) or receivers > MAX_RECEIVERS:
-        raise InputError(
-            f"receivers must be a whole number up to {MAX_RECEIVERS}, not {receivers}."
-        )
+        wanted = f"a whole number up to {MAX_RECEIVERS}"
+        raise InputError(f"receivers must be {wanted}, not {receivers}.")
     if receivers < 2:
         raise InputError(f"too few receivers: a baseline needs two, not {receivers}.")
     if 2 <= stations < receivers:
-        warn(
-            "the station list",
-            f"{stations} stations need only {stations} of {receivers} receivers.",
-        )
+        cause = f"{stations} stations need only {stations} of {receivers} receivers."
+        warn("the station list", cause)
     if large := next((session for session in keep if len(session.stations) > receivers), None):
         cause = f"it has {len(large.stations)} stations, more than the {receivers} receivers."
         warn(f"the kept {large._title}", cause)
@@ -134,24 +117,24 @@ def _require_receivers(receivers: int, stations: int, keep: Sequence[Session]) -
 
 def _warn_of_skipped(new: Sequence[Session], standard: Standard) -> None:
     if visited := sorted({s for session in new for s in session.stations} & {*standard.skip}):
-        cause = "a kept session or a required baseline has each, so the rules hold for it."
+        cause = "each is in a kept session or a required baseline, so it must meet the rules."
         warn(f"new sessions occupy the skipped {quoted_list(visited)}", cause)
 
 
-def _named(trees: Sequence[Tree], brief: DesignProblem, taken: set[str]) -> list[Session]:
-    """S1, S2, ... along a tour of the stations, so that neighbours in the list are near.
+def _new_sessions(
+    trees: Sequence[SessionTree], problem: DesignProblem, taken: set[str]
+) -> list[Session]:
+    """Sessions S1, S2, ... along a tour of the stations, so that consecutive ones are near.
 
-    They count on from those that are kept, since a gap may be a session that was split or given up.
+    Numbers go on from the highest that is kept, since a gap may be a split or abandoned session.
     """
-    rank = np.argsort(tour(brief)).tolist()
+    rank = np.argsort(station_tour(problem)).tolist()
     used = [int(found[1]) for name in taken if (found := re.match(r"S([0-9]{1,9})(/|$)", name))]
     numbers = itertools.count(max(used, default=0) + 1)
     names = (name for number in numbers if (name := f"S{number}") not in taken)
-    return [
-        Session(
-            next(names),
-            brief.names(sorted(tree.stations)),
-            baselines=posing.baselines_of(tree, brief),
-        )
-        for tree in sorted(trees, key=lambda tree: sorted(rank[s] for s in tree.stations))
-    ]
+    sessions = []
+    for tree in sorted(trees, key=lambda tree: sorted(rank[s] for s in tree.stations)):
+        stations = problem.names(sorted(tree.stations))
+        baselines = request.named_baselines(tree, problem)
+        sessions.append(Session(next(names), stations, baselines=baselines))
+    return sessions
