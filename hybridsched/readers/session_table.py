@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 
 from hybridsched.readers import headings
-from hybridsched.readers.durations import kind_of, with_their_rules
 from hybridsched.readers.options import Reading
+from hybridsched.readers.rule_columns import kind_of, with_their_rules
 from hybridsched.readers.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
 from hybridsched.survey.errors import error_at, quoted, quoted_list, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from hybridsched.readers import headings, markup
+from hybridsched.readers import headings, xml_tree
 from hybridsched.readers.document import Value, read_json
 from hybridsched.readers.files import opened_archive, read_bytes
-from hybridsched.readers.marks import Mark, is_projected, name_field, stations_of
 from hybridsched.readers.numbers import number
 from hybridsched.readers.options import Reading
+from hybridsched.readers.points import Mark, is_projected, name_field, stations_of
 from hybridsched.survey.errors import error_at, warn
 from hybridsched.survey.network import Stations
 
@@ -67,7 +67,7 @@ def read_kml(path: Path, reading: Reading) -> Stations:
             documents = [archive.read(name) for name in members if "__MACOSX" not in name]
     else:
         documents = [read_bytes(path)]
-    roots = [markup.parse(document, str(path), reading) for document in documents]
+    roots = [xml_tree.parse(document, str(path), reading) for document in documents]
     placemarks = (placemark for root in roots for placemark in root.iter("Placemark"))
     features = [_placemark(mark, f"{path}, placemark {n}") for n, mark in enumerate(placemarks, 1)]
     _ignore_grid(reading, path)
@@ -88,13 +88,13 @@ def _placemark(placemark: Element, place: str) -> _Feature:
 
 
 def read_gpx(path: Path, reading: Reading) -> Stations:
-    root = markup.parse(read_bytes(path), str(path), reading)
+    root = xml_tree.parse(read_bytes(path), str(path), reading)
 
     def points(tag: str) -> Iterator[_Feature]:
         for count, point in enumerate(root.iter(tag), 1):
             place = f"{path}, point {count}"
             x, y = (number(point.get(axis, ""), f"its {axis}", place) for axis in ("lon", "lat"))
-            fields = dict(markup.texts(point))
+            fields = dict(xml_tree.texts(point))
             named = reading.name_column is not None or "name" not in fields
             yield _Feature(place, fields if named else {"name": fields["name"]}, (x, y))
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 
 from hybridsched.readers import headings
-from hybridsched.readers.durations import kind_of, minutes_by_name
-from hybridsched.readers.marks import NEEDS_CRS, Mark, is_projected, name_field, stations_of
 from hybridsched.readers.numbers import angle, number
 from hybridsched.readers.options import Reading
+from hybridsched.readers.points import NEEDS_CRS, Mark, is_projected, name_field, stations_of
+from hybridsched.readers.rule_columns import kind_of, minutes_by_name
 from hybridsched.readers.table import Grid, Row, Table, find_table, top_rows
 from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, warn
 from hybridsched.survey.limits import MAX_STATIONS
