@@ -1,4 +1,4 @@
-"""How each synthetic example is generated. tests/instances/examples.py writes their files."""
+"""Each synthetic example's note and generator. tests/instances/examples.py writes the files."""
 
 from functools import partial
 
