@@ -1,51 +1,57 @@
-"""JSON files, read through a cursor that knows its place and says what it expected there."""
+"""JSON files, as nodes that know their place, so that an error can say what was expected where."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from hybridsched.readers.files import read_text
 from hybridsched.readers.options import Reading
-from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
+from hybridsched.survey.errors import error_at, quoted, suggestion
 from hybridsched.survey.file_format import FORMAT
 
 
 @dataclass(slots=True)
-class Value:
+class JsonNode:
+    """A node is always true. A member that is null counts as missing."""
+
     data: Any
     source: str
-    trail: str = ""
+    key_path: str = ""  # Such as `.sessions[0].stations`.
 
     @property
     def place(self) -> str:
-        return f"{self.source}, {self.trail.lstrip('.')}" if self.trail else self.source
+        return f"{self.source}, {self.key_path.lstrip('.')}" if self.key_path else self.source
 
-    def __getitem__(self, key: str) -> "Value":
-        found = self.get(key)
-        if found is None:
+    def __getitem__(self, key: str) -> "JsonNode":
+        if (member := self.get(key)) is None:
             raise error_at(self.place, f"{quoted(key)} is missing.")
-        return found
+        return member
 
-    def get(self, key: str) -> "Value | None":
-        data = self._expect(dict, "an object").get(key)
-        return None if data is None else Value(data, self.source, f"{self.trail}.{key}")
+    def get(self, key: str) -> "JsonNode | None":
+        data = self.as_dict().get(key)
+        return None if data is None else JsonNode(data, self.source, f"{self.key_path}.{key}")
 
-    def only(self, *keys: str) -> "Value":
-        """This object, once it is known to have no other keys: a misspelt one would be lost."""
-        for key in self.keys():
+    def refuse_other_keys(self, *keys: str) -> None:
+        """Otherwise a misspelt key would be ignored, and its value lost."""
+        for key in self.as_dict():
             if key not in keys:
-                raise error_at(
-                    self.place, f"{quoted(key)} is not a known key.{suggestion(key, keys)}"
-                )
-        return self
+                cause = f"{quoted(key)} is not a known key."
+                raise error_at(self.place, cause + suggestion(key, keys))
 
-    def keys(self) -> list[str]:
-        return list(self._expect(dict, "an object"))
+    def as_dict(self) -> dict[str, Any]:
+        return cast(dict[str, Any], self._expect(dict, "an object"))
 
-    def items(self) -> list["Value"]:
+    def members(self) -> Iterator[tuple[str, "JsonNode"]]:
+        return ((key, self[key]) for key in self.as_dict())
+
+    def items(self) -> list["JsonNode"]:
         items = enumerate(self._expect(list, "a list"))
-        return [Value(item, self.source, f"{self.trail}[{i}]") for i, item in items]
+        return [JsonNode(item, self.source, f"{self.key_path}[{i}]") for i, item in items]
+
+    def texts(self) -> list[str]:
+        return [item.text() for item in self.items()]
 
     def text(self) -> str:
         text = str(self._expect(str, "text in quotes"))
@@ -56,21 +62,21 @@ class Value:
     def number(self) -> float:
         return float(self._expect(float, "a number"))
 
-    def truth(self) -> bool:
+    def boolean(self) -> bool:
         return bool(self._expect(bool, "true or false"))
 
-    def _expect(self, kind: type, wanted: str) -> Any:
+    def _expect(self, kind: type, expected: str) -> Any:
         if not isinstance(self.data, kind):
             found = {"dict": "an object", "list": "a list"}.get(type(self.data).__name__)
             found = found or json.dumps(self.data)[:60].removesuffix(".0")
-            raise error_at(self.place, f"expected {wanted}, but found {found}.")
+            raise error_at(self.place, f"expected {expected}, but found {found}.")
         return self.data
 
 
-def read_json(path: Path, reading: Reading | None = None) -> Value:
-    """Any JSON file. All its numbers are floats."""
+def read_json(path: Path, reading: Reading | None = None) -> JsonNode:
+    """Any JSON file. All its numbers become floats."""
 
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
         for key, value in pairs:
             if key in members:
@@ -78,24 +84,21 @@ def read_json(path: Path, reading: Reading | None = None) -> Value:
             members[key] = value
         return members
 
+    text = read_text(path, reading)
     try:
-        data = json.loads(
-            read_text(path, reading), parse_int=float, object_pairs_hook=without_repeats
-        )
+        data = json.loads(text, parse_int=float, object_pairs_hook=refuse_repeats)
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
         raise error_at(place, f"this is not valid JSON: {error.msg}.") from None
     except RecursionError:
-        raise InputError(f"{path}: the JSON is nested too deeply.") from None
-    return Value(data, str(path))
+        raise error_at(str(path), "the JSON is nested too deeply.") from None
+    return JsonNode(data, str(path))
 
 
-def read_document(path: Path) -> Value:
-    """A JSON file of ours, in a format that this release knows."""
+def read_document(path: Path) -> JsonNode:
+    """One of this program's JSON files, in a format that this release knows."""
     document = read_json(path)
-    version = document["format"].number()
-    if version != FORMAT:
-        raise error_at(
-            str(path), f"this release reads format {FORMAT}, and the file has {version:g}."
-        )
+    if (version := document["format"].number()) != FORMAT:
+        cause = f"this release reads format {FORMAT}, and the file has {version:g}."
+        raise error_at(str(path), cause)
     return document

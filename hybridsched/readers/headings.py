@@ -1,53 +1,42 @@
-"""What the headings of people's tables mean."""
+"""What the headings of users' tables mean. A new spelling is one more word in a set below."""
 
 import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-LATITUDE = {"lat", "latdd", "latitude", "latitud", "latitudine", "breite", "phi"}
-LONGITUDE = {
-    "lon",
-    "long",
-    "londd",
-    "longdd",
-    "lng",
-    "longitude",
-    "longitud",
-    "longitudine",
-    "lange",
-    "lambda",
-}
-EASTING = {"easting", "eastings", "east", "e", "x", "este", "est", "rechtswert", "ost"}
-NORTHING = {"northing", "northings", "north", "n", "y", "norte", "nord", "hochwert"}
-STATION = {
-    *("station", "stn", "sta", "mark", "marker", "point", "pt", "pnt", "bm", "benchmark", "site"),
-    *("pid", "waypoint", "monument", "punto", "ponto", "punkt", "estacion", "vertice", "bod"),
-}
-STATIONS = {"stations", "marks", "points", "sites"}
-SESSION = {"session", "sess", "sesion", "sessao", "observation"}
-RECEIVER = {
-    "r",
-    "rx",
-    "rec",
-    "receiver",
-    "rover",
-    "crew",
-    "team",
-    "unit",
-    "gps",
-    "gnss",
-    "operator",
-}
-# Words that only say "this is what it is called".
-_NUMBER = {"id", "no", "nr", "num", "number", "code", "ref", "numero", "nummer", "codigo"}
-_NAME = {"name", "nombre", "nome", "nom", "label", "title", "designation"}
-_AFFIXES = ("", "list", *_NUMBER, *_NAME)
-_DESCRIPTION = {"description", "desc", "descr", "descripcion"}
-# Words that make a column something other than the mark's own coordinate.
-_ABOUT_A_COORDINATE = {
-    *("rms", "sd", "std", "stdev", "sigma", "error", "err", "accuracy", "precision", "residual"),
-    *("delta", "d", "diff", "offset", "velocity", "base", "ecef", "tilt", "name"),
-}
+from hybridsched.survey.errors import error_at, quoted, quoted_list, suggestion
+
+
+def word_set(text: str) -> set[str]:
+    return set(text.split())
+
+
+LATITUDE = word_set("lat latdd latitude latitud latitudine breite phi")
+LONGITUDE = word_set("lon long londd longdd lng longitude longitud longitudine lange lambda")
+EASTING = word_set("easting eastings east e x este est rechtswert ost")
+NORTHING = word_set("northing northings north n y norte nord hochwert")
+STATION = word_set(
+    "station stn sta mark marker point pt pnt bm benchmark site pid waypoint monument "
+    "punto ponto punkt estacion vertice bod"
+)
+STATIONS = word_set("stations marks points sites")
+SESSION = word_set("session sess sesion sessao observation")
+_RECEIVER = word_set("r rx rec receiver rover crew team unit gps gnss operator")
+# Words that say only that a column identifies something, as in "Point No." or "Site name".
+_CODE = word_set("id no nr num number code ref numero nummer codigo")
+_NAME = word_set("name nombre nome nom label title designation")
+_AFFIXES = ("", "list", *_CODE, *_NAME)
+_DESCRIPTION = word_set("description desc descr descripcion")
+# Words that make a column something other than the station's own coordinate.
+_NOT_A_COORDINATE = word_set(
+    "rms sd std stdev sigma error err accuracy precision residual delta d diff offset velocity "
+    "base ecef tilt name"
+)
+_REMARK = _DESCRIPTION | word_set(
+    "no order planned move cost note notes remark remarks comment comments date day time start "
+    "end duration minutes status"
+)
+DROPPED = ("dropped stations", "dropped receivers")  # Two lists in the table of a plan.
 
 
 def words(heading: str) -> list[str]:
@@ -56,39 +45,58 @@ def words(heading: str) -> list[str]:
     return re.findall(r"[a-z]+|\d+", re.sub(r"([a-z])([A-Z])", r"\1 \2", plain).lower())
 
 
-def calls(heading: str, things: set[str]) -> bool:
-    """Whether a heading is one of these words, perhaps with ID, No. or Name."""
-    glued = "".join(words(re.sub(r"\(.*\)", "", heading)))
-    return any(glued.removesuffix(a) in things or glued.removeprefix(a) in things for a in _AFFIXES)
+def plan_heading(heading: str) -> str:
+    """A heading as a plan's table spells it: `Dropped_Stations:` is `dropped stations`."""
+    return " ".join(re.findall(r"[\w()]+", heading.casefold().replace("_", " ")))
 
 
-def name_rank(heading: str, things: set[str]) -> int | None:
-    """How good a column is as the name: codes first, then names, then descriptions."""
-    said = set(words(heading))
-    if calls(heading, things):
-        return 1 if said & _NAME else 0
-    if said & things and said & (_NUMBER | _NAME):
+def find_column(heading: str, header: Sequence[str], place: str) -> int:
+    """The column with the heading that the user named, in any case."""
+    wanted, folded = heading.strip().casefold(), [cell.casefold() for cell in header]
+    if wanted not in folded:
+        hint = suggestion(wanted, header) or f" There are {quoted_list(header, 12)}."
+        raise error_at(place, f"there is no column {quoted(heading)}.{hint}")
+    return folded.index(wanted)
+
+
+def is_one_of(heading: str, nouns: set[str]) -> bool:
+    """Whether a heading is one of these nouns, alone or with a word such as ID, No. or Name."""
+    text = "".join(words(re.sub(r"\(.*\)", "", heading)))
+    return any(text.removesuffix(a) in nouns or text.removeprefix(a) in nouns for a in _AFFIXES)
+
+
+def name_columns(header: Sequence[str], nouns: set[str]) -> list[int]:
+    """The columns that could name such things: codes first, then names, then descriptions."""
+    ranks = [(_name_rank(heading, nouns), column) for column, heading in enumerate(header)]
+    return [column for _, column in sorted(pair for pair in ranks if pair[0] is not None)]
+
+
+def _name_rank(heading: str, nouns: set[str]) -> int | None:
+    own_words = set(words(heading))
+    if is_one_of(heading, nouns):
+        return 1 if own_words & _NAME else 0
+    if own_words & nouns and own_words & (_CODE | _NAME):
         return 2
-    ranked = ({"id"}, _NAME, _NUMBER | {"p"}, _DESCRIPTION)
-    return next(
-        (3 + rank for rank, kind in enumerate(ranked) if len(said) == 1 and said <= kind), None
-    )
+    for rank, generic in enumerate(({"id"}, _NAME, _CODE | {"p"}, _DESCRIPTION), 3):
+        if len(own_words) == 1 and own_words <= generic:
+            return rank
+    return None
 
 
 def coordinate_columns(header: Sequence[str], axis: set[str]) -> list[int]:
-    """The columns that hold this coordinate, the plainest heading first."""
+    """The columns of an axis such as LATITUDE, those with the fewest words first."""
+    columns = [column for column, heading in enumerate(header) if _is_axis(words(heading), axis)]
+    return sorted(columns, key=lambda column: len(words(header[column])))
 
-    def holds(said: list[str]) -> bool:
-        # A lone letter counts only at the start: not in "Lat (N)", nor in "N/S".
-        meant = {word for i, word in enumerate(said) if len(word) > 1 or i == 0 or word in "xy"}
-        is_hemisphere = said in (["n", "s"], ["e", "w"])
-        is_angle = axis not in (LATITUDE, LONGITUDE) and meant & (LATITUDE | LONGITUDE)
-        return bool(meant & axis) and not (
-            _ABOUT_A_COORDINATE & set(said) or is_hemisphere or is_angle
-        )
 
-    found = [column for column, heading in enumerate(header) if holds(words(heading))]
-    return sorted(found, key=lambda column: len(words(header[column])))
+def _is_axis(own_words: list[str], axis: set[str]) -> bool:
+    if _NOT_A_COORDINATE & set(own_words) or own_words in (["n", "s"], ["e", "w"]):
+        return False
+    # A lone N or E counts only as the first word, so that "Lat (N)" is not a northing.
+    telling = {*own_words[:1], *(word for word in own_words if len(word) > 1 or word in "xy")}
+    if axis in (EASTING, NORTHING) and telling & (LATITUDE | LONGITUDE):
+        return False
+    return bool(telling & axis)
 
 
 def is_control(heading: str) -> bool:
@@ -96,18 +104,19 @@ def is_control(heading: str) -> bool:
 
 
 def is_receiver(heading: str) -> bool:
-    """`R1`, `Receiver B` or `Station 2`."""
-    said = words(heading)
-    numbered = len(said) >= 2 and (said[-1].isdigit() or len(said[-1]) == 1)
-    return (numbered and said[0] in RECEIVER | STATION) or said in (["base"], ["rover"])
+    """Whether a heading is like `R1`, `Receiver B`, `Station 2` or `Rover`."""
+    own_words = words(heading)
+    if own_words in (["base"], ["rover"]):
+        return True
+    is_numbered = len(own_words) >= 2 and (own_words[-1].isdigit() or len(own_words[-1]) == 1)
+    return is_numbered and own_words[0] in _RECEIVER | STATION
 
 
 def is_remark(heading: str) -> bool:
-    """Whether a column beside the receivers' holds no stations."""
-    others = {"order", "planned", "move", "cost", "note", "notes", "remark", "remarks", "comment"}
-    others |= {"comments", "date", "day", "time", "start", "end", "duration", "minutes", "status"}
-    said = set(words(heading))
+    """Whether a column beside those of the receivers is not a receiver's."""
+    if heading == "#" or plan_heading(heading) in DROPPED:
+        return True
+    own_words = words(heading)
     # "Day crew" is a receiver, and "crew notes" is not.
-    is_crew = bool(set(words(heading)[-1:]) & {"crew", "team", "receiver", "rover"})
-    is_worded_so = bool(said & (others | _DESCRIPTION | {"no"})) and not is_crew
-    return is_worded_so or heading in ("#", "dropped stations")
+    is_crew = set(own_words[-1:]) & {"crew", "team", "receiver", "rover"}
+    return bool(_REMARK & set(own_words)) and not is_crew

@@ -6,40 +6,27 @@ from pathlib import Path
 from typing import cast
 
 from hybridsched.instances.catalogue import example_paths
-from hybridsched.readers.baseline_table import with_baselines
+from hybridsched.readers.baseline_table import add_baselines
 from hybridsched.readers.document import read_json
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
-from hybridsched.readers.session_table import read_sessions
+from hybridsched.readers.session_table import read_session_table
 from hybridsched.readers.standard_toml import read_standard
-from hybridsched.readers.station_maps import read_geojson, read_gpx, read_kml
+from hybridsched.readers.station_maps import MAP_READERS
 from hybridsched.readers.station_table import read_station_table
-from hybridsched.readers.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, grids
-from hybridsched.readers.travel_table import read_travel
+from hybridsched.readers.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, row_sources, workbook_sheets
+from hybridsched.readers.travel_table import read_travel_table
 from hybridsched.readers.tsplib import read_tsplib
-from hybridsched.survey.errors import (
-    InputError,
-    deferring_errors,
-    error_at,
-    quoted_list,
-    suggestion,
-    warn,
-)
+from hybridsched.survey import errors
+from hybridsched.survey.errors import InputError, error_at
 from hybridsched.survey.network import Network, Session, Stations
 
 AnyPath = str | os.PathLike[str]
-PARTS = ("sessions", "stations", "travel")
-TABLES = (*PARTS, "baselines")
+PARTS = ("sessions", "stations", "travel")  # The tables that an option can supply.
+TABLES = (*PARTS, "baselines")  # The tables that a folder or a workbook can hold.
 STANDARD_FILE = "standard.toml"
-_TSPLIB = (".tsp", ".atsp", ".vrp")
-_MAPS = {
-    ".geojson": read_geojson,
-    ".json": read_geojson,
-    ".kml": read_kml,
-    ".kmz": read_kml,
-    ".gpx": read_gpx,
-}
-_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *_MAPS)
+_TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
+_PART_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *MAP_READERS)  # In order of preference.
 
 
 def read(
@@ -56,71 +43,82 @@ def read(
     fill_gaps: bool = False,
     unrounded: bool = False,
 ) -> Network:
-    """A network from a folder, a workbook, a JSON or TSPLIB file, or a shipped example's name.
+    """Read a network. Whatever is merged, skipped or guessed gives an `InputWarning`.
 
-    `sessions`, `stations` and `travel` are files that supply or replace those parts. The other
-    options are those of the command line. Whatever is merged, skipped or chosen on the way is
-    reported as an InputWarning.
+    Args:
+        path: A folder, a workbook, a JSON or TSPLIB file, or the name of a shipped example.
+        sessions: A file that supplies or replaces the sessions.
+        stations: A file that supplies or replaces the stations.
+        travel: A file that supplies or replaces the travel table.
+        crs: The stations' coordinate reference system, as for `read_stations`.
+        name_column: The column or property that names the stations.
+        columns: The stations' columns, as for `read_stations`.
+        encoding: The code page of text that is not Unicode. By default it is guessed.
+        decimal: The decimal mark, "point" or "comma", where a number leaves it open.
+        fill_gaps: Whether shortest paths fill the gaps in the travel table.
+        unrounded: Whether a TSPLIB file's Euclidean distances stay real numbers.
+
+    Raises:
+        InputError: A file or an option cannot be used.
     """
     reading = Reading(crs, name_column, columns, encoding, decimal, fill_gaps)
-    named = {
-        p: Path(file) for p, file in zip(PARTS, (sessions, stations, travel), strict=True) if file
-    }
-    home = None if path is None else _existing(path)
-    suffix = home.suffix.lower() if home is not None and home.is_file() else ""
-    if unrounded and suffix not in _TSPLIB:
+    options = {"sessions": sessions, "stations": stations, "travel": travel}
+    given = {part: Path(file) for part, file in options.items() if file}
+    root = None if path is None else _locate(path)
+    suffix = root.suffix.lower() if root and root.is_file() else ""
+    if unrounded and suffix not in _TSPLIB_SUFFIXES:
         raise InputError("--unrounded is for TSPLIB and .vrp files.")
-    if home is not None and suffix in (".json", *_TSPLIB):
-        if named:
-            raise error_at(
-                str(path), f"this file is a whole network, so --{next(iter(named))} has no place."
-            )
-        return read_network_json(home) if suffix == ".json" else read_tsplib(home, unrounded)
-    files = (parts_of(home) if home else {}) | named
-    if not files and home is None:
+    if root and suffix in (".json", *_TSPLIB_SUFFIXES):
+        if given:
+            cause = f"this file is a whole network, so leave out --{next(iter(given))}."
+            raise error_at(str(path), cause)
+        return read_network_json(root) if suffix == ".json" else read_tsplib(root, unrounded)
+    if root is None and not given:
         raise InputError("give a network, or its files with --sessions and --stations.")
+    files = (find_parts(root, reading) if root else {}) | given
     if "sessions" not in files:
-        raise error_at(
-            str(path or ""), "there is no sessions.csv or sessions sheet. Name one with --sessions."
-        )
+        cause = "there is no sessions.csv or sessions sheet. Name one with --sessions."
+        raise error_at(str(path or ""), cause)
+    if "sessions" in given:
+        files.pop("baselines", None)  # They belong to the sessions that are replaced.
+    return _read_parts(root, files, reading)
 
-    marks = _stations(files["stations"], reading) if "stations" in files else ()
-    table = (
-        read_travel(grids(files["travel"], reading, "travel"), reading)
-        if "travel" in files
-        else None
-    )
-    known = set(table.stations if table else (mark.name for mark in marks))
+
+def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> Network:
+    stations = _read_station_file(files["stations"], reading) if "stations" in files else ()
+    travel = None
+    if "travel" in files:
+        travel = read_travel_table(row_sources(files["travel"], reading, "travel"), reading)
+    known = set(travel.stations if travel else (station.name for station in stations))
     if not known:
-        cause = (
-            "the network needs station coordinates or a travel table: give --stations or --travel."
-        )
-        raise error_at(str(files["sessions"]), cause)
-    listed = read_sessions(grids(files["sessions"], reading, "sessions"), reading, known)
-    standard, unread_design = None, list[str]()
-    with deferring_errors(unread_design):
-        if "baselines" in files and "sessions" not in named:
-            listed = with_baselines(listed, files["baselines"], reading)
-        if home is not None and (home / STANDARD_FILE).is_file():
-            standard = read_standard(home / STANDARD_FILE)
+        cause = "the network needs station coordinates or a travel table"
+        raise error_at(str(files["sessions"]), f"{cause}: give --stations or --travel.")
+    sources = row_sources(files["sessions"], reading, "sessions")
+    sessions = read_session_table(sources, reading, known)
+    standard, design_errors = None, list[str]()
+    with errors.deferring_errors(design_errors):  # Only a check against a standard needs these.
+        if "baselines" in files:
+            sessions = add_baselines(sessions, files["baselines"], reading)
+        if root and (root / STANDARD_FILE).is_file():
+            standard = read_standard(root / STANDARD_FILE)
+
+    def without_unused(times: dict[str, float]) -> dict[str, float]:
+        """A list of coordinates may hold more stations than the travel table does."""
+        return {name: minutes for name, minutes in times.items() if name in known or not stations}
+
     return Network(
-        listed,
+        sessions,
         standard=standard,
-        stations=marks,
-        travel=table,
-        name=home.resolve().name if home and home.is_dir() else (home or files["sessions"]).stem,
-        setup_minutes=_of_known(reading.setup_minutes, known, marks),
-        walk_minutes=_of_known(reading.walk_minutes, known, marks),
-        _unread=reading.unread,
-        _unread_design=unread_design,
+        stations=stations,
+        travel=travel,
+        name=root.resolve().name if root and root.is_dir() else (root or files["sessions"]).stem,
+        setup_minutes=without_unused(reading.found.setup_minutes),
+        walk_minutes=without_unused(reading.found.walk_minutes),
+        _unread=reading.found.deferred_errors,
+        _unread_design=design_errors,
         _sessions_source=str(files["sessions"]),
-        _stations_source=files["stations"].name if marks else "",
+        _stations_source=files["stations"].name if stations else "",
     )
-
-
-def _of_known(times: dict[str, float], known: set[str], marks: Stations) -> dict[str, float]:
-    """A station list may hold more marks than the travel table does."""
-    return {name: minutes for name, minutes in times.items() if name in known or not marks}
 
 
 def read_stations(
@@ -132,74 +130,89 @@ def read_stations(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Stations:
-    """The stations of a table, a point file or a map file, or those of a network."""
-    return stations_at(path, Reading(crs, name_column, columns, encoding, decimal))
+    """Read a list of stations, in WGS84 degrees unless they are on a local grid.
+
+    Args:
+        path: A table, a point file, a GeoJSON, KML, KMZ or GPX file, or a network.
+        crs: An EPSG code, a PROJ string or WKT, or "local" for plain metres.
+        name_column: The column or property that names the stations.
+        columns: Three headings as "NAME,EAST,NORTH", or a headerless file's order, as "PNEZD".
+        encoding: The code page of text that is not Unicode. By default it is guessed.
+        decimal: The decimal mark, "point" or "comma", where a number leaves it open.
+
+    Raises:
+        InputError: The file or an option cannot be used.
+    """
+    return load_stations(path, Reading(crs, name_column, columns, encoding, decimal))
 
 
-def stations_at(path: AnyPath, reading: Reading) -> Stations:
-    found = _existing(path)
-    if found.is_dir():
-        found = parts_of(found).get("stations", found / "stations.csv")
-    elif found.suffix.lower() == ".json" and read_json(found).get("sessions"):
-        return cast(Stations, read_network_json(found).stations)
-    return _stations(found, reading)
+def load_stations(path: AnyPath, reading: Reading) -> Stations:
+    """`read_stations` for a caller that goes on to read other files with the same `reading`."""
+    file = _locate(path)
+    if file.is_dir():
+        file = find_parts(file, reading).get("stations", file / "stations.csv")
+    elif file.suffix.lower() == ".json" and read_json(file).get("sessions"):
+        return cast(Stations, read_network_json(file).stations)
+    return _read_station_file(file, reading)
 
 
-def sessions_at(path: AnyPath, stations: Stations, reading: Reading) -> list[Session]:
-    """Those of a network or of a lone table, with their baselines if it has them."""
-    home = _existing(path)
-    if home.suffix.lower() == ".json" and home.is_file():
-        return list(read_network_json(home).sessions)
-    files, known = parts_of(home), {station.name for station in stations}
-    reading = replace(reading, unread=[], is_ours=home.is_dir() and "baselines" in files)
-    table = grids(files.get("sessions", home / "sessions.csv"), reading, "sessions")
-    sessions = read_sessions(table, reading, known)
-    if reading.unread:  # They would be lost from the new table.
-        raise InputError(reading.unread[0])
+def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> list[Session]:
+    """The sessions of a network or a table, with any baselines, for a new design to keep."""
+    root = _locate(path)
+    if root.suffix.lower() == ".json" and root.is_file():
+        return list(read_network_json(root).sessions)
+    files = find_parts(root, reading)
+    is_design = root.is_dir() and "baselines" in files
+    found = replace(reading.found, deferred_errors=[], has_protected_names=is_design)
+    reading = replace(reading, found=found)
+    sources = row_sources(files.get("sessions", root / "sessions.csv"), reading, "sessions")
+    sessions = read_session_table(sources, reading, {station.name for station in stations})
+    if found.deferred_errors:  # Cells that cannot be read would be missing from the new design.
+        raise InputError(found.deferred_errors[0])
     if not sessions:
         raise error_at(str(path), "there are no sessions to keep.")
-    return (
-        with_baselines(sessions, files["baselines"], reading) if "baselines" in files else sessions
-    )
+    if "baselines" in files:
+        return add_baselines(sessions, files["baselines"], reading)
+    return sessions
 
 
-def _stations(path: Path, reading: Reading) -> Stations:
-    if path.suffix.lower() in _MAPS:
-        return _MAPS[path.suffix.lower()](path, reading)
-    return read_station_table(grids(path, reading, "stations"), reading)
+def _read_station_file(path: Path, reading: Reading) -> Stations:
+    if read_map := MAP_READERS.get(path.suffix.lower()):
+        return read_map(path, reading)
+    return read_station_table(row_sources(path, reading, "stations"), reading)
 
 
-def _existing(path: AnyPath) -> Path:
+def _locate(path: AnyPath) -> Path:
+    """The path if it exists, or else that of the shipped example with this name."""
     if os.path.lexists(path):
         return Path(path)
     examples = example_paths()
     if str(path) not in examples:
-        hint = suggestion(str(path), examples)
+        hint = errors.suggestion(str(path), examples)
         raise InputError(f"{path}: there is no such file, folder or example.{hint}")
     return examples[str(path)]
 
 
-def parts_of(home: Path) -> dict[str, Path]:
-    """The file that holds each part of the network at this path."""
-    if home.suffix.lower() in WORKBOOK_SUFFIXES and not home.is_dir():
-        from hybridsched.readers.workbook import sheets
-
-        titles = sheets(home)
-        return {"sessions": home} | {part: home for part in TABLES if part in titles}
-    if not home.is_dir():
-        return {"sessions": home}
+def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
+    """The file that holds each table of a folder or a workbook. Any other file is the sessions."""
+    if not root.is_dir():
+        is_workbook = root.suffix.lower() in WORKBOOK_SUFFIXES
+        sheets = workbook_sheets(root, reading or Reading()) if is_workbook else {}
+        return {part: root for part in TABLES if part == "sessions" or part in sheets}
     try:
-        files = {file.name.lower(): file for file in home.iterdir()}
+        files = {file.name.lower(): file for file in root.iterdir()}
     except OSError as error:
-        raise error_at(str(home), f"cannot be read: {error.strerror}.") from None
+        raise error_at(str(root), f"cannot be read: {error.strerror}.") from None
     parts = {}
     for part in TABLES:
-        found = [files[part + suffix] for suffix in _SUFFIXES if part + suffix in files]
+        found = [files[part + suffix] for suffix in _PART_SUFFIXES if part + suffix in files]
         if found:
             parts[part] = found[0]
-        if len(found) > 1:
-            warn(
-                str(home),
-                f"{found[0].name} is read, not {quoted_list([file.name for file in found[1:]])}.",
-            )
+        if ignored := [file.name for file in found[1:]]:
+            errors.warn(str(root), f"{found[0].name} is read, not {errors.quoted_list(ignored)}.")
     return parts
+
+
+stations_at = load_stations  # ALIAS
+sessions_at = load_kept_sessions  # ALIAS
+parts_of = find_parts  # ALIAS

@@ -1,14 +1,28 @@
-"""The options that settle how a user's files are read."""
+"""The state of reading one network: the user's options, and what the files have shown so far."""
 
 import codecs
 from dataclasses import dataclass, field
+from pathlib import Path
 
+from hybridsched.readers.rows import RowSource
 from hybridsched.survey.errors import InputError, quoted, require_choice
 
 
 @dataclass
+class Findings:
+    """What the reader of one file leaves for the readers of the network's other files."""
+
+    code_page: str | None = None  # It is guessed once, so that names match between files.
+    has_protected_names: bool = False  # `design` wrote the tables, with `'=A` for the name `=A`.
+    setup_minutes: dict[str, float] = field(default_factory=dict)  # By station.
+    walk_minutes: dict[str, float] = field(default_factory=dict)  # By station.
+    deferred_errors: list[str] = field(default_factory=list)  # They matter only to working days.
+    workbooks: dict[Path, dict[str, RowSource]] = field(default_factory=dict)  # Sheets by title.
+
+
+@dataclass(frozen=True)
 class Reading:
-    """One is shared by a network's files, so that a guessed code page is the same for all."""
+    """The options of `read`, which never change. Readers write only to `found`."""
 
     crs: str | None = None
     name_column: str | None = None
@@ -16,16 +30,15 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     fill_gaps: bool = False
-    # What reading finds on the way: stations' own times, and faults in such columns.
-    setup_minutes: dict[str, float] = field(default_factory=dict)
-    walk_minutes: dict[str, float] = field(default_factory=dict)
-    unread: list[str] = field(default_factory=list)
-    is_ours: bool = False  # Whether `design` wrote the tables, and so protected their names.
+    found: Findings = field(default_factory=Findings)
+    setup_minutes = property(lambda self: self.found.setup_minutes)  # ALIAS
+    walk_minutes = property(lambda self: self.found.walk_minutes)  # ALIAS
+    unread = property(lambda self: self.found.deferred_errors)  # ALIAS
 
     def __post_init__(self) -> None:
         require_choice("decimal mark", self.decimal or "point", ["point", "comma"])
         try:
             codecs.lookup(self.encoding or "utf-8")
-            "".encode(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")  # Refuses codecs such as hex, which are not text.
         except (LookupError, ValueError):
             raise InputError(f"unknown encoding {quoted(self.encoding)}; try cp1252.") from None

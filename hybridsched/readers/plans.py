@@ -11,7 +11,14 @@ from hybridsched.survey.plan import Plan
 
 
 def read_plan(path: AnyPath) -> Plan:
-    """A plan from a `.json` result, or from a table or workbook, in the order of its rows."""
+    """Read a plan, with its sessions in the order of the file.
+
+    Args:
+        path: A `.json` result, or a table or workbook with a column for each receiver.
+
+    Raises:
+        InputError: The file cannot be read as a plan.
+    """
     file = Path(path)
     if file.suffix.lower() == ".json":
         return read_plan_json(file)

@@ -1,146 +1,159 @@
-"""Sessions as a list in one cell, a row for each occupation, or a column for each receiver."""
+"""Sessions as a list in one cell, a row for each occupation, or a column for each receiver.
+
+`known` is always the network's station names. They tell a name with a space from a list.
+"""
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from hybridsched.readers import headings
 from hybridsched.readers.options import Reading
-from hybridsched.readers.rule_columns import kind_of, with_their_rules
-from hybridsched.readers.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
-from hybridsched.survey.errors import error_at, quoted, quoted_list, warn
+from hybridsched.readers.rows import BLANK_CELLS, Row, RowSource
+from hybridsched.readers.rule_columns import RuleColumns, rule_of
+from hybridsched.readers.table import Table, find_table, strip_apostrophe
+from hybridsched.survey.errors import deferring_errors, error_at, quoted, quoted_list, warn
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Session
 
-_WANTED = 'It needs "session", and "stations", "station" or a column for each receiver.'
+_HEADER_HINT = 'It needs "session", and "stations", "station" or a column for each receiver.'
 
 
-def session_column(header: Sequence[str]) -> int | None:
-    ranks = [headings.name_rank(heading, headings.SESSION) for heading in header]
-    return min(
-        (c for c, rank in enumerate(ranks) if rank is not None),
-        key=lambda c: ranks[c] or 0,
-        default=None,
-    )
-
-
-def session_table(
-    grids: Sequence[Grid], reading: Reading, wanted: str = _WANTED
+def find_session_table(
+    sources: Sequence[RowSource], reading: Reading, header_hint: str
 ) -> tuple[Table, int]:
-    """A table with a column of session names, and that column."""
-
-    def is_header(rows: list[Row]) -> bool:
-        if len(rows[0].cells) < 2 or session_column(rows[0].cells) is None:
-            return False
-        # A title such as "Session list, 2026" has a better header below it.
-        return _names_stations(rows[0].cells) or not any(_names_stations(r.cells) for r in rows[1:])
-
-    table = find_table(grids, reading, is_header, wanted)
-    return table, session_column(table.header.cells) or 0
+    """A table that has a column of session names, and that column."""
+    table = find_table(sources, reading, _is_header, header_hint)
+    return table, headings.name_columns(table.header.cells, headings.SESSION)[0]
 
 
-def _names_stations(header: Sequence[str]) -> bool:
-    things = headings.STATION | headings.STATIONS
-    return session_column(header) is not None and any(
-        headings.calls(cell, things) or headings.is_receiver(cell) for cell in header
+def _is_header(rows: list[Row]) -> bool:
+    first, *below = (row.cells for row in rows)
+    if len(first) < 2 or not headings.name_columns(first, headings.SESSION):
+        return False
+    # A title such as "Session list, 2026" has a better header below it.
+    return _has_sessions_and_stations(first) or not any(map(_has_sessions_and_stations, below))
+
+
+def _has_sessions_and_stations(header: Sequence[str]) -> bool:
+    nouns = headings.STATION | headings.STATIONS
+    return bool(headings.name_columns(header, headings.SESSION)) and any(
+        headings.is_one_of(cell, nouns) or headings.is_receiver(cell) for cell in header
     )
 
 
-def read_sessions(grids: Sequence[Grid], reading: Reading, known: Collection[str]) -> list[Session]:
-    """`known` is the network's stations, which tell names with spaces from lists."""
-    table, name = session_table(grids, reading)
-    table, header = table.unprotected(), table.header.cells
-    lists = [
-        c for c, cell in enumerate(header) if set(headings.words(cell)[:1]) & headings.STATIONS
-    ]
-    singles = [c for c, cell in enumerate(header) if headings.calls(cell, headings.STATION)]
-    if len(singles) == 1 and not lists:
-        return _by_occupation(table, name, singles[0], known)
-    rows = table.at_most(
-        MAX_SESSIONS, "sessions", ragged=bool(lists) and lists[0] == len(header) - 1
-    )
+def read_session_table(
+    sources: Sequence[RowSource], reading: Reading, known: Collection[str]
+) -> list[Session]:
+    table, name_column = find_session_table(sources, reading, _HEADER_HINT)
+    table, header = table.without_apostrophes(), table.header.cells
+    first_words = [set(headings.words(cell)[:1]) for cell in header]
+    lists = [c for c, word in enumerate(first_words) if word & headings.STATIONS]
+    singles = [c for c, cell in enumerate(header) if headings.is_one_of(cell, headings.STATION)]
     if lists:
-        # An unquoted list with commas, or one name to a cell, runs on past its heading.
-        last = lists[0] + 1 if any(header[lists[0] + 1 :]) else None
-        cells = [
-            [s for cell in row.cells[lists[0] : last] for s in _listed(cell, known)] for row in rows
-        ]
+        # Under the last heading, a list with unquoted commas may run on into further cells.
+        is_last = lists[0] == len(header) - 1
+        rows = table.read_rows(MAX_SESSIONS, "sessions", ragged=is_last)
+        cells = (row.cells[lists[0] :] if is_last else [row.cells[lists[0]]] for row in rows)
+        stations = [[name for cell in own for name in _split_names(cell, known)] for own in cells]
+    elif len(singles) == 1:
+        return _read_occupations(table, name_column, singles[0], known)
     else:
-        columns = _receiver_columns(table, rows, name, singles, known)
-        cells = [
-            [station_name(row.cells[c], known) for c in columns if _is_used(row.cells[c], known)]
-            for row in rows
-        ]
+        rows, stations = _read_receiver_columns(table, name_column, singles, known)
     sessions = [
-        Session(row.cells[name], stations, _places=[row.place])
-        for row, stations in zip(rows, cells, strict=True)
+        Session(row.cells[name_column], own, _places=[row.place])
+        for row, own in zip(rows, stations, strict=True)
     ]
-    return with_their_rules(sessions, table, rows, [s.name for s in sessions], _listed)
+    return _add_rules(sessions, RuleColumns(table, rows, [session.name for session in sessions]))
+
+
+def _read_receiver_columns(
+    table: Table, name_column: int, singles: list[int], known: Collection[str]
+) -> tuple[list[Row], list[list[str]]]:
+    """The rows, and their stations in the columns that are headed as receivers or hold stations."""
+    rows, header = table.read_rows(MAX_SESSIONS, "sessions"), table.header.cells
+
+    def stations_in(cells: list[str]) -> list[str]:
+        return [station_name(c, known) for c in cells if c in known or c not in BLANK_CELLS]
+
+    def holds_stations(column: int) -> bool:
+        names = stations_in([row.cells[column] for row in rows])
+        return bool(names) and 2 * sum(name in known for name in names) >= len(names)
+
+    candidates = [
+        column
+        for column, heading in enumerate(header)
+        if column != name_column and not headings.is_remark(heading) and not rule_of(heading)
+    ]
+    by_heading = [c for c in candidates if c in singles or headings.is_receiver(header[c])]
+    by_content = [c for c in candidates if c not in by_heading and holds_stations(c)]
+    if by_content:
+        titles = quoted_list([header[c] for c in by_content])
+        warn(table.place, f"these columns are taken as receivers, as they hold stations: {titles}.")
+    columns = sorted(by_heading + by_content)
+    if rows and not columns:
+        cause = f"no column beside {quoted(header[name_column])} holds stations."
+        raise error_at(table.header.place, f"{cause} {_HEADER_HINT}")
+    return rows, [stations_in([row.cells[c] for c in columns]) for row in rows]
+
+
+def _read_occupations(
+    table: Table, name_column: int, station_column: int, known: Collection[str]
+) -> list[Session]:
+    rows = table.read_rows(MAX_SESSIONS * MAX_RECEIVERS, "occupations")
+    stations: dict[str, list[str]] = {}
+    places: dict[str, list[str]] = {}
+    name, names = "", []
+    for place, cells in rows:
+        name = cells[name_column] or name
+        names.append(name)
+        own = _split_names(cells[station_column], known)
+        if not own or not all(station in known for station in own):
+            own = [station_name(cells[station_column], known)]
+        stations.setdefault(name, []).extend(own)
+        places.setdefault(name, []).extend([place] * len(own))
+        if len(stations) > MAX_SESSIONS:
+            raise error_at(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
+    if "" not in stations and not all(row.cells[name_column] for row in rows):
+        warn(table.place, "rows without a session are taken to continue the one above.")
+    sessions = [Session(name, own, _places=places[name]) for name, own in stations.items()]
+    return _add_rules(sessions, RuleColumns(table, rows, names))
+
+
+def _add_rules(sessions: list[Session], rules: RuleColumns) -> list[Session]:
+    """The sessions with their lengths, windows and predecessors."""
+    table, by_name = rules.table, {session.name: session for session in sessions}
+    has_repeats = len(by_name) < len(sessions)  # They are left for Network to report.
+    if has_repeats or not any(map(rule_of, table.header.cells)):
+        return sessions
+    for name, minutes in rules.minutes_by_name("minutes").items():
+        by_name[name] = replace(by_name[name], minutes=minutes)
+    with deferring_errors(table.reading.found.deferred_errors):
+        if rules.column("latest start") is not None:
+            way_out = 'give the time by which a session must end, as "latest".'
+            raise error_at(table.header.place, f"a latest start is not supported; {way_out}")
+        for name, (cell, _) in rules.cell_by_name("earliest").items():
+            by_name[name] = replace(by_name[name], earliest=str(cell))
+        for name, (cell, _) in rules.cell_by_name("latest").items():
+            by_name[name] = replace(by_name[name], latest=str(cell))
+    for name, cell, _ in rules.cells("after"):
+        predecessors = [*by_name[name].after, *_split_names(cell, by_name)]
+        by_name[name] = replace(by_name[name], after=predecessors)
+    return list(by_name.values())
 
 
 def station_name(cell: str, known: Collection[str]) -> str:
-    """A station's name. A spreadsheet's 1.0 is 1, unless a station is called 1.0."""
-    return cell if cell in known else as_name(re.sub(r"^(\d+)[.,]0$", r"\1", cell))
+    """The station that a cell means. A spreadsheet's 1.0 is 1, unless a station is called 1.0."""
+    return cell if cell in known else strip_apostrophe(re.sub(r"^(\d+)[.,]0$", r"\1", cell))
 
 
-def _is_used(cell: str, known: Collection[str]) -> bool:
-    return cell in known or cell not in BLANK_CELLS
-
-
-def _listed(cell: str, known: Collection[str]) -> list[str]:
+def _split_names(cell: str, known: Collection[str]) -> list[str]:
+    """The names that a cell lists. A known name is not split, whatever characters it holds."""
     if cell in known:
         return [cell]
     if all(name in known for name in cell.split()):
         return cell.split()
-    parts = [part.strip() for part in re.split(r"[,;|\n]", cell)]
-    return [
-        station_name(n, known)
-        for part in parts
-        for n in ([part] if part in known else part.split())
-    ]
-
-
-def _by_occupation(table: Table, name: int, station: int, known: Collection[str]) -> list[Session]:
-    occupations: dict[str, list[tuple[str, str]]] = {}
-    session, carried = "", False
-    rows, names = table.at_most(MAX_SESSIONS * MAX_RECEIVERS, "occupations"), []
-    for place, cells in rows:
-        carried |= not cells[name]
-        session = cells[name] or session
-        names.append(session)
-        several = _listed(cells[station], known)
-        if not several or not all(one in known for one in several):
-            several = [station_name(cells[station], known)]
-        occupations.setdefault(session, []).extend((one, place) for one in several)
-        if len(occupations) > MAX_SESSIONS:
-            raise error_at(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
-    if carried and "" not in occupations:
-        warn(table.source, "rows without a session are taken to continue the one above.")
-    sessions = [
-        Session(session, [one for one, _ in own], _places=[place for _, place in own])
-        for session, own in occupations.items()
-    ]
-    return with_their_rules(sessions, table, rows, names, _listed)
-
-
-def _receiver_columns(
-    table: Table, rows: list[Row], name: int, singles: list[int], known: Collection[str]
-) -> list[int]:
-    """Those headed like receivers, and those under any other heading that hold stations."""
-    header = table.header.cells
-
-    def holds_stations(column: int) -> bool:
-        cells = [row.cells[column] for row in rows if _is_used(row.cells[column], known)]
-        return 2 * sum(station_name(cell, known) in known for cell in cells) >= len(cells) > 0
-
-    others = [c for c in range(len(header)) if c != name and not headings.is_remark(header[c])]
-    others = [c for c in others if kind_of(header[c]) is None]
-    headed = [c for c in others if c in singles or headings.is_receiver(header[c])]
-    unheaded = [c for c in others if c not in headed and holds_stations(c)]
-    if unheaded:
-        titles = quoted_list([header[c] for c in unheaded])
-        warn(table.source, f"taken as receivers, since they hold stations: {titles}.")
-    if rows and not headed + unheaded:
-        raise error_at(
-            table.header.place, f"no column beside {quoted(header[name])} holds stations. {_WANTED}"
-        )
-    return sorted(headed + unheaded)
+    names = []
+    for part in map(str.strip, re.split(r"[,;|\n]", cell)):
+        names += [part] if part in known else part.split()
+    return [station_name(name, known) for name in names]

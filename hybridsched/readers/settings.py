@@ -1,4 +1,4 @@
-"""A job's options as a TOML file beside its network."""
+"""Flat TOML files, such as the settings that hold a job's options beside its network."""
 
 import tomllib
 from pathlib import Path
@@ -15,19 +15,17 @@ def settings_path(network: Path) -> Path:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """A flat TOML file of ours. Its keys are read with hyphens and underscores alike."""
+    """The values by key, without `format`. Hyphens in keys become underscores."""
     try:
         given = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise error_at(
-            str(path), f"this is not valid TOML: {error}. Is some text not in quotes?"
-        ) from None
+        cause = f"this is not valid TOML: {error}. Is some text not in quotes?"
+        raise error_at(str(path), cause) from None
     except RecursionError:
         raise error_at(str(path), "the TOML is nested too deeply.") from None
     if (version := given.pop("format", FORMAT)) != FORMAT:
-        raise error_at(
-            str(path), f"this release reads format {FORMAT}, and the file has {version!r}."
-        )
+        cause = f"this release reads format {FORMAT}, and the file has {version!r}."
+        raise error_at(str(path), cause)
     values: dict[str, Any] = {}
     for key, value in given.items():
         if values.setdefault(key.replace("-", "_"), value) is not value:

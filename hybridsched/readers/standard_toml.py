@@ -15,34 +15,43 @@ _RULES = [key for key in STANDARD_KEYS if key not in ("name", "source", "error_m
 
 
 def read_standard(standard: StandardLike) -> Standard:
-    """A shipped standard by its name, or that of a TOML file."""
+    """Read a standard.
+
+    Args:
+        standard: The name of a shipped standard, a TOML file, or a `Standard` to return as it is.
+
+    Raises:
+        InputError: The name is unknown, or the file is not a valid standard.
+    """
     if isinstance(standard, Standard):
         return standard
     if isinstance(standard, str) and standard.lower() in SHIPPED:
-        return _read(Path(__file__).with_name("standards") / f"{standard.lower()}.toml")
+        return _read_file(Path(__file__).with_name("standards") / f"{standard.lower()}.toml")
     path = Path(standard)
-    if path.suffix.lower() != ".toml" and not os.path.isfile(path):  # noqa: PTH113 (any length)
+    # Path.is_file would raise an error for a name that is too long.
+    if path.suffix.lower() != ".toml" and not os.path.isfile(path):  # noqa: PTH113
         choices = f"choose from {', '.join(SHIPPED)}, or give a .toml file."
         raise InputError(f"unknown standard {quoted(standard)}; {choices}")
-    own = _read(path)
-    return replace(own, name=f"{own.name} (edited)") if _only_borrows_its_name(own) else own
+    own = _read_file(path)
+    return replace(own, name=f"{own.name} (edited)") if _is_edited_copy(own) else own
 
 
-def _only_borrows_its_name(own: Standard) -> bool:
+def _is_edited_copy(own: Standard) -> bool:
     """A report must not say that a network meets icsm-a once a rule of icsm-a has been changed."""
     if own.name.lower() not in SHIPPED:
         return False
     shipped = read_standard(own.name)
-    return any((rule := getattr(shipped, key)) and rule != getattr(own, key) for key in _RULES)
+    rules_in_force = [key for key in _RULES if getattr(shipped, key)]
+    return any(getattr(own, key) != getattr(shipped, key) for key in rules_in_force)
 
 
-def _read(path: Path) -> Standard:
+def _read_file(path: Path) -> Standard:
     values = read_toml(path)
     if not values:
-        raise error_at(
-            str(path), "there are no rules in it. `hybridsched standards double` prints some."
-        )
-    for key in (key for key in values if key not in STANDARD_KEYS):
+        cause = "there are no rules in it. `hybridsched standards double` prints some."
+        raise error_at(str(path), cause)
+    if unknown := [key for key in values if key not in STANDARD_KEYS]:
+        key = unknown[0]
         hint = suggestion(key, STANDARD_KEYS) or " `hybridsched standards double` prints them all."
         raise error_at(str(path), f"{quoted(key)} is not a rule of a standard.{hint}")
     values.setdefault("name", path.stem)

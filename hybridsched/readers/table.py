@@ -1,190 +1,138 @@
-"""The one reader and writer of tables. A row that is read knows its place in the file."""
+"""Finds a table in a text file or a workbook: its sheet or delimiter, its header and its rows."""
 
 import contextlib
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 from hybridsched.readers.files import read_text
-from hybridsched.readers.numbers import decimal_mark
+from hybridsched.readers.numbers import infer_decimal_mark
 from hybridsched.readers.options import Reading
-from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, suggestion, warn
+from hybridsched.readers.rows import Row, RowSource, delimited_sources
+from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, warn
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-# What a spreadsheet would run as a formula, and whatever would lose its apostrophe on reading.
+# Names that a spreadsheet would run as a formula, or that would lose an apostrophe on reading.
 NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
-BLANK_CELLS = {"", "-", "–", "—"}
-_TITLE_ROWS = 40
-
-
-class Row(NamedTuple):
-    place: str
-    cells: list[str]
-
-
-class Grid(NamedTuple):
-    """One way to see a file as rows: a sheet, or text split at one delimiter."""
-
-    source: str
-    rows: Callable[[], Iterator[Row]]
-    delimiter: str = ""
-    may_hold_commas: bool = True
+_HEADER_SEARCH_ROWS = 40
 
 
 @dataclass(frozen=True)
 class Table:
-    grid: Grid
+    source: RowSource
     header: Row
-    first: int  # How many rows come before the data.
+    first_row: int  # How many rows of the source come before the data.
     reading: Reading
 
     @property
-    def source(self) -> str:
-        return self.grid.source
+    def place(self) -> str:
+        return self.source.name
 
     def rows(self, ragged: bool = False) -> Iterator[Row]:
-        """Each with as many cells as the header. More are an error, unless `ragged`."""
+        """The rows of data, padded to the header's width. Only `ragged` ones may be wider."""
         width = len(self.header.cells)
-        for place, cells in islice(self.grid.rows(), self.first, None):
+        for place, cells in islice(self.source.rows(), self.first_row, None):
             if len(cells) > width and not ragged:
                 cause = f"{quoted(cells[-1])} lies beyond the header's {width} columns."
-                hint = " Is a comma inside a value not in quotes?" * (self.grid.delimiter == ",")
-                raise error_at(place, cause + hint)
+                if self.source.delimiter == ",":
+                    cause += " Is a comma inside a value not in quotes?"
+                raise error_at(place, cause)
             if cells != self.header.cells:  # Printed reports repeat their header.
                 yield Row(place, cells + [""] * (width - len(cells)))
 
-    def at_most(self, limit: int, things: str, ragged: bool = False) -> list[Row]:
+    def read_rows(self, limit: int, things: str, ragged: bool = False) -> list[Row]:
+        """All the rows. Past `limit`, an error says that there are too many `things`."""
         rows = list(islice(self.rows(ragged), limit + 1))
         if len(rows) > limit:
             raise error_at(rows[-1].place, f"this is past the limit of {limit:,} {things}.")
         return rows
 
-    def unprotected(self) -> "Table":
-        """Without the apostrophes of `write_table`, if it wrote the network."""
+    def without_apostrophes(self) -> "Table":
+        """The table with its names as they were, if `design` wrote it and protected them."""
+        if not self.reading.found.has_protected_names:
+            return self
 
         def rows() -> Iterator[Row]:
-            return (Row(place, list(map(as_name, cells))) for place, cells in self.grid.rows())
+            for place, cells in self.source.rows():
+                yield Row(place, list(map(strip_apostrophe, cells)))
 
-        return replace(self, grid=self.grid._replace(rows=rows)) if self.reading.is_ours else self
+        return replace(self, source=self.source._replace(rows=rows))
 
-    def column(self, heading: str) -> int:
-        """The column that the user named."""
-        folded = [cell.casefold() for cell in self.header.cells]
-        if heading.strip().casefold() not in folded:
-            hint = (
-                suggestion(heading, self.header.cells)
-                or f" There are {quoted_list(self.header.cells, 12)}."
-            )
-            raise error_at(self.header.place, f"no column is headed {quoted(heading)}.{hint}")
-        return folded.index(heading.strip().casefold())
-
-    def decimal(self, columns: Iterable[int]) -> str | None:
+    def decimal_mark(self, columns: Sequence[int]) -> str | None:
         """The decimal mark of these columns: as given, as they show, or as semicolons imply."""
-        if self.reading.decimal or not self.grid.may_hold_commas:
+        if self.reading.decimal or not self.source.may_hold_commas:
             return self.reading.decimal
-        chosen = list(columns)
-        cells = [c for row in self.rows(True) for i in chosen if not (c := row.cells[i]).isdigit()]
-        implied = self.grid.delimiter == ";" and any("," in cell for cell in cells)
-        return decimal_mark(cells) or ("comma" if implied else None)
+        all_cells = (row.cells[column] for row in self.rows(ragged=True) for column in columns)
+        cells = [cell for cell in all_cells if not cell.isdigit()]
+        implies_comma = self.source.delimiter == ";" and any("," in cell for cell in cells)
+        return infer_decimal_mark(cells) or ("comma" if implies_comma else None)
 
 
-def grids(path: Path, reading: Reading, sheet: str) -> list[Grid]:
-    """The ways to see a file, likeliest first. A workbook's sheet of this name is its only one."""
+def workbook_sheets(path: Path, reading: Reading) -> dict[str, RowSource]:
+    """A workbook's sheets by title. It is opened only once in a reading."""
+    from hybridsched.readers.workbook import load_sheets  # openpyxl is slow to import.
+
+    if path not in reading.found.workbooks:
+        reading.found.workbooks[path] = load_sheets(path)
+    return reading.found.workbooks[path]
+
+
+def row_sources(path: Path, reading: Reading, sheet: str) -> list[RowSource]:
+    """The ways to see a file as rows. If a workbook has `sheet`, its other sheets are left out."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        from hybridsched.readers.workbook import sheets
-
-        found = sheets(path)
-        return [found[sheet]] if sheet in found else list(found.values())
+        sheets = workbook_sheets(path, reading)
+        return [sheets[sheet]] if sheet in sheets else list(sheets.values())
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         raise error_at(str(path), "save this workbook as .xlsx or .csv first.")
-    text = read_text(path, reading)
-    return [
-        Grid(
-            str(path),
-            partial(_split, text, mark, path),
-            mark,
-            ('"' if mark == "," else ",") in text,
-        )
-        for mark in ",;\t| "
-        if mark == "," or mark in text[:1_000_000]
-    ]
+    return delimited_sources(read_text(path, reading), str(path))
 
 
 def find_table(
-    candidates: Sequence[Grid],
+    sources: Sequence[RowSource],
     reading: Reading,
     is_header: Callable[[list[Row]], object],
-    wanted: str,
+    header_hint: str,
 ) -> Table:
-    """The table under the first row that `is_header` accepts, given the rows from there on."""
-    found: list[Table] = []
+    """The table under the first row that `is_header` accepts, given it and a few rows below it.
+
+    The delimiter that gives the widest header wins, or else the first sheet that has a header.
+    If there is none, the error ends with `header_hint`.
+    """
+    tables: list[Table] = []
     tops = []
-    for grid in candidates:
-        if found and grid.delimiter == " ":
+    for source in sources:
+        if tables and source.delimiter == " ":
             break  # Headings hold spaces, so a space is the delimiter of last resort.
-        tops.append(top := top_rows(grid))
-        first = next((i for i in range(min(len(top), _TITLE_ROWS)) if is_header(top[i:])), None)
-        if first is not None:
-            found.append(Table(grid, top[first], first + 1, reading))
-    if found:
-        if found[0].grid.delimiter:
-            return max(found, key=lambda table: len(table.header.cells))
-        if len(found) > 1:
-            warn(
-                found[0].source, f"this sheet was read, and {len(found) - 1} more like it were not."
-            )
-        return found[0]
-    next(candidates[0].rows(), None)  # A fault in the very first row is the better message.
-    widest = max(
-        (row for top in tops[:3] for row in top[:3]), key=lambda r: len(r.cells), default=None
-    )
-    if widest is None:
-        raise error_at(candidates[0].source, "the file is empty.")
-    raise error_at(
-        candidates[0].source,
-        f"no header was found among rows such as {quoted_list(widest.cells)}. {wanted}",
-    )
+        tops.append(top := top_rows(source))
+        for number, row in enumerate(top[:_HEADER_SEARCH_ROWS]):
+            if is_header(top[number:]):
+                tables.append(Table(source, row, number + 1, reading))
+                break
+    if not tables:
+        next(sources[0].rows(), None)  # A fault in the very first row makes a better message.
+        samples = [row.cells for top in tops[:3] for row in top[:3]]
+        if not samples:
+            raise error_at(sources[0].name, "the file is empty.")
+        cause = f"no header was found among rows such as {quoted_list(max(samples, key=len))}."
+        raise error_at(sources[0].name, f"{cause} {header_hint}")
+    if tables[0].source.delimiter:
+        return max(tables, key=lambda table: len(table.header.cells))
+    if len(tables) > 1:
+        warn(tables[0].place, f"this sheet was read, and {len(tables) - 1} more like it were not.")
+    return tables[0]
 
 
-def top_rows(grid: Grid) -> list[Row]:
+def top_rows(source: RowSource) -> list[Row]:
+    """The rows among which a header is sought, and three more to judge the last of them by."""
     rows: list[Row] = []
     with contextlib.suppress(InputError):  # With the wrong delimiter, quotes make no sense.
-        rows.extend(islice(grid.rows(), _TITLE_ROWS + 3))
+        rows.extend(islice(source.rows(), _HEADER_SEARCH_ROWS + 3))
     return rows
 
 
-def tidy(place: str, cells: list[str]) -> Iterator[Row]:
-    """The row without its empty end, or nothing if all of it is empty."""
-    while cells and not cells[-1]:
-        cells.pop()
-    if cells:
-        yield Row(place, cells)
-
-
-def _split(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    lines = io.StringIO(text.replace("\t", " ") if delimiter == " " else text, newline="")
-    stripped = (line.strip() for line in lines) if delimiter == " " else lines
-    reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
-    number = 0
-    try:
-        for number, cells in enumerate(reader, 1):
-            # A quote that is never closed swallows every later row.
-            if cells and "\n" in cells[-1] and text.endswith(cells[-1][-200:]):
-                raise error_at(
-                    f"{path}, row {number}", "this is not valid CSV: a quote is never closed."
-                )
-            yield from tidy(f"{path}, row {number}", [cell.strip() for cell in cells])
-    except csv.Error as error:
-        raise error_at(f"{path}, row {number + 1}", f"this is not valid CSV: {error}.") from None
-
-
-def as_name(cell: str) -> str:
-    """A name that `write_table` wrote."""
+def strip_apostrophe(cell: str) -> str:
+    """A name without the apostrophe that `write_table` put before it to keep it from running."""
     return cell[1:] if cell.startswith("'") and NEEDS_APOSTROPHE.match(cell) else cell

@@ -2,202 +2,206 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hybridsched.readers import headings
-from hybridsched.readers.numbers import number
+from hybridsched.readers.headings import STATION, word_set, words
+from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.options import Reading
-from hybridsched.readers.table import BLANK_CELLS, Grid, Row, Table, as_name, find_table
-from hybridsched.survey.errors import error_at, quoted, quoted_list, suggestion, warn
+from hybridsched.readers.rows import BLANK_CELLS, Row, RowSource
+from hybridsched.readers.table import Table, find_table, strip_apostrophe
+from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, suggestion, warn
 from hybridsched.survey.limits import MAX_MOVE_COST
 from hybridsched.survey.travel import Floats, TravelTable, why_unusable
 
-# A table of more stations would be past the limit on a file's size once written in full.
+# Written in full, a table of many more stations would be past the limit on a file's size.
 MAX_TABLE_STATIONS = 11_000
-_FROM, _TO = {"from", "origin", "source", "start"}, {"to", "destination", "dest", "target", "end"}
-_COSTS = {"cost", "time", "duration", "distance", "travel", "length"}
+_FROM = word_set("from origin source start")
+_TO = word_set("to destination dest target end")
+_COST = word_set("cost time duration distance travel length")
 _UNITS = {
-    "minutes": {"min", "mins", "minutes"},
-    "seconds": {"s", "sec", "secs", "seconds"},
-    "hours": {"h", "hr", "hrs", "hours"},
-    "km": {"km", "kilometres", "kilometers"},
-    "m": {"m", "metres", "meters"},
-    "miles": {"mi", "miles"},
+    "minutes": word_set("min mins minutes"),
+    "seconds": word_set("s sec secs seconds"),
+    "hours": word_set("h hr hrs hours"),
+    "km": word_set("km kilometres kilometers"),
+    "m": word_set("m metres meters"),
+    "miles": word_set("mi miles"),
 }
-_WANTED = "It needs the same stations along its top and down its side, or from, to and cost."
+_HEADER_HINT = "It needs the same stations along its top and down its side, or from, to and cost."
 
 
-@dataclass
-class _Costs:
-    """Costs as given. `places` has each station's row, for errors."""
-
+class _GivenCosts(NamedTuple):
     names: list[str]
     unit: str
-    places: dict[str, str] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.values = np.zeros((len(self.names), len(self.names)))
-        self.given = np.eye(len(self.names), dtype=np.bool_)
+    costs: Floats  # (stations, stations), with 0 where no cost is given.
+    is_given: NDArray[np.bool_]  # (stations, stations). The diagonal always is.
+    places: list[str]  # (stations): where the costs from each are given, for errors.
 
 
-def read_travel(grids: Sequence[Grid], reading: Reading) -> TravelTable:
-    table = find_table(grids, reading, lambda rows: _ends(rows[0]) or _is_square(rows), _WANTED)
-    ends = _ends(table.header)
-    costs = _from_pairs(table, *ends) if ends else _from_square(table)
-    places = [costs.places.get(name, table.source) for name in costs.names]
-
-    def checked(values: Floats) -> TravelTable:
-        return TravelTable(costs.names, values, costs.unit, _source=table.source, _places=places)
-
-    values, given = checked(costs.values).costs, costs.given
-    if (given & given.T).sum() == len(given):  # No pair is given both ways.
-        values, given = values + values.T, given | given.T
-    elif len(given) > 2 and values.any() and not (np.triu(values).any() and np.tril(values).any()):
-        warn(
-            table.source,
-            "one triangle is all zeros, so those moves are free. Empty it to mirror the other.",
-        )
-    if not given.all() and reading.fill_gaps:
+def read_travel_table(sources: Sequence[RowSource], reading: Reading) -> TravelTable:
+    table = find_table(sources, reading, _is_header, _HEADER_HINT)
+    ends = _from_and_to_columns(table.header)
+    given = _read_pairs(table, *ends) if ends else _read_square(table)
+    names, unit, costs, is_given, places = given
+    # A bad cost is refused here, before mirroring or a shortest path carries it to another cell.
+    costs = TravelTable(names, costs, unit, _source=table.place, _places=places).costs
+    if not _has_two_way_pair(is_given):
+        costs, is_given = costs + costs.T, is_given | is_given.T
+    elif len(names) > 2 and np.triu(costs).any() != np.tril(costs).any():
+        cause = "one triangle is all zeros, so those moves are free."
+        warn(table.place, f"{cause} Empty it to mirror the other.")
+    if reading.fill_gaps and not is_given.all():
         from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-        paths = shortest_path(
-            csgraph_from_dense(np.where(given, values, np.inf), null_value=np.inf)
-        )
-        values, given = np.where(given, values, np.round(paths, 6)), np.isfinite(paths)
-    if not given.all():
-        row, column = divmod(int(given.argmin()), len(given))
-        move = (
-            f"the cost from {quoted(costs.names[row])} to {quoted(costs.names[column])} is missing"
-        )
-        more = f", and so are {(~given).sum() - 1:,} more" * bool((~given).sum() > 1)
-        way = "No path joins them." if reading.fill_gaps else "--fill-gaps uses shortest paths."
-        raise error_at(places[row], f"{move}{more}. {way}")
-    return checked(values)
+        graph = csgraph_from_dense(np.where(is_given, costs, np.inf), null_value=np.inf)
+        paths = shortest_path(graph)
+        costs, is_given = np.where(is_given, costs, np.round(paths, 6)), np.isfinite(paths)
+    if missing := is_given.size - int(is_given.sum()):
+        row, column = divmod(int(is_given.argmin()), len(names))
+        cause = f"{_describe_cost(names[row], names[column])} is missing"
+        more = f", and so are {missing - 1:,} more" if missing > 1 else ""
+        hint = "No path joins them." if reading.fill_gaps else "--fill-gaps uses shortest paths."
+        raise error_at(places[row], f"{cause}{more}. {hint}")
+    return TravelTable(names, costs, unit, _source=table.place, _places=places)
 
 
-def _ends(header: Row) -> tuple[int, int] | None:
-    said = [set(headings.words(cell)) for cell in header.cells]
-    origins = [c for c, words in enumerate(said) if words & _FROM and not words & _TO]
-    destinations = [c for c, words in enumerate(said) if words & _TO and not words & _FROM]
-    few = 3 <= len(said) <= 12
-    return (origins[0], destinations[0]) if few and origins and destinations else None
+def _is_header(rows: list[Row]) -> bool:
+    """Whether the first row has from and to, or has stations that also start the rows below."""
+    if _from_and_to_columns(rows[0]):
+        return True
+    header, below = rows[0].cells, [row.cells for row in rows[1:4]]
+    if not below or len(header) < max(map(len, below)):
+        return False
+    margin = _left_margin(rows[1])
+    return any(cells[margin] in header[margin + 1 :] for cells in below if margin < len(cells))
 
 
-def _margin(rows: list[Row]) -> int:
-    """How many empty columns lie to the left of the table."""
-    return next(c for c, cell in enumerate(rows[1].cells) if cell) if len(rows) > 1 else 0
+def _from_and_to_columns(header: Row) -> tuple[int, int] | None:
+    if not 3 <= len(header.cells) <= 12:  # In a wider header, such words are names of stations.
+        return None
+    titles = [set(words(cell)) for cell in header.cells]
+    origins = [c for c, title in enumerate(titles) if title & _FROM and not title & _TO]
+    destinations = [c for c, title in enumerate(titles) if title & _TO and not title & _FROM]
+    return (origins[0], destinations[0]) if origins and destinations else None
 
 
-def _is_square(rows: list[Row]) -> bool:
-    margin = _margin(rows)
-    across = set(rows[0].cells[margin + 1 :])
-    down = [cell for row in rows[1:4] for cell in row.cells[margin : margin + 1]]
-    widest = max((len(row.cells) for row in rows[1:4]), default=0)
-    return bool(across) and len(rows[0].cells) >= widest and bool(across.intersection(down))
+def _left_margin(row: Row) -> int:
+    """How many empty columns lie to the left of a row."""
+    return next(column for column, cell in enumerate(row.cells) if cell)
 
 
-def _unit(heading: str, otherwise: str) -> str:
-    said = set(headings.words(heading))
-    return next((unit for unit, spellings in _UNITS.items() if said & spellings), otherwise)
+def _unit_in(heading: str) -> str | None:
+    title = set(words(heading))
+    return next((unit for unit, spellings in _UNITS.items() if title & spellings), None)
 
 
-def _new_costs(names: list[str], unit: str, table: Table) -> _Costs:
-    if len(names) > MAX_TABLE_STATIONS:
-        raise error_at(
-            table.source, f"a travel table is limited to {MAX_TABLE_STATIONS:,} stations."
-        )
-    return _Costs(names, unit)
+def _has_two_way_pair(is_given: NDArray[np.bool_]) -> bool:
+    return bool((is_given & is_given.T).sum() > len(is_given))
 
 
-def _from_square(table: Table) -> _Costs:
-    margin = _margin([table.header, next(table.rows())])
-    corner, *across = map(as_name, table.header.cells[margin:])
-    if len(set(across)) < len(across):
-        twice = next(name for i, name in enumerate(across) if name in across[:i])
-        raise error_at(table.header.place, f"station {quoted(twice)} heads two columns.")
-    is_label = bool(set(headings.words(corner)) & (_FROM | _TO | headings.STATION))
-    unit = _unit(corner, "cost") if is_label or not corner else corner
-    # A triangle's first or last row may be left out, and then one station heads no column.
-    costs = _new_costs([*across, ""], unit, table)
-    index = {name: i for i, name in enumerate(across)}
-    mark = table.decimal(range(margin + 1, len(table.header.cells)))
+def _describe_cost(origin: str, destination: str) -> str:
+    return f"the cost from {quoted(origin)} to {quoted(destination)}"
+
+
+def _require_within_limit(stations: int, place: str) -> None:
+    if stations > MAX_TABLE_STATIONS:
+        cause = f"a travel table is limited to {MAX_TABLE_STATIONS:,} stations."
+        raise error_at(place, f"{cause} Leave out those in no session, or use coordinates alone.")
+
+
+def _read_square(table: Table) -> _GivenCosts:
+    margin = _left_margin(next(table.rows()))
+    corner, *columns = map(strip_apostrophe, table.header.cells[margin:])
+    width = len(columns)
+    if len(set(columns)) < width:
+        repeated = next(name for i, name in enumerate(columns) if name in columns[:i])
+        raise error_at(table.header.place, f"station {quoted(repeated)} heads two columns.")
+    _require_within_limit(width, table.place)
+
+    def no_column_error(name: str, place: str) -> InputError:
+        cause = f"station {quoted(name)} heads no column."
+        return error_at(place, cause + suggestion(name, columns))
+
+    # A triangle without its diagonal has one station that heads no column, so leave room for it.
+    costs, is_given = np.zeros((width + 1, width + 1)), np.eye(width + 1, dtype=np.bool_)
+    index = {name: i for i, name in enumerate(columns)}
+    places: dict[str, str] = {}
+    mark = table.decimal_mark(range(margin + 1, len(table.header.cells)))
     for place, cells in table.rows():
-        origin, cells = as_name(cells[margin]), cells[margin + 1 :]
-        if origin in costs.places:
-            raise error_at(
-                place, f"station {quoted(origin)} has a row already, at {costs.places[origin]}."
-            )
+        origin, cells = strip_apostrophe(cells[margin]), cells[margin + 1 :]
+        if origin in places:
+            cause = f"station {quoted(origin)} has a row already, at {places[origin]}."
+            raise error_at(place, cause)
         if origin not in index:
-            if costs.names[-1] or not origin or origin.casefold() in map(str.casefold, across):
-                raise error_at(
-                    place, f"station {quoted(origin)} heads no column.{suggestion(origin, across)}"
-                )
-            index[origin], costs.names[-1] = len(across), origin
-        row, costs.places[origin] = index[origin], place
-        cells[row : row + 1] = ["0"] * (row < len(across))  # Staying is free, whatever it says.
-        costs.given[row, :-1] = [cell not in BLANK_CELLS for cell in cells]
-        costs.values[row, :-1] = _numbers(origin, across, cells, place, mark)
-    if costs.names[-1] and (costs.given & costs.given.T).sum() > len(costs.names):
-        stray = costs.names[-1]
-        raise error_at(
-            costs.places[stray],
-            f"station {quoted(stray)} heads no column.{suggestion(stray, across)}",
-        )
-    if not costs.names[-1]:
-        costs.names, costs.values, costs.given = (
-            across,
-            costs.values[:-1, :-1],
-            costs.given[:-1, :-1],
-        )
-    return costs
+            if len(index) > width or not origin or origin.casefold() in map(str.casefold, columns):
+                raise no_column_error(origin, place)
+            index[origin] = width
+        row, places[origin] = index[origin], place
+        if row < width:
+            cells[row] = "0"  # Staying is free, whatever the diagonal says.
+        is_given[row, :width] = [cell not in BLANK_CELLS for cell in cells]
+        costs[row, :width] = _parse_costs(origin, columns, Row(place, cells), mark)
+    names, size = list(index), len(index)
+    if size > width and _has_two_way_pair(is_given):  # It is not a triangle after all.
+        raise no_column_error(names[-1], places[names[-1]])
+    _require_within_limit(size, table.place)
+    is_label = not corner or set(words(corner)) & (_FROM | _TO | STATION)  # As in "From/To (min)".
+    unit = (_unit_in(corner) or "cost") if is_label else corner
+    row_places = [places.get(name, table.place) for name in names]
+    return _GivenCosts(names, unit, costs[:size, :size], is_given[:size, :size], row_places)
 
 
-def _numbers(
-    origin: str, names: list[str], cells: list[str], place: str, mark: str | None
-) -> Floats:
-    cells = ["0" if cell in BLANK_CELLS else cell for cell in cells]
+def _parse_costs(origin: str, destinations: list[str], row: Row, mark: str | None) -> Floats:
+    cells = ["0" if cell in BLANK_CELLS else cell for cell in row.cells]
     # The whole row at once is quick. Cell by cell is slow, but names the fault.
     with contextlib.suppress(ValueError):
         if mark != "comma" and "_" not in "".join(cells):
             return np.array(cells, dtype=np.float64)
-    moves = (f"the cost from {quoted(origin)} to {quoted(name)}" for name in names)
-    return np.array(
-        [number(cell, move, place, mark) for cell, move in zip(cells, moves, strict=True)]
-    )
+    costs = [
+        parse_number(cell, _describe_cost(origin, destination), row.place, mark)
+        for cell, destination in zip(cells, destinations, strict=True)
+    ]
+    return np.array(costs)
 
 
-def _from_pairs(table: Table, origin: int, destination: int) -> _Costs:
-    header = table.header.cells
-    others = [c for c, heading in enumerate(header) if heading and c not in (origin, destination)]
-    columns = [c for c in others if _unit(header[c], "") or set(headings.words(header[c])) & _COSTS]
-    if not columns and len(others) != 1:
-        raise error_at(
-            table.header.place, f'none of {quoted_list(header)} is headed "cost", or by a unit.'
-        )
-    column, *unused = columns or others
-    if unused:
-        titles = quoted_list([header[c] for c in unused])
-        warn(table.source, f"costs come from {quoted(header[column])}, not {titles}.")
-    names = list(
-        dict.fromkeys(
-            as_name(row.cells[end]) for row in table.rows() for end in (origin, destination)
-        )
-    )
-    unit = _unit(header[column], "cost" if columns else header[column])
-    costs, mark = _new_costs(names, unit, table), table.decimal([column])
-    index = {name: i for i, name in enumerate(names)}
+def _read_pairs(table: Table, from_column: int, to_column: int) -> _GivenCosts:
+    ends = from_column, to_column
+    cost_column, unit = _find_cost_column(table, ends)
+    mentions = (strip_apostrophe(row.cells[end]) for row in table.rows() for end in ends)
+    index = {name: i for i, name in enumerate(dict.fromkeys(mentions))}
+    size = len(index)
+    _require_within_limit(size, table.place)
+    costs, is_given = np.zeros((size, size)), np.eye(size, dtype=np.bool_)
+    mark = table.decimal_mark([cost_column])
     for place, cells in table.rows():
-        a, b = as_name(cells[origin]), as_name(cells[destination])
-        move, pair = f"the cost from {quoted(a)} to {quoted(b)}", (index[a], index[b])
-        if not (a and b):
+        origin = strip_apostrophe(cells[from_column])
+        destination = strip_apostrophe(cells[to_column])
+        if not (origin and destination):
             raise error_at(place, "a station has no name.")
-        if a != b and cells[column] not in BLANK_CELLS:
-            cost = number(cells[column], move, place, mark)
-            if not 0 <= cost <= MAX_MOVE_COST:
-                raise error_at(place, f"{move} is {cells[column]}, which {why_unusable(cost)}.")
-            if costs.given[pair] and costs.values[pair] != cost:
-                raise error_at(place, f"{move} is {cost:g} here and {costs.values[pair]:g} above.")
-            costs.values[pair], costs.given[pair] = cost, True
-    return costs
+        if origin == destination or cells[cost_column] in BLANK_CELLS:
+            continue
+        what, pair = _describe_cost(origin, destination), (index[origin], index[destination])
+        cost = parse_number(cells[cost_column], what, place, mark)
+        if not 0 <= cost <= MAX_MOVE_COST:
+            raise error_at(place, f"{what} is {cells[cost_column]}, which {why_unusable(cost)}.")
+        if is_given[pair] and costs[pair] != cost:
+            raise error_at(place, f"{what} is {cost:g} here and {costs[pair]:g} above. Keep one.")
+        costs[pair], is_given[pair] = cost, True
+    return _GivenCosts(list(index), unit, costs, is_given, [table.place] * size)
+
+
+def _find_cost_column(table: Table, ends: tuple[int, int]) -> tuple[int, str]:
+    """The column and its unit. If only one column is left, any heading will do as the unit."""
+    place, header = table.header
+    others = [c for c, heading in enumerate(header) if heading and c not in ends]
+    columns = [c for c in others if _unit_in(header[c]) or _COST & set(words(header[c]))]
+    if not columns:
+        if len(others) != 1:
+            raise error_at(place, f'none of {quoted_list(header)} is headed "cost", or by a unit.')
+        return others[0], header[others[0]]
+    chosen, *unused = (header[column] for column in columns)
+    if unused:
+        warn(table.place, f"costs come from {quoted(chosen)}, not {quoted_list(unused)}.")
+    return columns[0], _unit_in(chosen) or "cost"

@@ -1,4 +1,4 @@
-"""The sheets of an Excel workbook as grids of text, and text written safely into one."""
+"""The sheets of an Excel workbook as rows of text."""
 
 import datetime
 import io
@@ -13,67 +13,69 @@ from unicodedata import normalize
 import openpyxl
 from openpyxl.utils.escape import unescape
 
-from hybridsched.readers.files import opened_archive, read_bytes
-from hybridsched.readers.numbers import Exact
-from hybridsched.readers.table import Grid, Row, tidy
-from hybridsched.survey.errors import InputError, error_at, quoted
+from hybridsched.readers.files import open_archive, read_bytes
+from hybridsched.readers.numbers import NumericCell
+from hybridsched.readers.rows import Row, RowSource, drop_trailing_blanks
+from hybridsched.survey.errors import error_at, quoted
 
-_LAST_ROW = 1_048_576
+_MAX_ROWS = 1_048_576  # Excel's own limit.
 
 
-def sheets(path: Path) -> dict[str, Grid]:
-    """The visible sheets by their names, in lower case."""
-    with opened_archive(path, "an .xlsx workbook") as archive:
-        for member in archive.namelist():
-            with archive.open(member) as file:
-                if member.endswith((".xml", ".rels")) and b"<!DOCTYPE" in file.read(4096).replace(
-                    b"\0", b""
-                ):
-                    raise error_at(str(path), "it declares XML entities, which are refused.")
+def load_sheets(path: Path) -> dict[str, RowSource]:
+    """The visible sheets, by their titles in lower case."""
+    data = read_bytes(path)
+    _refuse_entities(data, str(path))
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of styles and extensions that go unread.
-            book = openpyxl.load_workbook(
-                io.BytesIO(read_bytes(path)), read_only=True, data_only=True
-            )
+        with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except Exception as error:  # openpyxl has no error of its own for a malformed file.
-        raise error_at(
-            str(path), f"this workbook cannot be read ({type(error).__name__})."
-        ) from None
-    found = {}
+        cause = f"this workbook cannot be read ({type(error).__name__})."
+        raise error_at(str(path), f"{cause} Save it again as .xlsx or .csv.") from None
+    sheets = {}
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
-            source = f"{path}, sheet {quoted(sheet.title)}"
-            found[sheet.title.strip().casefold()] = Grid(source, partial(_rows, sheet, source))
-    if not found:
-        raise error_at(str(path), "the workbook has no visible sheet.")
-    return found
+            name = f"{path}, sheet {quoted(sheet.title)}"
+            sheets[sheet.title.strip().casefold()] = RowSource(name, partial(_rows, sheet, name))
+    if not sheets:
+        raise error_at(str(path), "the workbook has no visible sheet. Unhide the one to read.")
+    return sheets
+
+
+def _refuse_entities(data: bytes, source: str) -> None:
+    with open_archive(data, source, "an .xlsx workbook") as archive:
+        for member in archive.namelist():
+            with archive.open(member) as file:
+                start = file.read(4096) if member.endswith((".xml", ".rels")) else b""
+            if b"<!DOCTYPE" in start.replace(b"\0", b""):  # UTF-16 has zeros between letters.
+                raise error_at(source, "it declares XML entities, which are refused.")
 
 
 def _rows(sheet: Any, source: str) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs declare a wrong size.
     rows = sheet.iter_rows()
-    for number in range(1, _LAST_ROW + 1):
+    for number in range(1, _MAX_ROWS + 1):
+        place = f"{source}, row {number}"
         try:
             with warnings.catch_warnings(action="ignore"):
-                cells = [_text(cell) for cell in next(rows)]
+                cells = [_cell_text(cell) for cell in next(rows)]
         except StopIteration:
             return
         except Exception as error:
-            raise InputError(
-                f"{source}, row {number}: unreadable ({type(error).__name__})."
-            ) from None
-        yield from tidy(f"{source}, row {number}", cells)
-    raise error_at(source, f"the sheet goes on past row {_LAST_ROW:,}.")
+            cause = f"this row cannot be read ({type(error).__name__})."
+            raise error_at(place, f"{cause} Save the sheet again as .xlsx or .csv.") from None
+        if cells := drop_trailing_blanks(cells):
+            yield Row(place, cells)
+    raise error_at(source, f"the sheet goes on past row {_MAX_ROWS:,}.")
 
 
-def _text(cell: Any) -> str:
-    """A cell as its owner sees it: 1.0 is 1, and 7 in the format 000 is 007."""
+def _cell_text(cell: Any) -> str:
+    """A cell as the spreadsheet shows it: 1.0 is 1, and 7 in the format 000 is 007."""
     value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
         if not float(value).is_integer():
-            return Exact(repr(value))
+            return NumericCell(repr(value))
         zeros = cell.number_format if re.fullmatch("0+", cell.number_format or "") else ""
-        return Exact(str(int(value)).zfill(len(zeros)))
+        return NumericCell(str(int(value)).zfill(len(zeros)))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else normalize("NFC", unescape(str(value))).strip()

@@ -1,23 +1,23 @@
-"""XML in and out: no entities are expanded, namespaces are ignored, and any text can be written."""
+"""XML files as element trees, without namespaces. Entities are refused, not expanded."""
 
 import re
-from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from hybridsched.readers.files import decoded
+from hybridsched.readers.files import decode_text
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import error_at
 
 
-def parse(data: bytes, source: str, reading: Reading) -> Element:
+def parse_xml(data: bytes, source: str, reading: Reading) -> Element:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-    if declared and reading.encoding is None and not declared[1].lower().startswith(b"utf"):
+    is_settled = reading.encoding is not None or reading.found.code_page is not None
+    if declared and not is_settled and not declared[1].lower().startswith(b"utf"):
         reading = Reading(encoding=declared[1].decode())
     try:
-        root: Element = fromstring(decoded(data, source, reading).lstrip())
+        root: Element = fromstring(decode_text(data, source, reading).lstrip())
     except DefusedXmlException:
         raise error_at(source, "it declares XML entities, which are refused.") from None
     except ParseError as error:
@@ -25,10 +25,3 @@ def parse(data: bytes, source: str, reading: Reading) -> Element:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
-
-
-def texts(element: Element) -> Iterator[tuple[str, str]]:
-    """The tag and text of each child that holds text."""
-    return (
-        (child.tag, child.text.strip()) for child in element if child.text and child.text.strip()
-    )

@@ -9,7 +9,7 @@ import pytest
 
 from hybridsched import InputError, Station, read, road_table
 from hybridsched.readers import osrm
-from tests.readers.test_networks import table_of
+from tests.readers.helpers import table_of
 
 STATIONS = [Station(f"M{n}", 50, n) for n in range(7)]
 
@@ -57,7 +57,7 @@ class Osrm(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(osrm, "_PAUSES", (0, 0, 0))
+    monkeypatch.setattr(osrm, "_RETRY_PAUSES", (0, 0, 0))
     with ThreadingHTTPServer(("127.0.0.1", 0), Osrm) as made:
         vars(made).update(
             requests=0, limit=100, script=[], roadless=set(), snapped={}, released=threading.Event()
@@ -80,6 +80,7 @@ def test_blocks_shrink_to_the_servers_limit(server):
     assert (seen == sorted(seen), seen[-1]) == (True, 1)
 
 
+@pytest.mark.slow
 def test_passing_trouble_is_retried_and_lasting_trouble_is_not(server):
     server.script = [
         (503, "busy"),
