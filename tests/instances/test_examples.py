@@ -19,8 +19,6 @@ def test_a_synthetic_example_is_what_its_recipe_makes(name):
 )
 def test_stand_ins_have_the_papers_sizes(name, stations, sessions, sizes):
     groups = [session.stations for session in hybridsched.read(f"synthetic-{name}").sessions]
-    assert (len(set().union(*groups)), len(groups), set(map(len, groups))) == (
-        stations,
-        sessions,
-        sizes,
-    )
+    assert len(set().union(*groups)) == stations
+    assert len(groups) == sessions
+    assert set(map(len, groups)) == sizes

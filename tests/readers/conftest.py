@@ -9,9 +9,9 @@ from hybridsched import InputWarning, read_stations
 
 @pytest.fixture
 def read_list(tmp_path):
-    def written_and_read(text, name="marks.csv", saved_as="utf-8", **options):
+    def write_and_read(text, name="marks.csv", saved_as="utf-8", **options):
         (tmp_path / name).write_bytes(text.encode(saved_as))
         return read_stations(tmp_path / name, **options)
 
     with warnings.catch_warnings(action="error", category=InputWarning):
-        yield written_and_read
+        yield write_and_read

@@ -106,9 +106,12 @@ def test_files_by_option_with_warnings_on_standard_error(command, folder):
 
 def test_a_workbook_is_opened_once_for_each_reading(tmp_path, monkeypatch):
     opened, load = [], openpyxl.load_workbook
-    monkeypatch.setattr(
-        openpyxl, "load_workbook", lambda *a, **k: opened.append(a) or load(*a, **k)
-    )
+
+    def counting_load(file, **options):
+        opened.append(file)
+        return load(file, **options)
+
+    monkeypatch.setattr(openpyxl, "load_workbook", counting_load)
     for count, cost in enumerate((5, 7), 1):
         book = openpyxl.Workbook()
         for title, rows in {

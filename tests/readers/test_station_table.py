@@ -45,5 +45,5 @@ def test_refusals_name_the_way_out(read_list, text, options, message):
 @pytest.mark.parametrize("options", [{"name_column": "Lag"}, {"columns": "Lag,Lon,Lat"}])
 def test_a_named_heading_is_looked_up_in_one_way(read_list, options):
     assert read_list("Mark,LAG,Lat,Lon\nA,B,1,2\n", **options)[0].name == "B"
-    with pytest.raises(InputError, match='there is no column "Lag". Did you mean "Lags"'):
+    with pytest.raises(InputError, match=r'there is no column "Lag"\. Did you mean "Lags"'):
         read_list("Mark,Lags,Lat,Lon\nA,B,1,2\n", **options)
