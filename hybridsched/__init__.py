@@ -5,6 +5,7 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -65,18 +66,37 @@ __all__ = [
     "write_model",
 ]
 
+# The solvers take a second to import, so each name is loaded when it is first used.
+_MODULES = {
+    "api": ("assess", "design"),
+    "instances.generator": ("generate",),
+    "readers.networks": ("read", "read_stations"),
+    "readers.osrm": ("road_table",),
+    "readers.plans": ("read_plan",),
+    "readers.standard_toml": ("read_standard",),
+    "solver.orders.full_models": ("lower_bound", "write_model"),
+    "solver.replan": ("replan",),
+    "solver.solve": ("solve",),
+    "studies.comparing": ("compare",),
+    "studies.comparison": ("Comparison",),
+    "survey.assessment": ("Assessment",),
+    "survey.checker": ("Verdict", "check"),
+    "survey.design": ("Design",),
+    "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
+    "survey.network": ("LocalStation", "Network", "Session", "Station"),
+    "survey.plan": ("Plan", "Step"),
+    "survey.result": ("Progress", "Result"),
+    "survey.standard": ("Standard",),
+    "survey.travel": ("TravelTable",),
+    "writers.registry": ("write",),
+}
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """Run a name's import above when it is first used, since the solvers are slow to load."""
-        import ast
-        import importlib
-
-        if name in __all__:
-            for node in ast.walk(ast.parse(__spec__.loader.get_source(__name__))):
-                if isinstance(node, ast.ImportFrom) and any(a.name == name for a in node.names):
-                    globals()[name] = getattr(importlib.import_module(node.module), name)
-                    return globals()[name]
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(_import_module(f"{__name__}.{module}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
