@@ -57,7 +57,7 @@ def replan(
     receivers = options["receivers"] = receiver_count(network, options.get("receivers"))
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = DEFAULT_TIME_LIMIT
-    marked = _with_statuses(plan, done, failed)
+    marked = _with_statuses(plan, _as_list(done), _as_list(failed))
     _require_known_steps(network, marked)
     marked = _with_drops(marked, _as_list(drop_stations), _as_list(drop_receivers))
     campaign = _in_planned_order(amend_network(network, marked, receivers), marked, network)
@@ -77,7 +77,7 @@ def _as_list(names: Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _with_statuses(plan: Plan, done: Sequence[str], failed: Sequence[str]) -> Plan:
+def _with_statuses(plan: Plan, done: list[str], failed: list[str]) -> Plan:
     if plan._unread_marks:
         raise InputError(plan._unread_marks[0])
     if both := set(done) & set(failed):
@@ -86,7 +86,7 @@ def _with_statuses(plan: Plan, done: Sequence[str], failed: Sequence[str]) -> Pl
     # A session that failed before has two steps, and a new status is for the later one.
     position = {step.session: n for n, step in enumerate(steps)}
     for status, names in ((DONE, done), (FAILED, failed)):
-        for name in _as_list(names):
+        for name in names:
             if name not in position:
                 hint = suggestion(name, position)
                 raise InputError(f"session {quoted(name)} is not in the plan.{hint}")

@@ -29,6 +29,12 @@ def planned(network, rules):
     return hybridsched.solve(network, **rules, **QUICK)
 
 
+def test_one_name_may_stand_for_a_list(network, rules, planned):
+    first, second = (step.session for step in planned.plan.steps[:2])
+    result = hybridsched.replan(network, planned.plan, done=first, failed=second, **rules, **QUICK)
+    assert [step.session for step in result.plan.steps if step.status == "done"] == [first]
+
+
 @pytest.mark.parametrize("extension", ["csv", "xlsx", "json"])
 def test_a_new_plan_keeps_what_was_observed(tmp_path, network, rules, planned, extension):
     failed, *done = [step for step in planned.plan.steps if step.day == 1]
