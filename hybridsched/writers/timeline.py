@@ -29,7 +29,8 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
     bars: dict[int, dict[str, list[Bar]]] = defaultdict(lambda: defaultdict(list))
     for route in routes:
         for stop in route.stops:
-            if stop.day <= last_day and stop.action != "start":
+            is_leaving_base = stop.action == "start" and not stop.session
+            if stop.day <= last_day and not is_leaving_base:
                 bars[stop.day][route.receiver] += _bars(stop, day)
     opens, interval = day.opens or 0, 60 * math.ceil(day.length / 60 / 12)  # About 12 at most.
     ticks = range(math.ceil(opens / 60) * 60, int(opens + day.length) + 1, interval)
