@@ -68,21 +68,21 @@ class OneTrees:
         """Add every pair that improves the tree, and then pass the bound to the incumbent."""
         size, tree = self._problem.sessions, self._tree
         found = zeros(4 * size, 2)
-        is_full = True
-        while is_full:
-            self._one_tree(self._penalties)
-            in_order = new_prim_order(self._problem, tree.order, self._penalties, tree.weight)
-            row, count, is_full = 0, 0, False
-            while row < size and not is_full:
-                if budget.over:
-                    return
-                stop = min(size, row + 1 + _PAIRS_PER_SLICE // size)
-                row, count = find_improving_pairs(self._costs, in_order, row, stop, found, count)
-                is_full = count > len(found) - size
-            known = len(self._pairs)
-            self._add_edges(found[:count, 0], found[:count, 1])
-            if len(self._pairs) == known:
-                break
+        row = count = 0
+        while row < size:
+            if row == 0:
+                self._one_tree(self._penalties)
+                in_order = new_prim_order(self._problem, tree.order, self._penalties, tree.weight)
+            if budget.over:
+                return
+            stop = min(size, row + 1 + _PAIRS_PER_SLICE // size)
+            row, count = find_improving_pairs(self._costs, in_order, row, stop, found, count)
+            is_full, known = count > len(found) - size, len(self._pairs)
+            if is_full or row == size:
+                self._add_edges(found[:count, 0], found[:count, 1])
+                count = 0
+            if is_full and len(self._pairs) > known:
+                row = 0  # A better tree rules out more pairs, so start again with it.
         value, _ = self._one_tree(self._penalties)
         rounding_margin = 1e-13 * (abs(value) + 4 * np.abs(self._penalties).sum())
         incumbent.raise_bound(value - rounding_margin, NAME)
