@@ -80,11 +80,16 @@ class Relaxation:
                 if self.bound > cutoff():
                     return
             cuts = self._violated_with_artificial(cuts)
-            if not cuts and (len(new_arcs) == 0 or rounds >= budget.steps(10, 100)):
+            stops_pricing = rounds >= budget.steps(10, 100) and self._can_branch()
+            if not cuts and (len(new_arcs) == 0 or stops_pricing):
                 return
             self._drop_slack_cuts()
             self._add_cuts(cuts)
             self._add_arcs(new_arcs)
+
+    def _can_branch(self) -> bool:
+        """Whether the solution uses a free arc. A node without one is pruned, so price it first."""
+        return bool((self.x[~np.isin(self.core, list(self._fixed))] > TOLERANCE).any())
 
     @property
     def is_integral(self) -> bool:

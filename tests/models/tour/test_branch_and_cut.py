@@ -1,5 +1,6 @@
 """Branch and cut against brute force, and against CP-SAT."""
 
+import math
 from functools import partial
 
 import pytest
@@ -45,3 +46,20 @@ def test_branching_agrees_with_cp_sat_where_brute_force_cannot_go(seed, monkeypa
         model, Relaxation(model.graph, theirs.cost), new_solver("cpsat"), theirs, Budget()
     )
     assert ours.cost == ours.bound == theirs.cost == theirs.bound
+
+
+class OnePricingRound(Budget):
+    """Allows any number of nodes, but ends each node's pricing after its first round."""
+
+    def steps(self, iterations_per_step, least=1):
+        return 1 if least > 1 else math.inf
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_node_is_not_pruned_while_arcs_could_still_improve_it(seed, monkeypatch):
+    monkeypatch.setattr(relaxation, "_CORE_ARCS_PER_NODE", 1)
+    given = tour_case(seed)
+    model, incumbent = tsp_model_of(given.problem), given.incumbent()
+    root = Relaxation(model.graph, incumbent.cost)
+    BranchAndCut(model, root, incumbent).explore(OnePricingRound())
+    assert_proven(given, incumbent)
