@@ -1,149 +1,128 @@
-"""From an order or a schedule to a board, and back."""
+"""Conversion from an order or a schedule to a timed solution, and back."""
+
+from typing import Any
 
 import numpy as np
 
-from hybridsched.core.arrays import Ints, ints, zeros
+from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.timing import LOAD, PERIOD
-from hybridsched.heuristics.days.edits import is_blocked, put, try_after
-from hybridsched.heuristics.days.precedence import KEYS
-from hybridsched.heuristics.days.propagation import refresh
+from hybridsched.heuristics.common.local_search import BEST, CURRENT
+from hybridsched.heuristics.days.edits import apply_insertion, evaluate_insertion, is_on_time
+from hybridsched.heuristics.days.propagation import propagate
 from hybridsched.heuristics.days.solution import (
     ABSENT,
-    CARRIED,
-    COUNT,
-    DUE,
-    END,
-    KEY,
-    LATEST,
-    LINK,
-    MISSING,
-    MOST_DAYS,
-    NEXT,
-    PREVIOUS,
-    ROUTE,
-    SLOT,
-    TOTALS,
     TRIAL,
     TRIAL_LINKS,
-    Board,
-    depot,
-    has_one_route,
-    new_board,
-    settle,
+    Records,
+    Solution,
+    as_records,
+    cost_and_days,
+    new_solution,
 )
+from hybridsched.heuristics.days.undo_log import reset_to
+from hybridsched.runtime.incumbent import Incumbent
 
 
-def laid_out(work: DayData, order: Ints, alone: bool = False) -> Board:
-    """The sessions in this order, each day as full as it can be; or with each `alone` in a day.
-
-    A session that fits nowhere at the end stays absent.
-    """
-    board = _empty(work, work.problem.sessions, work.problem.sessions)
-    _append_all(board, ints(order), alone)
-    return _finished(board)
+def from_order(data: DayData, order: Ints, one_per_day: bool = False) -> Solution:
+    """Fill each day in turn with sessions in this order. One that fits no new day stays absent."""
+    solution = new_solution(data, data.problem.sessions, data.problem.sessions)
+    _append_order(solution, ints(order), one_per_day)
+    reset_to(solution, CURRENT)
+    return solution
 
 
-def loaded(work: DayData, schedule: Schedule, most_days: int | None = None) -> Board:
-    """A board with this schedule, which may leave sessions out, and room for a few more days."""
-    problem = work.problem
-    days = schedule.days if problem.has_routes and schedule.days is not None else 0 * schedule.order
-    used = int(days.max(initial=0)) + 1
-    board = _empty(work, most_days or used + 3 + used // 4, most_days or problem.sessions)
-    # Each lane's slot: that of its station or, for idle lanes in turn, those that are left.
+def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None) -> Solution:
+    """The schedule may leave sessions out. Without `max_days`, a few empty routes are added."""
+    problem, routes = data.problem, zeros(len(schedule.order))
+    if problem.has_routes and schedule.days is not None:
+        routes = schedule.days
+    used = int(routes.max(initial=0)) + 1
+    solution = new_solution(data, max_days or used + 3 + used // 4, max_days or problem.sessions)
+    # A receiver takes its station's slot. Idle receivers take the remaining slots in turn.
     idle, stations = schedule.assignment == NOWHERE, problem.stations[schedule.order]
-    slots = (schedule.assignment[:, :, None] == stations[:, None, :]).argmax(axis=2)
-    slots += idle * (np.cumsum(idle, axis=1) - 1)
-    _load(board, ints(schedule.order), ints(slots), ints(problem.sessions + 2 * days))
-    return _finished(board)
-
-
-def _empty(work: DayData, routes: int, most_days: int) -> Board:
-    # With room for one route only, a board would take it for a plan without days.
-    routes = max(routes, 2) if work.problem.has_routes else 1
-    board = new_board(work, routes)
-    nodes, heads = board.nodes, work.problem.sessions + 2 * np.arange(routes)
-    nodes[heads, KEY] = np.linspace(0, KEYS, routes + 2)[1:-1]
-    nodes[TOTALS, MOST_DAYS] = most_days
-    if board.overnight:
-        deadline = (most_days - 1) * PERIOD + work.timing.day_length
-        nodes[heads + 1, LATEST] = nodes[heads + 1, DUE::SLOT] = deadline
-    return board
-
-
-def _finished(board: Board) -> Board:
-    settle(board)
-    board.best[:] = board.saved[:] = board.nodes
-    return board
+    taken = (schedule.assignment[:, :, None] == stations[:, None, :]).argmax(axis=2)
+    taken += idle * (np.cumsum(idle, axis=1) - 1)
+    heads = problem.sessions + 2 * routes
+    _append_schedule(solution, ints(schedule.order), ints(taken), ints(heads))
+    reset_to(solution, CURRENT)
+    return solution
 
 
 @kernel
-def _append_all(board: Board, order: Ints, alone: bool) -> None:
-    nodes, head = board.nodes, depot(board)
+def _append_order(solution: Solution, order: Ints, one_per_day: bool) -> None:
+    nodes, timing, head = solution.nodes, solution.timing, solution.sessions
     for session in order:
-        for _ in range(2):
-            last = nodes[head + 1, PREVIOUS]
-            fits = (
-                nodes[head, CARRIED] + board.timing.sessions[session, LOAD] <= board.timing.capacity
-            )
-            if (
-                fits
-                and not (alone and last != head)
-                and not is_blocked(try_after(board, last, session))
-            ):
-                put(board, last, session, False)
+        for _ in range(2):  # Try the current day, and then a new one.
+            last = nodes[head + 1].previous
+            is_empty = last == head
+            load = nodes[head].route_load + timing.sessions[session, LOAD]
+            has_room = load <= timing.capacity and (is_empty or not one_per_day)
+            if has_room and is_on_time(evaluate_insertion(solution, last, session)):
+                apply_insertion(solution, last, session, False)
                 break
-            if has_one_route(board) or last == head:
+            if solution.has_one_route or is_empty:
                 break
             head += 2
-    _refresh_all(board)
+    _propagate_all(solution)
 
 
 @kernel
-def _load(board: Board, order: Ints, slots: Ints, heads: Ints) -> None:
-    nodes = board.nodes
+def _append_schedule(solution: Solution, order: Ints, taken: Ints, heads: Ints) -> None:
+    """By position: the session, each receiver's slot (positions, receivers) and the route."""
     for position, session in enumerate(order):
-        last = nodes[heads[position] + 1, PREVIOUS]
-        for lane in range(slots.shape[1]):
-            before = lane if last >= depot(board) else slots[position - 1, lane]
-            nodes[TRIAL_LINKS, LINK + SLOT * before] = slots[position, lane]
-            nodes[TRIAL, LINK + SLOT * lane] = lane
-        put(board, last, session, False)
-    _refresh_all(board)
+        last = solution.nodes[heads[position] + 1].previous
+        for receiver in range(taken.shape[1]):
+            slot = receiver if last >= solution.sessions else taken[position - 1, receiver]
+            solution.slots[TRIAL_LINKS, slot].link = taken[position, receiver]
+            solution.slots[TRIAL, receiver].link = receiver
+        apply_insertion(solution, last, session, False)
+    _propagate_all(solution)
 
 
 @inline
-def _refresh_all(board: Board) -> None:
-    for head in range(depot(board), len(board.nodes) - 3, 2):
-        refresh(board, head, board.nodes[head + 1, PREVIOUS], True)
+def _propagate_all(solution: Solution) -> None:
+    for head in range(solution.sessions, solution.heads_end, 2):
+        propagate(solution, head, solution.nodes[head + 1].previous, True)
 
 
-def schedule_of(problem: Problem, nodes: Ints) -> Schedule:
-    """The sessions that are in routes. Days follow the listed order where no rule orders them."""
-    heads = np.arange(problem.sessions, len(nodes) - 3, 2)
-    heads = heads[nodes[heads, COUNT] > 0]
-    turns = nodes[heads, KEY].astype(np.float64)
-    if len(problem.precedes) == 0:
-        placed = np.flatnonzero(nodes[: problem.sessions, ROUTE] != ABSENT)
-        turns = np.bincount(nodes[placed, ROUTE], placed, len(nodes))[heads] / nodes[heads, COUNT]
-    count = problem.sessions - nodes[TOTALS, MISSING]
-    order, lanes, days = zeros(count), zeros(count, problem.receivers), zeros(count)
-    heads = ints(heads[np.argsort(turns, kind="stable")])
-    _read(nodes, heads, problem.stations, order, lanes, days)
-    return Schedule(order, lanes, days if problem.has_days else None)
+def to_schedule(problem: Problem, solution: Solution, version: int = CURRENT) -> Schedule:
+    """The sessions that are in routes."""
+    nodes, slots = as_records(solution.rows[version])
+    heads = np.arange(solution.sessions, solution.heads_end, 2)
+    heads = heads[nodes.route_size[heads] > 0]
+    routed = np.flatnonzero(nodes.route[: solution.sessions] != ABSENT)
+    if len(problem.precedes):
+        keys = nodes.route_key[heads]
+    else:  # Any order of the days will do, so they roughly follow the listed order.
+        keys = np.bincount(nodes.route[routed], routed, len(nodes))[heads] / nodes.route_size[heads]
+    heads = ints(heads[np.argsort(keys, kind="stable")])
+    count = len(routed)
+    schedule = Schedule(zeros(count), zeros(count, problem.receivers), zeros(count))
+    _read_routes(nodes, slots, heads, problem.stations, schedule)
+    return schedule if problem.has_days else schedule._replace(days=None)
 
 
 @kernel
-def _read(nodes: Ints, heads: Ints, stations: Ints, order: Ints, lanes: Ints, days: Ints) -> None:
+def _read_routes(nodes: Records, slots: Records, heads: Ints, stations: Ints, out: Any) -> None:
+    """Fill the schedule `out` with the routes of these heads, one after another."""
     first = 0
-    for turn, head in enumerate(heads):
-        for lane in range(lanes.shape[1]):
-            node, slot = head, lane
-            for position in range(first, first + nodes[head, COUNT]):
-                node, slot = nodes[node, NEXT], nodes[node, LINK + SLOT * slot]
-                order[position], lanes[position, lane] = node, stations[node, slot]
-                days[position] = turn + nodes[node, END] // PERIOD
-        first += nodes[head, COUNT]
+    for day, head in enumerate(heads):
+        for receiver in range(slots.shape[1]):
+            node, slot = head, receiver
+            for position in range(first, first + nodes[head].route_size):
+                node, slot = nodes[node].next, slots[node, slot].link
+                out.order[position] = node
+                out.assignment[position, receiver] = stations[node, slot]
+                out.days[position] = day + nodes[node].end // PERIOD
+        first += nodes[head].route_size
+
+
+def offer(data: DayData, incumbent: Incumbent, solution: Solution, found_by: str) -> None:
+    """Pass a solution's best version to the incumbent, if it is feasible and better."""
+    cost, days = cost_and_days(solution, BEST)
+    if cost < HUGE and incumbent.is_beaten_by(cost, days):
+        incumbent.offer(to_schedule(data.problem, solution, BEST), found_by)

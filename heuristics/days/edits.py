@@ -1,195 +1,162 @@
-"""The edits that all moves on a board are made of: put in, take out, and match a cut afresh."""
+"""The edits that all moves are made of: insert a session, remove a string, and rematch a cut."""
 
 from hybridsched.core.jit import inline, inner
 from hybridsched.core.legs import leg
 from hybridsched.core.matching import combine, match, matched
 from hybridsched.core.timing import LOAD, SIZE, drive
-from hybridsched.heuristics.days.propagation import arrive, dawn, departure, refresh
-from hybridsched.heuristics.days.solution import (
-    ABSENT,
-    CARRIED,
-    COST,
-    COUNT,
-    DAYS,
-    END,
-    FAULTS,
-    FREE,
-    LATE,
-    LATEST,
-    LINK,
-    MISSING,
-    NEXT,
-    ONWARD,
-    PAID,
-    PREVIOUS,
-    ROUTE,
-    SLOT,
-    STANDING,
-    TOTALS,
-    TRIAL,
-    TRIAL_LINKS,
-    Board,
-    depot,
-    touch,
-)
+from hybridsched.heuristics.days import propagation
+from hybridsched.heuristics.days.solution import ABSENT, ABSENT_LIST, TRIAL, TRIAL_LINKS, Solution
+from hybridsched.heuristics.days.undo_log import touch
 
 # Added to the cost of whatever would be late. Every real change in cost is under half of it.
-BLOCKED = 2**55
+_LATE_PENALTY = 2**55
+_MAX_SLACK = 2**60
 
 
 @inline
-def is_blocked(change: int) -> bool:
-    return change > BLOCKED // 2
+def is_on_time(change: int) -> bool:
+    """Whether a change in cost from `evaluate_insertion` is free of penalties."""
+    return change <= _LATE_PENALTY // 2
 
 
 @inline
-def cut_cost(board: Board, node: int) -> int:
-    """The cost of the moves that cross the cut after a node."""
-    nodes, cost = board.nodes, 0
-    for slot in range(board.stations.shape[1]):
-        onward = nodes[nodes[node, NEXT], ONWARD + SLOT * nodes[node, LINK + SLOT * slot]]
-        cost = combine(
-            cost, leg(board.legs, nodes[node, STANDING + SLOT * slot], onward), board.elapsed
-        )
+def is_routed(solution: Solution, node: int) -> bool:
+    """Whether a node is a session in a route."""
+    return node < solution.sessions and solution.nodes[node].route != ABSENT
+
+
+@inline
+def _cut_cost(solution: Solution, node: int) -> int:
+    """The cost of the legs that cross the cut after a node."""
+    slots, after, cost = solution.slots, solution.nodes[node].next, 0
+    for slot in range(slots.shape[1]):
+        receiver = slots[node, slot]
+        move = leg(solution.legs, receiver.location, slots[after, receiver.link].destination)
+        cost = combine(cost, move, solution.elapsed)
     return cost
 
 
 @inline
-def _match_onward(board: Board, node: int, after: int, hurry: bool) -> int:
-    """Match receivers to the slots of the next node: for the least cost in time, or soonest."""
-    nodes, costs = board.nodes, board.matcher.costs
-    for slot in range(len(costs)):
-        origin, free = nodes[node, STANDING + SLOT * slot], nodes[node, FREE + SLOT * slot]
-        for onward in range(len(costs)):
-            spare = departure(board, origin, after, onward) - free
-            cost = leg(board.legs, origin, nodes[after, ONWARD + SLOT * onward])
-            costs[slot, onward] = (
-                max(0, BLOCKED * 32 - spare) if hurry else cost + BLOCKED * (spare < 0)
-            )
-    return match(board.matcher, board.elapsed or hurry)
+def _match_cut(solution: Solution, node: int, after: int, quickest: bool) -> int:
+    """Match a node's receivers to the slots of `after`, for the least cost without being late.
 
-
-@inline
-def _take_links(board: Board, node: int) -> None:
-    for slot in range(board.stations.shape[1]):
-        board.nodes[node, LINK + SLOT * slot] = matched(board.matcher, slot)
-
-
-@inner
-def try_after(board: Board, node: int, session: int) -> int:
-    """What an absent session would add after a node. Its links are left in the trial rows.
-
-    Receivers take the cheapest way to it or, if that would be too late, the quickest.
+    With `quickest`, the least slack is made as large as possible instead.
     """
-    nodes, costs, after = board.nodes, board.matcher.costs, board.nodes[node, NEXT]
-    size, change = board.timing.sessions[session, SIZE], 0
-    for hurry in range(2 if len(costs) > 1 else 1):
-        for slot in range(len(costs)):
-            origin = nodes[node, STANDING + SLOT * slot]
-            onward = nodes[after, ONWARD + SLOT * nodes[node, LINK + SLOT * slot]]
-            free = max(nodes[node, FREE + SLOT * slot] - dawn(nodes[node, END]), 0)
-            for taken in range(len(costs)):
-                station = board.stations[session, taken]
-                if hurry:
-                    cost = free + drive(board.timing, origin, station) if taken < size else 0
-                elif size == len(costs):
-                    cost = leg(board.legs, origin, station)
-                elif taken < size:  # Who is left idle depends on where each goes next.
-                    cost = leg(board.legs, origin, station) + leg(board.legs, station, onward)
+    slots, costs = solution.slots, solution.matcher.costs
+    for slot in range(len(costs)):
+        origin, free_at = slots[node, slot].location, slots[node, slot].free_at
+        for onward in range(len(costs)):
+            slack = propagation.latest_departure(solution, origin, after, onward) - free_at
+            cost = leg(solution.legs, origin, slots[after, onward].destination)
+            cost += _LATE_PENALTY * (slack < 0)
+            costs[slot, onward] = max(0, _MAX_SLACK - slack) if quickest else cost
+    return match(solution.matcher, solution.elapsed or quickest)
+
+
+@inline
+def _link_as_matched(solution: Solution, node: int) -> None:
+    for slot in range(solution.slots.shape[1]):
+        solution.slots[node, slot].link = matched(solution.matcher, slot)
+
+
+@inner
+def evaluate_insertion(solution: Solution, node: int, session: int) -> int:
+    """The change in cost if an absent session followed a node. It sets the trial nodes' links.
+
+    Receivers take the cheapest way to the session or, if that would be too late, the quickest.
+    """
+    nodes, slots, costs = solution.nodes, solution.slots, solution.matcher.costs
+    legs, after, receivers = solution.legs, nodes[node].next, len(costs)
+    size, cost = solution.timing.sessions[session, SIZE], 0
+    for attempt in range(min(2, receivers)):
+        quickest = attempt == 1
+        for slot in range(receivers):
+            origin = slots[node, slot].location
+            onward = slots[after, slots[node, slot].link].destination
+            free_at = max(slots[node, slot].free_at - propagation.day_start(nodes[node].end), 0)
+            for taken in range(receivers):
+                station = solution.stations[session, taken]
+                if quickest:
+                    arrival = free_at + drive(solution.timing, origin, station)
+                    costs[slot, taken] = arrival if taken < size else 0
+                elif size == receivers:
+                    costs[slot, taken] = leg(legs, origin, station)
+                elif taken < size:  # Which receivers stay idle depends on where each goes next.
+                    costs[slot, taken] = leg(legs, origin, station) + leg(legs, station, onward)
                 else:
-                    cost = leg(board.legs, origin, onward)
-                costs[slot, taken] = cost
-        match(board.matcher, board.elapsed or hurry == 1)
-        _take_links(board, TRIAL_LINKS)
-        arrive(board, node, TRIAL_LINKS, session, TRIAL)
-        change = nodes[TRIAL, PAID] + _match_onward(board, TRIAL, after, False)
-        _take_links(board, TRIAL)
-        change += BLOCKED * (nodes[TRIAL, LATE] or nodes[TRIAL, END] > nodes[after, LATEST])
-        if not is_blocked(change):
+                    costs[slot, taken] = leg(legs, origin, onward)
+        match(solution.matcher, solution.elapsed or quickest)
+        _link_as_matched(solution, TRIAL_LINKS)
+        propagation.forward_step(solution, node, TRIAL_LINKS, session, TRIAL)
+        cost = nodes[TRIAL].cost + _match_cut(solution, TRIAL, after, False)
+        _link_as_matched(solution, TRIAL)
+        if nodes[TRIAL].is_late or nodes[TRIAL].end > nodes[after].latest_start:
+            cost += _LATE_PENALTY
+        if is_on_time(cost):
             break
-    return change - cut_cost(board, node)
+    return cost - _cut_cost(solution, node)
 
 
 @inner
-def put(board: Board, node: int, session: int, both_ways: bool) -> None:
-    """Put an absent session after a node, with the links in the trial rows, late or not."""
-    nodes = board.nodes
-    _unlink(board, session)
-    _link(board, node, session)
-    for slot in range(board.stations.shape[1]):
-        nodes[node, LINK + SLOT * slot] = nodes[TRIAL_LINKS, LINK + SLOT * slot]
-        nodes[session, LINK + SLOT * slot] = nodes[TRIAL, LINK + SLOT * slot]
-    _count(board, nodes[node, ROUTE], session, 1)
-    refresh(board, node, session, both_ways)
+def apply_insertion(solution: Solution, node: int, session: int, backward: bool) -> None:
+    """Put an absent session after a node, with the trial nodes' links, even if it is late."""
+    slots = solution.slots
+    _move_after(solution, node, session)
+    for slot in range(slots.shape[1]):
+        slots[node, slot].link = slots[TRIAL_LINKS, slot].link
+        slots[session, slot].link = slots[TRIAL, slot].link
+    _update_route(solution, solution.nodes[node].route, session, 1)
+    propagation.propagate(solution, node, session, backward)
 
 
 @inner
-def take_out(board: Board, first: int, count: int) -> None:
-    """Make so many sessions in a row absent. They go to the end of the ring, in their order."""
-    nodes, before = board.nodes, board.nodes[first, PREVIOUS]
-    for _ in range(count):
-        session = nodes[before, NEXT]
-        _unlink(board, session)
-        _link(board, nodes[TOTALS, PREVIOUS], session)
-        _count(board, nodes[before, ROUTE], session, -1)
-        nodes[TOTALS, COST] -= nodes[session, PAID]
-        nodes[TOTALS, FAULTS] -= nodes[session, LATE]
-        nodes[session, PAID] = nodes[session, LATE] = 0
-    _match_onward(board, before, nodes[before, NEXT], False)
-    _take_links(board, before)
-    refresh(board, before, before, True)
+def remove_string(solution: Solution, first: int, length: int) -> None:
+    """Move this many consecutive sessions, in their order, to the end of the absent list."""
+    nodes, before = solution.nodes, solution.nodes[first].previous
+    for _ in range(length):
+        session = nodes[before].next
+        _move_after(solution, nodes[ABSENT_LIST].previous, session)
+        _update_route(solution, nodes[before].route, session, -1)
+        solution.totals.cost -= nodes[session].cost
+        solution.totals.violations -= nodes[session].is_late
+        nodes[session].cost = nodes[session].is_late = 0
+    _match_cut(solution, before, nodes[before].next, False)
+    _link_as_matched(solution, before)
+    propagation.propagate(solution, before, before, True)
 
 
 @inner
-def rejoin(board: Board, node: int, hurry: bool) -> None:
-    """Match the cut after a node afresh: as cheaply as time allows or, in a hurry, to save time."""
-    cost = _match_onward(board, node, board.nodes[node, NEXT], hurry)
-    if hurry or cost < cut_cost(board, node):
-        touch(board, node)
-        _take_links(board, node)
-        refresh(board, node, node, True)
+def rematch(solution: Solution, node: int, quickest: bool) -> None:
+    """Match the receivers across the cut after a node again, to save cost or to save time."""
+    cost = _match_cut(solution, node, solution.nodes[node].next, quickest)
+    if quickest or cost < _cut_cost(solution, node):
+        touch(solution, node)
+        _link_as_matched(solution, node)
+        propagation.propagate(solution, node, node, True)
 
 
 @inline
-def _unlink(board: Board, session: int) -> None:
-    before, after = board.nodes[session, PREVIOUS], board.nodes[session, NEXT]
-    for node in (before, session, after):
-        _touch_unless_totals(board, node)
-    board.nodes[before, NEXT], board.nodes[after, PREVIOUS] = after, before
+def _move_after(solution: Solution, before: int, session: int) -> None:
+    """Take a session from its linked list, and link it in after a node of another list."""
+    nodes, after = solution.nodes, solution.nodes[before].next
+    old_before, old_after = nodes[session].previous, nodes[session].next
+    for node in (old_before, session, old_after, before, after):
+        touch(solution, node)
+    nodes[old_before].next, nodes[old_after].previous = old_after, old_before
+    nodes[session].previous, nodes[session].next = before, after
+    nodes[before].next = nodes[after].previous = session
+    nodes[session].route = nodes[before].route
 
 
 @inline
-def _link(board: Board, before: int, session: int) -> None:
-    nodes, after = board.nodes, board.nodes[before, NEXT]
-    for node in (before, after):
-        _touch_unless_totals(board, node)
-    nodes[session, PREVIOUS], nodes[session, NEXT] = before, after
-    nodes[before, NEXT] = nodes[after, PREVIOUS] = session
-    nodes[session, ROUTE] = nodes[before, ROUTE]
-
-
-@inline
-def _touch_unless_totals(board: Board, node: int) -> None:
-    """The totals were saved at the last commit, and may have changed since."""
-    if node < len(board.nodes) - 1:
-        touch(board, node)
-
-
-@inline
-def _count(board: Board, head: int, session: int, sign: int) -> None:
-    """Note that a session joins a route, or leaves it."""
-    nodes, capacity = board.nodes, board.timing.capacity
-    touch(board, head)
-    was_used, was_over = nodes[head, COUNT] > 0, nodes[head, CARRIED] > capacity
-    nodes[head, COUNT] += sign
-    nodes[head, CARRIED] += sign * board.timing.sessions[session, LOAD]
-    nodes[TOTALS, MISSING] -= sign
-    nodes[TOTALS, FAULTS] += int(nodes[head, CARRIED] > capacity) - int(was_over)
-    if not board.overnight:
-        nodes[TOTALS, DAYS] += int(nodes[head, COUNT] > 0) - int(was_used)
-
-
-@inline
-def is_placed(board: Board, node: int) -> bool:
-    """Whether a node is a session in a route."""
-    return node < depot(board) and board.nodes[node, ROUTE] != ABSENT
+def _update_route(solution: Solution, head: int, session: int, sign: int) -> None:
+    """Update a route's head and the totals when a session joins it (1) or leaves it (-1)."""
+    route, totals, capacity = solution.nodes[head], solution.totals, solution.timing.capacity
+    touch(solution, head)
+    was_used, was_overloaded = route.route_size > 0, route.route_load > capacity
+    route.route_size += sign
+    route.route_load += sign * solution.timing.sessions[session, LOAD]
+    totals.absent -= sign
+    totals.violations += int(route.route_load > capacity) - int(was_overloaded)
+    if not solution.overnight:
+        totals.days += int(route.route_size > 0) - int(was_used)

@@ -1,73 +1,90 @@
-"""Ordering rules on a board. Each route has a key, and the days come in the order of the keys."""
+"""Precedence constraints between sessions, within a day and across days.
+
+Each route has a key, and the days come in the order of the keys. A node's plan rank packs its
+route's key, its route and its rank in that route into one number, which grows along the plan.
+"""
 
 from hybridsched.core.arrays import Ints
-from hybridsched.core.jit import inline, inner
+from hybridsched.core.jit import inline, inner, section
 from hybridsched.heuristics.common.rng import random_below
-from hybridsched.heuristics.days.solution import ABSENT, KEY, NEXT, RANK, ROUTE, Board, depot, touch
+from hybridsched.heuristics.days.solution import ABSENT, MAX_KEY, Solution
+from hybridsched.heuristics.days.undo_log import touch
 
-KEYS = 2**25
+PREDECESSORS, SUCCESSORS = range(2)
 _NODE_BITS = 18
-_PER_KEY = 1 << 2 * _NODE_BITS
-# The rows of Board.scratch that this module uses.
-_SEEN, _QUEUE = range(2)
+_RANKS_PER_KEY = 1 << (2 * _NODE_BITS)
+_MAX_RANK = MAX_KEY * _RANKS_PER_KEY
+
+
+@section  # Any other kind of compiled function cannot return a slice.
+def related(solution: Solution, session: int, side: int) -> Ints:
+    """A session's direct PREDECESSORS or SUCCESSORS."""
+    lists, index = solution.precedence, 2 * session + side
+    return lists[lists[index] : lists[index + 1]]
 
 
 @inline
-def standing_of(board: Board, node: int) -> int:
-    """A number that grows along the whole plan."""
-    head = board.nodes[node, ROUTE]
-    return int(board.nodes[head, KEY] * _PER_KEY + (head << _NODE_BITS) + board.nodes[node, RANK])
+def _plan_rank(solution: Solution, node: int) -> int:
+    nodes, head = solution.nodes, solution.nodes[node].route
+    return int(nodes[head].route_key * _RANKS_PER_KEY + (head << _NODE_BITS) + nodes[node].rank)
 
 
 @inline
-def limits(board: Board, session: int) -> tuple[int, int]:
-    """A session may go after a node whose standing is from the first number to below the second."""
-    if len(board.ties) == 0:
-        return 0, KEYS * _PER_KEY
-    return _limit(board, session, 0, ABSENT), _limit(board, session, 1, ABSENT)
+def allowed_ranks(solution: Solution, session: int) -> tuple[int, int]:
+    """The half-open range of the plan ranks of the nodes that a session may follow."""
+    if len(solution.precedence) == 0:
+        return 0, _MAX_RANK
+    low = _nearest_rank(solution, session, PREDECESSORS, ABSENT)
+    return low, _nearest_rank(solution, session, SUCCESSORS, ABSENT)
+
+
+@inline
+def is_within(solution: Solution, node: int, low: int, high: int) -> bool:
+    return len(solution.precedence) == 0 or low <= _plan_rank(solution, node) < high
 
 
 @inner
-def _limit(board: Board, session: int, later: int, ignored: int) -> int:
-    """The standing of the nearest session that must come earlier, or later, outside one route.
+def _nearest_rank(solution: Solution, session: int, side: int, ignored_route: int) -> int:
+    """The plan rank of a session's last predecessor or first successor, outside one route.
 
-    A rule binds through absent sessions too, since they have yet to go in between.
+    The breadth-first search passes through absent sessions, which have yet to go in between.
     """
-    ties, seen, queue = board.ties, board.scratch[_SEEN], board.scratch[_QUEUE]
-    found, count, done = later * KEYS * _PER_KEY, 1, 0
-    queue[0] = session
-    while done < count:
-        first = 2 * queue[done] + later
+    is_queued, queue = solution.scratch.is_queued, solution.scratch.queue
+    nearest = _MAX_RANK if side == SUCCESSORS else 0
+    queue[0], queued, done = session, 1, 0
+    while done < queued:
+        for other in related(solution, queue[done], side):
+            route = solution.nodes[other].route
+            if route == ABSENT and not is_queued[other]:
+                is_queued[other], queue[queued] = True, other
+                queued += 1
+            elif route != ABSENT and route != ignored_route:
+                rank = _plan_rank(solution, other)
+                nearest = min(nearest, rank) if side == SUCCESSORS else max(nearest, rank)
         done += 1
-        for other in ties[ties[first] : ties[first + 1]]:
-            if board.nodes[other, ROUTE] == ABSENT:
-                if not seen[other]:
-                    seen[other], queue[count] = 1, other
-                    count += 1
-            elif board.nodes[other, ROUTE] != ignored:
-                standing = standing_of(board, other)
-                found = min(found, standing) if later else max(found, standing)
-    for other in queue[:count]:
-        seen[other] = 0
-    return found
+    for other in queue[:queued]:
+        is_queued[other] = False
+    return nearest
 
 
 @inline
-def schedule_between(board: Board, head: int, low: int, high: int, rng: Ints) -> bool:
-    """Give a route a random turn between two standings' routes, if there is room."""
-    room = high // _PER_KEY - low // _PER_KEY - 1
-    if room > 0:
-        touch(board, head)
-        board.nodes[head, KEY] = low // _PER_KEY + 1 + random_below(rng, room)
-    return room > 0
+def draw_key_between(solution: Solution, head: int, low: int, high: int, rng: Ints) -> bool:
+    """Give a route a random key between those of two plan ranks. Returns whether there was one."""
+    if len(solution.precedence) == 0:
+        return True
+    first, end = low // _RANKS_PER_KEY + 1, high // _RANKS_PER_KEY
+    if first < end:
+        touch(solution, head)
+        solution.nodes[head].route_key = first + random_below(rng, end - first)
+    return first < end
 
 
 @inner
-def reschedule(board: Board, head: int, rng: Ints) -> None:
-    """Move a day to any other turn that the rules allow, which costs nothing."""
-    low, high, session = 0, KEYS * _PER_KEY, board.nodes[head, NEXT]
-    while session < depot(board):
-        low = max(low, _limit(board, session, 0, head))
-        high = min(high, _limit(board, session, 1, head))
-        session = board.nodes[session, NEXT]
-    schedule_between(board, head, low, high, rng)
+def move_day(solution: Solution, head: int, rng: Ints) -> None:
+    """Move a day to a random place among the days that the constraints allow. It costs nothing."""
+    low, high, session = 0, _MAX_RANK, solution.nodes[head].next
+    while session < solution.sessions:
+        low = max(low, _nearest_rank(solution, session, PREDECESSORS, head))
+        high = min(high, _nearest_rank(solution, session, SUCCESSORS, head))
+        session = solution.nodes[session].next
+    draw_key_between(solution, head, low, high, rng)

@@ -1,149 +1,133 @@
-"""Keeps a board's times and costs true after a change, as far along the route as it reaches.
+"""Time propagation: updates a route's times and costs after a change, as far as it has an effect.
 
-The forward pass is exact, and alone decides whether a plan keeps the rules. The backward pass lets
-a move be judged from its own cut; across a night it may be too hopeful.
+The forward pass finds earliest times. It is exact, and alone decides whether a plan is feasible.
+The backward pass finds latest times, so that a move can be judged at its own cut. Across a
+night, those may be too optimistic.
 """
 
 from hybridsched.core.jit import inline, inner
 from hybridsched.core.legs import leg
 from hybridsched.core.matching import combine
 from hybridsched.core.timing import CLOSES, LENGTH, OPENS, PERIOD, SETUP, SIZE, drive
-from hybridsched.heuristics.days.solution import (
-    COST,
-    DAYS,
-    DUE,
-    END,
-    FAULTS,
-    FREE,
-    LATE,
-    LATEST,
-    LINK,
-    MOST_DAYS,
-    NEXT,
-    ONWARD,
-    PAID,
-    PREVIOUS,
-    RANK,
-    SLOT,
-    STANDING,
-    TOTALS,
-    Board,
-    depot,
-    touch,
-)
+from hybridsched.heuristics.days.solution import Solution
+from hybridsched.heuristics.days.undo_log import touch
 
 
 @inline
-def dawn(moment: int) -> int:
-    return moment & -PERIOD
+def day_start(moment: int) -> int:
+    return moment & -PERIOD  # PERIOD is a power of two.
 
 
 @inline
-def arrive(board: Board, before: int, links: int, session: int, into: int) -> bool:
-    """Write a session's state after node `before` to node `into`. Says whether that changed it.
+def forward_step(solution: Solution, before: int, links: int, session: int, target: int) -> bool:
+    """Start a session, or the depot, as early as possible after the node `before`.
 
-    The links are those of the node `links`. The session may be the depot.
+    Receivers follow the links of the node `links`. The times, cost and locations are written to
+    the node `target`. Returns whether that changed anything that later nodes depend on.
     """
-    nodes, timing, rules = board.nodes, board.timing, board.timing.sessions[session]
-    start = nodes[before, END]
-    morning, paid, longest = dawn(start), 0, 0
-    for slot in range(board.stations.shape[1]):
-        taken = nodes[links, LINK + SLOT * slot]
+    slots, timing, node = solution.slots, solution.timing, solution.nodes[target]
+    rules, start = timing.sessions[session], solution.nodes[before].end
+    morning, cost, longest_move = day_start(start), 0, 0
+    for slot in range(slots.shape[1]):
+        taken = slots[links, slot].link
         if taken < rules[SIZE]:
-            origin, station = nodes[before, STANDING + SLOT * slot], board.stations[session, taken]
-            paid = combine(paid, leg(board.legs, origin, station), board.elapsed)
-            need = drive(timing, origin, station)
-            need += timing.station_times[station, SETUP] if session < depot(board) else 0
-            start = max(start, max(nodes[before, FREE + SLOT * slot], morning) + need)
-            longest = max(longest, need)
+            origin, station = slots[before, slot].location, solution.stations[session, taken]
+            cost = combine(cost, leg(solution.legs, origin, station), solution.elapsed)
+            move = drive(timing, origin, station)
+            move += timing.station_times[station, SETUP] if session < solution.sessions else 0
+            start = max(start, max(slots[before, slot].free_at, morning) + move)
+            longest_move = max(longest_move, move)
     start = max(start, morning + rules[OPENS])
-    if start > morning + rules[CLOSES] and board.overnight:
+    if start > morning + rules[CLOSES] and solution.overnight:
         morning += PERIOD
-        start = morning + max(longest, rules[OPENS])
-    end = min(start + rules[LENGTH], morning + PERIOD // 2)
-    changed = end != nodes[into, END]
-    nodes[into, END], nodes[into, PAID] = end, paid
-    nodes[into, LATE] = start > morning + rules[CLOSES]
-    for slot in range(board.stations.shape[1]):
-        taken = nodes[links, LINK + SLOT * slot]
-        station, free = nodes[before, STANDING + SLOT * slot], nodes[before, FREE + SLOT * slot]
+        start = morning + max(longest_move, rules[OPENS])
+    end = min(start + rules[LENGTH], morning + PERIOD // 2)  # However late, it stays in its day.
+    changed = end != node.end
+    node.end, node.cost = end, cost
+    node.is_late = start > morning + rules[CLOSES]
+    for slot in range(slots.shape[1]):
+        taken = slots[links, slot].link
+        location, free_at = slots[before, slot].location, slots[before, slot].free_at
         if taken < rules[SIZE]:
-            station, free = board.stations[session, taken], end
-        changed |= nodes[into, STANDING + SLOT * taken] != station
-        changed |= nodes[into, FREE + SLOT * taken] != free
-        nodes[into, STANDING + SLOT * taken], nodes[into, FREE + SLOT * taken] = station, free
+            location, free_at = solution.stations[session, taken], end
+        receiver = slots[target, taken]
+        changed |= (receiver.location != location) | (receiver.free_at != free_at)
+        receiver.location, receiver.free_at = location, free_at
     return bool(changed)
 
 
 @inline
-def departure(board: Board, origin: int, node: int, slot: int) -> int:
-    """By when a receiver must leave its station, to go on in this slot of a node."""
-    due = board.nodes[node, DUE + SLOT * slot]
-    leaving = due - drive(board.timing, origin, board.nodes[node, ONWARD + SLOT * slot])
-    if board.overnight and leaving < dawn(due):
+def latest_departure(solution: Solution, origin: int, node: int, slot: int) -> int:
+    """By when a receiver must leave the station `origin`, if it is to take this slot of a node."""
+    due = solution.slots[node, slot].due
+    departure = due - drive(solution.timing, origin, solution.slots[node, slot].destination)
+    if solution.overnight and departure < day_start(due):
         # The morning is too short for the drive, so that session must be the evening before.
-        leaving += dawn(due) - PERIOD + board.evening - due
-    return int(leaving)
+        departure += day_start(due) - PERIOD + solution.last_arrival - due
+    return int(departure)
 
 
 @inner
-def refresh(board: Board, first: int, last: int, both_ways: bool) -> None:
-    """Bring a route up to date when the links of the nodes from `first` to `last` have changed.
+def propagate(solution: Solution, first: int, last: int, backward: bool) -> None:
+    """Update a route after the links of the nodes from `first` to `last` have changed.
 
-    While a route only grows at its end, the backward pass can wait.
+    While a route only grows at its end, the `backward` pass can wait.
     """
-    _forward(board, first, board.nodes[last, NEXT])
-    if both_ways:
-        _backward(board, last, first)
+    _forward(solution, first, solution.nodes[last].next)
+    if backward:
+        _backward(solution, last, first)
 
 
 @inline
-def _forward(board: Board, node: int, through: int) -> None:
-    nodes, obliged = board.nodes, True
+def _forward(solution: Solution, node: int, through: int) -> None:
+    """Update the nodes after `node`: up to `through`, and then for as long as they change."""
+    nodes, totals, must_go_on = solution.nodes, solution.totals, True
     while True:
-        before, node = node, nodes[node, NEXT]
-        touch(board, node)
-        nodes[TOTALS, COST] -= nodes[node, PAID]
-        nodes[TOTALS, FAULTS] -= nodes[node, LATE]
-        changed = arrive(board, before, before, min(node, depot(board)), node)
-        if len(board.ties):
-            changed |= nodes[node, RANK] != nodes[before, RANK] + 1
-            nodes[node, RANK] = nodes[before, RANK] + 1
-        if node > depot(board) and board.overnight:
-            nodes[TOTALS, DAYS] = nodes[node, END] // PERIOD + 1
-            nodes[node, LATE] = nodes[TOTALS, DAYS] > nodes[TOTALS, MOST_DAYS]
-        nodes[TOTALS, COST] += nodes[node, PAID]
-        nodes[TOTALS, FAULTS] += nodes[node, LATE]
-        obliged &= node != through
-        if node > depot(board) or not (changed or obliged):
+        before, node = node, nodes[node].next
+        is_tail = node > solution.sessions
+        touch(solution, node)
+        totals.cost -= nodes[node].cost
+        totals.violations -= nodes[node].is_late
+        changed = forward_step(solution, before, before, min(node, solution.sessions), node)
+        if len(solution.precedence):
+            changed |= nodes[node].rank != nodes[before].rank + 1
+            nodes[node].rank = nodes[before].rank + 1
+        if is_tail and solution.overnight:
+            totals.days = nodes[node].end // PERIOD + 1
+            nodes[node].is_late = totals.days > solution.max_days
+        totals.cost += nodes[node].cost
+        totals.violations += nodes[node].is_late
+        must_go_on &= node != through
+        if is_tail or not (changed or must_go_on):
             return
 
 
 @inline
-def _backward(board: Board, node: int, through: int) -> None:
-    nodes, timing, obliged = board.nodes, board.timing, True
-    while node < depot(board):
-        touch(board, node)
-        after, rules = nodes[node, NEXT], timing.sessions[node]
-        end = nodes[after, LATEST]
+def _backward(solution: Solution, node: int, through: int) -> None:
+    """Update the sessions from `node` back to `through`, and then for as long as they change."""
+    nodes, slots, timing, must_go_on = solution.nodes, solution.slots, solution.timing, True
+    while node < solution.sessions:
+        touch(solution, node)
+        after, rules = nodes[node].next, timing.sessions[node]
+        end = nodes[after].latest_start
         for slot in range(rules[SIZE]):
-            onward = nodes[node, LINK + SLOT * slot]
-            end = min(end, departure(board, board.stations[node, slot], after, onward))
-        start = min(end - rules[LENGTH], dawn(end) + rules[CLOSES])
-        if board.overnight and start < dawn(end) + rules[OPENS]:
-            start = dawn(end) - PERIOD + rules[CLOSES]
-        changed = start != nodes[node, LATEST]
-        nodes[node, LATEST] = start
-        for slot in range(board.stations.shape[1]):
-            onward = nodes[node, LINK + SLOT * slot]
-            station, due = nodes[after, ONWARD + SLOT * onward], nodes[after, DUE + SLOT * onward]
+            station = solution.stations[node, slot]
+            end = min(end, latest_departure(solution, station, after, slots[node, slot].link))
+        start = min(end - rules[LENGTH], day_start(end) + rules[CLOSES])
+        if solution.overnight and start < day_start(end) + rules[OPENS]:
+            start = day_start(end) - PERIOD + rules[CLOSES]
+        changed = start != nodes[node].latest_start
+        nodes[node].latest_start = start
+        for slot in range(slots.shape[1]):
+            receiver = slots[node, slot]
+            onward = slots[after, receiver.link]
+            destination, due = onward.destination, onward.due
             if slot < rules[SIZE]:
-                station = board.stations[node, slot]
-                due = start - timing.station_times[station, SETUP]
-            changed |= nodes[node, ONWARD + SLOT * slot] != station
-            changed |= nodes[node, DUE + SLOT * slot] != due
-            nodes[node, ONWARD + SLOT * slot], nodes[node, DUE + SLOT * slot] = station, due
-        obliged &= node != through
-        if not (changed or obliged):
+                destination = solution.stations[node, slot]
+                due = start - timing.station_times[destination, SETUP]
+            changed |= (receiver.destination != destination) | (receiver.due != due)
+            receiver.destination, receiver.due = destination, due
+        must_go_on &= node != through
+        if not (changed or must_go_on):
             return
-        node = nodes[node, PREVIOUS]
+        node = nodes[node].previous

@@ -1,186 +1,193 @@
-"""The state of a search with rules: routes of sessions, with every receiver's place and time.
+"""A timed solution: routes of sessions, with every receiver's location and time.
 
 With a base and working days, each day is a route. Otherwise there is one route, in which a session
 that does not fit its day moves on to the next morning.
 
-A route is a linked list from a head node to a tail node. Each node has a slot for each receiver:
-first the session's stations, then the idle ones. A link leads from each slot to one of the next
-node, so receivers can swap their futures at any cut by changing that cut alone.
+A route is a doubly linked list from a head node to a tail node. The nodes are numbered: first the
+sessions, then each route's head and its tail (head + 1), and last three special nodes.
 
-Changes are journalled: a move is made in full, and then committed or rolled back.
+Each node has a slot for each receiver: first the session's stations, then the idle receivers. A
+link leads from each slot to one of the next node. So receivers can swap the rest of their work at
+a cut, which is the gap between two nodes, by changing only the links across it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hybridsched.core.arrays import HUGE, Ints, copy, ints, zeros
+from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.core.jit import inline, inner, kernel
 from hybridsched.core.legs import NOWHERE, Legs
 from hybridsched.core.matching import Matcher, new_matcher
-from hybridsched.core.timing import CLOSES, OPENS, SETUP, Timing
+from hybridsched.core.timing import CLOSES, OPENS, PERIOD, SETUP, Timing
+from hybridsched.heuristics.common.local_search import CURRENT
 
-# The columns of a node. END is as early as can be, and LATEST is the latest start that the rest of
-# the route allows. PAID is the cost of arriving. A session in no route has ABSENT as its ROUTE.
-NEXT, PREVIOUS, ROUTE, RANK, END, LATEST, PAID, LATE, _FIXED = range(9)
-ABSENT = -1
-# A head has no times of its own, and keeps its route's figures in their place.
-COUNT, CARRIED, KEY = LATEST, PAID, LATE
-# Then, for each slot: its link; where that receiver stands after the session and since when it is
-# free; and the station that it occupies next, from this session on, and by when it must be there.
-LINK, STANDING, FREE, ONWARD, DUE = range(_FIXED, _FIXED + 5)
-SLOT = 5
-# The last row holds the totals, and heads the ring of absent sessions. Two more are for trials.
-TOTALS, TRIAL, TRIAL_LINKS = -1, -2, -3
-COST, DAYS, FAULTS, MISSING, MOST_DAYS = RANK, END, LATEST, PAID, LATE
-# The rows of Board.journal: by node, marks; then lists of nodes, each with its length at the end.
-_IS_TOUCHED, _IS_STALE, TOUCHED, _STALE = range(4)
+# A NumPy record, and an array of them. Python and kernels both use their fields as attributes.
+Record: TypeAlias = Any
+Records: TypeAlias = Any
+
+# A solution has three versions: CURRENT, BEST, and this one, which a roll-back returns to.
+COMMITTED = 2
+# The special nodes: the head of the circular list of absent sessions, the session whose insertion
+# was last evaluated, and the links into that session.
+ABSENT_LIST, TRIAL, TRIAL_LINKS = -1, -2, -3
+ABSENT = -1  # The route of a session that is in none.
+MAX_KEY = 2**25
 
 
-class Board(NamedTuple):
-    """Sessions are the first nodes. A route is known by its head, and its tail is the next node."""
+def _record(*fields: str) -> Any:
+    return np.dtype([(field, np.int64) for field in fields])
 
-    nodes: Ints
-    saved: Ints  # The touched nodes as they were at the last commit.
-    best: Ints  # The nodes as they were last remembered.
-    journal: Ints
-    stations: Ints
+
+NODE = _record(
+    "next",
+    "previous",
+    "route",  # The head of its route, or ABSENT.
+    "rank",  # Its position in the route. It is kept only if there are precedence constraints.
+    "end",  # When the session ends, if it starts as early as it can.
+    "latest_start",  # The latest start that the rest of the route allows.
+    "cost",  # The cost of the changeover into this node.
+    "is_late",
+    "route_size",  # In a head: the number of sessions in the route.
+    "route_load",  # In a head: their demand on its capacity.
+    "route_key",  # In a head: precedence constraints take the days in the order of their keys.
+)
+SLOT = _record(
+    "link",  # The slot of the next node that this receiver takes.
+    "location",  # Where the receiver is after the session.
+    "free_at",  # Since when it has been free to leave there.
+    "destination",  # The station that it occupies next, from this session on.
+    "due",  # By when it must be there.
+)
+TOTALS = _record("cost", "days", "violations", "absent")
+# By node: whether it has changed since the last commit, and since the best version was saved.
+# Then the lists of those nodes, whose lengths are in a LOG_LENGTHS.
+LOG = _record("is_touched", "is_unsaved", "touched", "unsaved")
+LOG_LENGTHS = _record("touched", "unsaved")
+SCRATCH = _record(
+    "is_queued",  # By session: whether a search of the precedence graph has reached it.
+    "queue",  # The sessions that it has reached.
+    "positions",  # The nodes after which an insertion will be tried.
+    "ruined",  # The routes from which SISR has removed a string.
+    "pending",  # The sessions that SISR is about to insert,
+    "priority",  # and their priorities.
+)
+
+
+class Solution(NamedTuple):
+    """Kernels pass this tuple by value, so new state belongs in a record, not in a new array."""
+
+    nodes: Records  # (nodes) of NODE: a view of the CURRENT rows.
+    slots: Records  # (nodes, receivers) of SLOT: a view of the CURRENT rows.
+    totals: Record  # A view of the CURRENT totals.
+    rows: Ints  # (3, nodes, words), by version: a NODE and its SLOTs, which one loop can copy.
+    totals_by_version: Records  # (3) of TOTALS
+    log: Records  # (nodes) of LOG
+    log_lengths: Record
+    scratch: Records  # (at least nodes) of SCRATCH
+    matcher: Matcher
+    stations: Ints  # As in Problem.
     legs: Legs
     timing: Timing
-    matcher: Matcher
-    cheapest: Ints
+    cheapest: Ints  # As in DayData, like the next two.
     quickest: Ints
     near: Ints
-    ties: Ints  # Session s follows ties[ties[2s]:ties[2s + 1]], and precedes the next stretch.
-    scratch: Ints
+    precedence: Ints  # Adjacency lists for `precedence.related`, or empty without constraints.
+    sessions: int  # Also the first head, and the depot's row in the tables above.
+    heads_end: int  # The heads are range(sessions, heads_end, 2).
+    max_days: int
+    day_cost: int  # What a day adds to the objective of tabu search and annealing.
+    last_arrival: int  # The latest time of day at which a receiver can usefully arrive.
     elapsed: bool
     has_idle: bool
+    has_one_route: bool
     overnight: bool  # Whether the one route runs over several days.
     never_waits: bool  # Whether days from a base have no windows or idle receivers, and so no gaps.
-    evening: int  # The latest time of day at which a receiver can usefully arrive.
 
 
-def new_board(work: DayData, routes: int) -> Board:
-    """A board with room for this many routes, and with every session absent."""
-    problem, timing = work.problem, work.timing
-    sessions, rows = problem.sessions, problem.sessions + 2 * routes + 3
-    nodes = zeros(rows, _FIXED + SLOT * problem.receivers)
-    ring = np.append(np.arange(sessions), rows - 1)
-    nodes[ring, NEXT], nodes[ring, PREVIOUS] = np.roll(ring, -1), np.roll(ring, 1)
-    nodes[ring, ROUTE] = ABSENT
-    nodes[TOTALS, MISSING], nodes[TOTALS, MOST_DAYS] = sessions, sessions
-    heads = sessions + 2 * np.arange(routes)
-    nodes[heads, NEXT], nodes[heads + 1, PREVIOUS] = heads + 1, heads
-    nodes[heads, ROUTE] = nodes[heads + 1, ROUTE] = heads
-    nodes[heads, LINK::SLOT] = np.arange(problem.receivers)
-    nodes[heads, STANDING::SLOT], nodes[heads + 1, ONWARD::SLOT] = problem.start, problem.home
-    nodes[heads + 1, LATEST] = nodes[heads + 1, DUE::SLOT] = timing.day_length
-    own, setups = problem.timing.sessions[:-1], timing.station_times[problem.stations[:-1], SETUP]
-    has_windows = (own[:, OPENS] > setups.max(axis=1)).any()
-    return Board(
+def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
+    """A solution with every session absent. If days are routes, it has room for this many."""
+    problem, timing, sessions = data.problem, data.timing, data.problem.sessions
+    routes = max(routes, 2) if problem.has_routes else 1
+    overnight = problem.has_days and problem.home == NOWHERE
+    heads, size = sessions + 2 * np.arange(routes), sessions + 2 * routes + 3
+    rows = zeros(3, size, len(NODE) + len(SLOT) * problem.receivers)
+    nodes, slots = as_records(rows[CURRENT])
+    totals = _zero_records(3, TOTALS)
+    totals.absent = sessions
+
+    absent = np.append(np.arange(sessions), size + ABSENT_LIST)
+    nodes.next[absent], nodes.previous[absent] = np.roll(absent, -1), np.roll(absent, 1)
+    nodes.route[absent] = ABSENT
+    log = _zero_records(size, LOG)
+    log.is_touched[ABSENT_LIST] = True  # It is copied with the totals, and so is never logged.
+
+    tails = heads + 1
+    nodes.next[heads], nodes.previous[tails] = tails, heads
+    nodes.route[heads] = nodes.route[tails] = heads
+    nodes.route_key[heads] = np.linspace(0, MAX_KEY, routes + 2)[1:-1]
+    slots.link[heads] = np.arange(problem.receivers)
+    slots.location[heads], slots.destination[tails] = problem.start, problem.home
+    nights = max_days - 1 if overnight else 0
+    nodes.latest_start[tails] = slots.due[tails] = nights * PERIOD + timing.day_length
+
+    setups = timing.station_times[:, SETUP]
+    longest_setups = setups[problem.stations[:-1]].max(axis=1)
+    has_windows = (problem.timing.sessions[:-1, OPENS] > longest_setups).any()
+    return Solution(
         nodes=nodes,
-        saved=nodes.copy(),
-        best=nodes.copy(),
-        journal=zeros(4, rows + 1),
+        slots=slots,
+        totals=totals[CURRENT],
+        rows=rows,
+        totals_by_version=totals,
+        log=log,
+        log_lengths=_zero_records(1, LOG_LENGTHS)[0],
+        scratch=_zero_records(size + 2 * data.near.shape[1], SCRATCH),
+        matcher=new_matcher(problem.receivers),
         stations=problem.stations,
         legs=problem.legs,
         timing=timing,
-        matcher=new_matcher(problem.receivers),
-        cheapest=work.cheapest,
-        quickest=work.quickest,
-        near=work.near,
-        ties=_ties(problem.precedes, sessions),
-        scratch=zeros(6, rows + 2 * work.near.shape[1]),
+        cheapest=data.cheapest,
+        quickest=data.quickest,
+        near=data.near,
+        precedence=_adjacency_lists(problem.precedes, sessions),
+        sessions=sessions,
+        heads_end=sessions + 2 * routes,
+        max_days=max_days,
+        day_cost=0,
+        last_arrival=int(timing.sessions[:-1, CLOSES].max() - setups[:-1].min()),
         elapsed=problem.elapsed,
         has_idle=problem.has_idle,
-        overnight=problem.has_days and problem.home == NOWHERE,
+        has_one_route=routes == 1,
+        overnight=overnight,
         never_waits=problem.has_routes and not (problem.has_idle or has_windows),
-        evening=int(timing.sessions[:-1, CLOSES].max() - timing.station_times[:-1, SETUP].min()),
     )
 
 
-def _ties(precedes: Ints, sessions: int) -> Ints:
+def _zero_records(count: int, record: np.dtype[np.void]) -> Records:
+    return np.zeros(count, record).view(np.recarray)
+
+
+def as_records(rows: Ints) -> tuple[Records, Records]:
+    """Views of the nodes and the slots in one version's rows."""
+    nodes = rows[:, : len(NODE)].view(NODE).view(np.recarray)
+    return nodes[:, 0], rows[:, len(NODE) :].view(SLOT).view(np.recarray)
+
+
+def _adjacency_lists(precedes: Ints, sessions: int) -> Ints:
+    """Offsets, then the lists. List 2s has the predecessors of s, and 2s + 1 its successors."""
     if len(precedes) == 0:
         return zeros(0)
-    lists = np.append(2 * precedes[:, 1], 2 * precedes[:, 0] + 1)
+    earlier, later = precedes.T
+    lists, members = np.append(2 * later, 2 * earlier + 1), np.append(earlier, later)
     by_list = np.argsort(lists, kind="stable")
-    first = 2 * sessions + 1 + np.searchsorted(lists[by_list], np.arange(2 * sessions + 1))
-    return ints(np.append(first, precedes.T.ravel()[by_list]))
+    offsets = np.searchsorted(lists[by_list], np.arange(2 * sessions + 1))
+    return np.append(len(offsets) + offsets, members[by_list])
 
 
-@inline
-def depot(board: Board) -> int:
-    """The number of sessions, and the first route's head."""
-    return len(board.stations) - 1
-
-
-@inline
-def heads_end(board: Board) -> int:
-    return len(board.nodes) - 3
-
-
-@inline
-def has_one_route(board: Board) -> bool:
-    return heads_end(board) == depot(board) + 2
-
-
-@inline
-def touch(board: Board, node: int) -> None:
-    """Call this before changing a node. The totals need no call."""
-    if not board.journal[_IS_TOUCHED, node]:
-        _note(board.journal, _IS_TOUCHED, TOUCHED, node)
-        for column in range(board.nodes.shape[1]):
-            board.saved[node, column] = board.nodes[node, column]
-
-
-@inline
-def _note(journal: Ints, marks: int, into: int, node: int) -> None:
-    journal[marks, node], journal[into, journal[into, -1]] = 1, node
-    journal[into, -1] += 1
-
-
-@inner
-def commit(board: Board) -> None:
-    journal = board.journal
-    for node in journal[TOUCHED, : journal[TOUCHED, -1]]:
-        journal[_IS_TOUCHED, node] = 0
-        if not journal[_IS_STALE, node]:
-            _note(journal, _IS_STALE, _STALE, node)
-    journal[TOUCHED, -1] = 0
-    copy(board.nodes[TOTALS], board.saved[TOTALS])
-
-
-@inner
-def roll_back(board: Board) -> None:
-    _restore(board.journal, _IS_TOUCHED, TOUCHED, board.saved, board.nodes)
-
-
-@inner
-def save_best(board: Board) -> None:
-    """Keep the committed state as the best, at a cost that grows only with what has changed."""
-    _restore(board.journal, _IS_STALE, _STALE, board.nodes, board.best)
-
-
-@inline
-def _restore(journal: Ints, marks: int, listed: int, source: Ints, target: Ints) -> None:
-    for node in journal[listed, : journal[listed, -1]]:
-        journal[marks, node] = 0
-        for column in range(source.shape[1]):
-            target[node, column] = source[node, column]
-    journal[listed, -1] = 0
-    copy(source[TOTALS], target[TOTALS])
-
-
-@kernel
-def settle(board: Board) -> None:
-    """Commit, and remember."""
-    commit(board)
-    save_best(board)
-
-
-def figures(nodes: Ints) -> tuple[int, int]:
-    """The cost and the days of a state; or HUGE, unless it is a whole plan that keeps the rules."""
-    totals = nodes[TOTALS]
-    whole = not (totals[MISSING] or totals[FAULTS])
-    return (int(totals[COST]), int(totals[DAYS])) if whole else (HUGE, HUGE)
+def cost_and_days(solution: Solution, version: int) -> tuple[int, int]:
+    """Both are HUGE if a session is absent or a rule is broken."""
+    totals = solution.totals_by_version[version]
+    if totals.absent or totals.violations:
+        return HUGE, HUGE
+    return int(totals.cost), int(totals.days)

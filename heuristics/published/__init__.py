@@ -1,1 +1,1 @@
-"""The published methods, composed from shared pieces. docs/published.md has their sources."""
+"""The published methods, built from shared parts. docs/published.md has their sources."""

@@ -1,4 +1,4 @@
-"""Metropolis chains over a neighbourhood in sequence, and the papers' temperatures."""
+"""The papers' cooling schedules, and Metropolis chains that take their moves in sequence."""
 
 import math
 from typing import NamedTuple
@@ -9,75 +9,65 @@ from hybridsched.core.arrays import Floats, Ints, zeros
 from hybridsched.core.jit import inline, kernel
 from hybridsched.heuristics.common.acceptance import is_accepted
 from hybridsched.heuristics.common.local_search import BEST
-from hybridsched.heuristics.published.neighbourhood import (
-    Neighbourhood,
-    Order,
-    advance,
-    change,
-    make,
-)
+from hybridsched.heuristics.published import neighbourhood
+from hybridsched.heuristics.published.neighbourhood import Neighbourhood, OrderSolution
 
-# The slots of Cooling.temperatures: now, and when the best plan was found.
-NOW, FOUND = range(2)
-# The slots of Cooling.counts: moves tried, and those tried since the cost last changed.
+NOW, AT_BEST = range(2)
 TRIED, UNCHANGED = range(2)
 
 
 class Cooling(NamedTuple):
     """After move k, T becomes T / (1 + βT), where β = spread / (alpha + gamma √k).
 
-    These are Osman's equations 3.11 and 3.12. With no spread the temperature holds.
+    These are equations 3.11 and 3.12 of Osman (1991).
     """
 
-    temperatures: Floats
-    counts: Ints
-    spread: float = 0.0
+    temperatures: Floats  # (2): NOW, and AT_BEST, when the best plan was found.
+    counts: Ints  # (2): the moves TRIED, and those in a row that left the cost UNCHANGED.
+    spread: float = 0.0  # 1 / the final temperature − 1 / the first.
     alpha: float = 1.0
     gamma: float = 0.0
 
 
-def held_at(temperature: float) -> Cooling:
+def isothermal(temperature: float) -> Cooling:
+    """A schedule that holds the temperature constant."""
     return Cooling(np.full(2, float(temperature)), zeros(2))
 
 
-def chain_length(sessions: int) -> int:
-    return max(1, sessions * (sessions - 1) // 4)
-
-
-def reset_temperature(previous_reset: float, now: float, found: float) -> float:
-    """Osman's equation 3.13."""
-    return previous_reset / 2 if previous_reset / 2 > now else found
-
-
-@kernel
-def run_chain(
-    order: Order, moves: Neighbourhood, cooling: Cooling, rng: Ints, patience: int, count: int
-) -> int:
-    """Try `count` moves, or fewer if `patience` in a row change no cost. Returns how many."""
-    for tried in range(count):
-        if cooling.counts[UNCHANGED] >= patience:
-            return tried
-        rise, best = change(order, moves.cursor), order.scores[BEST]
-        if accepts(cooling, rise, rng):
-            make(order, moves.cursor, rise)
-        cool(cooling, order.scores[BEST] < best)
-        advance(moves)
-    return count
-
-
 @inline
-def accepts(cooling: Cooling, rise: int, rng: Ints) -> bool:
-    accepted = is_accepted(rise, cooling.temperatures[NOW], rng)
-    cooling.counts[UNCHANGED] = 0 if accepted and rise else cooling.counts[UNCHANGED] + 1
+def metropolis_step(cooling: Cooling, change: int, rng: Ints) -> bool:
+    """Decide whether to accept a move. Call `cool` after making it or dropping it."""
+    accepted = is_accepted(change, cooling.temperatures[NOW], rng)
+    cooling.counts[UNCHANGED] = 0 if accepted and change else cooling.counts[UNCHANGED] + 1
     return accepted
 
 
 @inline
 def cool(cooling: Cooling, found_best: bool) -> None:
-    """One step of the schedule, after a move has been tried."""
     temperatures, counts = cooling.temperatures, cooling.counts
     if found_best:
-        temperatures[FOUND] = temperatures[NOW]
+        temperatures[AT_BEST] = temperatures[NOW]
     counts[TRIED] += 1
     beta = cooling.spread / (cooling.alpha + cooling.gamma * math.sqrt(counts[TRIED]))
     temperatures[NOW] /= 1 + beta * temperatures[NOW]
+
+
+@kernel
+def run_chain(
+    solution: OrderSolution,
+    moves: Neighbourhood,
+    cooling: Cooling,
+    rng: Ints,
+    patience: int,
+    count: int,
+) -> int:
+    """Try `count` moves, or fewer if `patience` in a row change no cost. Returns how many."""
+    for tried in range(count):
+        if cooling.counts[UNCHANGED] >= patience:
+            return tried
+        change, best = neighbourhood.evaluate(solution, moves.cursor), solution.costs[BEST]
+        if metropolis_step(cooling, change, rng):
+            neighbourhood.make_move(solution, moves.cursor, change)
+        cool(cooling, solution.costs[BEST] < best)
+        neighbourhood.advance(moves)
+    return count

@@ -1,42 +1,48 @@
 """The papers' moves on an order of sessions, and the fixed sequence in which they are examined.
 
-A move is a row (kind, i, j) with positions i < j: swap the two, shift i to j, or shift j to i.
+A move is a row (kind, i, j) with positions i < j, from 1: swap the two, shift i to j, or shift j
+to i.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridsched.core.arrays import Ints, ints, zeros
-from hybridsched.core.assignment import assign
+from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.changeovers import Changeovers, changeover, private_copy
-from hybridsched.core.jit import inline, inner, kernel
+from hybridsched.core.jit import inline, inner, jitable, kernel
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics.common.local_search import BEST, CURRENT
-from hybridsched.heuristics.idle import routes as rota
-from hybridsched.heuristics.idle.moves import shift
-from hybridsched.heuristics.idle.routes import SESSION, Rota, append, begin, finish
+from hybridsched.heuristics.idle import segments
+from hybridsched.heuristics.idle.moves import relocate
+from hybridsched.heuristics.idle.routes import SESSION, Routes, load, new_routes, save_best
 
 SWAP, SHIFT_LATER, SHIFT_EARLIER = range(3)
 
 
-class Order(NamedTuple):
-    """Without idle receivers only the rota's sessions are kept up, and costs are changeovers."""
+class OrderSolution(NamedTuple):
+    """Without idle receivers, moves are costed by `changeovers` and update only the sessions."""
 
-    rota: Rota
-    costs: Changeovers
+    routes: Routes
+    changeovers: Changeovers
     has_idle: bool
-    scores: Ints
+    costs: Ints  # (2): of the CURRENT and the BEST order.
+
+
+def new_solution(problem: Problem, changeovers: Changeovers, schedule: Schedule) -> OrderSolution:
+    routes, costs = new_routes(problem, zeros(0, 0)), ints([HUGE, HUGE])
+    load(routes, costs, schedule)
+    return OrderSolution(routes, private_copy(changeovers), problem.has_idle, costs)
 
 
 class Neighbourhood(NamedTuple):
-    """The moves of some kinds, taken as (1, 2), (1, 3), ..., (2, 3), ..., round and round."""
+    """The moves of a range of kinds, taken cyclically as (1, 2), (1, 3), ..., (2, 3), ..."""
 
     sessions: int
     first_kind: int
     last_kind: int
     reach: int  # The greatest distance between the two positions.
-    cursor: Ints  # The move to examine next.
+    cursor: Ints  # (3): the move to examine next.
 
 
 def new_neighbourhood(sessions: int, swaps: bool = True, shifts: bool = False) -> Neighbourhood:
@@ -75,88 +81,80 @@ def advance(moves: Neighbourhood) -> None:
     moves.cursor[0], moves.cursor[1], moves.cursor[2] = kind, i, j
 
 
-def new_order(problem: Problem, costs: Changeovers, schedule: Schedule) -> Order:
-    order = Order(
-        rota.new_rota(problem, zeros(0, 0)), private_copy(costs), problem.has_idle, zeros(2)
-    )
-    order.scores[:] = rota.load(order.rota, schedule, problem.home)
-    return order
-
-
-def schedule_of(order: Order, problem: Problem, which: int) -> Schedule:
-    found = rota.best_schedule(order.rota) if which == BEST else rota.current_schedule(order.rota)
-    return found if order.has_idle else assign(problem, found.order)
+@jitable
+def as_exchange(solution: OrderSolution, move: Ints) -> tuple[int, int, int, int]:
+    """A move as the tabu lists see it: what leaves i, i, what leaves j, and j."""
+    sessions, i, j = solution.routes.order[SESSION], move[1], move[2]
+    kind, depot = SWAP if j == i + 1 else move[0], sessions[0]
+    a = depot if kind == SHIFT_EARLIER else sessions[i]
+    b = depot if kind == SHIFT_LATER else sessions[j]
+    return a, i, b, j
 
 
 @inline
-def change(order: Order, move: Ints) -> int:
+def evaluate(solution: OrderSolution, move: Ints) -> int:
     """What a move would add to the cost."""
-    if order.has_idle:
-        return _splice(order.rota, move[0], move[1], move[2])
-    kind, i, j, line = move[0], move[1], move[2], order.rota.line[SESSION]
-    costs, before, a, b, after = order.costs, line[i - 1], line[i], line[j], line[j + 1]
-    lost = changeover(costs, before, a) + changeover(costs, b, after)
-    # The sessions between i and j lose their links to whichever of the two moves.
-    first, last = line[i + 1], line[j - 1]
+    kind, i, j = move[0], move[1], move[2]
+    if solution.has_idle:
+        return _evaluate_on_routes(solution.routes, kind, i, j)
+    # The order runs: before, a, first, ..., last, b, after.
+    sessions, costs = solution.routes.order[SESSION], solution.changeovers
+    before, a, first = sessions[i - 1], sessions[i], sessions[i + 1]
+    last, b, after = sessions[j - 1], sessions[j], sessions[j + 1]
+    change = -changeover(costs, before, a) - changeover(costs, b, after)
     if kind != SHIFT_EARLIER or j == i + 1:
-        lost += changeover(costs, a, first)
+        change -= changeover(costs, a, first)
     if kind != SHIFT_LATER and j > i + 1:
-        lost += changeover(costs, last, b)
+        change -= changeover(costs, last, b)
     if j == i + 1 or kind == SHIFT_LATER:
-        links = (before, first), (b, a), (a, after)
+        added = (before, first), (b, a), (a, after)
     elif kind == SHIFT_EARLIER:
-        links = (before, b), (b, a), (last, after)
+        added = (before, b), (b, a), (last, after)
     else:
-        links = (before, b), (b, first), (a, after)
-        lost -= changeover(costs, last, a)
-    for origin, destination in links:
-        lost -= changeover(costs, origin, destination)
-    return -lost
+        added = (before, b), (b, first), (a, after)
+        change += changeover(costs, last, a)
+    for origin, destination in added:
+        change += changeover(costs, origin, destination)
+    return change
 
 
 @inner
-def _splice(state: Rota, kind: int, i: int, j: int) -> int:
+def _evaluate_on_routes(routes: Routes, kind: int, i: int, j: int) -> int:
     if kind == SWAP:
-        begin(state, i - 1)
-        append(state, j, j, False)
-        append(state, i + 1, j - 1, False)
-        append(state, i, i, False)
-        finish(state, j + 1)
+        segments.begin(routes, i - 1)
+        segments.append(routes, j, j, False)
+        segments.append(routes, i + 1, j - 1, False)
+        segments.append(routes, i, i, False)
+        segments.finish(routes, j + 1)
     else:
-        mover, gap = (i, j) if kind == SHIFT_LATER else (j, i - 1)
-        shift(state, mover, mover, gap, False)
-    rota.rematch(state, state.elapsed)
-    return rota.change_in_cost(state)
+        position, gap = (i, j) if kind == SHIFT_LATER else (j, i - 1)
+        relocate(routes, position, position, gap, False)
+    segments.rematch(routes, routes.elapsed)
+    return segments.change_in_cost(routes)
 
 
 @inner
-def make(order: Order, move: Ints, rise: int) -> None:
-    """Make the move whose change was the last to be computed."""
-    kind, i, j, line = move[0], move[1], move[2], order.rota.line[SESSION]
-    if order.has_idle:
-        rota.accept(order.rota)
+def make_move(solution: OrderSolution, move: Ints, change: int) -> None:
+    """Make the move that was evaluated last."""
+    kind, i, j, sessions = move[0], move[1], move[2], solution.routes.order[SESSION]
+    if solution.has_idle:
+        segments.accept(solution.routes)
     elif kind == SWAP:
-        line[i], line[j] = line[j], line[i]
+        sessions[i], sessions[j] = sessions[j], sessions[i]
     else:
         for step in range(j - i):
-            place = i + step if kind == SHIFT_LATER else j - 1 - step
-            line[place], line[place + 1] = line[place + 1], line[place]
-    order.scores[CURRENT] += rise
-    if order.scores[CURRENT] < order.scores[BEST]:
-        order.scores[BEST] = order.scores[CURRENT]
-        rota.save_best(order.rota)
-
-
-def changes(order: Order, moves: Ints, made: bool = False) -> Ints:
-    """The change of each move from the current order or, if they are `made`, one after another."""
-    found = zeros(len(moves))
-    _try_each(order, moves, made, found)
-    return found
+            k = i + step if kind == SHIFT_LATER else j - 1 - step
+            sessions[k], sessions[k + 1] = sessions[k + 1], sessions[k]
+    solution.costs[CURRENT] += change
+    if solution.costs[CURRENT] < solution.costs[BEST]:
+        solution.costs[BEST] = solution.costs[CURRENT]
+        save_best(solution.routes)
 
 
 @kernel
-def _try_each(order: Order, moves: Ints, made: bool, found: Ints) -> None:
+def evaluate_each(solution: OrderSolution, moves: Ints, make: bool, changes: Ints) -> None:
+    """Fill `changes` for `moves` (count, 3). With `make`, each is made before the next."""
     for row in range(len(moves)):
-        found[row] = change(order, moves[row])
-        if made:
-            make(order, moves[row], found[row])
+        changes[row] = evaluate(solution, moves[row])
+        if make:
+            make_move(solution, moves[row], changes[row])

@@ -1,4 +1,4 @@
-"""Osman's annealing and tabu searches.
+"""The simulated annealing and tabu searches of Osman's thesis (1991).
 
 They run as published on days from a base, and adapted, with shifts and swaps, on one order.
 """
@@ -11,77 +11,60 @@ from typing import ClassVar
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints
-from hybridsched.heuristics.published.candidate_list import choice, new_candidates
-from hybridsched.heuristics.published.cooling import (
-    FOUND,
-    NOW,
-    UNCHANGED,
-    Cooling,
-    held_at,
-    reset_temperature,
-)
-from hybridsched.heuristics.published.method import Published
-from hybridsched.heuristics.published.neighbourhood import (
-    all_moves,
-    new_neighbourhood,
-    random_moves,
-    size_of,
-)
-from hybridsched.heuristics.published.order_search import Context, Search
-from hybridsched.heuristics.published.parameters import one_of, real, whole
+from hybridsched.heuristics.published import neighbourhood, tabu_list
+from hybridsched.heuristics.published.candidate_list import new_candidates
+from hybridsched.heuristics.published.cooling import AT_BEST, NOW, UNCHANGED, Cooling, isothermal
+from hybridsched.heuristics.published.method import PublishedMethod
+from hybridsched.heuristics.published.order_search import MethodContext, OrderSearch
+from hybridsched.heuristics.published.parameters import integer, one_of, real
 from hybridsched.heuristics.published.route_search import RouteSearch
-from hybridsched.heuristics.published.tabu_list import (
-    BOTH,
-    EITHER,
-    LEVEL,
-    NEVER,
-    NEW_BEST,
-    new_tabu_list,
-)
+from hybridsched.heuristics.published.tabu_list import TabuList, new_tabu_list
 
 _MAX_FIRST_CYCLE = 50_000
 
 
 @dataclass(frozen=True)
-class OsmanSa(Published):
+class OsmanSa(PublishedMethod):
     """Osman's annealing, with resets of the temperature"""
 
     schedule: str = one_of("osman", "lundy-mees", meaning="lundy-mees has gamma 0 and no resets")
-    temperature: float | None = real(None, "The first temperature: the largest rise", least=1e-9)
-    final: float | None = real(None, "The final temperature: the smallest rise", least=1e-9)
-    alpha: float | None = real(None, "Sessions times the size of the neighbourhood", least=1)
+    temperature: float | None = real(None, "The first temperature: the largest rise", low=1e-9)
+    final: float | None = real(None, "The final temperature: the smallest rise", low=1e-9)
+    alpha: float | None = real(None, "Sessions times the size of the neighbourhood", low=1)
     gamma: float | None = real(None, "The number of sessions")
-    resets: int = whole(3, "Stop after more resets than this without a new best plan", least=0)
+    resets: int = integer(3, "Stop after more resets than this without a new best plan", low=0)
 
-    def run(self, context: Context, search: Search) -> None:
-        moves = new_neighbourhood(context.problem.sessions, shifts=True)
-        cycle = size_of(moves)
+    def run(self, context: MethodContext, search: OrderSearch) -> None:
+        moves = neighbourhood.new_neighbourhood(context.problem.sessions, shifts=True)
+        cycle = neighbourhood.size_of(moves)
         if cycle <= _MAX_FIRST_CYCLE:
-            rises = search.rises(all_moves(moves))
+            sample = neighbourhood.all_moves(moves)
         else:
-            rises = search.rises(random_moves(moves, _MAX_FIRST_CYCLE, context.random))
+            sample = neighbourhood.random_moves(moves, _MAX_FIRST_CYCLE, context.random)
 
-        def chain(cooling: Cooling, length: int, patience: int) -> bool:
+        def run_cycle(cooling: Cooling, length: int, patience: int) -> bool:
             search.chain(moves, cooling, length, patience)
             return bool(cooling.counts[UNCHANGED] >= cycle)
 
-        self._anneal(context, search, chain, rises, cycle)
+        self._anneal(context, search, run_cycle, search.rises(sample), cycle)
 
-    def run_on_routes(self, context: Context, search: RouteSearch) -> None:
+    def run_on_routes(self, context: MethodContext, search: RouteSearch) -> None:
+        def run_cycle(cooling: Cooling, length: int, patience: int) -> bool:
+            return search.cycle(cooling)
+
         changes = search.feasible_changes()
         if len(changes):
-            rises = changes[changes > 0]
-            self._anneal(context, search, lambda c, length, _: search.cycle(c), rises, len(changes))
+            self._anneal(context, search, run_cycle, changes[changes > 0], len(changes))
 
     def _anneal(
         self,
-        context: Context,
-        search: Search | RouteSearch,
-        chain: Callable[[Cooling, int, int], bool],
+        context: MethodContext,
+        search: OrderSearch | RouteSearch,
+        run_cycle: Callable[[Cooling, int, int], bool],
         rises: Ints,
         cycle: int,
     ) -> None:
-        """`chain` tries about one cycle of moves, and says whether the search has frozen."""
+        """`run_cycle` tries about `cycle` moves, and returns whether the search has frozen."""
         sessions, step = context.problem.sessions, float(context.problem.step)
         first = self.temperature / step if self.temperature else float(rises.max(initial=1))
         final = self.final / step if self.final else float(rises.min(initial=int(first) + 1))
@@ -91,74 +74,78 @@ class OsmanSa(Published):
             first_temperature=first * step, final_temperature=final * step
         )
         alpha = self.alpha or float(sessions * cycle)
-        cooling = held_at(first)._replace(spread=1 / final - 1 / first, alpha=alpha)
+        cooling = isothermal(first)._replace(spread=1 / final - 1 / first, alpha=alpha)
         if self.schedule == "lundy-mees":
-            while context.left(math.ceil(alpha)) > 0:
-                tried = context.iterations
-                chain(cooling, int(min(cycle, context.left(math.ceil(alpha)))), HUGE)
-                if context.iterations == tried:
+            while (left := context.iterations_left(math.ceil(alpha))) > 0:
+                before = context.iterations
+                run_cycle(cooling, min(cycle, left), HUGE)
+                if context.iterations == before:  # No move is feasible.
                     break
             return
 
         cooling = cooling._replace(gamma=float(sessions) if self.gamma is None else self.gamma)
-        reset, fruitless = first, 0
-        while context.left() > 0 and fruitless <= self.resets:
+        reset, failed_resets = first, 0
+        while context.iterations_left() > 0 and failed_resets <= self.resets:
             best = search.best_cost
-            frozen = chain(cooling, cycle, cycle)
+            frozen = run_cycle(cooling, cycle, cycle)
             if search.best_cost < best:
-                fruitless = 0
+                failed_resets = 0
             if frozen:
-                reset = reset_temperature(reset, *cooling.temperatures[[NOW, FOUND]])
+                reset = reset_temperature(reset, *cooling.temperatures[[NOW, AT_BEST]])
                 cooling.temperatures[NOW], cooling.counts[UNCHANGED] = reset, 0
-                fruitless += 1
+                failed_resets += 1
+
+
+def reset_temperature(previous_reset: float, now: float, at_best: float) -> float:
+    """Equation 3.13."""
+    return previous_reset / 2 if previous_reset / 2 > now else at_best
 
 
 @dataclass(frozen=True)
-class OsmanBa(Published):
+class OsmanBa(PublishedMethod):
     """Osman's tabu search, taking the best admissible move"""
 
     first_improving: ClassVar[bool] = False
 
-    tenure: int | None = whole(None, "The middle tenure: by Osman's formula", least=0)
-    variation: float = real(0.1, "The tenure also takes this share less and more", most=1)
+    tenure: int | None = integer(None, "The middle tenure: by Osman's formula", low=0)
+    variation: float = real(0.1, "The tenure also takes this share less and more", high=1)
     restriction: str = one_of(
         "both", "either", meaning="Which of a move's two returns make it tabu"
     )
     aspiration: str = one_of("best", "level", "none", meaning="What overrides tabu")
-    stall: int | None = whole(
+    stall: int | None = integer(
         None, "Stop after this many iterations without a new best plan: 4u; on days, 5u"
     )
 
-    def usual_tenure(self, sessions: int, routes: int, fullness: float) -> int:
+    def default_tenure(self, sessions: int, routes: int, capacity_ratio: float) -> int:
         """Equation 5.13."""
         return max(7, round(-40 + 9.6 * math.log(sessions * routes)))
 
-    def _tenures(self, context: Context, routes: int, fullness: float) -> Iterator[int]:
-        usual = self.usual_tenure(context.problem.sessions, routes, fullness)
-        middle = context.incumbent.details["tenure"] = usual if self.tenure is None else self.tenure
+    def _tenures(self, context: MethodContext, routes: int, capacity_ratio: float) -> Iterator[int]:
+        default = self.default_tenure(context.problem.sessions, routes, capacity_ratio)
+        middle = default if self.tenure is None else self.tenure
+        context.incumbent.details["tenure"] = middle
         return varying_tenures(middle, self.variation, context.random)
 
-    @property
-    def _rules(self) -> tuple[int, int]:
-        aspiration = {"best": NEW_BEST, "level": LEVEL, "none": NEVER}[self.aspiration]
-        return BOTH if self.restriction == "both" else EITHER, aspiration
+    def _tabu_list(self, sessions: int) -> TabuList:
+        restriction = tabu_list.BOTH if self.restriction == "both" else tabu_list.EITHER
+        return new_tabu_list(sessions, restriction, tabu_list.ASPIRATIONS[self.aspiration])
 
-    def run_on_routes(self, context: Context, search: RouteSearch) -> None:
-        tenures = self._tenures(context, search.routes, search.fullness)
-        stall = self.stall or 5 * context.problem.sessions
-        while context.left() > 0 and search.stalled <= stall:
-            search.tabu_step(next(tenures), *self._rules, self.first_improving)
-
-    def run(self, context: Context, search: Search) -> None:
+    def run(self, context: MethodContext, search: OrderSearch) -> None:
         sessions = context.problem.sessions
-        moves = new_neighbourhood(sessions, shifts=True)
-        tabu = new_tabu_list(sessions, *self._rules)
-        tenures = self._tenures(
-            context, sessions, 1.0
-        )  # Each place in the order is a full vehicle.
-        while context.left() > 0 and search.stalled <= (self.stall or 4 * sessions):
+        moves = neighbourhood.new_neighbourhood(sessions, shifts=True)
+        tabu = self._tabu_list(sessions)
+        tenures = self._tenures(context, sessions, 1.0)  # Each position stands for a full vehicle.
+        while context.iterations_left() > 0 and search.stalled <= (self.stall or 4 * sessions):
             candidates = new_candidates(None, self.first_improving)
-            search.step(choice(search.examine(moves, tabu, next(tenures), candidates)), tabu)
+            search.tabu_step(search.best_move(moves, tabu, next(tenures), candidates), tabu)
+
+    def run_on_routes(self, context: MethodContext, search: RouteSearch) -> None:
+        sessions = context.problem.sessions
+        tabu = self._tabu_list(sessions)
+        tenures = self._tenures(context, search.routes, search.capacity_ratio)
+        while context.iterations_left() > 0 and search.stalled <= (self.stall or 5 * sessions):
+            search.tabu_step(tabu, next(tenures), self.first_improving)
 
 
 @dataclass(frozen=True)
@@ -167,9 +154,9 @@ class OsmanFba(OsmanBa):
 
     first_improving: ClassVar[bool] = True
 
-    def usual_tenure(self, sessions: int, routes: int, fullness: float) -> int:
+    def default_tenure(self, sessions: int, routes: int, capacity_ratio: float) -> int:
         """Equation 5.12."""
-        return round(8 + (0.078 - 0.067 * fullness) * sessions * routes)
+        return round(8 + (0.078 - 0.067 * capacity_ratio) * sessions * routes)
 
 
 def varying_tenures(middle: int, variation: float, random: np.random.Generator) -> Iterator[int]:

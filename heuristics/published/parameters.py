@@ -10,14 +10,14 @@ from hybridsched.survey.errors import InputError, quoted, suggestion
 Value = int | float | str
 
 
-def whole(default: int | None, meaning: str, least: int = 1, most: int = 10**15) -> Any:
-    limits = {"kind": int, "least": least, "most": most}
-    return field(default=default, metadata={"meaning": meaning, **limits})
+def integer(default: int | None, meaning: str, low: int = 1, high: int = 10**15) -> Any:
+    metadata = {"meaning": meaning, "kind": int, "low": low, "high": high}
+    return field(default=default, metadata=metadata)
 
 
-def real(default: float | None, meaning: str, least: float = 0, most: float = 1e15) -> Any:
-    limits = {"kind": float, "least": least, "most": most}
-    return field(default=default, metadata={"meaning": meaning, **limits})
+def real(default: float | None, meaning: str, low: float = 0, high: float = 1e15) -> Any:
+    metadata = {"meaning": meaning, "kind": float, "low": low, "high": high}
+    return field(default=default, metadata=metadata)
 
 
 def one_of(*choices: str, meaning: str) -> Any:
@@ -26,7 +26,7 @@ def one_of(*choices: str, meaning: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Settings:
+class Parameters:
     """A default of None is worked out from the network, as the parameter's meaning says."""
 
     @classmethod
@@ -40,10 +40,14 @@ class Settings:
             if name not in declared:
                 known = f"it has {', '.join(declared) or 'none'}.{suggestion(name, declared)}"
                 raise InputError(f"{method} has no parameter {quoted(name)}; {known}")
-        return cls(**{n: _parsed(f"{method}'s {n}", v, declared[n]) for n, v in given.items()})
+        values = {n: _parse_value(f"{method}'s {n}", given[n], declared[n]) for n in given}
+        return cls(**values)
 
 
-def _parsed(what: str, given: Value, rule: Mapping[str, Any]) -> Value:
+Settings = Parameters  # ALIAS
+
+
+def _parse_value(what: str, given: Value, rule: Mapping[str, Any]) -> Value:
     if "choices" in rule:
         if given not in rule["choices"]:
             raise InputError(f"{what} must be {' or '.join(rule['choices'])}, not {quoted(given)}.")
@@ -52,8 +56,8 @@ def _parsed(what: str, given: Value, rule: Mapping[str, Any]) -> Value:
         number = float(given)
     except (TypeError, ValueError):
         number = math.nan
-    if not rule["least"] <= number <= rule["most"] or (rule["kind"] is int and number % 1):
+    if not rule["low"] <= number <= rule["high"] or (rule["kind"] is int and number % 1):
         kind = "a whole number" if rule["kind"] is int else "a number"
-        limits = f"from {rule['least']:g} to {rule['most']:g}"
+        limits = f"from {rule['low']:g} to {rule['high']:g}"
         raise InputError(f"{what} must be {kind} {limits}, not {quoted(given)}.")
     return int(number) if rule["kind"] is int else number

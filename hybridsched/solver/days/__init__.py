@@ -1,1 +1,1 @@
-"""Methods for working days, ordering rules, and plans that are under way."""
+"""Methods for working days, precedence constraints, and plans that are under way."""

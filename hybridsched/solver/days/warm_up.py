@@ -4,9 +4,10 @@ from hybridsched.core.arrays import ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.common.tabu_search import tabu_search
-from hybridsched.heuristics.days.conversion import laid_out, schedule_of
+from hybridsched.heuristics.days.conversion import from_order, to_schedule
 from hybridsched.heuristics.days.savings import savings
-from hybridsched.heuristics.days.search import DaySearch, Rebuilder
+from hybridsched.heuristics.days.search import DaySearch
+from hybridsched.heuristics.days.sisr_search import SisrSearch
 from hybridsched.models.days.pricing import Resource, best_days, new_pricer
 from hybridsched.solver.orders.warm_up import BRIEFLY, tiny_run
 from hybridsched.solver.registry import method_for
@@ -20,19 +21,19 @@ def _tiny_days() -> tuple[Run, DayData]:
 
 
 def searches() -> None:
-    run, work = _tiny_days()
-    Rebuilder(work, run.incumbent).cool(1, BRIEFLY, run.new_rng())
-    schedule_of(run.problem, laid_out(work, ints([0, 1, 2])).nodes)
+    run, data = _tiny_days()
+    SisrSearch(data, run.incumbent).anneal(BRIEFLY, run.new_rng())
+    to_schedule(run.problem, from_order(data, ints([0, 1, 2])))
 
 
 def starts_and_bounds() -> None:
-    run, work = _tiny_days()
-    resource = Resource.of(work)
+    run, data = _tiny_days()
+    resource = Resource.of(data)
     assert resource is not None
-    best_days(new_pricer(work, resource), work.cheapest / 1, 1)
-    drive_table(work.timing, ints([0]), ints([0]))
-    savings(work, BRIEFLY)
-    tabu_search(DaySearch(work, run.incumbent), run.incumbent, BRIEFLY, run.new_rng())
+    best_days(new_pricer(data, resource), data.cheapest / 1, 1)
+    drive_table(data.timing, ints([0]), ints([0]))
+    savings(data, BRIEFLY)
+    tabu_search(DaySearch(data, run.incumbent), run.incumbent, BRIEFLY, run.new_rng())
 
 
 def published_methods() -> None:

@@ -1,0 +1,112 @@
+"""Runs SISR to complete a first plan, to remove days (fleet minimisation), and to cut the cost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from hybridsched.core.arrays import HUGE, Ints
+from hybridsched.core.day_data import DayData
+from hybridsched.core.problem import Schedule
+from hybridsched.heuristics.common.cooling import geometric
+from hybridsched.heuristics.common.local_search import BEST
+from hybridsched.heuristics.days.conversion import from_schedule, offer, to_schedule
+from hybridsched.heuristics.days.sisr import Acceptance, ruin_and_recreate
+from hybridsched.heuristics.days.solution import Solution, cost_and_days
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Incumbent
+from hybridsched.runtime.pacing import Pacer
+
+NAME = "ruin and recreate"
+_STAGES = 200
+# Temperatures and penalties, as multiples of the mean cost of a changeover.
+_HOT, _COLD, _REPAIR_TEMPERATURE = 0.5, 0.02, 0.1
+_PENALTY, _PENALTY_STEP = 2.0, 0.01
+# A run with fewer moves than this for each session starts cooler, or it would not recover.
+_AMPLE_MOVES = 1000
+
+
+@dataclass
+class SisrSearch:
+    """Threads may share one, if each has its own `rng`."""
+
+    data: DayData
+    incumbent: Incumbent
+    on_schedule: Callable[[Schedule], object] | None = None  # Called with plans met in `anneal`.
+
+    def complete(self, partial_plan: Schedule, budget: Budget, rng: Ints) -> None:
+        """Find room for the sessions that a first plan had to leave out."""
+        solution = from_schedule(self.data, partial_plan, self.data.problem.sessions)
+        self._repair(solution, Pacer(budget), rng)
+
+    def remove_days(self, budget: Budget, rng: Ints) -> None:
+        """Remove a day from the best plan and find room for its sessions, again and again."""
+        pacer = Pacer(budget)
+        while self.incumbent.may_save_a_day and not pacer.over:
+            best = self.incumbent.best
+            order, assignment, days = best.schedule
+            assert days is not None
+            removed = np.bincount(days).argmin() if self.data.problem.has_routes else best.days - 1
+            kept = days != removed
+            rest = Schedule(order[kept], assignment[kept], (days - (days > removed))[kept])
+            self._repair(from_schedule(self._elapsed_data, rest, best.days - 1), pacer, rng)
+
+    @cached_property
+    def _elapsed_data(self) -> DayData:
+        """The problem with elapsed costs, since a changeover's longest leg is what fills a day."""
+        problem = self.data.problem
+        if problem.elapsed or problem.receivers == 1 or not problem.timing.ticks_per_minute:
+            return self.data
+        return DayData(replace(problem, elapsed=True))
+
+    def _repair(self, solution: Solution, pacer: Pacer, rng: Ints) -> None:
+        """Search until the solution is feasible, or another thread has a plan of as few days."""
+        incumbent, unit = self.incumbent, _mean_changeover(solution)
+        penalties = np.full(solution.sessions, _PENALTY * unit)
+        acceptance = Acceptance(_REPAIR_TEMPERATURE * unit, penalties, _PENALTY_STEP * unit, True)
+        run = partial(ruin_and_recreate, solution, acceptance, rng)
+        while cost_and_days(solution, BEST)[0] == HUGE:
+            if pacer.over or incumbent.best.days <= solution.max_days:
+                return
+            incumbent.count_iterations(pacer.run(run, 2000), incumbent.cost)
+        incumbent.offer(to_schedule(self.data.problem, solution, BEST), NAME)
+
+    def anneal(self, budget: Budget, rng: Ints, heat: float = 1.0) -> None:
+        """Cool once from the best plan, over the whole budget. `heat` scales the temperature."""
+        problem, incumbent, pacer = self.data.problem, self.incumbent, Pacer(budget)
+        solution, days = self._from_incumbent()
+        unit, penalties = _mean_changeover(solution), np.zeros(problem.sessions)
+        moves, hot, temperature = 50.0, 0.0, 0.0
+        # Stage -1 is a short descent, which measures the speed of the search.
+        for stage in range(-1, _STAGES):
+            if problem.fewest_days and incumbent.best.days < days:
+                solution, days = self._from_incumbent()
+            if stage >= 0:
+                moves = pacer.left / (_STAGES - stage)
+                if stage == 0:
+                    ample = min(1, _STAGES * moves / (_AMPLE_MOVES * problem.sessions))
+                    hot = max(_COLD, heat * _HOT * ample**0.5)
+                temperature = unit * geometric(hot, _COLD, stage / _STAGES)
+            penalties[:] = (penalties + _PENALTY * unit) / 2
+            rule = Acceptance(temperature, penalties, _PENALTY_STEP * unit, problem.fewest_days)
+            done = pacer.run(partial(ruin_and_recreate, solution, rule, rng), max(1, moves))
+            offer(self.data, incumbent, solution, NAME)
+            incumbent.count_iterations(done, int(solution.totals.cost), temperature or None)
+            if self.on_schedule is not None:
+                self.on_schedule(to_schedule(problem, solution))
+            if pacer.over:
+                break
+        if self.on_schedule is not None:
+            self.on_schedule(to_schedule(problem, solution, BEST))
+
+    def _from_incumbent(self) -> tuple[Solution, int]:
+        best = self.incumbent.best
+        max_days = best.days if self.data.problem.fewest_days else None
+        return from_schedule(self.data, best.schedule, max_days), best.days
+
+
+def _mean_changeover(solution: Solution) -> float:
+    totals = solution.totals
+    changeovers = solution.sessions - totals.absent + totals.days
+    return max(1, int(totals.cost)) / max(1, int(changeovers))

@@ -1,0 +1,94 @@
+"""Lower bounds and proofs of optimality under working days or precedence."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hybridsched.core.arrays import Ints, zeros
+from hybridsched.core.day_data import DayData
+from hybridsched.core.legs import NOWHERE
+from hybridsched.core.problem import Problem
+from hybridsched.models.backends.choice import new_solver
+from hybridsched.models.days import columns, counting
+from hybridsched.models.days.exact import prove_by_days, prove_by_plans
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Incumbent
+from hybridsched.solver.orders import methods
+from hybridsched.solver.run import Run
+
+_TINY = 8  # Up to this many sessions, dynamic programming is tried before any relaxation.
+
+
+def prove(run: Run, data: DayData, budget: Budget) -> None:
+    """The bounds, then enumeration of days with set partitioning, then dynamic programming."""
+    incumbent = run.incumbent
+    if run.problem.sessions <= _TINY:
+        prove_by_plans(data, incumbent, budget.share(0.5))
+    # Unless days are routes, the search has already called `solve_without_rules`.
+    enumerate_days = bound(run, data, budget.share(0.8), has_relaxed=not run.problem.has_routes)
+    if enumerate_days is not None and not budget.over:
+        solver = new_solver(run.solver or "highs", 1, run.seed)
+        enumerate_days(incumbent, solver, budget.share(0.6))
+    if not budget.over:
+        prove_by_plans(data, incumbent, budget)
+
+
+def bound(
+    run: Run, data: DayData, budget: Budget, has_relaxed: bool = False
+) -> Callable[..., None] | None:
+    """Bound the days and the cost. Returns a proof that uses column generation's duals, if any."""
+    problem, incumbent = run.problem, run.incumbent
+    if not (run.bounded and incumbent.has_plan) or budget.over:
+        return None
+    resource = columns.resource_for(data)
+    if incumbent.may_save_a_day and not problem.has_routes:
+        counting.bound_days_by_tour(data, incumbent, budget.share(0.3))
+    if incumbent.may_save_a_day and resource is not None:
+        columns.bound_days(data, resource, incumbent, budget.share(0.4))
+    generates_columns = problem.has_routes and resource is not None
+    if not has_relaxed and (problem.has_idle or not generates_columns):
+        solve_without_rules(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
+    if problem.has_routes and resource is not None:
+        duals = columns.bound_cost(data, resource, incumbent, budget)
+        return None if duals is None else partial(prove_by_days, data, resource, duals)
+    return None
+
+
+def solve_without_rules(run: Run, budget: Budget, threads: int) -> Ints:
+    """Raise the bound by the relaxation without days and precedence. Returns its best order."""
+    problem, divisor = _relaxation(run.problem)
+    budget = budget.child()
+    relaxed = Incumbent(problem, budget.stop)
+    if not budget.over:
+        methods.auto(Run(problem, relaxed, run.solver, threads, run.seed), budget)
+    run.incumbent.raise_bound(relaxed.bound / divisor, f"{relaxed.bound_by}, without days or rules")
+    return relaxed.best.schedule.order
+
+
+def _relaxation(problem: Problem) -> tuple[Problem, int]:
+    """A plain problem, and the number by which its optimum must be divided to be a bound."""
+    legs, stations, home, divisor = problem.legs, problem.stations.copy(), problem.home, 1
+    if problem.has_routes:
+        # A night at the base may be a short cut. Between points, only rounding can make it one.
+        if len(legs.table):
+            via_base = legs.table[:, [home]] + legs.table[home]
+            legs = legs._replace(table=np.minimum(legs.table, via_base))
+        legs = legs._replace(rounding=0.0)
+        # Receivers that go home together may come out for different sessions, so elapsed time is
+        # bounded only by the mean of their travel.
+        divisor = problem.receivers if problem.elapsed and problem.has_idle else 1
+    if (problem.start != home).any():
+        stations[-1] = NOWHERE
+    plain = replace(
+        problem,
+        stations=stations,
+        legs=legs,
+        elapsed=problem.elapsed and divisor == 1,
+        start=stations[-1],
+        precedes=zeros(0, 2),
+        has_days=False,
+        fewest_days=False,
+    )
+    return plain, divisor
