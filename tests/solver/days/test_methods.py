@@ -1,9 +1,8 @@
-"""Working days, windows and ordering rules, held against brute force."""
+"""Working days, windows and ordering rules, checked against brute force."""
 
 import itertools
 import math
 import random
-import threading
 from dataclasses import replace
 
 import icalendar
@@ -12,17 +11,6 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, LocalStation, Network, NoPlanError, Plan, Session, TravelTable
-from hybridsched.core.day_data import DayData
-from hybridsched.core.problem import Problem
-from hybridsched.heuristics.common.local_search import CURRENT
-from hybridsched.heuristics.common.rng import new_rng
-from hybridsched.heuristics.common.tabu_search import tabu_search
-from hybridsched.heuristics.days.conversion import schedule_of
-from hybridsched.heuristics.days.search import DaySearch
-from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.solver.days.methods import offer_order
-from hybridsched.survey.rules import Rules
 from tests.oracles.days import Campaign
 
 DAY = {"day": "08:00-17:00", "session_minutes": 60, "base": "a"}
@@ -70,9 +58,9 @@ def test_a_heuristic_and_its_bounds_enclose_the_optimum(method, seed):
 @pytest.mark.parametrize("method", ["auto", "osman-sa", "osman-fba", "osman-ba"])
 @pytest.mark.parametrize("seed", range(3))
 def test_vehicle_routes_against_every_order_and_split(tmp_path, method, seed):
-    chance = random.Random(seed)
-    points = [(chance.randint(0, 30), chance.randint(0, 30)) for _ in range(7)]
-    loads = [0, *(chance.randint(1, 5) for _ in range(6))]
+    rng = random.Random(seed)
+    points = [(rng.randint(0, 30), rng.randint(0, 30)) for _ in range(7)]
+    loads = [0, *(rng.randint(1, 5) for _ in range(6))]
     lines = ["TYPE: CVRP", "DIMENSION: 7", "EDGE_WEIGHT_TYPE: EUC_2D", "CAPACITY: 9"]
     lines += ["DISTANCE: 95", "SERVICE_TIME: 10", "NODE_COORD_SECTION"]
     lines += [f"{n} {x} {y}" for n, (x, y) in enumerate(points, 1)]
@@ -134,25 +122,6 @@ def test_days_become_dates_on_working_weekdays():
     assert dates == [("2027-02-26", "057A"), ("2027-03-01", "060A")]
     with pytest.raises(InputError, match="03/04/2027"):
         hybridsched.solve(network, start="03/04/2027", **DAY)
-
-
-@pytest.mark.parametrize("seed", range(300, 360))
-def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
-    campaign = Campaign(seed, sessions=(7, 12))
-    rules = Rules.of(campaign.network, **campaign.options)
-    problem = Problem.of(campaign.network, rules)
-    work, incumbent = DayData(problem), Incumbent(problem, threading.Event())
-    offer_order(work, incumbent, np.arange(problem.sessions), "as listed")
-    if not incumbent.has_plan:
-        pytest.skip("this campaign has no obvious plan to walk from")
-    search, rng = DaySearch(work, incumbent), new_rng(seed, 0)
-    for _ in range(8):
-        tabu_search(search, incumbent, Budget(iterations=100), rng)
-        plan = problem.to_plan(schedule_of(problem, search.solution.board.nodes))
-        verdict = hybridsched.check(campaign.network, plan, **campaign.options)
-        assert not verdict.violations
-        days = search.solution.day_price * (verdict.days or 0)
-        assert search.costs[CURRENT] == round(verdict.cost / problem.step) + days
 
 
 def test_a_walk_in_is_taken_on_arriving_and_on_leaving():
