@@ -7,10 +7,10 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.groups import NETWORK, Options, takes
+from hybridsched.cli.option_groups import READING, Options, with_option_groups
 
 
-@takes(reading=NETWORK)
+@with_option_groups(reading=READING)
 def bound(
     network: options.NetworkPath = None,
     relaxation: Annotated[

@@ -9,15 +9,15 @@ import typer
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.groups import NETWORK, RULES, STANDARD, Options, takes
-from hybridsched.cli.planning import network_and_plan
-from hybridsched.cli.settings import remembers
-from hybridsched.cli.standards import chosen_standard
+from hybridsched.cli.option_groups import READING, RULES, STANDARD, Options, with_option_groups
+from hybridsched.cli.settings import with_settings_file
+from hybridsched.cli.solve_and_replan import network_and_plan
+from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import InputError
 
 
-@remembers
-@takes(rules=RULES, standard=STANDARD, reading=NETWORK)
+@with_settings_file
+@with_option_groups(rules=RULES, standard=STANDARD, reading=READING)
 def check(
     network: options.NetworkPath = None,
     plan: options.PlanPath = None,
@@ -77,7 +77,7 @@ def _check_sessions(
     if (minutes := rules["session_minutes"]) is not None:
         timed = [replace(s, minutes=minutes) if s.minutes is None else s for s in network.sessions]
         network = network._with(timed)
-    applied = chosen_standard(standard, network.stations, network.standard)
+    applied = standard_from_options(standard, network.stations, network.standard)
     assessment = hybridsched.assess(network, standard=applied, control=standard["control"] or ())
     print(
         json.dumps(assessment.to_dict()) if as_json else describe_assessment(assessment), flush=True

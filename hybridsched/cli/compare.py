@@ -7,24 +7,24 @@ from typing import Annotated
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, studying
-from hybridsched.cli.groups import RULES, Options, takes
+from hybridsched.cli import compare_and_study, options
+from hybridsched.cli.option_groups import RULES, Options, with_option_groups
 
 
-@takes(rules=RULES)
+@with_option_groups(rules=RULES)
 def compare(
-    networks: studying.Networks,
+    networks: compare_and_study.Networks,
     methods: Annotated[str | None, Option(metavar="A,B", help="[default: all]")] = None,
     grid: Annotated[
         list[str] | None,
         Option("--grid", "--set", metavar="NAME=A,B", help="Values of a parameter. Repeatable."),
     ] = None,
-    seeds: studying.Seeds = 3,
-    time_limit: studying.TimeLimit = None,
+    seeds: compare_and_study.Seeds = 3,
+    time_limit: compare_and_study.TimeLimit = None,
     iterations: Annotated[
         int | None, Option(metavar="N", help="Limit each run by work, which makes it repeatable.")
     ] = None,
-    workers: studying.Workers = None,
+    workers: compare_and_study.Workers = None,
     cluster: options.Cluster = None,
     journal: Annotated[
         Path | None, Option(metavar="FILE", help="Keep finished runs here, and reuse those in it.")
@@ -47,7 +47,7 @@ def compare(
     receivers, objective, base, *days = rules.values()
     request = [networks, methods, grid, seeds, receivers, objective or "travel", base, time_limit]
     request += [iterations, *filter(None, [*days, unrounded])]
-    with studying.resumable(journal, tuple(request), out[0].parent if out else Path()) as (
+    with compare_and_study.resumable(journal, tuple(request), out[0].parent if out else Path()) as (
         saved,
         progress,
     ):

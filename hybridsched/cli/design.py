@@ -8,13 +8,13 @@ from typing import Annotated, Literal
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, planning
-from hybridsched.cli.groups import STANDARD, STATIONS, Options, takes
-from hybridsched.cli.standards import chosen_standard
+from hybridsched.cli import options, solve_and_replan
+from hybridsched.cli.option_groups import STANDARD, STATION_READING, Options, with_option_groups
+from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import error_at, printable
 
 
-@takes(standard=STANDARD, reading=STATIONS)
+@with_option_groups(standard=STANDARD, reading=STATION_READING)
 def design(
     file: options.StationsPath,
     receivers: Annotated[int, Option(metavar="N", help="How many there are.")],
@@ -42,7 +42,7 @@ def design(
 ) -> None:
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = options.stop_on_ctrl_c()
-    from hybridsched.cli.keeping import to_keep
+    from hybridsched.cli.kept_sessions import read_kept_sessions
     from hybridsched.readers.networks import STANDARD_FILE, parts_of, stations_at
     from hybridsched.readers.options import Reading
     from hybridsched.runtime.files import spare_copy
@@ -56,15 +56,15 @@ def design(
         raise error_at(file, "a design needs the stations' coordinates, and this network has none.")
     own = Path(file, STANDARD_FILE)
     usual = hybridsched.read_standard(own) if own.is_file() and not standard["standard"] else None
-    kept, plan = to_keep(keep, file, stations, read) if keep else ((), None)
+    kept, plan = read_kept_sessions(keep, file, stations, read) if keep else ((), None)
     if plan is not None:
         standard["skip"] = [*(standard["skip"] or ()), *plan.dropped_stations]
     files = [out / name for name in FILES]
-    with planning.told_if_no_plan(as_json), live_line() as show:
+    with solve_and_replan.reporting_no_plan(as_json), live_line() as show:
         result = hybridsched.design(
             stations,
             receivers=receivers,
-            standard=chosen_standard(standard, stations, usual),
+            standard=standard_from_options(standard, stations, usual),
             control=standard["control"] or (),
             keep=kept,
             method=method,
@@ -77,7 +77,8 @@ def design(
             _progress=lambda sessions, bound: show(
                 f"sessions {sessions or '...'}   bound {bound}   (Ctrl-C stops)"
             ),
-            _began=options.STARTED - planning.seconds_to_write(files, len(stations) // 2, False),
+            _began=options.STARTED
+            - solve_and_replan.seconds_to_write(files, len(stations) // 2, False),
         )
     result.network.setup_minutes, result.network.walk_minutes = (
         read.setup_minutes,

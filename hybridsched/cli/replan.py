@@ -6,17 +6,17 @@ from typing import Annotated, Any
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, planning
-from hybridsched.cli.groups import NETWORK, RULES, SEARCH, Options, takes
-from hybridsched.cli.settings import remembers
+from hybridsched.cli import options, solve_and_replan
+from hybridsched.cli.option_groups import READING, RULES, SEARCH, Options, with_option_groups
+from hybridsched.cli.settings import with_settings_file
 
 
 def _names(metavar: str, meaning: str) -> Any:
     return Option(metavar=metavar, help=f"{meaning} Repeatable.")
 
 
-@remembers
-@takes(rules=RULES, search=SEARCH, reading=NETWORK)
+@with_settings_file
+@with_option_groups(rules=RULES, search=SEARCH, reading=READING)
 def replan(
     network: options.NetworkPath = None,
     plan: options.PlanPath = None,
@@ -28,7 +28,7 @@ def replan(
         str | None,
         Option(metavar="DAY", help="The next day's number or date. [default: after the last mark]"),
     ] = None,
-    out: planning.Out = None,
+    out: solve_and_replan.Out = None,
     as_json: options.AsJson = False,
     *,
     rules: Options,
@@ -36,7 +36,7 @@ def replan(
     reading: Options,
 ) -> None:
     """Plan the rest of a campaign, from a plan whose status column says done or failed."""
-    network, marked = planning.network_and_plan(network, plan, reading)
+    network, marked = solve_and_replan.network_and_plan(network, plan, reading)
 
     def planner(given: "hybridsched.Network", **chosen: Any) -> "hybridsched.Result":
         return hybridsched.replan(
@@ -50,4 +50,6 @@ def replan(
             **chosen,
         )
 
-    planning.plan_with(planner, network, out or [], as_json, reading, rules, search, Path(marked))
+    solve_and_replan.solve_and_write(
+        planner, network, out or [], as_json, reading, rules, search, Path(marked)
+    )

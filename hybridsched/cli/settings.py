@@ -9,11 +9,11 @@ import typer
 from typer import Option
 
 from hybridsched.cli import options
-from hybridsched.cli.groups import NETWORK, RULES, SEARCH, Command, with_parameters
+from hybridsched.cli.option_groups import READING, RULES, SEARCH, Command, with_parameters
 from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
 
 # By its key in the file, each option's parameter.
-_KEYS = {"set" if n == "parameters" else n: n for n in (*RULES, *SEARCH, "out", *NETWORK)}
+_KEYS = {"set" if n == "parameters" else n: n for n in (*RULES, *SEARCH, "out", *READING)}
 _OPTIONS = {
     "context": typer.Context,
     "settings": Annotated[
@@ -27,7 +27,7 @@ _OPTIONS = {
 }
 
 
-def remembers(command: Command) -> Command:
+def with_settings_file(command: Command) -> Command:
     @functools.wraps(command)
     def filling_in(
         context: Any, settings: Path | None, no_settings: bool, save_settings: bool, **given: Any

@@ -6,19 +6,19 @@ from typing import Annotated, Any
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, planning
-from hybridsched.cli.groups import NETWORK, RULES, SEARCH, Options, takes
-from hybridsched.cli.settings import remembers
+from hybridsched.cli import options, solve_and_replan
+from hybridsched.cli.option_groups import READING, RULES, SEARCH, Options, with_option_groups
+from hybridsched.cli.settings import with_settings_file
 
 
-@remembers
-@takes(rules=RULES, search=SEARCH, reading=NETWORK)
+@with_settings_file
+@with_option_groups(rules=RULES, search=SEARCH, reading=READING)
 def solve(
     network: options.NetworkPath = None,
     start_from: Annotated[
         Path | None, Option(metavar="PLAN", help="A plan to improve. It never comes back worse.")
     ] = None,
-    out: planning.Out = None,
+    out: solve_and_replan.Out = None,
     as_json: options.AsJson = False,
     *,
     rules: Options,
@@ -31,4 +31,4 @@ def solve(
         plan = hybridsched.read_plan(start_from) if start_from else None
         return hybridsched.solve(given, start_from=plan, **chosen)
 
-    planning.plan_with(planner, network, out or [], as_json, reading, rules, search)
+    solve_and_replan.solve_and_write(planner, network, out or [], as_json, reading, rules, search)

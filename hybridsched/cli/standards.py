@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from hybridsched.cli.groups import Options
+from hybridsched.cli.option_groups import Options
 from hybridsched.survey.errors import InputError, quoted
 from hybridsched.survey.standard import Baseline, Standard
 
@@ -30,7 +30,7 @@ def standards(
     print("\nTo make your own: hybridsched standards double > own.toml")
 
 
-def chosen_standard(
+def standard_from_options(
     given: Options, stations: Sequence["Station | LocalStation"], usual: Standard | None
 ) -> Standard:
     """The named standard or else the usual one, with what the other options add or replace."""

@@ -4,10 +4,10 @@ import json
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.groups import STATIONS, Options, takes
+from hybridsched.cli.option_groups import STATION_READING, Options, with_option_groups
 
 
-@takes(reading=STATIONS)
+@with_option_groups(reading=STATION_READING)
 def stations(
     file: options.StationsPath, as_json: options.AsJson = False, *, reading: Options
 ) -> None:

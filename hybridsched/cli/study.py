@@ -7,19 +7,19 @@ from typing import Annotated
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, studying
+from hybridsched.cli import compare_and_study, options
 from hybridsched.survey.errors import error_at
 
 
 def study(
-    networks: studying.Networks,
+    networks: compare_and_study.Networks,
     out: Annotated[Path, Option(metavar="FOLDER", help="Gets a table and a plot of each study.")],
-    seeds: studying.Seeds = 3,
+    seeds: compare_and_study.Seeds = 3,
     receivers: options.Receivers = None,
     objective: options.Objective = "travel",
     base: options.Base = None,
-    time_limit: studying.TimeLimit = None,
-    workers: studying.Workers = None,
+    time_limit: compare_and_study.TimeLimit = None,
+    workers: compare_and_study.Workers = None,
     cluster: options.Cluster = None,
 ) -> None:
     """Repeat the Seychelles paper's studies of gps-sa's and gps-ts's parameters."""
@@ -33,7 +33,7 @@ def study(
         raise error_at(str(out), f"cannot be made a folder: {error.strerror}.") from None
     request = networks, seeds, receivers, objective, base, time_limit
     tables = []
-    with studying.resumable(None, request, out) as (saved, progress):
+    with compare_and_study.resumable(None, request, out) as (saved, progress):
         compare = partial(
             hybridsched.compare,
             given,

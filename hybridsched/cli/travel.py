@@ -7,11 +7,11 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.groups import STATIONS, Options, takes
+from hybridsched.cli.option_groups import STATION_READING, Options, with_option_groups
 from hybridsched.survey.errors import error_at
 
 
-@takes(reading=STATIONS)
+@with_option_groups(reading=STATION_READING)
 def travel(
     file: options.StationsPath,
     server: Annotated[

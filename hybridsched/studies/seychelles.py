@@ -1,6 +1,6 @@
 """The parameter studies of Saleh and Dare's Seychelles paper, sections 4.3 and 4.4."""
 
-from hybridsched.studies.comparing import Variant, variants_of
+from hybridsched.studies.compare import Variant, variants_of
 
 _ANNEALING, _TABU = ["gps-sa"], ["gps-ts"]
 

@@ -11,7 +11,7 @@ import pytest
 import hybridsched
 from hybridsched import InputError, compare
 from hybridsched.runtime.trace import Trace
-from hybridsched.studies import comparing
+from hybridsched.studies import compare as comparing
 from hybridsched.studies.seychelles import STUDIES
 from hybridsched.survey.result import Sample
 

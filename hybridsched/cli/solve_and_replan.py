@@ -13,7 +13,7 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.groups import Options
+from hybridsched.cli.option_groups import Options
 from hybridsched.survey.errors import InputError, NoPlanError
 from hybridsched.survey.plan import Plan
 
@@ -31,7 +31,7 @@ Out = Annotated[
 _SLOW_TO_WRITE = (".xlsx", ".html", ".ics", ".png", ".svg", ".pdf")
 
 
-def plan_with(
+def solve_and_write(
     planner: Callable[..., "Result"],
     network: str | None,
     out: list[Path],
@@ -57,7 +57,7 @@ def plan_with(
         require_output_possible(path, given, rules["base"], has_dates=rules["start"] is not None)
     seconds_reading = time.monotonic() - began
     chosen: dict[str, Any] = {name: value for name, value in search.items() if value is not None}
-    with told_if_no_plan(as_json), live_line() as show:
+    with reporting_no_plan(as_json), live_line() as show:
         result = planner(
             given,
             **rules,
@@ -87,7 +87,7 @@ def plan_with(
 
 
 @contextmanager
-def told_if_no_plan(as_json: bool) -> Iterator[None]:
+def reporting_no_plan(as_json: bool) -> Iterator[None]:
     try:
         yield
     except NoPlanError as error:
@@ -109,7 +109,7 @@ def network_and_plan(
     return network, plan
 
 
-def plan_in(path: Path) -> Plan | None:
+def try_read_plan(path: Path) -> Plan | None:
     if path.suffix.lower() in (".csv", ".xlsx", ".json"):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             return hybridsched.read_plan(path)
@@ -117,7 +117,7 @@ def plan_in(path: Path) -> Plan | None:
 
 
 def _has_marks(path: Path) -> bool:
-    plan = plan_in(path)
+    plan = try_read_plan(path)
     return plan is not None and bool(plan._unread_marks or any(s.status for s in plan.steps))
 
 

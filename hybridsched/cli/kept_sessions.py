@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridsched.cli.planning import plan_in
+from hybridsched.cli.solve_and_replan import try_read_plan
 from hybridsched.readers.networks import sessions_at
 from hybridsched.readers.options import Reading
 from hybridsched.survey.amending import amended, is_foreign
@@ -13,11 +13,11 @@ from hybridsched.survey.plan import Plan
 from hybridsched.survey.rules import fleet
 
 
-def to_keep(
+def read_kept_sessions(
     path: str, network: str, stations: Stations, reading: Reading
 ) -> tuple[Sequence[Session], Plan | None]:
     """The sessions, and the plan that they are from, if any."""
-    plan = plan_in(Path(path))
+    plan = try_read_plan(Path(path))
     # A table of sessions with a column for each receiver reads as a plan too.
     if plan is None or not (
         plan._planned or plan.dropped_stations or Path(path).suffix.lower() == ".json"

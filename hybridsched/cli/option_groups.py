@@ -22,7 +22,7 @@ def _switch(flag: str, meaning: str) -> Any:
     return Annotated[bool, Option(flag, help=meaning)]
 
 
-STATIONS = {
+STATION_READING = {
     "crs": _option(str, "CRS", "The stations' grid, such as EPSG:28355; or local, for metres."),
     "name_column": _option(str, "NAME", "The column or property that names the stations."),
     "columns": _option(
@@ -31,11 +31,11 @@ STATIONS = {
     "encoding": _option(str, "NAME", "The code page of text that is not Unicode, such as cp1250."),
     "decimal": _option(Literal["point", "comma"], None, "Settles 1,234 and 1.234."),
 }
-NETWORK = {
+READING = {
     "sessions": _option(Path, "FILE", "The sessions, if NETWORK does not hold them."),
     "stations": _option(Path, "FILE", "The stations: a table, GeoJSON, KML, KMZ or GPX."),
     "travel": _option(Path, "FILE", "The travel costs."),
-    **STATIONS,
+    **STATION_READING,
     "fill_gaps": _switch("--fill-gaps", "Fill missing costs by shortest paths."),
     "unrounded": options.Unrounded,
 }
@@ -101,7 +101,7 @@ SEARCH = {
 }
 
 
-def takes(**groups: dict[str, Any]) -> Callable[[Command], Command]:
+def with_option_groups(**groups: dict[str, Any]) -> Callable[[Command], Command]:
     """Offer these groups of options on a command, which has a keyword for each group."""
 
     def decorate(command: Command) -> Command:
