@@ -1,6 +1,7 @@
 """The `hybridsched` command. Each command imports what it needs, so that --help is instant."""
 
 import gc
+import importlib
 import io
 import os
 import sys
@@ -9,25 +10,12 @@ import warnings
 
 import typer
 
-from hybridsched.cli import (
-    bound,
-    check,
-    compare,
-    design,
-    examples,
-    generate,
-    init,
-    methods,
-    model,
-    replan,
-    solve,
-    standards,
-    stations,
-    study,
-    travel,
-)
-from hybridsched.cli.options import say
+from hybridsched.cli.console import say
 from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
+
+# Each command is the function of that name in the module of that name.
+_SURVEY_COMMANDS = ("design", "solve", "replan", "check", "init", "stations", "standards", "travel")
+_RESEARCH_COMMANDS = ("examples", "generate", "methods", "compare", "study", "bound", "model")
 
 app = typer.Typer(
     help="Plan the sessions of a GNSS survey for the least driving, with a proof or a gap.",
@@ -37,24 +25,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    design.design,
-    solve.solve,
-    replan.replan,
-    check.check,
-    init.init,
-    stations.stations,
-    standards.standards,
-    travel.travel,
-    examples.examples,
-    generate.generate,
-    methods.methods,
-    compare.compare,
-    study.study,
-    bound.bound,
-    model.model,
-):
-    app.command()(command)
+for name in (*_SURVEY_COMMANDS, *_RESEARCH_COMMANDS):
+    app.command()(getattr(importlib.import_module(f"{__name__}.{name}"), name))
 
 
 def _show_version(wanted: bool) -> None:
@@ -66,7 +38,7 @@ def _show_version(wanted: bool) -> None:
 
 
 @app.callback()
-def _options(
+def _global_options(
     version: bool = typer.Option(
         False, "--version", callback=_show_version, is_eager=True, help="Show the version."
     ),
@@ -75,7 +47,8 @@ def _options(
 
 
 def main() -> None:
-    # The solvers' imports make many objects and no garbage. Collecting costs a third of a second.
+    """Run the command line, and turn the library's errors into messages and exit statuses."""
+    # Importing the solvers makes many objects but no garbage, so collections would waste 0.3 s.
     gc.set_threshold(2_000_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -91,11 +64,11 @@ def main() -> None:
         for reason in error.reasons:
             say(reason)
         status = 1
-    except SystemExit as leaving:
-        status = int(leaving.code or 0)
+    except SystemExit as error:
+        status = int(error.code or 0)
     if any(thread.name == "hybridsched" for thread in threading.enumerate()):
         # A solver is still busy in native code, where Python's orderly exit could crash it.
         sys.stdout.flush()
         os._exit(status)
-    gc.freeze()
+    gc.freeze()  # This skips a slow, needless collection at exit.
     sys.exit(status)

@@ -12,18 +12,16 @@ from hybridsched.cli.option_groups import READING, Options, with_option_groups
 
 @with_option_groups(reading=READING)
 def bound(
-    network: options.NetworkPath = None,
+    path: options.NetworkPath = None,
     relaxation: Annotated[
         Literal["assignment", "subtour"], Option(help="The linear relaxation to solve.")
     ] = "subtour",
-    solver: Annotated[
-        options.SolverName, Option(help="cpsat stands for OR-Tools' GLOP.")
-    ] = "highs",
+    solver: Annotated[options.SolverName, Option(help="The LP solver; cpsat is GLOP.")] = "highs",
     receivers: options.Receivers = None,
     objective: options.Objective = "travel",
     base: options.Base = None,
     time_limit: Annotated[
-        float, Option(metavar="SECONDS", min=0, help="For the rounds of cuts.")
+        float, Option(metavar="SECONDS", min=0, help="The time for adding cuts.")
     ] = 30,
     as_json: options.AsJson = False,
     *,
@@ -32,9 +30,9 @@ def bound(
     """Give a relaxation's lower bound, without a plan."""
     from hybridsched.writers.text import with_unit
 
-    given = hybridsched.read(network, **reading)
+    network = hybridsched.read(path, **reading)
     value = hybridsched.lower_bound(
-        given,
+        network,
         relaxation,
         solver=solver,
         receivers=receivers,
@@ -42,9 +40,6 @@ def bound(
         base=base,
         time_limit=time_limit,
     )
-    report = {"format": 1, "relaxation": relaxation, "unit": given.unit, "lower_bound": value}
-    print(
-        json.dumps(report)
-        if as_json
-        else f"No plan costs less than {with_unit(value, given.unit)}."
-    )
+    report = {"format": 1, "relaxation": relaxation, "unit": network.unit, "lower_bound": value}
+    text = f"No plan costs less than {with_unit(value, network.unit)}."
+    print(json.dumps(report) if as_json else text)

@@ -8,12 +8,13 @@ from typing import Annotated
 import typer
 
 import hybridsched
-from hybridsched.cli import options
+from hybridsched.cli import console, options
 from hybridsched.cli.option_groups import READING, RULES, STANDARD, Options, with_option_groups
 from hybridsched.cli.settings import with_settings_file
-from hybridsched.cli.solve_and_replan import network_and_plan
 from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import InputError
+
+_FORMATS = "write a report as .html, .png, .svg, .pdf or .json"
 
 
 @with_settings_file
@@ -23,11 +24,7 @@ def check(
     plan: options.PlanPath = None,
     reports: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--out",
-            metavar="FILE",
-            help="Without a plan: .html, .png, .svg, .pdf or .json. Repeatable.",
-        ),
+        typer.Option("--out", metavar="FILE", help=f"Without a plan: {_FORMATS}. Repeatable."),
     ] = None,
     as_json: options.AsJson = False,
     *,
@@ -35,23 +32,27 @@ def check(
     standard: Options,
     reading: Options,
 ) -> None:
-    """Score a plan, or without one hold the sessions against a standard. Name each broken rule."""
-    if plan is None and (network is None or reading["sessions"] is None):
+    """Score a plan or, without one, check the sessions against a standard. Name broken rules."""
+    has_sessions = reading["sessions"] is not None
+    if plan is None and (network is None or not has_sessions):
         _check_sessions(network, reports or [], as_json, rules, standard, reading)
-        return
-    if reports or any(value not in (None, []) for value in standard.values()):
+    elif reports or any(value not in (None, []) for value in standard.values()):
         raise InputError("a standard and --out are for a network's sessions; leave out the plan.")
+    else:
+        _check_plan(*options.network_and_plan(network, plan, has_sessions), as_json, rules, reading)
+
+
+def _check_plan(
+    network_path: str | None, plan_path: str, as_json: bool, rules: Options, reading: Options
+) -> None:
     from hybridsched.writers.text import describe_verdict
 
-    network, plan = network_and_plan(network, plan, reading)
-    given, steps = hybridsched.read(network, **reading), hybridsched.read_plan(plan)
-    verdict = hybridsched.check(given, steps, **rules)
-    print(
-        json.dumps(verdict.to_dict()) if as_json else describe_verdict(verdict, steps, given.unit),
-        flush=True,
-    )
+    network, plan = hybridsched.read(network_path, **reading), hybridsched.read_plan(plan_path)
+    verdict = hybridsched.check(network, plan, **rules)
+    text = describe_verdict(verdict, plan, network.unit)
+    print(json.dumps(verdict.to_dict()) if as_json else text, flush=True)
     for violation in verdict.violations:
-        options.say(f"{plan}: {violation}")
+        console.say(f"{plan_path}: {violation}")
     if not verdict.valid:
         raise typer.Exit(1)
 
@@ -79,12 +80,11 @@ def _check_sessions(
         network = network._with(timed)
     applied = standard_from_options(standard, network.stations, network.standard)
     assessment = hybridsched.assess(network, standard=applied, control=standard["control"] or ())
-    print(
-        json.dumps(assessment.to_dict()) if as_json else describe_assessment(assessment), flush=True
-    )
+    text = json.dumps(assessment.to_dict()) if as_json else describe_assessment(assessment)
+    print(text, flush=True)
     for report in reports:
         hybridsched.write(assessment, report)
     for violation in assessment.violations:
-        options.say(violation)
+        console.say(violation)
     if not assessment.valid:
         raise typer.Exit(1)

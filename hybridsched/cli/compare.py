@@ -32,7 +32,7 @@ def compare(
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help=".csv, .json, .png or .svg. Repeatable.")
     ] = None,
-    unrounded: options.Unrounded = False,
+    unrounded: Annotated[bool, Option("--unrounded", help="Do not round distances.")] = False,
     as_json: options.AsJson = False,
     *,
     rules: Options,
@@ -54,7 +54,7 @@ def compare(
         comparison = hybridsched.compare(
             [hybridsched.read(network, unrounded=unrounded) for network in networks],
             methods=NAMES if methods is None else _listed(methods),
-            grid={name: _listed(values) for name, values in options.assignments(grid).items()},
+            grid={name: _listed(values) for name, values in options.parse_parameters(grid).items()},
             seeds=seeds,
             time_limit=time_limit,
             iterations=iterations,

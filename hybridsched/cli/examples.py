@@ -2,7 +2,7 @@
 
 
 def examples() -> None:
-    """List the shipped networks. Give any command one's name."""
+    """List the example networks. Any command takes one of their names as NETWORK."""
     from hybridsched.instances.catalogue import example_paths
     from hybridsched.readers.document import read_document
     from hybridsched.writers.text import columns

@@ -12,8 +12,8 @@ from hybridsched.survey.errors import error_at
 
 def generate(
     out: Annotated[Path, Option(metavar="FILE", help="The .json file to write.")],
-    stations: Annotated[int, Option(metavar="N", help="How many stations.")] = 30,
-    sessions: Annotated[int, Option(metavar="N", help="How many sessions.")] = 40,
+    stations: Annotated[int, Option(metavar="N", help="The number of stations.")] = 30,
+    sessions: Annotated[int, Option(metavar="N", help="The number of sessions.")] = 40,
     size: Annotated[
         list[int] | None,
         Option(metavar="N", help="Stations in a session. Repeatable. [default: 3]"),
@@ -21,7 +21,7 @@ def generate(
     aspect: Annotated[float, Option(help="The area's length over its width.")] = 1.0,
     travel: Annotated[
         Literal["geodesic", "roads", "hills"],
-        Option(help="No table; a symmetric table in minutes; or an asymmetric one."),
+        Option(help="geodesic has no table; roads a symmetric one; hills an asymmetric one."),
     ] = "geodesic",
     seed: options.Seed = 0,
 ) -> None:
@@ -34,8 +34,7 @@ def generate(
     network = hybridsched.generate(
         stations, sessions, sizes=size or [3], aspect=aspect, travel=travel, seed=seed
     )
+    text = network_to_json(network, f"Synthetic, from seed {seed}.")
     with replacing(out) as draft:
-        draft.write_text(
-            network_to_json(network, f"Synthetic, from seed {seed}."), encoding="utf-8"
-        )
+        draft.write_text(text, encoding="utf-8")
     print(f"Wrote {out}.")

@@ -8,11 +8,11 @@ from typer import Argument, Option
 import hybridsched
 from hybridsched.survey.errors import error_at
 
+_DEFAULT = Path("survey.xlsx")
+
 
 def init(
-    file: Annotated[Path, Argument(metavar="[FILE]", help="The .xlsx file to make.")] = Path(
-        "survey.xlsx"
-    ),
+    file: Annotated[Path, Argument(metavar="[FILE]", help="The .xlsx file to make.")] = _DEFAULT,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a workbook to fill in, with an example in it."""

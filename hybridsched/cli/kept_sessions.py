@@ -1,4 +1,4 @@
-"""What `design --keep` keeps: the sessions of a table or network, or those that a plan has left."""
+"""Reads `design --keep`: the sessions of a table or network, or those that a plan has left."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,25 +14,25 @@ from hybridsched.survey.rules import fleet
 
 
 def read_kept_sessions(
-    path: str, network: str, stations: Stations, reading: Reading
+    path: str, network_path: str, stations: Stations, reading: Reading
 ) -> tuple[Sequence[Session], Plan | None]:
-    """The sessions, and the plan that they are from, if any."""
-    plan = try_read_plan(Path(path))
-    # A table of sessions with a column for each receiver reads as a plan too.
-    if plan is None or not (
-        plan._planned or plan.dropped_stations or Path(path).suffix.lower() == ".json"
-    ):
+    """The sessions to keep, and the plan that they come from, if `path` is a plan."""
+    plan, is_json = try_read_plan(Path(path)), Path(path).suffix.lower() == ".json"
+    # A table of sessions with a column for each receiver also reads as a plan. A real plan has
+    # its planned order or dropped stations as well.
+    if plan is None or not (is_json or plan._planned or plan.dropped_stations):
         return sessions_at(path, stations, reading), None
     if plan._unread_marks:
         raise InputError(plan._unread_marks[0])
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
-        whole = Network(sessions_at(network, stations, reading), stations=stations)
+        network = Network(sessions_at(network_path, stations, reading), stations=stations)
     except InputError as error:
-        raise error_at(
-            path, f"a plan is kept with its network, not a station list. {error}"
-        ) from None
-    names = {session.name for session in whole.sessions}
-    for step in (step for step in plan.steps if is_foreign(step, plan, names)):
-        raise error_at(path, f"the plan's session {quoted(step.session)} is not in {network}.")
-    receivers = max(fleet(whole, None), len(plan._fleet))
-    return amended(whole, plan, receivers).sessions, plan
+        cause = f"a plan is kept with its network, not a station list. {error}"
+        raise error_at(path, cause) from None
+    names = {session.name for session in network.sessions}
+    for step in plan.steps:
+        if is_foreign(step, plan, names):
+            cause = f"the plan's session {quoted(step.session)} is not in {network_path}."
+            raise error_at(path, cause)
+    receivers = max(fleet(network, None), len(plan._fleet))
+    return amended(network, plan, receivers).sessions, plan

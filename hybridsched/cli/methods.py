@@ -16,6 +16,5 @@ def methods() -> None:
             shown = "|".join(parameter.metadata.get("choices", [default]))
             rows.append(["", parameter.name, shown, parameter.metadata["meaning"]])
         print(f"\n{name}: {settings.__doc__}\n{columns(rows)}")
-    print(
-        "\nSet one with --set NAME=VALUE. The first choice is the default; u counts the sessions."
-    )
+    print("\nSet one with --set NAME=VALUE. The first choice is the default.")
+    print("In a formula, u is the number of sessions.")

@@ -12,8 +12,8 @@ from hybridsched.cli.option_groups import READING, Options, with_option_groups
 
 @with_option_groups(reading=READING)
 def model(
-    out: Annotated[Path, Option(metavar="FILE", help="A .lp or .mps file.")],
-    network: options.NetworkPath = None,
+    out: Annotated[Path, Option(metavar="FILE", help="The .lp or .mps file to write.")],
+    path: options.NetworkPath = None,
     receivers: options.Receivers = None,
     objective: options.Objective = "travel",
     base: options.Base = None,
@@ -21,6 +21,6 @@ def model(
     reading: Options,
 ) -> None:
     """Write the exact model for another solver."""
-    given = hybridsched.read(network, **reading)
-    hybridsched.write_model(given, out, receivers=receivers, objective=objective, base=base)
+    network = hybridsched.read(path, **reading)
+    hybridsched.write_model(network, out, receivers=receivers, objective=objective, base=base)
     print(f"Wrote {out}.")

@@ -1,8 +1,11 @@
-"""Groups of options that several commands share. A command gets each group as one dictionary."""
+"""Groups of options that several commands share. A command gets each group as one dictionary.
+
+An option's name here is also its keyword in the Python API, and its key in a settings file.
+"""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,124 +13,112 @@ from typer import Option
 
 from hybridsched.cli import options
 
-Options = dict[str, Any]
+Group = dict[str, Any]  # By parameter name, the annotation that declares an option to Typer.
+Options = dict[str, Any]  # By parameter name, an option's value.
 Command = Callable[..., None]
 
 
-def _option(kind: Any, metavar: str | None, meaning: str, *flags: str) -> Any:
-    return Annotated[kind | None, Option(*flags, metavar=metavar, help=meaning)]
+def option(kind: Any, metavar: str | None, help_text: str, *flags: str) -> Any:
+    return Annotated[kind | None, Option(*flags, metavar=metavar, help=help_text)]
 
 
-def _switch(flag: str, meaning: str) -> Any:
-    return Annotated[bool, Option(flag, help=meaning)]
+def switch(flag: str, help_text: str) -> Any:
+    return Annotated[bool, Option(flag, help=help_text)]
 
 
 STATION_READING = {
-    "crs": _option(str, "CRS", "The stations' grid, such as EPSG:28355; or local, for metres."),
-    "name_column": _option(str, "NAME", "The column or property that names the stations."),
-    "columns": _option(
+    "crs": option(str, "CRS", "The stations' grid, such as EPSG:28355; or local, for metres."),
+    "name_column": option(str, "NAME", "The column or property that names the stations."),
+    "columns": option(
         str, "ORDER", "PNEZD, PENZ, ... for a headerless file; or NAME,EAST,NORTH headings."
     ),
-    "encoding": _option(str, "NAME", "The code page of text that is not Unicode, such as cp1250."),
-    "decimal": _option(Literal["point", "comma"], None, "Settles 1,234 and 1.234."),
+    "encoding": option(str, "NAME", "The code page of text that is not Unicode, such as cp1250."),
+    "decimal": option(Literal["point", "comma"], None, "The decimal mark, if 1,234 is ambiguous."),
 }
 READING = {
-    "sessions": _option(Path, "FILE", "The sessions, if NETWORK does not hold them."),
-    "stations": _option(Path, "FILE", "The stations: a table, GeoJSON, KML, KMZ or GPX."),
-    "travel": _option(Path, "FILE", "The travel costs."),
+    "sessions": option(Path, "FILE", "The sessions, if NETWORK does not hold them."),
+    "stations": option(Path, "FILE", "The stations: a table, GeoJSON, KML, KMZ or GPX."),
+    "travel": option(Path, "FILE", "The table of travel costs."),
     **STATION_READING,
-    "fill_gaps": _switch("--fill-gaps", "Fill missing costs by shortest paths."),
-    "unrounded": options.Unrounded,
+    "fill_gaps": switch("--fill-gaps", "Fill missing costs by shortest paths."),
+    "unrounded": switch("--unrounded", "Do not round the distances of a TSPLIB or .vrp file."),
 }
 RULES = {
     "receivers": options.Receivers,
-    "objective": _option(
+    "objective": option(
         Literal["travel", "elapsed", "days"],
         None,
-        "travel sums all moves; elapsed sums the longest move of each changeover; days takes the "
-        "fewest days, then the least travel. [default: days with --day, else travel]",
+        f"{options.OBJECTIVE_HELP}; days takes the fewest days, then the least travel. "
+        "[default: days with --day, else travel]",
     ),
     "base": options.Base,
-    "day": _option(str, "08:00-17:00", "Plan working days with these hours."),
-    "session_minutes": _option(
-        float, "MINUTES", "The length of a session that has none of its own."
-    ),
-    "session_rule": _option(
+    "day": option(str, "08:00-17:00", "Plan working days with these hours."),
+    "session_minutes": option(float, "MINUTES", "The length of sessions that have none listed."),
+    "session_rule": option(
         Literal["single", "dual"],
         None,
-        "Lengthen sessions by their longest baseline, for so many frequencies.",
+        "Lengthen each session by its longest baseline, for single- or dual-frequency receivers.",
     ),
-    "setup_minutes": _option(float, "MINUTES", "To set up on a station. [default: 0]"),
-    "speed": _option(float, "KMH", "The driving speed, where travel is a distance."),
-    "start": _option(str, "DATE", "The date of the first day, such as 2027-03-01."),
-    "weekdays": _option(
-        str, "DAYS", "The working week: mon-sat, tue,thu or all. [default: mon-fri]"
-    ),
+    "setup_minutes": option(float, "MINUTES", "The time to set up on a station. [default: 0]"),
+    "speed": option(float, "KMH", "The driving speed, where travel is a distance."),
+    "start": option(str, "DATE", "The date of the first day, such as 2027-03-01."),
+    "weekdays": option(str, "DAYS", "Days of work: mon-sat, tue,thu or all. [default: mon-fri]"),
 }
 STANDARD = {
-    "standard": _option(
-        str,
-        "NAME",
-        "One that `standards` lists, or a .toml file. [default: the network's, or double]",
+    "standard": option(
+        str, "NAME", "A name from `standards`, or a .toml file. [default: the network's, or double]"
     ),
-    "control": _option(list[str], "STATION", "A station whose place is known. Repeatable."),
-    "require": _option(list[str], "A,B", "A baseline that must be observed. Repeatable."),
-    "forbid": _option(list[str], "A,B", "A baseline that must not be. Repeatable."),
-    "skip": _option(list[str], "STATION", "One that need not be occupied: a base. Repeatable."),
-    "longest_km": _option(float, "KM", "The longest baseline."),
-    "error_mm": _option(float, "MM", "A baseline's error: its constant part. [default: 5]"),
-    "error_ppm": _option(float, "PPM", "A baseline's error: its part by length. [default: 1]"),
+    "control": option(list[str], "STATION", "A station whose position is known. Repeatable."),
+    "require": option(list[str], "A,B", "A baseline that must be observed. Repeatable."),
+    "forbid": option(list[str], "A,B", "A baseline that must not be observed. Repeatable."),
+    "skip": option(list[str], "STATION", "A station not to occupy, such as a base. Repeatable."),
+    "longest_km": option(float, "KM", "The longest baseline allowed."),
+    "error_mm": option(float, "MM", "The constant part of a baseline's error. [default: 5]"),
+    "error_ppm": option(float, "PPM", "The part of its error that grows with length. [default: 1]"),
 }
 SEARCH = {
-    "method": _option(str, "NAME", "auto, exact, tabu, anneal, or one that `methods` lists."),
-    "parameters": _option(
-        list[str], "NAME=VALUE", "A parameter of the method. Repeatable.", "--set"
+    "method": option(str, "NAME", "auto, exact, tabu, anneal, or one that `methods` lists."),
+    "parameters": option(list[str], "NAME=VALUE", "A method's parameter. Repeatable.", "--set"),
+    "solver": option(
+        options.SolverName, None, "The exact solver. [default: built-in branch and cut]"
     ),
-    "solver": _option(
-        options.SolverName,
-        None,
-        "The solver that closes the gap. [default: built-in branch and cut]",
-    ),
-    "time_limit": _option(
+    "time_limit": option(
         float,
         "SECONDS",
-        "For the whole command. [default: 30; 10 to replan; none with --iterations]",
+        "The time for the whole command. [default: 30; 10 to replan; none with --iterations]",
     ),
-    "iterations": _option(int, "N", "Limit each phase by work: N moves for each search."),
-    "gap": _option(float, "FRACTION", "Stop once proven this near the optimum."),
-    "seed": _option(int, "N", "The seed of all random choices."),
-    "threads": _option(int, "N", "[default: all cores]"),
+    "iterations": option(int, "N", "Limit each phase by work, not time: N moves for each search."),
+    "gap": option(float, "FRACTION", "Stop once the plan is proven this near the optimum."),
+    "seed": option(int, "N", "The seed of all random choices."),
+    "threads": options.Threads,
     "cluster": options.Cluster,
 }
 
 
-def with_option_groups(**groups: dict[str, Any]) -> Callable[[Command], Command]:
-    """Offer these groups of options on a command, which has a keyword for each group."""
+def with_option_groups(**groups: Group) -> Callable[[Command], Command]:
+    """Add groups of options to a command, which must have a keyword parameter for each group."""
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def collecting(**given: Any) -> None:
-            collected = {g: {name: given.pop(name) for name in own} for g, own in groups.items()}
-            command(**given, **collected)
+        def wrapper(**values: Any) -> None:
+            for keyword, group in groups.items():
+                values[keyword] = {name: values.pop(name) for name in group}
+            command(**values)
 
-        shared = {name: kind for group in groups.values() for name, kind in group.items()}
-        return with_parameters(collecting, command, shared, without=set(groups))
+        added = {name: kind for group in groups.values() for name, kind in group.items()}
+        return change_signature(wrapper, added, removed=groups)
 
     return decorate
 
 
-def with_parameters(
-    wrapper: Command, command: Command, more: dict[str, Any], without: set[str]
-) -> Command:
-    """Show Typer a wrapper as having a command's parameters, and some more."""
-    own = [p for p in inspect.signature(command).parameters.values() if p.name not in without]
-    for name, kind in more.items():
-        default = False if getattr(kind, "__origin__", None) is bool else None
-        own.append(
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind
-            )
-        )
-    vars(wrapper)["__signature__"] = inspect.Signature(own)
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+def change_signature(wrapper: Command, added: Group, removed: Collection[str] = ()) -> Command:
+    """Change the parameters that Typer sees. Added ones default to None, or a switch to False."""
+    declared = inspect.signature(wrapper).parameters
+    parameters = [declared[name] for name in declared if name not in removed]
+    for name, annotation in added.items():
+        default = False if getattr(annotation, "__origin__", None) is bool else None
+        kind = inspect.Parameter.KEYWORD_ONLY
+        parameters.append(inspect.Parameter(name, kind, default=default, annotation=annotation))
+    vars(wrapper)["__signature__"] = inspect.Signature(parameters)
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper

@@ -1,17 +1,10 @@
-"""The arguments and options that several commands share."""
+"""The arguments and options that several commands share, and the parsing of their values."""
 
-import signal
-import sys
-import threading
-import time
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from hybridsched.survey.errors import InputError, printable, quoted
-
-# A time limit covers the whole command, and this is as early as the clock can be read.
-STARTED = time.monotonic()
+from hybridsched.survey.errors import InputError, quoted
 
 NetworkPath = Annotated[
     str | None,
@@ -26,26 +19,23 @@ StationsPath = Annotated[
     Argument(metavar="FILE", help="A table, a point file, GeoJSON, KML, KMZ or GPX; or a network."),
 ]
 Receivers = Annotated[
-    int | None, Option(metavar="N", help="How many there are. [default: the largest session]")
+    int | None,
+    Option(metavar="N", help="The number of receivers. [default: the largest session's size]"),
 ]
-Objective = Annotated[
-    Literal["travel", "elapsed"],
-    Option(help="travel sums all moves; elapsed sums the longest move of each changeover."),
-]
+OBJECTIVE_HELP = "travel sums all moves; elapsed sums the longest move of each changeover"
+Objective = Annotated[Literal["travel", "elapsed"], Option(help=f"{OBJECTIVE_HELP}.")]
 Base = Annotated[str | None, Option(metavar="STATION", help="Where receivers start and end.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. [default: all cores]")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run on.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Unrounded = Annotated[
-    bool, Option("--unrounded", help="Keep the distances of a TSPLIB or .vrp file as real numbers.")
-]
 SolverName = Literal["cpsat", "highs", "cbc"]
 
 
-def assignments(given: list[str] | None) -> dict[str, str]:
-    """Options of the form NAME=VALUE."""
+def parse_parameters(texts: list[str] | None) -> dict[str, str]:
+    """The values by name of a repeated option of the form NAME=VALUE."""
     values: dict[str, str] = {}
-    for text in given or []:
+    for text in texts or []:
         name, equals, value = text.partition("=")
         name = name.strip().replace("-", "_")
         if not equals or name in values:
@@ -54,12 +44,12 @@ def assignments(given: list[str] | None) -> dict[str, str]:
     return values
 
 
-def say(message: str) -> None:
-    """A line on standard error, which may hold users' text."""
-    print(printable(message), file=sys.stderr)
-
-
-def stop_on_ctrl_c() -> threading.Event:
-    stop = threading.Event()
-    signal.signal(signal.SIGINT, lambda number, frame: stop.set())
-    return stop
+def network_and_plan(
+    first: str | None, second: str | None, has_sessions: bool
+) -> tuple[str | None, str]:
+    """Interpret the arguments NETWORK and PLAN. With --sessions, a lone argument is the plan."""
+    if second is not None:
+        return first, second
+    if first is None or not has_sessions:
+        raise InputError("give a network, and then the plan.")
+    return None, first

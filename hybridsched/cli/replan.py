@@ -6,13 +6,14 @@ from typing import Annotated, Any
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, solve_and_replan
+from hybridsched.cli import options
 from hybridsched.cli.option_groups import READING, RULES, SEARCH, Options, with_option_groups
 from hybridsched.cli.settings import with_settings_file
+from hybridsched.cli.solve_and_replan import Out, solve_and_write
 
 
-def _names(metavar: str, meaning: str) -> Any:
-    return Option(metavar=metavar, help=f"{meaning} Repeatable.")
+def _repeatable(metavar: str, help_text: str) -> Any:
+    return Option(metavar=metavar, help=f"{help_text} Repeatable.")
 
 
 @with_settings_file
@@ -20,15 +21,15 @@ def _names(metavar: str, meaning: str) -> Any:
 def replan(
     network: options.NetworkPath = None,
     plan: options.PlanPath = None,
-    done: Annotated[list[str] | None, _names("SESSION", "Mark a session as observed.")] = None,
-    failed: Annotated[list[str] | None, _names("SESSION", "Mark a session as failed.")] = None,
-    drop_station: Annotated[list[str] | None, _names("NAME", "Do without this station.")] = None,
-    drop_receiver: Annotated[list[str] | None, _names("NAME", "Do without this receiver.")] = None,
+    done: Annotated[list[str] | None, _repeatable("SESSION", "Mark a session as observed.")] = None,
+    failed: Annotated[list[str] | None, _repeatable("SESSION", "Mark a session as failed.")] = None,
+    drop_station: Annotated[list[str] | None, _repeatable("NAME", "Drop this station.")] = None,
+    drop_receiver: Annotated[list[str] | None, _repeatable("NAME", "Drop this receiver.")] = None,
     resume: Annotated[
         str | None,
         Option(metavar="DAY", help="The next day's number or date. [default: after the last mark]"),
     ] = None,
-    out: solve_and_replan.Out = None,
+    out: Out = None,
     as_json: options.AsJson = False,
     *,
     rules: Options,
@@ -36,20 +37,18 @@ def replan(
     reading: Options,
 ) -> None:
     """Plan the rest of a campaign, from a plan whose status column says done or failed."""
-    network, marked = solve_and_replan.network_and_plan(network, plan, reading)
+    network, plan_path = options.network_and_plan(network, plan, reading["sessions"] is not None)
 
-    def planner(given: "hybridsched.Network", **chosen: Any) -> "hybridsched.Result":
+    def planner(campaign: "hybridsched.Network", **keywords: Any) -> "hybridsched.Result":
         return hybridsched.replan(
-            given,
-            hybridsched.read_plan(marked),
+            campaign,
+            hybridsched.read_plan(plan_path),
             done=done or (),
             failed=failed or (),
             drop_stations=drop_station or (),
             drop_receivers=drop_receiver or (),
             resume=resume,
-            **chosen,
+            **keywords,
         )
 
-    solve_and_replan.solve_and_write(
-        planner, network, out or [], as_json, reading, rules, search, Path(marked)
-    )
+    solve_and_write(planner, network, out or [], as_json, reading, rules, search, Path(plan_path))

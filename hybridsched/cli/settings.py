@@ -1,64 +1,85 @@
-"""Fills in a command's options from the job's settings file. Flags override it."""
+"""Fills in a command's options from a job's settings file. Options that are typed override it."""
 
 import functools
 import os
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import typer
-from typer import Option
 
-from hybridsched.cli import options
-from hybridsched.cli.option_groups import READING, RULES, SEARCH, Command, with_parameters
+from hybridsched.cli import option_groups as groups
+from hybridsched.cli.console import say
+from hybridsched.cli.option_groups import Command, Options, option, switch
 from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
 
-# By its key in the file, each option's parameter.
-_KEYS = {"set" if n == "parameters" else n: n for n in (*RULES, *SEARCH, "out", *READING)}
+_NAMES = (*groups.RULES, *groups.SEARCH, "out", *groups.READING)
+# A key of the file is its option's parameter name, except that of --set.
+_NAME_BY_KEY = {"set" if name == "parameters" else name: name for name in _NAMES}
 _OPTIONS = {
     "context": typer.Context,
-    "settings": Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Options in TOML. [default: the network's settings.toml]"),
-    ],
-    "no_settings": Annotated[bool, Option("--no-settings", help="Read no settings file.")],
-    "save_settings": Annotated[
-        bool, Option("--save-settings", help="Keep these options in the settings file.")
-    ],
+    "settings": option(Path, "FILE", "Options in TOML. [default: the network's settings.toml]"),
+    "no_settings": switch("--no-settings", "Read no settings file."),
+    "save_settings": switch("--save-settings", "Save the typed options in the settings file."),
 }
 
 
 def with_settings_file(command: Command) -> Command:
+    """Give a command --settings, --no-settings and --save-settings."""
+
     @functools.wraps(command)
-    def filling_in(
-        context: Any, settings: Path | None, no_settings: bool, save_settings: bool, **given: Any
+    def wrapper(
+        context: Any, settings: Path | None, no_settings: bool, save_settings: bool, **values: Any
     ) -> None:
         from hybridsched.readers.settings import read_toml
         from hybridsched.writers.toml import write_toml
 
-        path = settings or _usual_path(given)
-        flags = {key: given[n] for key, n in _KEYS.items() if _was_typed(context, n)}
-        stored: dict[str, Any] = {}
-        if path is not None and (path.exists() or (settings and not save_settings)):
-            stored = {} if no_settings and not save_settings else read_toml(path)
-            used = {k: v for k, v in stored.items() if k not in flags and not no_settings}
-            given |= _converted(context, used, path)
-            if not no_settings:
-                options.say(f"Using the settings in {path}.")
-        if save_settings and path is None:
-            raise InputError("an example has no folder for its settings; give --settings FILE.")
-        command(**given)
-        if save_settings and path is not None:  # By now the options are known to be good.
-            write_toml(stored | {key: _storable(value, path) for key, value in flags.items()}, path)
-            options.say(f"Saved the options in {path}.")
+        path = settings or _default_path(values)
+        if path is None:
+            if save_settings:
+                raise InputError("an example has no folder for its settings; give --settings FILE.")
+            command(**values)
+            return
+        if not no_settings and (path.exists() or (settings and not save_settings)):
+            values |= stored_options(context, path)
+            say(f"Using the settings in {path}.")
+        earlier = read_toml(path) if save_settings and path.exists() else {}
+        command(**values)
+        if save_settings:  # Only now are the options known to be valid.
+            typed = {key: name for key, name in _NAME_BY_KEY.items() if _was_typed(context, name)}
+            saved = {key: _relative_to(path.parent, values[name]) for key, name in typed.items()}
+            write_toml(earlier | saved, path)
+            say(f"Saved the options in {path}.")
 
-    return with_parameters(filling_in, command, _OPTIONS, without=set())
+    return groups.change_signature(wrapper, _OPTIONS)
 
 
-def _usual_path(given: dict[str, Any]) -> Path | None:
+def stored_options(context: Any, path: Path, names: Collection[str] = _NAMES) -> Options:
+    """A file's values for those of the named options that the command has and were not typed."""
+    from hybridsched.readers.settings import read_toml
+
+    parameters = {p.name: p for p in context.command.params if p.name in names}
+    values = {}
+    for key, value in read_toml(path).items():
+        if key not in _NAME_BY_KEY:
+            hint = suggestion(key, _NAME_BY_KEY)
+            raise error_at(str(path), f"{quoted(key)} is not a setting.{hint}")
+        name = _NAME_BY_KEY[key]
+        if name in parameters and not _was_typed(context, name):
+            try:
+                values[name] = _parse(context, parameters[name], key, value, path)
+            except typer.BadParameter as error:
+                raise error_at(str(path), f"{key}: {error.message}") from None
+    return values
+
+
+def _default_path(values: Options) -> Path | None:
     from hybridsched.readers.settings import settings_path
 
-    network = given["network"] if given.get("plan", True) or not given["sessions"] else None
-    home = network or given["sessions"]
+    network, sessions = values["network"], values["sessions"]
+    if sessions and "plan" in values and not values["plan"]:
+        network = None  # The lone argument is the plan.
+    home = network or sessions
     return settings_path(Path(home)) if home and Path(home).exists() else None
 
 
@@ -67,39 +88,28 @@ def _was_typed(context: Any, name: str) -> bool:
     return source is not None and source.name == "COMMANDLINE"
 
 
-def _converted(context: Any, stored: dict[str, Any], path: Path) -> dict[str, Any]:
-    """The settings that this command has options for, each checked as its flag would be."""
-    parameters, found = {p.name: p for p in context.command.params}, {}
-    for key, value in stored.items():
-        if key not in _KEYS:
-            raise error_at(str(path), f"{quoted(key)} is not a setting.{suggestion(key, _KEYS)}")
-        if (parameter := parameters.get(_KEYS[key])) is None:
-            continue
-        items = value if isinstance(value, list) and parameter.multiple else [value]
-        if any(isinstance(item, list | dict) for item in items):
-            raise error_at(str(path), f"{key} takes one value, and not a list or a table.")
-        texts = [_beside(path, str(i)) if parameter.metavar == "FILE" else str(i) for i in items]
-        try:
-            value = parameter.process_value(context, texts if parameter.multiple else texts[0])
-        except typer.BadParameter as error:
-            raise error_at(str(path), f"{key}: {error.message}") from None
-        items = value if parameter.multiple else [value]
-        items = [Path(item) if parameter.metavar == "FILE" else item for item in items]
-        found[parameter.name] = items if parameter.multiple else items[0]
-    return found
+def _parse(context: Any, parameter: Any, key: str, value: Any, path: Path) -> Any:
+    """Check and convert a stored value as Typer would if it had been typed."""
+    items = value if isinstance(value, list) and parameter.multiple else [value]
+    if any(isinstance(item, list | dict) for item in items):
+        raise error_at(str(path), f"{key} takes one value, and not a list or a table.")
+    is_file = parameter.metavar == "FILE"
+    texts = [_join(path.parent, str(item)) if is_file else str(item) for item in items]
+    parsed = parameter.process_value(context, texts if parameter.multiple else texts[0])
+    if is_file:
+        return list(map(Path, parsed)) if parameter.multiple else Path(parsed)
+    return parsed
 
 
-def _beside(settings: Path, name: str) -> str:
-    """Without a detour such as job/../plan.xlsx, unless a link makes that another file."""
-    path = settings.parent / name
+def _join(folder: Path, name: str) -> str:
+    """Shortens a path such as job/../plan.xlsx, unless a link would make that another file."""
+    path = folder / name
     direct = os.path.normpath(path)
     return direct if os.path.realpath(direct) == os.path.realpath(path) else str(path)
 
 
-def _storable(value: Any, path: Path) -> Any:
-    """Files are named from the settings' own folder, so that a job can be moved."""
+def _relative_to(folder: Path, value: Any) -> Any:
+    """Paths are stored relative to the settings' folder, so that a job can be moved."""
     if isinstance(value, list):
-        return [_storable(item, path) for item in value]
-    return (
-        Path(os.path.relpath(value, path.parent)).as_posix() if isinstance(value, Path) else value
-    )
+        return [_relative_to(folder, item) for item in value]
+    return Path(os.path.relpath(value, folder)).as_posix() if isinstance(value, Path) else value

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import hybridsched
-from hybridsched.cli import options, solve_and_replan
+from hybridsched.cli import options
 from hybridsched.cli.option_groups import READING, RULES, SEARCH, Options, with_option_groups
 from hybridsched.cli.settings import with_settings_file
+from hybridsched.cli.solve_and_replan import Out, solve_and_write
 
 
 @with_settings_file
@@ -16,9 +17,9 @@ from hybridsched.cli.settings import with_settings_file
 def solve(
     network: options.NetworkPath = None,
     start_from: Annotated[
-        Path | None, Option(metavar="PLAN", help="A plan to improve. It never comes back worse.")
+        Path | None, Option(metavar="PLAN", help="A plan to improve. The result is never worse.")
     ] = None,
-    out: solve_and_replan.Out = None,
+    out: Out = None,
     as_json: options.AsJson = False,
     *,
     rules: Options,
@@ -27,8 +28,8 @@ def solve(
 ) -> None:
     """Order a network's sessions and route its receivers; with --day, in working days."""
 
-    def planner(given: "hybridsched.Network", **chosen: Any) -> "hybridsched.Result":
+    def planner(campaign: "hybridsched.Network", **keywords: Any) -> "hybridsched.Result":
         plan = hybridsched.read_plan(start_from) if start_from else None
-        return hybridsched.solve(given, start_from=plan, **chosen)
+        return hybridsched.solve(campaign, start_from=plan, **keywords)
 
-    solve_and_replan.solve_and_write(planner, network, out or [], as_json, reading, rules, search)
+    solve_and_write(planner, network, out or [], as_json, reading, rules, search)

@@ -1,4 +1,4 @@
-"""`hybridsched standards`, and the standard that a command's options make."""
+"""`hybridsched standards`, and the standard that the options of `design` and `check` describe."""
 
 import sys
 from collections.abc import Collection, Sequence
@@ -14,9 +14,11 @@ from hybridsched.survey.standard import Baseline, Standard
 if TYPE_CHECKING:
     from hybridsched.survey.network import LocalStation, Station
 
+_NUMBERS = ("longest_km", "error_mm", "error_ppm")
+
 
 def standards(
-    name: Annotated[str | None, Argument(metavar="NAME", help="The one to print.")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="The standard to print.")] = None,
 ) -> None:
     """List the standards for `design`, or print one as a file to edit."""
     from hybridsched.readers.standard_toml import SHIPPED, read_standard
@@ -26,39 +28,36 @@ def standards(
     if name is not None:
         sys.stdout.buffer.write(standard_text(read_standard(name)).encode())  # TOML is UTF-8.
         return
-    print(columns([[own.name, own.source] for own in map(read_standard, SHIPPED)]))
+    print(columns([[each.name, each.source] for each in map(read_standard, SHIPPED)]))
     print("\nTo make your own: hybridsched standards double > own.toml")
 
 
 def standard_from_options(
-    given: Options, stations: Sequence["Station | LocalStation"], usual: Standard | None
+    options: Options, stations: Sequence["Station | LocalStation"], default: Standard | None
 ) -> Standard:
-    """The named standard or else the usual one, with what the other options add or replace."""
+    """The named standard or else the default, with what the other options add or replace."""
     from hybridsched.readers.standard_toml import read_standard
 
-    standard, known = (
-        read_standard(given["standard"] or usual or "double"),
-        {s.name for s in stations},
-    )
-    numbers = {k: given[k] for k in ("longest_km", "error_mm", "error_ppm") if given[k] is not None}
-    require, forbid = (
-        [_pair(text, known) for text in given[k] or ()] for k in ("require", "forbid")
-    )
-    if not (numbers or require or forbid or given["skip"]):
+    standard = read_standard(options["standard"] or default or "double")
+    names = {station.name for station in stations}
+    numbers = {name: options[name] for name in _NUMBERS if options[name] is not None}
+    require = [_parse_baseline(text, names) for text in options["require"] or ()]
+    forbid = [_parse_baseline(text, names) for text in options["forbid"] or ()]
+    if not (numbers or require or forbid or options["skip"]):
         return standard
     return replace(
         standard,
         **numbers,
         require=[*standard.require, *require],
         forbid=[*standard.forbid, *forbid],
-        skip=[*standard.skip, *(given["skip"] or ())],
+        skip=[*standard.skip, *(options["skip"] or ())],
         _place="",
     )
 
 
-def _pair(text: str, known: Collection[str]) -> Baseline:
-    """Names may hold commas too, so the right one is that with a station on each side."""
+def _parse_baseline(text: str, stations: Collection[str]) -> Baseline:
+    """Names may hold commas too, so split at the comma that has a station on each side."""
     splits = [(text[:at].strip(), text[at + 1 :].strip()) for at, c in enumerate(text) if c == ","]
     if not splits:
         raise InputError(f"{quoted(text)}: give a baseline as two stations with a comma between.")
-    return max(splits, key=lambda pair: sum(end in known for end in pair))
+    return max(splits, key=lambda pair: sum(end in stations for end in pair))
