@@ -7,8 +7,10 @@ import os
 import sys
 import threading
 import warnings
+from typing import Any
 
 import typer
+from typer.core import TyperCommand
 
 from hybridsched.cli.console import say
 from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
@@ -16,6 +18,19 @@ from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
 # Each command is the function of that name in the module of that name.
 _SURVEY_COMMANDS = ("design", "solve", "replan", "check", "init", "stations", "standards", "travel")
 _RESEARCH_COMMANDS = ("examples", "generate", "methods", "compare", "study", "bound", "model")
+
+
+class _Command(TyperCommand):
+    """Adds a hint where `compare` or `study` lacks the NETWORK that `solve` can do without."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except typer.BadParameter as error:
+            if error.param and error.param.name == "networks" and ctx.params.get("sessions"):
+                error.message = "Give the table of sessions as NETWORK, without --sessions."
+            raise
+
 
 app = typer.Typer(
     help="Plan the sessions of a GNSS survey for the least driving, with a proof or a gap.",
@@ -26,7 +41,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for name in (*_SURVEY_COMMANDS, *_RESEARCH_COMMANDS):
-    app.command()(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+    app.command(cls=_Command)(getattr(importlib.import_module(f"{__name__}.{name}"), name))
 
 
 def _show_version(wanted: bool) -> None:

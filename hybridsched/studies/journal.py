@@ -1,20 +1,20 @@
-"""Finished runs, saved one to a line as they end, so that a study can resume."""
+"""The journal: a JSON Lines file of finished runs, from which a comparison can resume."""
 
 import json
 import os
 from pathlib import Path
 
 from hybridsched.runtime.files import require_writable
-from hybridsched.studies.trial import Outcome
+from hybridsched.studies.comparison import Outcome
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.file_format import FORMAT
 
-_OPENING = f'{{"format": {FORMAT}, "run": '.encode()
-_KEYS = {"cost", "lower_bound", "seconds", "search", "trace"}
+_LINE_START = f'{{"format": {FORMAT}, "run": '.encode()
+_REQUIRED_KEYS = {"format", "run", "cost", "lower_bound", "seconds", "search", "trace"}
 
 
 class Journal:
-    """Without a path, it remembers runs only while it lives."""
+    """Outcomes by their trial's key. Without a path, they are kept only in memory."""
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
@@ -36,27 +36,23 @@ class Journal:
                 raise error_at(str(self._path), f"cannot be written: {error.strerror}.") from None
 
     def _load(self, path: Path) -> None:
-        whole = 0
+        complete_bytes = 0
         with path.open("rb") as file:
             for number, line in enumerate(file, 1):
-                if not line.endswith(b"\n") and _OPENING.startswith(line[: len(_OPENING)]):
-                    break  # Cut off in mid-write: that run is done again.
-                whole += len(line)
+                if not line.endswith(b"\n") and _LINE_START.startswith(line[: len(_LINE_START)]):
+                    break  # The last line was cut off while being written, so its run is repeated.
+                complete_bytes += len(line)
                 if line.strip():
-                    entry = _entry(line, f"{path}, line {number}")
+                    entry = _parse_line(line, f"{path}, line {number}")
                     self.outcomes[entry["run"]] = entry
-        os.truncate(path, whole)
+        os.truncate(path, complete_bytes)
 
 
-def _entry(line: bytes, place: str) -> Outcome:
+def _parse_line(line: bytes, place: str) -> Outcome:
     try:
         entry = json.loads(line)
     except ValueError:
         entry = None
-    if not (
-        isinstance(entry, dict)
-        and entry.keys() >= {"run", *_KEYS}
-        and entry.get("format") == FORMAT
-    ):
-        raise error_at(place, f"this is not a saved run of format {FORMAT}. Name another journal.")
-    return entry
+    if isinstance(entry, dict) and entry.keys() >= _REQUIRED_KEYS and entry["format"] == FORMAT:
+        return entry
+    raise error_at(place, f"this is not a saved run of format {FORMAT}. Name another journal.")

@@ -1,6 +1,13 @@
 """The parameter studies of Saleh and Dare's Seychelles paper, sections 4.3 and 4.4."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from hybridsched.core.problem import Problem
 from hybridsched.studies.compare import Variant, variants_of
+from hybridsched.survey.errors import error_at
+from hybridsched.survey.network import Network
+from hybridsched.survey.rules import Rules
 
 _ANNEALING, _TABU = ["gps-sa"], ["gps-ts"]
 
@@ -20,3 +27,13 @@ STUDIES: dict[str, list[Variant]] = {
         _TABU, {"tenure_end": [3, 6, 12], "candidates_end": [10, 14], "iterations": [160]}
     ),
 }
+
+
+def require_suited(network: Network, rules: Mapping[str, Any]) -> None:
+    """Refuse the rules that the paper's methods cannot keep. `rules` has keywords of `solve`."""
+    # Days come first, so that the user is not asked to complete a day that will be refused.
+    has_days = rules.get("day") is not None or rules.get("objective") == "days"
+    if has_days or not Problem.of(network, Rules.of(network, **rules)).is_plain:
+        cause = "the studies' methods cannot keep to working days or ordering rules."
+        hint = "To tune methods that can, use `compare` with --grid."
+        raise error_at(network.name, f"{cause} {hint}")

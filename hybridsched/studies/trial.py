@@ -1,49 +1,101 @@
-"""One run of a comparison, in a form that can travel to another process or machine."""
+"""A trial is one planned run of `solve`. Trials run here, in a process pool or on a cluster."""
 
 import hashlib
 import json
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor, as_completed
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+from hybridsched.runtime.executors import cluster_client, local_processes
+from hybridsched.solver.registry import PUBLISHED
 from hybridsched.solver.solve import solve
+from hybridsched.solver.warm_up import compile_kernels
+from hybridsched.studies.comparison import Outcome
+from hybridsched.studies.journal import Journal
 from hybridsched.survey.network import Network
-
-Outcome = dict[str, Any]
 
 
 def fingerprint(network: Network) -> str:
-    travel = network._travel
-    names: list[Any] = [
-        [(s.name, s.stations) for s in network.sessions],
-        travel.stations,
-        network.base,
-    ]
-    rules = [(s.minutes, s.earliest, s.latest, s.after, s._load) for s in network.sessions]
-    own = [network.setup_minutes, network.walk_minutes, network._routes]
-    if any(own) or any(map(any, rules)):  # Without any, journals keep the keys that they have.
-        names += [rules, own]
-    return hashlib.sha256(json.dumps(names).encode() + travel._essence()).hexdigest()
+    """A hash of a network's contents. Saved journals depend on it, so it must never change."""
+    sessions, travel = network.sessions, network._travel
+    contents: list[Any] = [[(s.name, s.stations) for s in sessions], travel.stations, network.base]
+    session_rules = [(s.minutes, s.earliest, s.latest, s.after, s._load) for s in sessions]
+    network_rules = [network.setup_minutes, network.walk_minutes, network._routes]
+    if any(network_rules) or any(map(any, session_rules)):  # Unused rules do not alter the hash.
+        contents += [session_rules, network_rules]
+    return hashlib.sha256(json.dumps(contents).encode() + travel._essence()).hexdigest()
 
 
 @dataclass(frozen=True)
 class Trial:
     network: Network
     fingerprint: str
-    options: dict[str, Any]  # For `solve`.
+    is_plain: bool  # As Problem.is_plain. Other problems need the kernels for days.
+    options: dict[str, Any]  # The keywords for `solve`.
 
-    @property
+    @cached_property
     def key(self) -> str:
-        """The same for trials that do the same work, whatever their networks are called."""
-        described = self.fingerprint + json.dumps(self.options, sort_keys=True, default=str)
-        return hashlib.sha256(described.encode()).hexdigest()[:24]
+        """Identifies the trial in a journal, whatever its network is called."""
+        description = self.fingerprint + json.dumps(self.options, sort_keys=True, default=str)
+        return hashlib.sha256(description.encode()).hexdigest()[:24]
 
 
-def perform(trial: Trial) -> Outcome:
+def run_trial(trial: Trial) -> Outcome:
     # One thread each keeps runs repeatable, and their times comparable.
     result = solve(trial.network, threads=1, _bounded=False, **trial.options)
     if result.interrupted:
         raise KeyboardInterrupt
-    figures = {key: getattr(result, key) for key in ("cost", "lower_bound", "seconds")}
-    search = dict(result.search) | ({"days": result.days} if result.days else {})
-    trace = [list(sample) for sample in result._trace if sample.current is not None]
-    return {**figures, "search": search, "trace": trace}
+    return {
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "days_lower_bound": result.days_lower_bound,
+        "seconds": result.seconds,
+        "search": dict(result.search) | ({"days": result.days} if result.days else {}),
+        "trace": [list(sample) for sample in result._trace if sample.current is not None],
+    }
+
+
+def run_trials(
+    trials: Sequence[Trial],
+    journal: Journal,
+    workers: int,
+    cluster: str | None,
+    progress: Callable[[int, int], object],
+) -> None:
+    """Run each trial that the journal lacks, and add its outcome as soon as it ends."""
+    waiting = {trial.key: trial for trial in trials if trial.key not in journal.outcomes}
+    total = len({trial.key for trial in trials})
+
+    def record(key: str, outcome: Outcome) -> None:
+        journal.add(key, outcome)
+        del waiting[key]
+        progress(total - len(waiting), total)
+
+    def run_on(executor: Executor) -> None:
+        keys = {executor.submit(run_trial, trial): key for key, trial in waiting.items()}
+        for future in as_completed(keys):
+            record(keys[future], future.result())
+
+    progress(total - len(waiting), total)
+    if waiting and cluster is not None:
+        with cluster_client(cluster) as client:
+            run_on(client.get_executor(pure=False))
+    if waiting:  # Compiling here first saves each worker from doing it.
+        compile_kernels(
+            published=any(trial.options.get("method") in PUBLISHED for trial in waiting.values()),
+            days=not all(trial.is_plain for trial in waiting.values()),
+        )
+    if workers == 1:
+        for key, trial in list(waiting.items()):
+            record(key, run_trial(trial))
+    while before := len(waiting):
+        try:
+            with local_processes(min(workers, before)) as pool:
+                run_on(pool)
+        except (
+            BrokenExecutor
+        ):  # A worker was killed. Retry, unless this pool finished nothing.
+            if len(waiting) == before:
+                raise

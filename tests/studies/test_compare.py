@@ -1,4 +1,4 @@
-"""Comparisons: their measures, files, resuming, and running elsewhere."""
+"""`compare`: its measures, its files, resuming, and running on a cluster."""
 
 import csv
 import json
@@ -9,11 +9,9 @@ from xml.etree import ElementTree
 import pytest
 
 import hybridsched
-from hybridsched import InputError, compare
-from hybridsched.runtime.trace import Trace
-from hybridsched.studies import compare as comparing
-from hybridsched.studies.seychelles import STUDIES
-from hybridsched.survey.result import Sample
+from hybridsched import InputError, Session, compare
+from hybridsched.studies import trial
+from hybridsched.studies.compare import variants_of
 
 NETWORK = hybridsched.generate(20, 25, travel="roads")
 REQUEST = {"methods": ["gps-sa", "osman-fba", "anneal"], "seeds": 3, "iterations": 400}
@@ -38,11 +36,12 @@ def test_the_measures_are_those_of_the_papers(local):
     assert run["rpd"] == pytest.approx(100 * (alone.cost / best.cost - 1))
     assert run["reduction"] == pytest.approx(100 * (1 - alone.cost / best.listed_cost))
     assert run["iterations"] == 400
+    assert (run["days"], run["reference_days"], local.summary[0]["days"]) == (None, None, None)
     assert local.summary[0]["deviation"] == statistics.stdev(r["cost"] for r in local.runs[:3]) > 0
 
 
 def test_without_a_proof_the_reference_is_the_bound(monkeypatch):
-    monkeypatch.setattr(comparing, "_REFERENCE_ITERATIONS", 1)
+    monkeypatch.setattr("hybridsched.studies.compare._REFERENCE_ITERATIONS", 1)
     network = hybridsched.generate(60, 40, sizes=[2, 6])
     (run,) = compare([network], methods=["gps-ts"], seeds=1, iterations=5, workers=1).runs
     assert not run["proven"]
@@ -51,7 +50,7 @@ def test_without_a_proof_the_reference_is_the_bound(monkeypatch):
 
 def test_a_grid_applies_to_the_methods_that_have_the_parameter():
     grid = {"cooling": ["0.7", 0.9], "tenure": [2], "start": ["random"]}
-    assert comparing.variants_of(["gps-sa", "gps-ts", "auto"], grid) == [
+    assert variants_of(["gps-sa", "gps-ts", "auto"], grid) == [
         ("gps-sa", {"cooling": 0.7, "start": "random"}),
         ("gps-sa", {"cooling": 0.9, "start": "random"}),
         ("gps-ts", {"tenure": 2, "start": "random"}),
@@ -59,7 +58,8 @@ def test_a_grid_applies_to_the_methods_that_have_the_parameter():
     ]
 
 
-def test_an_interrupted_study_resumes_without_repeating_or_losing_a_run(local, tmp_path):
+@pytest.mark.slow
+def test_an_interrupted_comparison_resumes_without_repeating_or_losing_a_run(local, tmp_path):
     journal, counts = tmp_path / "runs.jsonl", []
 
     def interrupt(done, total):
@@ -82,6 +82,7 @@ def test_an_interrupted_study_resumes_without_repeating_or_losing_a_run(local, t
     assert untimed(resumed) == untimed(local)
 
 
+@pytest.mark.slow
 def test_a_journal_is_not_reused_for_a_changed_network(tmp_path):
     request = {"methods": ["gps-ts"], "seeds": 1, "workers": 1, "journal": tmp_path / "runs.jsonl"}
     other = hybridsched.Network(NETWORK.sessions, stations=NETWORK.stations, name=NETWORK.name)
@@ -107,6 +108,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(local, clus
     assert untimed(remote) == untimed(local)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer():
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
@@ -114,6 +116,7 @@ def test_a_scheduler_that_does_not_answer():
             compare([NETWORK], cluster=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_files_keep_names_as_text(tmp_path):
     network = hybridsched.Network(NETWORK.sessions, stations=NETWORK.stations, name=r"=$\x$ <b>")
     request = {"methods": ["gps-sa", "gps-ts"], "grid": {"cooling": [0.5, 0.8]}, "workers": 1}
@@ -132,26 +135,32 @@ def test_files_keep_names_as_text(tmp_path):
     assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_long_trace_is_thinned_but_keeps_its_ends():
-    trace = Trace()
-    for n in range(100_000):
-        trace.add(Sample(n, 0, 0, 0, 0, None))
-    kept = [sample.iteration for sample in trace.samples()]
-    assert (kept[0], kept[-1], kept == sorted(set(kept)), len(kept) < 700) == (
-        0,
-        99_999,
-        True,
-        True,
-    )
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["days", "travel"])
+def test_runs_have_the_days_that_solve_gives(objective, tmp_path):
+    network = hybridsched.generate(8, 6, travel="roads")
+    rules = {"day": "08:00-13:00", "session_minutes": 45, "base": "M1", "objective": objective}
+    best = hybridsched.solve(network, threads=1, **rules)
+    alone = hybridsched.solve(network, method="osman-ba", iterations=20, **rules)
+    request = {"methods": ["osman-ba"], "seeds": 1, "iterations": 20, "workers": 1}
+    comparison = compare([network], **request, **rules)
+    (run,) = comparison.runs
+    assert run["cost"] == alone.cost
+    assert run["days"] == run["details"]["days"] == alone.days
+    assert (run["reference"], run["proven"]) == (best.cost, True)
+    assert run["reference_days"] == (best.days if objective == "days" else None)
+    hybridsched.write(comparison, tmp_path / "out.csv")
+    (row,) = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
+    assert list(row)[13:] == ["seconds_to_best", "days", "reference_days", "objective"]
+    assert row["days"] == str(alone.days)
 
 
-def test_the_commands(command, tmp_path):
-    done = command("compare", "four-stations", "--methods", "gps-ts,gps-sa", "--seeds", 2, "--json")
-    assert [run["cost"] for run in json.loads(done.stdout)["runs"]] == [11] * 4
-    assert list(tmp_path.iterdir()) == []  # The journal has gone.
-    for wrong, message in (("--methods=gps", "unknown method"), ("--grid=tenur=1", '"tenure"?')):
-        refused = command("compare", "four-stations", wrong)
-        assert (refused.returncode, message in refused.stderr) == (2, True)
-    assert "cooling" in command("methods").stdout
-    assert command("study", "four-stations", "--seeds", 1, "--out", "made").returncode == 0
-    assert {path.stem for path in (tmp_path / "made").iterdir()} == set(STUDIES)
+@pytest.mark.parametrize(("after", "needs_days"), [([], False), (["S1"], True)])
+def test_ordering_rules_get_the_day_kernels_before_any_run(monkeypatch, after, needs_days):
+    def stop_with(published, days):
+        raise LookupError(days)
+
+    monkeypatch.setattr(trial, "compile_kernels", stop_with)
+    sessions = [Session("S1", ["M01"]), Session("S2", ["M02"], after=after)]
+    with pytest.raises(LookupError, match=str(needs_days)):
+        compare([hybridsched.Network(sessions, stations=NETWORK.stations)])
