@@ -94,8 +94,6 @@ def run_trials(
         try:
             with local_processes(min(workers, before)) as pool:
                 run_on(pool)
-        except (
-            BrokenExecutor
-        ):  # A worker was killed. Retry, unless this pool finished nothing.
+        except BrokenExecutor:  # A worker was killed. Retry, unless this pool finished nothing.
             if len(waiting) == before:
                 raise
