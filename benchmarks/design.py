@@ -18,9 +18,13 @@ from pathlib import Path
 import numpy as np
 from pyproj import Geod
 
-from tests.oracles.designs import Demands, broken
+from tests.oracles.designs import Requirements, broken_rules
 
-STANDARDS = {"double": Demands(), "icsm-2a": Demands(2, 40, 3), "icsm-a": Demands(2, 20, 2)}
+STANDARDS = {
+    "double": Requirements(),
+    "icsm-2a": Requirements(2, 40, 3),
+    "icsm-a": Requirements(2, 20, 2),
+}
 GEOD = Geod(ellps="WGS84")
 
 
@@ -50,7 +54,9 @@ def mean_tree_edge(places: np.ndarray) -> float:
     return total / (len(places) - 1)
 
 
-def judged(job: Path, receivers: int, demands: Demands) -> tuple[int, int, int, float, list[str]]:
+def judged(
+    job: Path, receivers: int, demands: Requirements
+) -> tuple[int, int, int, float, list[str]]:
     """The stations, sessions, counting bound, baseline ratio and broken rules."""
     at = {
         r["station"]: (float(r["longitude"]), float(r["latitude"]))
@@ -63,7 +69,7 @@ def judged(job: Path, receivers: int, demands: Demands) -> tuple[int, int, int, 
         )
     for row in rows(job / "baselines.csv"):
         pairs[row["session"]].append((row["from"], row["to"]))
-    faults = list(broken(list(at), [(members[s], pairs[s]) for s in members], demands))
+    faults = list(broken_rules(list(at), [(members[s], pairs[s]) for s in members], demands))
     faults += ["receivers"] * any(len(own) > receivers for own in members.values())
     occupations = 2 * len(at) + math.ceil(len(at) * demands.three_times_percent / 100)
     mean = np.mean([GEOD.inv(*at[a], *at[b])[2] for own in pairs.values() for a, b in own])

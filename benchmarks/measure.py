@@ -17,7 +17,7 @@ from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import changeover_table
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.tour.chained_lk import order_of
+from hybridsched.heuristics.tour.array_tour import order_of
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.rules import Rules
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from hybridsched.solver.orders.full_models import lower_bound, write_model
     from hybridsched.solver.replan import replan
     from hybridsched.solver.solve import solve
-    from hybridsched.studies.comparing import compare
+    from hybridsched.studies.compare import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.assessment import Assessment
     from hybridsched.survey.checker import Verdict, check
@@ -77,7 +77,7 @@ _MODULES = {
     "solver.orders.full_models": ("lower_bound", "write_model"),
     "solver.replan": ("replan",),
     "solver.solve": ("solve",),
-    "studies.comparing": ("compare",),
+    "studies.compare": ("compare",),
     "studies.comparison": ("Comparison",),
     "survey.assessment": ("Assessment",),
     "survey.checker": ("Verdict", "check"),

@@ -16,6 +16,3 @@ class PublishedMethod(Parameters, ABC):
     @abstractmethod
     def run(self, context: MethodContext, search: OrderSearch) -> None:
         """Continue from the start that `search` holds. There are at least two sessions."""
-
-
-Published = PublishedMethod  # ALIAS

@@ -129,7 +129,3 @@ class OrderSearch:
         if self.best_cost < self._context.incumbent.cost:
             self._context.incumbent.offer(self.schedule(BEST), self._context.name)
         self._context.trace(self.cost, temperature)
-
-
-Context = MethodContext  # ALIAS
-Search = OrderSearch  # ALIAS

@@ -44,9 +44,6 @@ class Parameters:
         return cls(**values)
 
 
-Settings = Parameters  # ALIAS
-
-
 def _parse_value(what: str, given: Value, rule: Mapping[str, Any]) -> Value:
     if "choices" in rule:
         if given not in rule["choices"]:

@@ -17,7 +17,6 @@ from hybridsched.heuristics.tour import array_tour
 from hybridsched.heuristics.tour import lin_kernighan as lk
 from hybridsched.heuristics.tour.array_tour import ArrayTour, flip, next_node, offset
 
-order_of = array_tour.order_of  # ALIAS
 _MAX_WALKS = 12
 _WALK_LENGTH = 5
 

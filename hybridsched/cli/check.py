@@ -77,7 +77,7 @@ def _check_sessions(
         network.base = base
     if (minutes := rules["session_minutes"]) is not None:
         timed = [replace(s, minutes=minutes) if s.minutes is None else s for s in network.sessions]
-        network = network._with(timed)
+        network = network._with_sessions(timed)
     applied = standard_from_options(standard, network.stations, network.standard)
     assessment = hybridsched.assess(network, standard=applied, control=standard["control"] or ())
     text = json.dumps(assessment.to_dict()) if as_json else describe_assessment(assessment)

@@ -3,7 +3,7 @@
 import json
 import shlex
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
@@ -13,6 +13,9 @@ from hybridsched.cli.option_groups import STANDARD, STATION_READING, Options, wi
 from hybridsched.cli.solve_and_replan import seconds_to_write
 from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import error_at, printable
+
+if TYPE_CHECKING:
+    from hybridsched.readers.options import Reading
 
 
 @with_option_groups(standard=STANDARD, reading=STATION_READING)
@@ -46,7 +49,7 @@ def design(
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = console.stop_on_ctrl_c()
     from hybridsched.cli.kept_sessions import read_kept_sessions
-    from hybridsched.readers.networks import STANDARD_FILE, stations_at
+    from hybridsched.readers.networks import STANDARD_FILE, load_stations
     from hybridsched.readers.options import Reading
     from hybridsched.writers.assessment import describe_assessment
     from hybridsched.writers.design_folder import FILES, require_folder
@@ -54,7 +57,7 @@ def design(
 
     require_folder(out, force)
     reader = Reading(**reading)  # It also collects the stations' own times, and unread columns.
-    stations = stations_at(file, reader)
+    stations = load_stations(file, reader)
     if not stations:
         raise error_at(file, "a design needs the stations' coordinates, and this network has none.")
     stored, default = Path(file, STANDARD_FILE), None
@@ -84,9 +87,9 @@ def design(
             ),
             _began=console.STARTED - seconds_writing,
         )
-    result.network.setup_minutes = reader.setup_minutes
-    result.network.walk_minutes = reader.walk_minutes
-    _say_what_is_not_copied(Path(file), out, reader.unread)
+    result.network.setup_minutes = reader.found.setup_minutes
+    result.network.walk_minutes = reader.found.walk_minutes
+    _say_what_is_not_copied(Path(file), out, reader)
     _back_up_inputs(files, [file, keep, standard["standard"]])
     hybridsched.write(result, out, force=force)
     if as_json:
@@ -98,12 +101,12 @@ def design(
     print("\n" + printable(f"Wrote {out}. Look at design.html in it, then run: {command}"))
 
 
-def _say_what_is_not_copied(source: Path, out: Path, unread_columns: list[str]) -> None:
-    from hybridsched.readers.networks import parts_of
+def _say_what_is_not_copied(source: Path, out: Path, reader: "Reading") -> None:
+    from hybridsched.readers.networks import find_parts
 
-    for cause in unread_columns:
+    for cause in reader.found.deferred_errors:
         console.say(f"Warning: that column is not copied. {cause}")
-    travel = parts_of(source).get("travel") if source.exists() else None
+    travel = find_parts(source, reader).get("travel") if source.exists() else None
     if travel is not None and travel.parent.resolve() != out.resolve():
         console.say(f"The travel table is not copied. To use it, solve with --travel {travel}")
 

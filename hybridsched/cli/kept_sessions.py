@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridsched.cli.solve_and_replan import try_read_plan
-from hybridsched.readers.networks import sessions_at
+from hybridsched.readers.networks import load_kept_sessions
 from hybridsched.readers.options import Reading
-from hybridsched.survey.amending import amended, is_foreign
+from hybridsched.survey.amending import amend_network, is_unknown_session
 from hybridsched.survey.errors import InputError, error_at, quoted
 from hybridsched.survey.network import Network, Session, Stations
 from hybridsched.survey.plan import Plan
-from hybridsched.survey.rules import fleet
+from hybridsched.survey.rules import receiver_count
 
 
 def read_kept_sessions(
@@ -21,18 +21,18 @@ def read_kept_sessions(
     # A table of sessions with a column for each receiver also reads as a plan. A real plan has
     # its planned order or dropped stations as well.
     if plan is None or not (is_json or plan._planned or plan.dropped_stations):
-        return sessions_at(path, stations, reading), None
+        return load_kept_sessions(path, stations, reading), None
     if plan._unread_marks:
         raise InputError(plan._unread_marks[0])
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
-        network = Network(sessions_at(network_path, stations, reading), stations=stations)
+        network = Network(load_kept_sessions(network_path, stations, reading), stations=stations)
     except InputError as error:
         cause = f"a plan is kept with its network, not a station list. {error}"
         raise error_at(path, cause) from None
     names = {session.name for session in network.sessions}
     for step in plan.steps:
-        if is_foreign(step, plan, names):
+        if is_unknown_session(step, plan, names):
             cause = f"the plan's session {quoted(step.session)} is not in {network_path}."
             raise error_at(path, cause)
-    receivers = max(fleet(network, None), len(plan._fleet))
-    return amended(network, plan, receivers).sessions, plan
+    receivers = max(receiver_count(network, None), len(plan._all_receivers))
+    return amend_network(network, plan, receivers).sessions, plan

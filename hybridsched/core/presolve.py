@@ -91,10 +91,10 @@ def _explain_window(
         window = f"its window from {session.earliest} to {session.latest}"
         return f"{needs}; {window} has {minutes_text(latest - earliest)}."
     if latest < lead + length:
-        ready = f"the receivers cannot be ready before {day.shown(lead)}"
+        ready = f"the receivers cannot be ready before {day.time_text(lead)}"
         return f"{needs} and must end by {session.latest}; {ready}."
     home = f" and {minutes_text(tail)} more back to the base" * has_base
-    return f"{needs} from {session.earliest}{home}; the day ends at {day.shown(day.length)}."
+    return f"{needs} from {session.earliest}{home}; the day ends at {day.time_text(day.length)}."
 
 
 def require_connected(problem: Problem, quickest: Ints) -> None:

@@ -211,8 +211,3 @@ def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
         if ignored := [file.name for file in found[1:]]:
             errors.warn(str(root), f"{found[0].name} is read, not {errors.quoted_list(ignored)}.")
     return parts
-
-
-stations_at = load_stations  # ALIAS
-sessions_at = load_kept_sessions  # ALIAS
-parts_of = find_parts  # ALIAS

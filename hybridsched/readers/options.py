@@ -31,9 +31,6 @@ class Reading:
     decimal: str | None = None
     fill_gaps: bool = False
     found: Findings = field(default_factory=Findings)
-    setup_minutes = property(lambda self: self.found.setup_minutes)  # ALIAS
-    walk_minutes = property(lambda self: self.found.walk_minutes)  # ALIAS
-    unread = property(lambda self: self.found.deferred_errors)  # ALIAS
 
     def __post_init__(self) -> None:
         require_choice("decimal mark", self.decimal or "point", ["point", "comma"])

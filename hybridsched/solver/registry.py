@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.tabu_search import tabu_search
-from hybridsched.heuristics.published.method import Published
+from hybridsched.heuristics.published.method import PublishedMethod
 from hybridsched.heuristics.published.multi_ts import MultiTs
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanFba, OsmanSa
-from hybridsched.heuristics.published.parameters import Settings, Value
+from hybridsched.heuristics.published.parameters import Parameters, Value
 from hybridsched.heuristics.published.route_search import MAX_SESSIONS
 from hybridsched.heuristics.published.saleh_dare import GpsSa, GpsTs, SaOpt
 from hybridsched.heuristics.published.ts_sa import TsSa
@@ -25,41 +25,45 @@ if TYPE_CHECKING:  # `solve` should not wait for the design modules to load.
 
 
 class Method(NamedTuple):
-    """Each function takes a run and a budget. A published one first takes its name and settings."""
+    """Each function takes a run and a budget. A published one first takes a name and parameters."""
 
     on_orders: Callable[..., None]
     on_days: Callable[..., None] | None = None  # Also for ordering rules and starting places.
     on_designs: "Callable[[DesignRun, Budget], None] | None" = None
-    settings: type[Settings] = Settings
+    parameters: type[Parameters] = Parameters
 
 
 METHODS = {
     "auto": Method(orders.auto, days.auto, lambda run, budget: run.auto(budget)),
     "exact": Method(orders.exact, days.exact, lambda run, budget: run.exact(budget)),
-    "tabu": Method(partial(orders.alone, tabu_search), partial(days.alone, tabu_search)),
+    "tabu": Method(
+        partial(orders.run_metaheuristic, tabu_search), partial(days.run_metaheuristic, tabu_search)
+    ),
     "anneal": Method(
-        partial(orders.alone, anneal),
-        partial(days.alone, anneal),
+        partial(orders.run_metaheuristic, anneal),
+        partial(days.run_metaheuristic, anneal),
         lambda run, budget: run.anneal(budget),
     ),
-    "gps-ts": Method(orders.published, settings=GpsTs),
-    "gps-sa": Method(orders.published, settings=GpsSa),
-    "sa-opt": Method(orders.published, settings=SaOpt),
-    "osman-sa": Method(orders.published, days.published, settings=OsmanSa),
-    "osman-fba": Method(orders.published, days.published, settings=OsmanFba),
-    "osman-ba": Method(orders.published, days.published, settings=OsmanBa),
-    "ts-sa": Method(orders.published, settings=TsSa),
-    "multi-ts": Method(orders.published, settings=MultiTs),
+    "gps-ts": Method(orders.run_published, parameters=GpsTs),
+    "gps-sa": Method(orders.run_published, parameters=GpsSa),
+    "sa-opt": Method(orders.run_published, parameters=SaOpt),
+    "osman-sa": Method(orders.run_published, days.run_published, parameters=OsmanSa),
+    "osman-fba": Method(orders.run_published, days.run_published, parameters=OsmanFba),
+    "osman-ba": Method(orders.run_published, days.run_published, parameters=OsmanBa),
+    "ts-sa": Method(orders.run_published, parameters=TsSa),
+    "multi-ts": Method(orders.run_published, parameters=MultiTs),
 }
 NAMES = tuple(METHODS)
-PUBLISHED = {name: m.settings for name, m in METHODS.items() if issubclass(m.settings, Published)}
+PUBLISHED = {
+    name: m.parameters for name, m in METHODS.items() if issubclass(m.parameters, PublishedMethod)
+}
 OWN = tuple(name for name in METHODS if name not in PUBLISHED)
 FOR_DESIGNS = {name: m.on_designs for name, m in METHODS.items() if m.on_designs}
 
 
-def settings_of(name: str) -> type[Settings]:
+def parameters_of(name: str) -> type[Parameters]:
     require_choice("method", name, NAMES)
-    return METHODS[name].settings
+    return METHODS[name].parameters
 
 
 def _function_for(name: str, problem: Problem) -> Callable[..., None] | None:
@@ -78,11 +82,11 @@ def method_for(
     name: str, parameters: Mapping[str, Value], problem: Problem
 ) -> Callable[[Run, Budget], None]:
     """Raises InputError for a method that is unknown or unsuited, or a parameter it cannot take."""
-    settings = settings_of(name).parse(name, parameters)
+    parsed = parameters_of(name).parse(name, parameters)
     if (function := _function_for(name, problem)) is None:
         raise InputError(
             f"{name} cannot keep to these days, ordering rules or starting places. Choose from "
             f"{', '.join(OWN)}. Osman's methods need --day and --base, and at most "
             f"{MAX_SESSIONS:,} sessions."
         )
-    return partial(function, name, settings) if name in PUBLISHED else function
+    return partial(function, name, parsed) if name in PUBLISHED else function

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hybridsched.runtime.incumbent import LISTED, TRIVIAL_BOUND, Incumbent
 from hybridsched.solver.request import Request
-from hybridsched.survey.checker import changeover_costs, total, violations
+from hybridsched.survey.checker import changeover_costs, sum_costs, violations
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Progress, Result, Sample
@@ -118,7 +118,7 @@ class Reporter:
 
     def _score(self, plan: Plan, found_by: str) -> _Scored:
         changeovers = changeover_costs(self.request.network, plan, self.request.rules)
-        return _Scored(total(changeovers), changeovers, plan, found_by)
+        return _Scored(sum_costs(changeovers), changeovers, plan, found_by)
 
     def _score_listed(self) -> _Scored | None:
         problem, listed = self.request.problem, self.incumbent and self.incumbent.listed

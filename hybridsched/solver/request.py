@@ -5,12 +5,12 @@ from functools import cached_property
 from itertools import count
 
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.survey.checker import changeover_costs, judge, total
+from hybridsched.survey.checker import changeover_costs, check_plan, sum_costs
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, Plan, Step
 from hybridsched.survey.rules import Rules
-from hybridsched.survey.timetable import timed
+from hybridsched.survey.timetable import with_times
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Request:
             locations |= {r: station for r, station in step.receivers.items() if r in locations}
         done = {step.session for step in plan.steps if step.status == DONE}
         rest = [session for session in self.network.sessions if session.name not in done]
-        return Problem.of(self.network._with(rest), rules, locations)
+        return Problem.of(self.network._with_sessions(rest), rules, locations)
 
     @cached_property
     def spent(self) -> float:
@@ -51,7 +51,7 @@ class Request:
         if self.past is None:
             return 0.0
         costs = changeover_costs(self.network, self.past.plan, self.rules)
-        return total(costs if self.rules.day else costs[: len(self.past.plan.steps)])
+        return sum_costs(costs if self.rules.day else costs[: len(self.past.plan.steps)])
 
     @property
     def days_spent(self) -> int:
@@ -59,9 +59,9 @@ class Request:
 
     def plan_of(self, schedule: Schedule) -> Plan:
         if self.past is None:
-            return timed(self.problem.to_plan(schedule), self.rules)
+            return with_times(self.problem.to_plan(schedule), self.rules)
         rest = self.problem.to_plan(schedule, self.past.next_day)
-        return timed(
+        return with_times(
             replace(self.past.plan, steps=[*self.past.plan.steps, *rest.steps]), self.rules
         )
 
@@ -74,8 +74,8 @@ class Request:
         lacks_days = self.rules.day is not None and plan._days == 0
         rules = replace(self.rules, day=None) if lacks_days else self.rules
         plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
-        if broken := judge(self.network, plan, rules).violations:
+        if broken := check_plan(self.network, plan, rules).violations:
             raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
         if self.rules.day is None:
             return Plan([Step(step.session, step.receivers) for step in plan.steps])
-        return None if lacks_days else timed(plan, rules)
+        return None if lacks_days else with_times(plan, rules)

@@ -10,7 +10,7 @@ from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.models.backends.choice import SolverName
-from hybridsched.models.tour.branch_and_cut import Tree
+from hybridsched.models.tour.branch_and_cut import BranchAndCut
 from hybridsched.runtime.incumbent import BoundsOnly, Incumbent
 
 
@@ -23,7 +23,9 @@ class Run:
     seed: int = 0
     has_start: bool = False  # Whether the user gave a plan to start from.
     bounded: bool = True  # False in a comparison, which bounds each network only once.
-    tree: Tree | None = None  # Set once branch and cut has begun, so that other threads can join.
+    tree: BranchAndCut | None = (
+        None  # Set once branch and cut has begun, so that other threads can join.
+    )
     _streams: "count[int]" = field(default_factory=count)
 
     @cached_property

@@ -16,7 +16,7 @@ from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.supervisor import Supervisor
 from hybridsched.runtime.threads import usable_cores
-from hybridsched.solver.days.methods import note_listed, offer_order
+from hybridsched.solver.days.methods import offer_order, start_from_listed
 from hybridsched.solver.options import deadline, require_settings
 from hybridsched.solver.orders.distributed import auto_on_cluster
 from hybridsched.solver.registry import PUBLISHED, method_for
@@ -108,7 +108,7 @@ def solve(
         end = deadline(time_limit, iterations, (_began or called) + compiling - reserve, least=0.2)
         incumbent = Incumbent(problem, supervisor.halt, gap)
         if not problem.is_plain:
-            note_listed(problem, incumbent)
+            start_from_listed(problem, incumbent)
         if start_from is not None:
             _offer_start(problem, incumbent, start_from, is_complete=given is not None)
             if method not in PUBLISHED and incumbent.listed is not None:

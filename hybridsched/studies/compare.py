@@ -11,7 +11,7 @@ from hybridsched.core.problem import Problem
 from hybridsched.heuristics.published.parameters import Value
 from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.options import require_settings
-from hybridsched.solver.registry import NAMES, method_for, settings_of, suits
+from hybridsched.solver.registry import NAMES, method_for, parameters_of, suits
 from hybridsched.studies.comparison import Comparison, measure, reference_for
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Trial, fingerprint, run_trials
@@ -135,7 +135,7 @@ def _plan(
 
 def variants_of(methods: Sequence[str], grid: Grid) -> list[Variant]:
     """Each method with every combination of the grid's values for the parameters that it has."""
-    parameters = {method: settings_of(method).names() for method in methods}
+    parameters = {method: parameters_of(method).names() for method in methods}
     known = {name for names in parameters.values() for name in names}
     for name in grid.keys() - known:
         cause = f"none of these methods has a parameter {quoted(name)}"
@@ -144,7 +144,7 @@ def variants_of(methods: Sequence[str], grid: Grid) -> list[Variant]:
     for method, names in parameters.items():
         own = {name: values for name, values in grid.items() if name in names}
         for values in itertools.product(*own.values()):
-            parsed = settings_of(method).parse(method, dict(zip(own, values, strict=True)))
+            parsed = parameters_of(method).parse(method, dict(zip(own, values, strict=True)))
             variant = Variant(method, {name: getattr(parsed, name) for name in own})
             if variant not in variants:
                 variants.append(variant)

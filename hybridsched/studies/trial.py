@@ -25,7 +25,7 @@ def fingerprint(network: Network) -> str:
     network_rules = [network.setup_minutes, network.walk_minutes, network._routes]
     if any(network_rules) or any(map(any, session_rules)):  # Unused rules do not alter the hash.
         contents += [session_rules, network_rules]
-    return hashlib.sha256(json.dumps(contents).encode() + travel._essence()).hexdigest()
+    return hashlib.sha256(json.dumps(contents).encode() + travel._cost_bytes()).hexdigest()
 
 
 @dataclass(frozen=True)

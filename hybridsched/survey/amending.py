@@ -93,7 +93,3 @@ def _part(session: Session, name: str, stations: list[str]) -> Session:
     inside = [pair for pair in session.baselines if set(pair) <= set(stations)]
     baselines = inside if len(inside) == len(stations) - 1 else []
     return replace(session, name=name, stations=stations, baselines=baselines)
-
-
-amended = amend_network  # ALIAS
-is_foreign = is_unknown_session  # ALIAS

@@ -138,7 +138,3 @@ def _check_session_lengths(sessions: Sequence[Session], standard: Standard) -> I
 
 def _stations_of(groups: Sequence[Sequence[str]]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(station for group in groups for station in group))
-
-
-audit = check_design  # ALIAS
-tallies = station_counts  # ALIAS

@@ -169,7 +169,3 @@ def _station_violations(occupied: Counter[str], wanted: Sequence[str]) -> Iterat
             yield f"station {quoted(station)} is not one of its stations"
         elif receivers > 1:
             yield f"{receivers} receivers are on station {quoted(station)}"
-
-
-judge = check_plan  # ALIAS
-total = sum_costs  # ALIAS

@@ -82,8 +82,6 @@ class WorkingDay:
             return clock.minutes_text(minutes)
         return clock.clock_text(self.opens + minutes)
 
-    shown = time_text  # ALIAS
-
 
 def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
     """The day that the options or a .vrp file describe, if any. Raises InputError."""

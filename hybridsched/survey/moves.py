@@ -33,6 +33,3 @@ def moves_by_day(plan: Plan, rules: Rules) -> Iterator[DayMoves]:
             home = {r: (at, rules.base) for r, at in locations.items() if r not in dropped}
             locations = {}
         yield DayMoves(steps, arrivals, home)
-
-
-outings = moves_by_day  # ALIAS

@@ -133,8 +133,6 @@ class Session:
     def _display_name(self) -> str:
         return f"session {quoted(self.name)}"
 
-    _title = _display_name  # ALIAS
-
     def _place(self, index: int = 0) -> str:
         """The file and row that list the station at this index, for messages."""
         return self._places[min(index, len(self._places) - 1)] if self._places else ""
@@ -252,8 +250,6 @@ class Network:
         other = copy.copy(self)
         other.sessions = tuple(sessions)
         return other
-
-    _with = _with_sessions  # ALIAS
 
     def _require_station(self, name: str, role: str, place: str) -> None:
         if name not in self._travel._index:

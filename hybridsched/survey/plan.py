@@ -69,8 +69,6 @@ class Plan:
         """The receivers that are used or were dropped."""
         return {*self.receivers, *self.dropped_receivers}
 
-    _fleet = _all_receivers  # ALIAS
-
     @property
     def receivers(self) -> tuple[str, ...]:
         """The names of the receivers that are used, in natural order: R2 comes before R10."""

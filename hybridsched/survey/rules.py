@@ -55,6 +55,3 @@ def receiver_count(network: Network, receivers: int | None) -> int:
         )
         raise error_at(largest._place(), cause)
     return int(receivers)
-
-
-fleet = receiver_count  # ALIAS

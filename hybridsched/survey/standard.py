@@ -111,6 +111,3 @@ def quoted_baseline(baseline: Baseline) -> str:
 def share_of(count: int, percent: float) -> int:
     """The fewest of `count` items that make up at least `percent` of them."""
     return math.ceil(count * percent / 100 - 1e-9)
-
-
-title = quoted_baseline  # ALIAS

@@ -136,7 +136,3 @@ class _Timetable:
         text, opens = self._day.time_text(minutes), self._day.opens
         seconds = 0 if opens is None else int(60 * ((opens + minutes + TOLERANCE) % 1))
         return f"{text}:{seconds:02}" if seconds else text
-
-
-timed = with_times  # ALIAS
-dated = dates_and_labels  # ALIAS

@@ -52,8 +52,6 @@ class Travel(ABC):
     def _cost_bytes(self) -> bytes:
         """Bytes that identify the costs. Saved journals are keyed on them: never change them."""
 
-    _essence = property(lambda self: self._cost_bytes)  # ALIAS
-
     def _embedding(self) -> Embedding | None:
         return None
 

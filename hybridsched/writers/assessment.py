@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from hybridsched.runtime.budget import Budget
-from hybridsched.survey.amending import amended
+from hybridsched.survey.amending import amend_network
 from hybridsched.survey.assessment import Assessment, BaselineForecast, Finding, StationForecast
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, NoPlanError, printable, warn
@@ -22,7 +22,7 @@ def assessment_of(result: Result) -> Assessment | None:
     from hybridsched.readers.standard_toml import read_standard
     from hybridsched.solver.design.assess import assess
 
-    network = amended(result._network, result.plan, result._rules.receivers)
+    network = amend_network(result._network, result.plan, result._rules.receivers)
     standard = read_standard(network.standard or "double")
     listed = {station.name for station in network.stations}
     exempt = [name for name in (*result.plan.dropped_stations, result.base or "") if name in listed]

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from hybridsched.studies.comparison import Comparison, Entry, has_extra_days, variant_name
 from hybridsched.survey.errors import printable
-from hybridsched.writers.text import amount, columns, counted, with_unit
+from hybridsched.writers.text import amount, columns, count_of, with_unit
 
 _COSTS = ("Best", "Mean", "Worst")
 _DAYS_AND_COSTS = ("Best: days", "cost", "Mean: days", "cost", "Worst: days", "cost")
@@ -20,13 +20,13 @@ def _describe_network(entries: list[Entry]) -> str:
     first = entries[0]
     reference = with_unit(first["reference"], first["unit"])
     if days := first["reference_days"]:
-        reference += f" in {counted(days, 'day')}"
+        reference += f" in {count_of(days, 'day')}"
     against = f"the optimum, {reference}" if first["proven"] else f"a lower bound, {reference}"
-    title = f"{printable(first['network'])}: {counted(first['seeds'], 'seed')}; RPD from {against}"
+    title = f"{printable(first['network'])}: {count_of(first['seeds'], 'seed')}; RPD from {against}"
     header = ["Method", *(_COSTS if first["days"] is None else _DAYS_AND_COSTS), *_MEASURES]
     table = columns([header, *map(_row, entries)], right=range(1, len(header)))
     if any(map(has_extra_days, entries)):
-        table += f"\nA dash: a run took over {counted(days, 'day')}, which is worse at any cost."
+        table += f"\nA dash: a run took over {count_of(days, 'day')}, which is worse at any cost."
     return f"{title}\n{table}"
 
 

@@ -46,7 +46,7 @@ def write_design(design: Design, folder: Path, force: bool) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise error_at(str(folder), f"cannot be made: {error.strerror}.") from None
-    network = design.network._with(design.network.sessions)
+    network = design.network._with_sessions(design.network.sessions)
     network.name = folder.resolve().name
     assessment = replace(design.assessment, network=network)
     with ExitStack() as stack:

@@ -11,7 +11,7 @@ from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.errors import InputError, printable
 from hybridsched.survey.plan import FAILED
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dated
+from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.routes import receiver_routes
 
 
@@ -25,7 +25,7 @@ def write_calendar(result: Result, path: Path) -> None:
     calendar.add("x-wr-calname", printable(network.name or "Survey"))
     stops = {(r.receiver, stop.position): stop for r in receiver_routes(result) for stop in r.stops}
     now = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
-    steps = zip(result.plan.steps, dated(result.plan, result._rules), strict=True)
+    steps = zip(result.plan.steps, dates_and_labels(result.plan, result._rules), strict=True)
     for position, (step, (date, label)) in enumerate(steps, 1):
         if date is None or step.status == FAILED:
             continue
@@ -43,7 +43,9 @@ def write_calendar(result: Result, path: Path) -> None:
         lines = []
         for receiver, station in step.receivers.items():
             stop = stops[receiver, position]
-            action = "stay" if stop.action == "stay" else f"leave at {day.shown(stop.times.leave)}"
+            action = (
+                "stay" if stop.action == "stay" else f"leave at {day.time_text(stop.times.leave)}"
+            )
             lines.append(printable(f"{receiver} on {station}: {action}"))
         event.add("description", "\n".join(lines))
         calendar.add_component(event)

@@ -4,13 +4,13 @@ from itertools import zip_longest
 
 from hybridsched.readers import plan_table as headings
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dated
+from hybridsched.survey.timetable import dates_and_labels
 
 
 def plan_rows(result: Result) -> list[list[object]]:
     """`planned order` lets `check` say what reordering rows costs. `status` is for `replan`."""
     plan, day = result.plan, result._rules.day
-    steps, dates = plan.steps, list(dated(plan, result._rules))
+    steps, dates = plan.steps, list(dates_and_labels(plan, result._rules))
     columns: dict[str, list[object]] = {headings.PLANNED_ORDER: [*range(1, len(steps) + 1)]}
     if day is not None:
         columns["day"] = [step.day for step in steps]
@@ -20,7 +20,7 @@ def plan_rows(result: Result) -> list[list[object]]:
         if day.opens is None:
             columns |= {headings.ELAPSED_START: [*starts], headings.ELAPSED_END: [*ends]}
         else:
-            columns |= {"start": [*map(day.shown, starts)], "end": [*map(day.shown, ends)]}
+            columns |= {"start": [*map(day.time_text, starts)], "end": [*map(day.time_text, ends)]}
     columns["status"] = [step.status for step in steps]
     if plan.dropped_stations:
         columns[headings.DROPPED_STATIONS] = [*plan.dropped_stations]

@@ -7,7 +7,7 @@ from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.network import LocalStation, Network, Station
 from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dated
+from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.plan_table import plan_rows
 from hybridsched.writers.routes import Route, Stop, receiver_routes
 from hybridsched.writers.schedule import day_title
@@ -51,7 +51,7 @@ def _crew_tables(result: Result, routes: list[Route]) -> Iterator[list[list[obje
     is_local = any(isinstance(station, LocalStation) for station in stations.values())
     axes = ["Easting", "Northing"] if is_local else ["Latitude", "Longitude"] if stations else []
     blanks = ["Actual start", "Actual end"] if day else ["Start time", "End time"]
-    labels = ["", *(label for _, label in dated(result.plan, result._rules))]
+    labels = ["", *(label for _, label in dates_and_labels(result.plan, result._rules))]
 
     def cells(stop: Stop) -> dict[str, object]:
         row: dict[str, object] = {"Day": day_title(stop.day, day)} if day else {}
@@ -70,7 +70,7 @@ def _crew_tables(result: Result, routes: list[Route]) -> Iterator[list[list[obje
 
 
 def _time_cells(stop: Stop, day: WorkingDay) -> list[str]:
-    leave, arrive, start, end = map(day.shown, stop.times)
+    leave, arrive, start, end = map(day.time_text, stop.times)
     if stop.position:
         return [leave if stop.action == "move" else "", arrive, start, end]
     return [leave, arrive, "", ""] if stop.action == "return" else ["", "", "", ""]

@@ -5,7 +5,7 @@ from itertools import count, cycle
 from typing import NamedTuple
 
 from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.moves import outings
+from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.plan import Step
 from hybridsched.survey.result import Result
 
@@ -74,7 +74,7 @@ def receiver_routes(result: Result) -> list[Route]:
 
 def _legs(result: Result) -> Iterator[_Leg]:
     positions = count(1)
-    for outing in outings(result.plan, result._rules):
+    for outing in moves_by_day(result.plan, result._rules):
         last_step: dict[str, Step] = {}
         for step, moves, position in zip(outing.steps, outing.arrivals, positions, strict=False):
             for receiver, move in moves.items():

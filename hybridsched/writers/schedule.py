@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.plan import Step
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dated
+from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.routes import Route
 
 
@@ -29,10 +29,14 @@ class ScheduleDay(NamedTuple):
 
 def schedule_days(result: Result, routes: list[Route]) -> list[ScheduleDay]:
     """The routes are used only if the plan has working days."""
-    day, steps, dates = result._rules.day, result.plan.steps, dated(result.plan, result._rules)
+    day, steps, dates = (
+        result._rules.day,
+        result.plan.steps,
+        dates_and_labels(result.plan, result._rules),
+    )
     rows: defaultdict[int, list[ScheduleRow]] = defaultdict(list)
     for i, (step, (_, label)) in enumerate(zip(steps, dates, strict=True)):
-        times = [day.shown(minutes) for minutes in step._minutes] if day else []
+        times = [day.time_text(minutes) for minutes in step._minutes] if day else []
         row = ScheduleRow(i + 1, step, result.changeovers[i], [label, *times] if label else times)
         rows[(step.day or 0) if day else 0].append(row)
     return_costs = iter(result.changeovers[len(steps) :])
@@ -43,7 +47,7 @@ def schedule_days(result: Result, routes: list[Route]) -> list[ScheduleDay]:
         minutes[stop.day] += stop.times
     days = []
     for number, day_rows in rows.items():
-        start, end = day.shown(min(minutes[number])), day.shown(max(minutes[number]))
+        start, end = day.time_text(min(minutes[number])), day.time_text(max(minutes[number]))
         title = day_title(number, day)
         days.append(ScheduleDay(title, day_rows, start, end, next(return_costs, 0.0)))
     return days

@@ -136,6 +136,3 @@ def describe_verdict(verdict: Verdict, plan: Plan, unit: str) -> str:
     effect = f"{'adds' if change >= 0 else 'saves'} {with_unit(abs(change), unit)}"
     planned = amount(verdict.planned_cost)
     return f"{text} Reordering its rows {effect}: as planned, it cost {planned}."
-
-
-counted = count_of  # ALIAS

@@ -36,7 +36,7 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
     ticks = range(math.ceil(opens / 60) * 60, int(opens + day.length) + 1, interval)
     return {
         "days": [(day_title(number, day), bars[number]) for number in sorted(bars)],
-        "ticks": [(_percent(tick - opens, day), day.shown(tick - opens)) for tick in ticks],
+        "ticks": [(_percent(tick - opens, day), day.time_text(tick - opens)) for tick in ticks],
         "is_truncated": last_day < (steps[-1].day or 0),
     }
 
@@ -50,7 +50,7 @@ def _bars(stop: Stop, day: WorkingDay) -> Iterator[Bar]:
     ):
         left, right = _percent(first, day), _percent(last, day)
         if right > left:
-            tooltip = f"{day.shown(first)}–{day.shown(last)} {activity}"
+            tooltip = f"{day.time_text(first)}–{day.time_text(last)} {activity}"
             yield Bar(kind, left, round(right - left, 2), stop, tooltip)
 
 

@@ -92,7 +92,3 @@ def bound_by_round_trips(data: DayData, incumbent: Incumbent) -> None:
         days = np.maximum(1, np.ceil(np.cumsum(shares[farthest_first]) - _EPSILON))
         bound = trips[farthest_first] @ np.diff(days, prepend=0)
         incumbent.raise_bound(float(bound) * (1 - _EPSILON), "the way from the base and back")
-
-
-fewest_days = bin_packing_bound  # ALIAS
-bound_by_way_home = bound_by_round_trips  # ALIAS

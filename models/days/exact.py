@@ -120,7 +120,3 @@ def prove_by_enumeration(
                 day = labelling.schedule_of(label)
                 pool.add(Column(label.cost, day.order, day.assignment))
         pool.prove(incumbent, solver, budget)
-
-
-prove_by_plans = prove_by_labelling  # ALIAS
-prove_by_days = prove_by_enumeration  # ALIAS

@@ -43,8 +43,6 @@ class ColumnPool:
         for column in self._columns_of(schedule):
             self.add(column)
 
-    harvest = add_schedule  # ALIAS
-
     def recombine(self, incumbent: Incumbent, solver: Solver, budget: Budget, limit: int) -> None:
         """A heuristic: solve the MIP on the `limit` columns of least reduced cost in the LP."""
         with self._lock:
@@ -110,6 +108,3 @@ class ColumnPool:
             day = np.repeat(np.arange(len(chosen)), [len(column.order) for column in chosen])
             incumbent.offer(Schedule(order, assignment, day), NAME)
         return bound
-
-
-Pool = ColumnPool  # ALIAS

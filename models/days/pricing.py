@@ -97,9 +97,6 @@ def price_routes(pricer: Pricer, reduced: Floats, count: int) -> tuple[float, li
     return float(pricer.end_costs.min()), routes
 
 
-best_days = price_routes  # ALIAS
-
-
 @kernel
 def _label_states(pricer: Pricer, reduced: Floats) -> None:
     """Extend each undominated state, by level. `reduced` is (sessions + 1, sessions + 1)."""

@@ -92,9 +92,6 @@ class BranchAndCut:
         return [(bound, next(self._newest_first), fixed | {arc: value}) for value in (0, 1)]
 
 
-Tree = BranchAndCut  # ALIAS
-
-
 def _offer_if_tour(model: TspModel, lp: Relaxation, incumbent: Incumbent, found_by: str) -> None:
     chosen = lp.core[: len(lp.x)][lp.x > 0.5]
     if model.is_exact and lp.is_solved and lp.is_integral and len(chosen) == lp.graph.groups:

@@ -4,7 +4,7 @@ from hybridsched.core import changeovers
 from hybridsched.models.idle.states import States
 from hybridsched.models.tour.tsp_model import TspModel
 from hybridsched.runtime.budget import Budget
-from hybridsched.survey.checker import judge
+from hybridsched.survey.checker import check_plan
 from tests.oracles.orders import case
 
 SOLVERS = ["cpsat", "highs", "cbc"]
@@ -22,7 +22,9 @@ def tour_case(seed, sessions=(7, 9)):
 
 def assert_proven(given, incumbent):
     assert incumbent.cost == incumbent.bound == given.whole_optimum
-    assert judge(given.network, given.problem.to_plan(incumbent.best.schedule), given.rules).valid
+    assert check_plan(
+        given.network, given.problem.to_plan(incumbent.best.schedule), given.rules
+    ).valid
 
 
 class RecordedBounds(list):

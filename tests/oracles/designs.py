@@ -77,7 +77,3 @@ def broken_rules(
     once = [tuple(pair) for pair in times if times[pair] == 1]
     if loop and not all(reaches(adjacent, adjacent[a] - {b}, {b}, {a}, loop - 2) for a, b in once):
         yield "loops"
-
-
-Demands = Requirements  # ALIAS
-broken = broken_rules  # ALIAS

@@ -12,7 +12,7 @@ from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import columns, counting
-from hybridsched.models.days.exact import prove_by_days, prove_by_plans
+from hybridsched.models.days.exact import prove_by_enumeration, prove_by_labelling
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.orders import methods
@@ -25,17 +25,19 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
     """The bounds, then enumeration of days with set partitioning, then dynamic programming."""
     incumbent = run.incumbent
     if run.problem.sessions <= _TINY:
-        prove_by_plans(data, incumbent, budget.share(0.5))
+        prove_by_labelling(data, incumbent, budget.share(0.5))
     # Unless days are routes, the search has already called `solve_without_rules`.
-    enumerate_days = bound(run, data, budget.share(0.8), has_relaxed=not run.problem.has_routes)
+    enumerate_days = solve_relaxations(
+        run, data, budget.share(0.8), has_relaxed=not run.problem.has_routes
+    )
     if enumerate_days is not None and not budget.over:
         solver = new_solver(run.solver or "highs", 1, run.seed)
         enumerate_days(incumbent, solver, budget.share(0.6))
     if not budget.over:
-        prove_by_plans(data, incumbent, budget)
+        prove_by_labelling(data, incumbent, budget)
 
 
-def bound(
+def solve_relaxations(
     run: Run, data: DayData, budget: Budget, has_relaxed: bool = False
 ) -> Callable[..., None] | None:
     """Bound the days and the cost. Returns a proof that uses column generation's duals, if any."""
@@ -52,7 +54,7 @@ def bound(
         solve_without_rules(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
     if problem.has_routes and resource is not None:
         duals = columns.bound_cost(data, resource, incumbent, budget)
-        return None if duals is None else partial(prove_by_days, data, resource, duals)
+        return None if duals is None else partial(prove_by_enumeration, data, resource, duals)
     return None
 
 

@@ -22,13 +22,13 @@ from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import counting
-from hybridsched.models.days.exact import prove_by_plans
-from hybridsched.models.days.partition import Pool
+from hybridsched.models.days.exact import prove_by_labelling
+from hybridsched.models.days.partition import ColumnPool
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Incumbent
 from hybridsched.runtime.threads import run_in_threads
-from hybridsched.solver.days.bounds import bound, prove, solve_without_rules
-from hybridsched.solver.orders.search import Search
+from hybridsched.solver.days.bounds import prove, solve_relaxations, solve_without_rules
+from hybridsched.solver.orders.search import Metaheuristic
 from hybridsched.solver.run import Run
 
 _BRIEF_MOVES_PER_SESSION = 100
@@ -40,8 +40,8 @@ _MAX_RECOMBINED_SESSIONS = 1000
 def auto(run: Run, budget: Budget) -> None:
     """SISR on every thread. The first also tries a proof, and recombines the days that are met."""
     data = _construct(run, budget)
-    pool = Pool(data) if _can_recombine(run.problem) else None
-    sisr = SisrSearch(data, run.incumbent, pool.harvest if pool else None)
+    pool = ColumnPool(data) if _can_recombine(run.problem) else None
+    sisr = SisrSearch(data, run.incumbent, pool.add_schedule if pool else None)
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:
@@ -58,7 +58,7 @@ def exact(run: Run, budget: Budget) -> None:
     prove(run, data, budget)
 
 
-def alone(heuristic: Search, run: Run, budget: Budget) -> None:
+def run_metaheuristic(heuristic: Metaheuristic, run: Run, budget: Budget) -> None:
     """One heuristic on every thread. The relaxations give it a bound, and no other help."""
     data = _construct(run, budget)
 
@@ -67,13 +67,13 @@ def alone(heuristic: Search, run: Run, budget: Budget) -> None:
             heuristic(DaySearch(data, run.incumbent), run.incumbent, budget, run.new_rng())
 
     def bound_then_search() -> None:
-        bound(run, data, budget.share(0.3))
+        solve_relaxations(run, data, budget.share(0.3))
         search()
 
     run_in_threads([bound_then_search, *[search] * (run.threads - 1)])
 
 
-def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) -> None:
+def run_published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) -> None:
     """One of Osman's methods on one thread, by its own stopping rules, and then a bound."""
     problem, incumbent, data = run.problem, run.incumbent, DayData(run.problem)
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
@@ -89,8 +89,8 @@ def published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget) ->
     if incumbent.has_plan and incumbent.best.days > 1:
         method.run_on_routes(context, RouteSearch(context, data))
     incumbent.search_seconds = time.monotonic() - incumbent.began
-    counting.bound_by_way_home(data, incumbent)
-    bound(run, data, budget.share(1 if share.over else 0.2))
+    counting.bound_by_round_trips(data, incumbent)
+    solve_relaxations(run, data, budget.share(1 if share.over else 0.2))
 
 
 def start_from_listed(problem: Problem, incumbent: Incumbent) -> None:
@@ -102,10 +102,7 @@ def start_from_listed(problem: Problem, incumbent: Incumbent) -> None:
         if listed.has_plan:
             incumbent.listed = listed.best
             incumbent.start_from(listed.best.schedule, LISTED)
-    incumbent.raise_days_bound(counting.fewest_days(data))
-
-
-note_listed = start_from_listed  # ALIAS
+    incumbent.raise_days_bound(counting.bin_packing_bound(data))
 
 
 def offer_order(data: DayData, incumbent: Incumbent, order: Ints, found_by: str) -> None:
@@ -122,13 +119,13 @@ def _construct(run: Run, budget: Budget) -> DayData:
     sweep = spatial_order(problem)
     offer_order(DayData(problem, with_matrices=False), incumbent, sweep, "sweep of the area")
     if problem.has_routes:
-        counting.bound_by_way_home(data, incumbent)
+        counting.bound_by_round_trips(data, incumbent)
         offer(data, incumbent, savings(data, budget.share(0.3)), "savings")
     elif problem.has_days and data.has_matrices:
         require_connected(problem, data.quickest)
-    incumbent.raise_days_bound(counting.fewest_days(data))
+    incumbent.raise_days_bound(counting.bin_packing_bound(data))
     if not incumbent.has_plan:
-        prove_by_plans(data, incumbent, budget.share(0.3))
+        prove_by_labelling(data, incumbent, budget.share(0.3))
     if not incumbent.has_plan:
         partial_plan = to_schedule(problem, from_order(data, topological_order(problem, sweep)))
         SisrSearch(data, incumbent).complete(partial_plan, budget, run.new_rng())
@@ -158,7 +155,7 @@ def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
         run_in_threads([search] * run.threads)
 
 
-def _search(run: Run, sisr: SisrSearch, pool: Pool | None, budget: Budget) -> None:
+def _search(run: Run, sisr: SisrSearch, pool: ColumnPool | None, budget: Budget) -> None:
     """Rounds of removing days, annealing and, given a pool of days, set partitioning."""
     rng, incumbent = run.new_rng(), run.incumbent
     for done in range(_ROUNDS):

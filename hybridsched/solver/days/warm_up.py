@@ -8,8 +8,8 @@ from hybridsched.heuristics.days.conversion import from_order, to_schedule
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
-from hybridsched.models.days.pricing import Resource, best_days, new_pricer
-from hybridsched.solver.orders.warm_up import BRIEFLY, tiny_run
+from hybridsched.models.days.pricing import Resource, new_pricer, price_routes
+from hybridsched.solver.orders.warm_up import TINY_BUDGET, tiny_run
 from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
 
@@ -22,7 +22,7 @@ def _tiny_days() -> tuple[Run, DayData]:
 
 def searches() -> None:
     run, data = _tiny_days()
-    SisrSearch(data, run.incumbent).anneal(BRIEFLY, run.new_rng())
+    SisrSearch(data, run.incumbent).anneal(TINY_BUDGET, run.new_rng())
     to_schedule(run.problem, from_order(data, ints([0, 1, 2])))
 
 
@@ -30,14 +30,14 @@ def starts_and_bounds() -> None:
     run, data = _tiny_days()
     resource = Resource.of(data)
     assert resource is not None
-    best_days(new_pricer(data, resource), data.cheapest / 1, 1)
+    price_routes(new_pricer(data, resource), data.cheapest / 1, 1)
     drive_table(data.timing, ints([0]), ints([0]))
-    savings(data, BRIEFLY)
-    tabu_search(DaySearch(data, run.incumbent), run.incumbent, BRIEFLY, run.new_rng())
+    savings(data, TINY_BUDGET)
+    tabu_search(DaySearch(data, run.incumbent), run.incumbent, TINY_BUDGET, run.new_rng())
 
 
 def published_methods() -> None:
     for method in ("osman-sa", "osman-ba"):
         run, _ = _tiny_days()
         run.has_start = True
-        method_for(method, {}, run.problem)(run, BRIEFLY)
+        method_for(method, {}, run.problem)(run, TINY_BUDGET)

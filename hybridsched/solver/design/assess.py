@@ -13,7 +13,7 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.solver.design import request
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.survey.assessment import Assessment, BaselineForecast, StationForecast
-from hybridsched.survey.audit import audit, tallies
+from hybridsched.survey.audit import check_design, station_counts
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.network import Network
 from hybridsched.survey.standard import Standard, undirected
@@ -32,7 +32,7 @@ def assess(
     """`_budget` limits the search for the baselines of sessions that have none."""
     require_assessable(network)
     stations = tuple(request.with_control(network.stations, control))
-    network = network._with(network.sessions)  # A copy.
+    network = network._with_sessions(network.sessions)  # A copy.
     network.stations, network.standard = stations, standard
     if network.base in {station.name for station in stations}:
         standard = replace(standard, skip=[*standard.skip, str(network.base)])
@@ -54,7 +54,7 @@ def _assessment(network: Network, problem: DesignProblem, chosen: int) -> Assess
     pairs = problem.distances._numbers([end for _, *ends in rows for end in ends]).reshape(-1, 2)
     km = problem.km(pairs)
     lengths = {undirected(row[1:]): length for row, length in zip(rows, km.tolist(), strict=True)}
-    occupations, degree = tallies(network.sessions)
+    occupations, degree = station_counts(network.sessions)
 
     control = {station.name for station in network.stations if station.control}
     held = np.array([name in control and degree[name] > 0 for name in names])
@@ -70,5 +70,5 @@ def _assessment(network: Network, problem: DesignProblem, chosen: int) -> Assess
         BaselineForecast(*row, length, share)
         for row, length, share in zip(rows, km.tolist(), redundancy.tolist(), strict=True)
     ]
-    findings = audit(names, network.sessions, lengths, standard)
+    findings = check_design(names, network.sessions, lengths, standard)
     return Assessment(network, findings, stations, baselines, chosen)

@@ -112,7 +112,7 @@ def _require_receivers(receivers: int, stations: int, keep: Sequence[Session]) -
         warn("the station list", cause)
     if large := next((session for session in keep if len(session.stations) > receivers), None):
         cause = f"it has {len(large.stations)} stations, more than the {receivers} receivers."
-        warn(f"the kept {large._title}", cause)
+        warn(f"the kept {large._display_name}", cause)
 
 
 def _warn_of_skipped(new: Sequence[Session], standard: Standard) -> None:

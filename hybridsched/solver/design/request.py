@@ -10,7 +10,7 @@ from hybridsched.core.design_problem import DesignProblem, SessionTree, pair_of
 from hybridsched.survey import errors
 from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
 from hybridsched.survey.network import LocalStation, Session, Station, straight_lines
-from hybridsched.survey.standard import Baseline, Standard, title, undirected
+from hybridsched.survey.standard import Baseline, Standard, quoted_baseline, undirected
 from hybridsched.survey.travel import Travel
 
 StationList = Sequence[Station | LocalStation]
@@ -97,9 +97,11 @@ def _conflicts(problem: DesignProblem, kept: Sequence[Session]) -> Iterator[str]
     standard = problem.standard
     needed = [(pair, "is required") for pair in problem.required]
     for session, tree in zip(kept, problem.kept, strict=True):
-        needed += [(pair, f"is needed by the kept {session._title}") for pair in tree.baselines]
+        needed += [
+            (pair, f"is needed by the kept {session._display_name}") for pair in tree.baselines
+        ]
         if session.minutes is not None and session.minutes < standard.session_minutes:
-            lasts = f"the kept {session._title} lasts {session.minutes:g} minutes"
+            lasts = f"the kept {session._display_name} lasts {session.minutes:g} minutes"
             yield f"{lasts}, and the standard asks for {standard.session_minutes:g}."
     allowed = problem.allows([pair for pair, _ in needed])
     for (pair, why), is_allowed in zip(needed, allowed, strict=True):
@@ -107,4 +109,4 @@ def _conflicts(problem: DesignProblem, kept: Sequence[Session]) -> Iterator[str]
             baseline, km = undirected(problem.names(pair)), problem.km([pair])[0]
             too_long = f"{km:,g} km long, past the longest of {standard.longest_km:g} km"
             but = "forbidden" if baseline in standard.forbid else too_long
-            yield f"baseline {title(baseline)} {why}, but is {but}."
+            yield f"baseline {quoted_baseline(baseline)} {why}, but is {but}."

@@ -5,7 +5,7 @@ from functools import partial
 
 from hybridsched.core.neighbours import Neighbours, SearchData, spatial_order
 from hybridsched.heuristics.published import order_search
-from hybridsched.heuristics.published.method import Published
+from hybridsched.heuristics.published.method import PublishedMethod
 from hybridsched.heuristics.tour.chained_lk import new_chained_lk
 from hybridsched.heuristics.tour.construction import greedy_tour
 from hybridsched.heuristics.tour.search import descend_from
@@ -13,7 +13,7 @@ from hybridsched.models.idle.cover import bound_by_forest
 from hybridsched.models.tour.one_trees import OneTrees
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
-from hybridsched.solver.orders.proof import bound, has_proof, prove
+from hybridsched.solver.orders.proof import has_proof, prove, solve_relaxations
 from hybridsched.solver.orders.search import AutoSearch, Metaheuristic, improve, new_search_data
 from hybridsched.solver.run import Run
 
@@ -56,21 +56,17 @@ def run_metaheuristic(metaheuristic: Metaheuristic, run: Run, budget: Budget) ->
     run_in_threads([bound_then_search] + [search] * (run.threads - 1))
 
 
-def run_published(name: str, method: Published, run: Run, budget: Budget) -> None:
+def run_published(name: str, method: PublishedMethod, run: Run, budget: Budget) -> None:
     """A published method on one thread, with its own stopping rules, and then a bound."""
     problem, incumbent = run.problem, run.incumbent
     share = budget.share(0.85) if run.bounded and budget.iterations is None else budget
-    context = order_search.Context(name, problem, run.costs, incumbent, share, run.new_rng())
+    context = order_search.MethodContext(name, problem, run.costs, incumbent, share, run.new_rng())
     if method.start == "random" and not run.has_start:
         incumbent.start_from(context.random_schedule(), "random order")
     if problem.sessions > 1:
-        method.run(context, order_search.Search(context, incumbent.best.schedule))
+        method.run(context, order_search.OrderSearch(context, incumbent.best.schedule))
     incumbent.search_seconds = time.monotonic() - incumbent.began
     _bound_only(run, budget.share(1 if share.over else 0.2))
-
-
-alone = run_metaheuristic  # ALIAS
-published = run_published  # ALIAS
 
 
 def construct(run: Run, budget: Budget) -> SearchData:
@@ -120,4 +116,4 @@ def _bound_only(run: Run, budget: Budget, data: SearchData | None = None) -> Non
     if run.bounded and not budget.over:
         run = run.bounds_only()
         relax(run, data or construct(run, budget), budget)
-        bound(run, budget)
+        solve_relaxations(run, budget)

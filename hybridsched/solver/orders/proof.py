@@ -73,9 +73,6 @@ def solve_relaxations(run: Run, budget: Budget) -> tuple[TspModel, Relaxation] |
     return root
 
 
-bound = solve_relaxations  # ALIAS
-
-
 def _neighbourhood_sizes(problem: Problem) -> Iterator[int | None]:
     """The value of `nearest` for each graph of states in turn. None is the exact graph."""
     if _QUICK_STATE_ARCS < count_arcs(problem) <= _MAX_UNMERGED_ARCS:

@@ -17,7 +17,6 @@ from hybridsched.solver.orders.genetic import GeneticAlgorithm
 from hybridsched.solver.run import Run
 
 Metaheuristic = Callable[[LocalSearch, Incumbent, Budget, Ints], None]
-Search = Metaheuristic  # ALIAS
 
 _NEIGHBOURS = 10
 _MIN_GENETIC_SESSIONS = 9

@@ -21,7 +21,6 @@ from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import TravelTable
 
 TINY_BUDGET = Budget(iterations=2)
-BRIEFLY = TINY_BUDGET  # ALIAS
 
 
 def tiny_run(receivers: int, days: bool = False) -> Run:

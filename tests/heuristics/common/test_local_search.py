@@ -9,7 +9,7 @@ from hybridsched.heuristics.common.local_search import BEST, CURRENT, Rule
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.runtime.budget import Budget
-from hybridsched.survey.checker import judge
+from hybridsched.survey.checker import check_plan
 from tests.heuristics.common.searches import current_schedule, search_for
 from tests.oracles.orders import case
 
@@ -27,7 +27,7 @@ def test_every_change_in_cost_equals_the_recomputed_one(seed, monkeypatch):
     last, incumbent = current_schedule(search), given.incumbent()
     search.offer_best(incumbent, "")
     for schedule, which in ((last, CURRENT), (incumbent.best.schedule, BEST)):
-        verdict = judge(given.network, given.problem.to_plan(schedule), given.rules)
+        verdict = check_plan(given.network, given.problem.to_plan(schedule), given.rules)
         assert verdict.valid
         assert verdict.cost == pytest.approx(given.problem.in_units(int(search.costs[which])))
 

@@ -1,1 +1,0 @@
-from hybridsched.studies.compare import compare as compare  # ALIAS

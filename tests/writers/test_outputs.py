@@ -1,1 +1,0 @@
-from tests.writers.sample import NAMES as NAMES  # ALIAS
