@@ -20,10 +20,10 @@ def read_kept_sessions(
     plan, is_json = try_read_plan(Path(path)), Path(path).suffix.lower() == ".json"
     # A table of sessions with a column for each receiver also reads as a plan. A real plan has
     # its planned order or dropped stations as well.
-    if plan is None or not (is_json or plan._planned or plan.dropped_stations):
+    if plan is None or not (is_json or plan._planned_positions or plan.dropped_stations):
         return load_kept_sessions(path, stations, reading), None
-    if plan._unread_marks:
-        raise InputError(plan._unread_marks[0])
+    if plan._status_errors:
+        raise InputError(plan._status_errors[0])
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
         network = Network(load_kept_sessions(network_path, stations, reading), stations=stations)
     except InputError as error:

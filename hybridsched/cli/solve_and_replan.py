@@ -94,7 +94,7 @@ def try_read_plan(path: Path) -> Plan | None:
 def _has_marks(path: Path) -> bool:
     """Whether a file is a plan in which the user has marked sessions, as done or otherwise."""
     plan = try_read_plan(path)
-    return plan is not None and bool(plan._unread_marks or any(s.status for s in plan.steps))
+    return plan is not None and bool(plan._status_errors or any(s.status for s in plan.steps))
 
 
 def seconds_to_write(paths: list[Path], sessions: int, with_baselines: bool) -> float:

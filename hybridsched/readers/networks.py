@@ -114,8 +114,8 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
         name=root.resolve().name if root and root.is_dir() else (root or files["sessions"]).stem,
         setup_minutes=without_unused(reading.found.setup_minutes),
         walk_minutes=without_unused(reading.found.walk_minutes),
-        _unread=reading.found.deferred_errors,
-        _unread_design=design_errors,
+        _day_errors=reading.found.deferred_errors,
+        _design_errors=design_errors,
         _sessions_source=str(files["sessions"]),
         _stations_source=files["stations"].name if stations else "",
     )

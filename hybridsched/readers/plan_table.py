@@ -69,9 +69,9 @@ def read_plan_table(path: Path) -> Plan:
         steps,
         dropped_stations=dropped_stations,
         dropped_receivers=dropped_receivers,
-        _planned=list(map(int, order)) if is_numbered else (),
-        _unread_times=time_errors,
-        _unread_marks=status_errors,
+        _planned_positions=list(map(int, order)) if is_numbered else (),
+        _time_errors=time_errors,
+        _status_errors=status_errors,
     )
 
 

@@ -94,7 +94,7 @@ def _read_vrp(file: _TsplibFile, travel: Travel, name: str) -> Network:
         for node, (demand,) in demands.items()
         if node != depots[0]
     ]
-    return Network(sessions, travel=travel, base=depots[0], name=name, _routes=limits)
+    return Network(sessions, travel=travel, base=depots[0], name=name, _route_limits=limits)
 
 
 def _parse(path: Path) -> _TsplibFile:

@@ -78,8 +78,8 @@ def _as_list(names: Sequence[str]) -> list[str]:
 
 
 def _with_statuses(plan: Plan, done: list[str], failed: list[str]) -> Plan:
-    if plan._unread_marks:
-        raise InputError(plan._unread_marks[0])
+    if plan._status_errors:
+        raise InputError(plan._status_errors[0])
     if both := set(done) & set(failed):
         raise InputError(f"session {quoted(min(both))} is marked both done and failed.")
     steps = list(plan.steps)
@@ -137,8 +137,8 @@ def _past(
     if rules.day is None and (plan._days or resume is not None):
         raise InputError("this plan has working days, so give its --day and the other rules again.")
     if rules.day is not None:
-        if plan._unread_times:
-            raise InputError(plan._unread_times[0])
+        if plan._time_errors:
+            raise InputError(plan._time_errors[0])
         if step := next((step for step in tried if step.day is None), None):
             session = f"session {quoted(step.session)}"
             raise InputError(f"{session} is marked {step.status}, but has no day.")
@@ -147,7 +147,7 @@ def _past(
     if rules.day is None or rules.base is None:
         last_steps = {r: s for s in tried for r in s.receivers if r not in plan.dropped_receivers}
     kept = [s for s in tried if s.status == DONE or any(s is last for last in last_steps.values())]
-    past = replace(plan, steps=kept, _planned=())
+    past = replace(plan, steps=kept, _planned_positions=())
     done = {step.session for step in kept if step.status == DONE}
     observed = campaign._with_sessions([s for s in campaign.sessions if s.name in done])
     if broken := [*violations(observed, past, replace(rules, day=None))]:

@@ -22,7 +22,7 @@ def fingerprint(network: Network) -> str:
     sessions, travel = network.sessions, network._travel
     contents: list[Any] = [[(s.name, s.stations) for s in sessions], travel.stations, network.base]
     session_rules = [(s.minutes, s.earliest, s.latest, s.after, s._load) for s in sessions]
-    network_rules = [network.setup_minutes, network.walk_minutes, network._routes]
+    network_rules = [network.setup_minutes, network.walk_minutes, network._route_limits]
     if any(network_rules) or any(map(any, session_rules)):  # Unused rules do not alter the hash.
         contents += [session_rules, network_rules]
     return hashlib.sha256(json.dumps(contents).encode() + travel._cost_bytes()).hexdigest()

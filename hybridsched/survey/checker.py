@@ -82,14 +82,18 @@ def check(
 
 
 def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
-    if rules.day is not None and plan._unread_times:
-        raise InputError(plan._unread_times[0])
+    if rules.day is not None and plan._time_errors:
+        raise InputError(plan._time_errors[0])
     broken, days = tuple(violations(network, plan, rules)), plan._days if rules.day else None
     if not _has_known_stations(network, plan):
         return Verdict(None, broken, days=days)
     planned_cost = None
-    if not broken and rules.day is None and list(plan._planned) != sorted(plan._planned):
-        order = sorted(range(len(plan.steps)), key=plan._planned.__getitem__)
+    if (
+        not broken
+        and rules.day is None
+        and list(plan._planned_positions) != sorted(plan._planned_positions)
+    ):
+        order = sorted(range(len(plan.steps)), key=plan._planned_positions.__getitem__)
         as_planned = replace(plan, steps=[plan.steps[i] for i in order])
         planned_cost = sum_costs(changeover_costs(network, as_planned, rules))
     return Verdict(sum_costs(changeover_costs(network, plan, rules)), broken, planned_cost, days)

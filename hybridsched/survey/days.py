@@ -88,10 +88,10 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
     if unknown := options.keys() - DayOptions.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     given = [f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None]
-    if network._routes is not None:
+    if network._route_limits is not None:
         if given:
             raise InputError(f"a .vrp file sets its own days, so {given[0]} cannot be used.")
-        capacity, length = network._routes
+        capacity, length = network._route_limits
         service = {session.name: session.minutes or 0.0 for session in network.sessions}
         return WorkingDay(network, None, length, 1.0, service, capacity=capacity)
     hours, start, weekdays = options.get("day"), options.get("start"), options.get("weekdays")
@@ -101,8 +101,8 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
         if any(session.earliest or session.latest for session in network.sessions):
             warn(network.name or "the network", "its time windows count only with --day.")
         return None
-    if network._unread:
-        raise InputError(network._unread[0])
+    if network._day_errors:
+        raise InputError(network._day_errors[0])
     if weekdays is not None and start is None:
         raise InputError("--weekdays needs the date of the first day, as in --start 2027-03-01.")
     setup = options.get("setup_minutes") or 0.0

@@ -195,9 +195,9 @@ class Network:
         setup_minutes: Mapping[str, float] | None = None,
         walk_minutes: Mapping[str, float] | None = None,
         standard: Standard | None = None,
-        _routes: RouteLimits | None = None,
-        _unread: Sequence[str] = (),
-        _unread_design: Sequence[str] = (),
+        _route_limits: RouteLimits | None = None,
+        _day_errors: Sequence[str] = (),
+        _design_errors: Sequence[str] = (),
         _sessions_source: str = "",
         _stations_source: str = "the station list",
     ) -> None:
@@ -208,10 +208,10 @@ class Network:
         self.setup_minutes = dict(setup_minutes or {})
         self.walk_minutes = dict(walk_minutes or {})
         self.standard = standard
-        self._routes = _routes
+        self._route_limits = _route_limits
         # Errors in a file's columns, raised only if working days or an assessment need them.
-        self._unread = tuple(_unread)
-        self._unread_design = tuple(_unread_design)
+        self._day_errors = tuple(_day_errors)
+        self._design_errors = tuple(_design_errors)
         if not self.sessions:
             raise error_at(_sessions_source, "there are no sessions to plan.")
         if travel is None and not self.stations:
@@ -239,7 +239,7 @@ class Network:
     @property
     def _is_designed(self) -> bool:
         has_baselines = any(session.baselines for session in self.sessions)
-        return has_baselines or self.standard is not None or bool(self._unread_design)
+        return has_baselines or self.standard is not None or bool(self._design_errors)
 
     def __repr__(self) -> str:
         size = f"{len(self.sessions)} sessions, {len(self._travel.stations)} stations"

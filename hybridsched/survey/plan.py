@@ -49,10 +49,10 @@ class Plan:
     dropped_stations: Sequence[str] = ()
     dropped_receivers: Sequence[str] = ()
     # Each step's original position, if its file has them. The user may have reordered the rows.
-    _planned: Sequence[int] = field(default=(), compare=False, repr=False)
+    _planned_positions: Sequence[int] = field(default=(), compare=False, repr=False)
     # Errors in a file's time and status columns, raised only if those columns are needed.
-    _unread_times: Sequence[str] = field(default=(), compare=False, repr=False)
-    _unread_marks: Sequence[str] = field(default=(), compare=False, repr=False)
+    _time_errors: Sequence[str] = field(default=(), compare=False, repr=False)
+    _status_errors: Sequence[str] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", tuple(self.steps))

@@ -20,8 +20,8 @@ from hybridsched.survey.standard import Standard, undirected
 
 
 def require_assessable(network: Network) -> None:
-    if network._unread_design:
-        raise InputError(network._unread_design[0])
+    if network._design_errors:
+        raise InputError(network._design_errors[0])
     if not network.stations:
         raise InputError("baselines need the stations' coordinates; give them with --stations.")
 
