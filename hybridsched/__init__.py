@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     from hybridsched.studies.compare import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.assessment import Assessment
-    from hybridsched.survey.checker import Verdict, check
     from hybridsched.survey.design import Design
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import LocalStation, Network, Session, Station
     from hybridsched.survey.plan import Plan, Step
+    from hybridsched.survey.plan_checker import Verdict, check
     from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.travel import TravelTable
@@ -80,7 +80,7 @@ _MODULES = {
     "studies.compare": ("compare",),
     "studies.comparison": ("Comparison",),
     "survey.assessment": ("Assessment",),
-    "survey.checker": ("Verdict", "check"),
+    "survey.plan_checker": ("Verdict", "check"),
     "survey.design": ("Design",),
     "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
     "survey.network": ("LocalStation", "Network", "Session", "Station"),

@@ -12,6 +12,6 @@ Where a new rule goes:
   screened in `insertion._has_room`.
 - A rule between sessions narrows the positions that insertion tries, as `precedence` does.
 
-Then teach it to survey/checker.py and to the brute force in tests/oracles/days.py. The bounds in
+Then add it to survey/plan_checker.py and to the brute force in tests/oracles/days.py. The bounds in
 models/days stay valid if they ignore it, but the plans that its exact methods build must keep it.
 """

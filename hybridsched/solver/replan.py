@@ -9,12 +9,12 @@ from hybridsched.solver.request import Past
 from hybridsched.solver.solve import solve
 from hybridsched.survey.amending import amend_network, is_unknown_session, parent_session
 from hybridsched.survey.changes import describe_changes
-from hybridsched.survey.checker import changeover_costs, sum_costs, violations
 from hybridsched.survey.clock import date_of
 from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, quoted, quoted_list, suggestion
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
+from hybridsched.survey.plan_checker import changeover_costs, sum_costs, violations
 from hybridsched.survey.result import Result
 from hybridsched.survey.rules import Rules, receiver_count
 from hybridsched.survey.timetable import with_times

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from hybridsched.runtime.incumbent import LISTED, TRIVIAL_BOUND, Incumbent
 from hybridsched.solver.request import Request
-from hybridsched.survey.checker import changeover_costs, sum_costs, violations
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.plan import Plan
+from hybridsched.survey.plan_checker import changeover_costs, sum_costs, violations
 from hybridsched.survey.result import Progress, Result, Sample
 
 GIVEN = "the plan started from"

@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import count
 
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.survey.checker import changeover_costs, check_plan, sum_costs
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, Plan, Step
+from hybridsched.survey.plan_checker import changeover_costs, check_plan, sum_costs
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.timetable import with_times
 

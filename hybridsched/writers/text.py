@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from hybridsched.survey.checker import Verdict
 from hybridsched.survey.errors import printable, quoted_list
 from hybridsched.survey.plan import Plan
+from hybridsched.survey.plan_checker import Verdict
 from hybridsched.survey.result import Result
 from hybridsched.writers.routes import receiver_routes
 from hybridsched.writers.schedule import schedule_days, time_headings

@@ -9,11 +9,11 @@ from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.timing import LENGTH
 from hybridsched.models.backends.programme import Solver
-from hybridsched.models.days.columns import DualBound, day_range
-from hybridsched.models.days.counting import lead_times
+from hybridsched.models.days.column_generation import DualBound, day_range
 from hybridsched.models.days.labelling import Label, Labelling, TooLargeError
 from hybridsched.models.days.partition import Column, ColumnPool
 from hybridsched.models.days.pricing import Resource, completion_bounds, reduced_costs
+from hybridsched.models.days.quick_bounds import lead_times
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.errors import NoPlanError

@@ -14,7 +14,7 @@ from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
-from hybridsched.models.days.counting import day_shares
+from hybridsched.models.days.quick_bounds import day_shares
 
 _MAX_LEVELS = 720
 _MAX_STATES = 8_000_000

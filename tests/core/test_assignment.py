@@ -5,7 +5,7 @@ import random
 import pytest
 
 from hybridsched.core.assignment import assign, schedule_cost
-from hybridsched.survey.checker import check_plan
+from hybridsched.survey.plan_checker import check_plan
 from tests.oracles.orders import brute_force, case
 
 

@@ -4,7 +4,7 @@ from hybridsched.core import changeovers
 from hybridsched.models.idle.states import States
 from hybridsched.models.tour.tsp_model import TspModel
 from hybridsched.runtime.budget import Budget
-from hybridsched.survey.checker import check_plan
+from hybridsched.survey.plan_checker import check_plan
 from tests.oracles.orders import case
 
 SOLVERS = ["cpsat", "highs", "cbc"]

@@ -11,7 +11,7 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import new_solver
-from hybridsched.models.days import columns, counting
+from hybridsched.models.days import column_generation, quick_bounds
 from hybridsched.models.days.exact import prove_by_enumeration, prove_by_labelling
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
@@ -44,16 +44,16 @@ def solve_relaxations(
     problem, incumbent = run.problem, run.incumbent
     if not (run.bounded and incumbent.has_plan) or budget.over:
         return None
-    resource = columns.resource_for(data)
+    resource = column_generation.resource_for(data)
     if incumbent.may_save_a_day and not problem.has_routes:
-        counting.bound_days_by_tour(data, incumbent, budget.share(0.3))
+        quick_bounds.bound_days_by_tour(data, incumbent, budget.share(0.3))
     if incumbent.may_save_a_day and resource is not None:
-        columns.bound_days(data, resource, incumbent, budget.share(0.4))
+        column_generation.bound_days(data, resource, incumbent, budget.share(0.4))
     generates_columns = problem.has_routes and resource is not None
     if not has_relaxed and (problem.has_idle or not generates_columns):
         solve_without_rules(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
     if problem.has_routes and resource is not None:
-        duals = columns.bound_cost(data, resource, incumbent, budget)
+        duals = column_generation.bound_cost(data, resource, incumbent, budget)
         return None if duals is None else partial(prove_by_enumeration, data, resource, duals)
     return None
 

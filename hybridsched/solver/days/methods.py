@@ -21,7 +21,7 @@ from hybridsched.heuristics.published.order_search import MethodContext
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.models.backends.choice import new_solver
-from hybridsched.models.days import counting
+from hybridsched.models.days import quick_bounds
 from hybridsched.models.days.exact import prove_by_labelling
 from hybridsched.models.days.partition import ColumnPool
 from hybridsched.runtime.budget import Budget
@@ -89,7 +89,7 @@ def run_published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget
     if incumbent.has_plan and incumbent.best.days > 1:
         method.run_on_routes(context, RouteSearch(context, data))
     incumbent.search_seconds = time.monotonic() - incumbent.began
-    counting.bound_by_round_trips(data, incumbent)
+    quick_bounds.bound_by_round_trips(data, incumbent)
     solve_relaxations(run, data, budget.share(1 if share.over else 0.2))
 
 
@@ -102,7 +102,7 @@ def start_from_listed(problem: Problem, incumbent: Incumbent) -> None:
         if listed.has_plan:
             incumbent.listed = listed.best
             incumbent.start_from(listed.best.schedule, LISTED)
-    incumbent.raise_days_bound(counting.bin_packing_bound(data))
+    incumbent.raise_days_bound(quick_bounds.bin_packing_bound(data))
 
 
 def offer_order(data: DayData, incumbent: Incumbent, order: Ints, found_by: str) -> None:
@@ -119,11 +119,11 @@ def _construct(run: Run, budget: Budget) -> DayData:
     sweep = spatial_order(problem)
     offer_order(DayData(problem, with_matrices=False), incumbent, sweep, "sweep of the area")
     if problem.has_routes:
-        counting.bound_by_round_trips(data, incumbent)
+        quick_bounds.bound_by_round_trips(data, incumbent)
         offer(data, incumbent, savings(data, budget.share(0.3)), "savings")
     elif problem.has_days and data.has_matrices:
         require_connected(problem, data.quickest)
-    incumbent.raise_days_bound(counting.bin_packing_bound(data))
+    incumbent.raise_days_bound(quick_bounds.bin_packing_bound(data))
     if not incumbent.has_plan:
         prove_by_labelling(data, incumbent, budget.share(0.3))
     if not incumbent.has_plan:

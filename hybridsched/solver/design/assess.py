@@ -13,7 +13,7 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.solver.design import request
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.survey.assessment import Assessment, BaselineForecast, StationForecast
-from hybridsched.survey.audit import check_design, station_counts
+from hybridsched.survey.design_checker import check_design, station_counts
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.network import Network
 from hybridsched.survey.standard import Standard, undirected

@@ -9,7 +9,7 @@ from hybridsched.heuristics.common.local_search import BEST, CURRENT, Rule
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.runtime.budget import Budget
-from hybridsched.survey.checker import check_plan
+from hybridsched.survey.plan_checker import check_plan
 from tests.heuristics.common.searches import current_schedule, search_for
 from tests.oracles.orders import case
 
