@@ -3,15 +3,14 @@
 They all change one timed `solution` through `edits`, and `undo_log` commits or rolls back a move.
 `savings` builds a first plan, and `sisr` and `interchange` improve it.
 
-Where a new rule goes:
+docs/architecture.md lists every step in adding a rule. The steps in this package are:
 
-- Its data goes in core.timing.Timing, and any state that it needs in a record in `solution`.
+- The rule's data is in core.timing.Timing. Any state that it needs goes in a record in `solution`.
 - A rule on when a session may start goes in `propagation.forward_step`, which decides what is
-  feasible. Mirror it in `_backward` there, or insertion will choose positions that then fail.
+  feasible. Apply it after a move to the next morning too, and not to the depot. Mirror it in
+  `_backward` there, or insertion will choose positions that then fail.
+- If the rule can make a session wait, `Solution.never_waits` must be false under it.
 - A limit on a whole day, like capacity, is counted in `edits._update_route` as a violation, and
   screened in `insertion._has_room`.
 - A rule between sessions narrows the positions that insertion tries, as `precedence` does.
-
-Then add it to survey/plan_checker.py and to the brute force in tests/oracles/days.py. The bounds in
-models/days stay valid if they ignore it, but the plans that its exact methods build must keep it.
 """

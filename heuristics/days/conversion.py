@@ -72,10 +72,14 @@ def _append_order(solution: Solution, order: Ints, one_per_day: bool) -> None:
 
 @kernel
 def _append_schedule(solution: Solution, order: Ints, taken: Ints, heads: Ints) -> None:
-    """By position: the session, each receiver's slot (positions, receivers) and the route."""
+    """Append each position's session to the route of `heads[position]`.
+
+    `taken` (positions, receivers) is the slot that each receiver takes in the session.
+    """
     for position, session in enumerate(order):
         last = solution.nodes[heads[position] + 1].previous
         for receiver in range(taken.shape[1]):
+            # Link the receiver's previous slot, which at a head is its number, to its new one.
             slot = receiver if last >= solution.sessions else taken[position - 1, receiver]
             solution.slots[TRIAL_LINKS, slot].link = taken[position, receiver]
             solution.slots[TRIAL, receiver].link = receiver
@@ -97,7 +101,7 @@ def to_schedule(problem: Problem, solution: Solution, version: int = CURRENT) ->
     routed = np.flatnonzero(nodes.route[: solution.sessions] != ABSENT)
     if len(problem.precedes):
         keys = nodes.route_key[heads]
-    else:  # Any order of the days will do, so they roughly follow the listed order.
+    else:  # Any order of the days will do, so they go by their sessions' mean listed position.
         keys = np.bincount(nodes.route[routed], routed, len(nodes))[heads] / nodes.route_size[heads]
     heads = ints(heads[np.argsort(keys, kind="stable")])
     count = len(routed)
@@ -117,6 +121,7 @@ def _read_routes(nodes: Records, slots: Records, heads: Ints, stations: Ints, ou
                 node, slot = nodes[node].next, slots[node, slot].link
                 out.order[position] = node
                 out.assignment[position, receiver] = stations[node, slot]
+                # With a base, each route is a day. Without one, the times run across the days.
                 out.days[position] = day + nodes[node].end // PERIOD
         first += nodes[head].route_size
 

@@ -1,8 +1,8 @@
 """Time propagation: updates a route's times and costs after a change, as far as it has an effect.
 
 The forward pass finds earliest times. It is exact, and alone decides whether a plan is feasible.
-The backward pass finds latest times, so that a move can be judged at its own cut. Across a
-night, those may be too optimistic.
+The backward pass finds latest times, so that an insertion can be tested where it is made. Across
+a night, those may be too optimistic.
 """
 
 from hybridsched.core.jit import inline, inner

@@ -20,7 +20,7 @@ def station_tour(problem: DesignProblem) -> Ints:
     """The stations in depth-first order of a minimum spanning tree: the double-tree heuristic."""
     a, b = ints(list(problem.sparse_graph.edges)).astype(np.int32).T
     lengths = 1 + np.linalg.norm(problem.points[a] - problem.points[b], axis=1)  # 0 is no edge.
-    tree = minimum_spanning_tree(csr_array((lengths, (a, b)), (problem.stations,) * 2))
+    tree = minimum_spanning_tree(csr_array((lengths, (a, b)), (problem.station_count,) * 2))
     outermost = int(np.linalg.norm(problem.points, axis=1).argmax())
     return ints(depth_first_order(tree, outermost, directed=False)[0])
 

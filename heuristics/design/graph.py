@@ -23,12 +23,12 @@ class Constants(NamedTuple):
     neighbours: Ints  # (stations, at most 14)
     longest_chord: float
     occupations: int
-    three_times: int
+    min_occupied_thrice: int  # The stations that must be occupied three times.
     baselines_per_station: int
     longest_loop: int
     survives_station_loss: bool
     repeated_share: float  # From 0 to 1.
-    fixed_sessions: int  # The first so many sessions keep their baselines.
+    fixed_count: int  # The first so many sessions keep their baselines.
     kept_sessions: int  # The first so many sessions keep their stations.
 
 

@@ -75,7 +75,7 @@ def _propose(
     exchange it with a session of that neighbour. Draw 9 makes two exchanges.
     """
     edge = _random_baseline(graph, station, rng)
-    if edge == NONE or graph.session[edge] < constants.fixed_sessions:
+    if edge == NONE or graph.session[edge] < constants.fixed_count:
         return math.inf
     session, partner, draw = graph.session[edge], NONE, random_below(rng, 10)
     dropped, change = (NONE, NONE), 0.0

@@ -71,7 +71,7 @@ def count_occupation(constants: Constants, graph: Graph, station: int, sign: int
     saving = graph.penalty[station] * (others < constants.occupations)
     if others == 2:
         other_stations = graph.counts[g.THREE_TIMES] - (sign < 0)
-        saving += graph.penalty[WHOLE_NETWORK] * (other_stations < constants.three_times)
+        saving += graph.penalty[WHOLE_NETWORK] * (other_stations < constants.min_occupied_thrice)
         graph.counts[g.THREE_TIMES] += sign
     return float(-sign * OCCUPATION_WEIGHT * saving)
 

@@ -32,7 +32,7 @@ class DesignSearch:
     def __init__(self, problem: DesignProblem, moves: int, seed: int, thread: int = 0) -> None:
         self._problem, self._moves = problem, moves
         self._rng, self._random = new_rng(seed, thread), np.random.default_rng([seed, thread])
-        self._all_stations = np.arange(problem.stations)
+        self._all_stations = np.arange(problem.station_count)
         self.sessions: int | None = None  # How many the best feasible design so far has.
 
     def run(self, bound: int, budget: Budget) -> Solution:
@@ -40,7 +40,7 @@ class DesignSearch:
         solution = Solution(self._problem, initial_design(self._problem, bound))
         # A few moves for each station remove most violations, which matters most if time is short.
         solution.graph.penalty[:] = _HIGH
-        moves = min(_FIRST_MOVES_PER_STATION * self._problem.stations, self._moves)
+        moves = min(_FIRST_MOVES_PER_STATION * self._problem.station_count, self._moves)
         self._anneal(solution, self._all_stations, _WARM, moves, budget.share(0.9))
         self.cool(solution, _HOT, (_LOW, _HIGH), budget.share(0.55))
         self.repair(solution, budget.share(0.3))
@@ -145,7 +145,7 @@ def choose_baselines(problem: DesignProblem, budget: Budget) -> list[SessionTree
     except NoPlanError:  # No allowed baselines could connect these stations.
         return problem.kept
     violations = solution.violations().sum()
-    search = DesignSearch(problem, moves=min(4000 * problem.stations, 2_000_000), seed=0)
+    search = DesignSearch(problem, moves=min(4000 * problem.station_count, 2_000_000), seed=0)
     search.repair(solution, budget.share(0.7))
     if solution.violations().sum() >= violations:
         return problem.kept

@@ -24,11 +24,11 @@ _MAX_HOPS, _MAX_STRETCH = 12, 5.0
 def find_shortcuts(solution: Solution, budget: Budget) -> list[Pair]:
     """Allowed pairs that would close the gaps of a connected design, each at its narrowest."""
     problem = solution.problem
-    if problem.stations < 4:  # Too few for Qhull.
+    if problem.station_count < 4:  # Too few for Qhull.
         return []
     pairs = _delaunay_edges(problem)
     is_far = np.zeros(len(pairs), dtype=np.bool_)
-    _flag_far(solution.graph, new_bfs(problem.stations), pairs, is_far)
+    _flag_far(solution.graph, new_bfs(problem.station_count), pairs, is_far)
     gaps, baselines = pairs[is_far & problem.allows(pairs)], baselines_in(solution.trees())
     graph, shortcuts = problem.graph(()), []
     for (a, b), km in zip(baselines, problem.km(baselines), strict=True):
@@ -47,7 +47,7 @@ def _delaunay_edges(problem: DesignProblem) -> Ints:
     """The edges (count, 2) of the triangulation in the plane that fits the stations best."""
     axes = np.linalg.eigh(problem.points.T @ problem.points)[1][:, 1:]
     # A millimetre of noise lets collinear and coincident stations make triangles too.
-    noise = np.random.default_rng(0).normal(0, 1e-3, (problem.stations, 2))
+    noise = np.random.default_rng(0).normal(0, 1e-3, (problem.station_count, 2))
     corners = np.sort(Delaunay(problem.points @ axes + noise, qhull_options="QJ").simplices)
     return ints(np.unique(corners[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2), axis=0))
 

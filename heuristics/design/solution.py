@@ -21,7 +21,7 @@ class Solution:
     """Artificial edges keep the network connected. Every other violation is penalised."""
 
     def __init__(self, problem: DesignProblem, trees: Sequence[SessionTree]) -> None:
-        self.problem, self.constants, stations = problem, _constants(problem), problem.stations
+        self.problem, self.constants, stations = problem, _constants(problem), problem.station_count
         first_slot, station, pairs = _slots(trees)
         kinds = [g.OBSERVED] * len(pairs)
         for kind, marked in (
@@ -83,7 +83,7 @@ class Solution:
         return self.graph.target.reshape(-1, 2)[is_violated]
 
     def missing_three_times(self) -> int:
-        return int(max(0, self.problem.three_times - self.graph.counts[g.THREE_TIMES]))
+        return int(max(0, self.problem.min_occupied_thrice - self.graph.counts[g.THREE_TIMES]))
 
     def missing_repeats(self) -> int:
         counts, percent = self.graph.counts, self.problem.standard.repeated_percent
@@ -111,12 +111,12 @@ def _constants(problem: DesignProblem) -> Constants:
         neighbours=problem.neighbours,
         longest_chord=problem.longest_chord,
         occupations=problem.standard.occupations,
-        three_times=problem.three_times,
+        min_occupied_thrice=problem.min_occupied_thrice,
         baselines_per_station=problem.standard.baselines_per_station,
         longest_loop=problem.standard.longest_loop,
         survives_station_loss=problem.standard.survives_station_loss,
         repeated_share=problem.standard.repeated_percent / 100,
-        fixed_sessions=problem.fixed_sessions,
+        fixed_count=problem.fixed_count,
         kept_sessions=len(problem.kept),
     )
 
@@ -133,7 +133,7 @@ def _artificial_edges(problem: DesignProblem, pairs: list[Pair]) -> list[Pair]:
     graph = problem.graph(pairs)
     if not problem.cut_off_parts(graph):
         return []
-    member_of = [set[int]() for _ in range(problem.stations)]
+    member_of = [set[int]() for _ in range(problem.station_count)]
     for number, component in enumerate(problem.components(graph)):
         for station in component:
             member_of[station].add(number)

@@ -10,13 +10,15 @@ from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics.common.local_search import BEST, CURRENT
 
 _MAX_SEGMENTS = 5
-# The layers of Routes.visits: the station, or NOWHERE; the nearest positions at or before this
-# one, and at or after it, where the route has a station; the cost of the leg that arrives here;
-# and the station in the solution that is being built, and in the best one.
-STATION, LAST_VISIT, NEXT_VISIT, LEG_COST, NEW_STATION, _BEST_STATION = range(6)
-# The rows of Routes.order. By position: the session, the cost so far, and the session in the
-# solution that is being built and in the best one. By session: its position.
-SESSION, COST_SO_FAR, NEW_SESSION, _BEST_SESSION, POSITION = range(5)
+# The layers of Routes.visits.
+STATION = 0  # The receiver's station, or NOWHERE if it is idle.
+LAST_VISIT, NEXT_VISIT = 1, 2  # The nearest positions, this one included, where it has a station.
+LEG_COST = 3  # The cost of the leg that arrives here.
+NEW_STATION, _BEST_STATION = 4, 5  # STATION in the solution being built, and in the best one.
+# The rows of Routes.order.
+SESSION, COST_SO_FAR = 0, 1  # By position.
+NEW_SESSION, _BEST_SESSION = 2, 3  # SESSION in the solution being built, and in the best one.
+POSITION = 4  # By session.
 
 
 class Routes(NamedTuple):
@@ -31,8 +33,8 @@ class Routes(NamedTuple):
     scratch: Ints  # (5, receivers)
     matcher: Matcher
     legs: Legs
-    near: Ints  # (sessions + 1, neighbours)
-    elapsed: bool
+    near: Ints  # (sessions + 1, neighbours): each session's candidate list.
+    elapsed: bool  # Whether a changeover costs its longest leg, and not the sum.
     reversible: bool  # Whether a segment costs the same in both directions.
 
 

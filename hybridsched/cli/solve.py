@@ -28,8 +28,8 @@ def solve(
 ) -> None:
     """Order a network's sessions and route its receivers; with --day, in working days."""
 
-    def planner(campaign: "hybridsched.Network", **keywords: Any) -> "hybridsched.Result":
+    def planner(loaded: "hybridsched.Network", **keywords: Any) -> "hybridsched.Result":
         plan = hybridsched.read_plan(start_from) if start_from else None
-        return hybridsched.solve(campaign, start_from=plan, **keywords)
+        return hybridsched.solve(loaded, start_from=plan, **keywords)
 
     solve_and_write(planner, network, out or [], as_json, reading, rules, search)

@@ -37,8 +37,9 @@ def baselines_in(trees: Iterable[SessionTree]) -> list[Pair]:
 class DesignProblem:
     """A design is a list of session trees: the `kept` ones, then new ones of `session_size`.
 
-    Kept sessions keep their stations. The `fixed` come first, and keep their baselines too. New
-    sessions are always full, which loses nothing: a spare receiver can always repeat a baseline.
+    All kept sessions keep their stations. The first `fixed_count` of them, given as `fixed`, keep
+    their baselines too; the search chooses those of the `unfixed`. New sessions are always full,
+    which loses nothing: a spare receiver can always repeat a baseline.
     """
 
     def __init__(
@@ -50,12 +51,12 @@ class DesignProblem:
         unfixed: Sequence[SessionTree] = (),
     ) -> None:
         self.distances, self.standard = distances, standard
-        self.stations = len(distances.stations)
-        self.session_size = min(receivers, self.stations)
-        self.fixed_sessions, self.kept = len(fixed), [*fixed, *unfixed]
+        self.station_count = len(distances.stations)
+        self.session_size = min(receivers, self.station_count)
+        self.fixed_count, self.kept = len(fixed), [*fixed, *unfixed]
         occupied = ints([station for tree in self.kept for station in tree.stations])
-        self.kept_occupations = np.bincount(occupied, minlength=self.stations)
-        self.three_times = share_of(self.stations, standard.three_times_percent)  # In stations.
+        self.kept_occupations = np.bincount(occupied, minlength=self.station_count)
+        self.min_occupied_thrice = share_of(self.station_count, standard.three_times_percent)
         self.required, self.forbidden = self.pairs(standard.require), self.pairs(standard.forbid)
         embedding = distances._embedding()
         assert embedding is not None
@@ -73,7 +74,7 @@ class DesignProblem:
 
     def allows(self, pairs: Sequence[Pair] | Ints) -> Flags:
         """For each pair, whether it is neither forbidden nor too long to be a baseline."""
-        ends, to_index = np.sort(ints(pairs).reshape(-1, 2)), [self.stations, 1]
+        ends, to_index = np.sort(ints(pairs).reshape(-1, 2)), [self.station_count, 1]
         allowed = ~np.isin(ends @ to_index, ints(self.forbidden).reshape(-1, 2) @ to_index)
         longest = self.standard.longest_km
         return allowed & (self.km(ends) <= longest) if longest else allowed
@@ -91,10 +92,12 @@ class DesignProblem:
     @cached_property
     def neighbours(self) -> Ints:
         """(stations, at most 14): each station's nearest others, nearest first."""
-        count = min(_NEIGHBOURS + 1, self.stations)
+        count = min(_NEIGHBOURS + 1, self.station_count)
         found = ints(KDTree(self.points).query(self.points, count)[1]).reshape(-1, count)
         # Among coincident stations, the station itself need not come first.
-        itself_last = np.argsort(found == np.arange(self.stations)[:, None], axis=1, kind="stable")
+        itself_last = np.argsort(
+            found == np.arange(self.station_count)[:, None], axis=1, kind="stable"
+        )
         return ints(np.take_along_axis(found, itself_last[:, :-1], axis=1))
 
     @cached_property
@@ -111,7 +114,7 @@ class DesignProblem:
         Raises NoPlanError if no allowed pairs can.
         """
         near = self.neighbours[:, :6]
-        pairs = np.column_stack([np.arange(self.stations).repeat(near.shape[1]), near.ravel()])
+        pairs = np.column_stack([np.arange(self.station_count).repeat(near.shape[1]), near.ravel()])
         graph = self.graph(pairs[self.allows(pairs)].tolist())
         while parts := self.cut_off_parts(graph):
             reasons = list[str]()
@@ -127,7 +130,7 @@ class DesignProblem:
         return graph
 
     def graph(self, pairs: Iterable[Sequence[int]]) -> "nx.Graph[int]":
-        graph: nx.Graph[int] = nx.empty_graph(self.stations)
+        graph: nx.Graph[int] = nx.empty_graph(self.station_count)
         graph.add_edges_from((a, b) for a, b in pairs)
         return graph
 
@@ -151,10 +154,10 @@ class DesignProblem:
 
     def _shortest_pair_out(self, part: set[int], cut: set[int]) -> Pair:
         """The shortest pair from a part to a station beyond its cut, an allowed one if possible."""
-        inside, is_outside = ints(sorted(part)), np.ones(self.stations, dtype=np.bool_)
+        inside, is_outside = ints(sorted(part)), np.ones(self.station_count, dtype=np.bool_)
         is_outside[[*part, *cut]] = False
         outside = np.flatnonzero(is_outside)
-        forbidden = np.bincount(ints(self.forbidden).ravel(), minlength=self.stations)
+        forbidden = np.bincount(ints(self.forbidden).ravel(), minlength=self.station_count)
         count = min(int(forbidden[inside].max()) + 2, len(outside))
         kd_tree = KDTree(self.points[outside], balanced_tree=False, compact_nodes=False)
         nearest = kd_tree.query(self.points[inside], count)[1]

@@ -22,6 +22,7 @@ def read_plan(path: AnyPath) -> Plan:
     file = Path(path)
     if file.suffix.lower() == ".json":
         return read_plan_json(file)
-    if file.suffix.lower() not in TEXT_SUFFIXES + WORKBOOK_SUFFIXES:
-        raise error_at(str(path), "a plan is read from a file ending in .csv, .xlsx or .json.")
+    if file.suffix.lower() not in (suffixes := TEXT_SUFFIXES + WORKBOOK_SUFFIXES):
+        cause = f"a plan is read from a file ending in {', '.join(suffixes)} or .json."
+        raise error_at(str(path), cause)
     return read_plan_table(file)

@@ -23,9 +23,7 @@ class Run:
     seed: int = 0
     has_start: bool = False  # Whether the user gave a plan to start from.
     bounded: bool = True  # False in a comparison, which bounds each network only once.
-    tree: BranchAndCut | None = (
-        None  # Set once branch and cut has begun, so that other threads can join.
-    )
+    tree: BranchAndCut | None = None  # Set once it has begun, so that other threads can join.
     _streams: "count[int]" = field(default_factory=count)
 
     @cached_property

@@ -72,7 +72,7 @@ class WorkingDay:
         if self.opens is None:
             return time
         closes = self.opens + self.length - clock.MINUTES_IN_A_DAY  # On the next date, if >= 0.
-        # In a day that passes midnight, times up to the middle of the break are on the next date.
+        # A day that passes midnight takes the times up to halfway to the next opening.
         is_next_date = closes >= 0 and time < (closes + self.opens) / 2
         return time - self.opens + clock.MINUTES_IN_A_DAY * is_next_date
 

@@ -43,9 +43,8 @@ def write_calendar(result: Result, path: Path) -> None:
         lines = []
         for receiver, station in step.receivers.items():
             stop = stops[receiver, position]
-            action = (
-                "stay" if stop.action == "stay" else f"leave at {day.time_text(stop.times.leave)}"
-            )
+            departure = f"leave at {day.time_text(stop.times.leave)}"
+            action = "stay" if stop.action == "stay" else departure
             lines.append(printable(f"{receiver} on {station}: {action}"))
         event.add("description", "\n".join(lines))
         calendar.add_component(event)

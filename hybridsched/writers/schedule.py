@@ -29,11 +29,8 @@ class ScheduleDay(NamedTuple):
 
 def schedule_days(result: Result, routes: list[Route]) -> list[ScheduleDay]:
     """The routes are used only if the plan has working days."""
-    day, steps, dates = (
-        result._rules.day,
-        result.plan.steps,
-        dates_and_labels(result.plan, result._rules),
-    )
+    day, steps = result._rules.day, result.plan.steps
+    dates = dates_and_labels(result.plan, result._rules)
     rows: defaultdict[int, list[ScheduleRow]] = defaultdict(list)
     for i, (step, (_, label)) in enumerate(zip(steps, dates, strict=True)):
         times = [day.time_text(minutes) for minutes in step._minutes] if day else []

@@ -24,7 +24,7 @@ def new_workbook() -> Any:
 
 def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: int = 1) -> Any:
     """Add a sheet that prints one page wide. Any rows above row number `header` are its title."""
-    # Excel forbids these characters in a sheet's name, and limits its length.
+    # Excel forbids these characters in a sheet's name, and more than 31. A repeat gains a number.
     sheet = book.create_sheet(re.sub(r"[][:*?/\\']", "_", printable(title))[:28])
     widths: dict[int, int] = {}
     for number, row in enumerate(rows, 1):

@@ -14,7 +14,7 @@ _Lengths = dict[frozenset[Pair], float]  # The total km of each tree of baseline
 
 def candidate_sessions(problem: DesignProblem, budget: Budget) -> tuple[list[SessionTree], bool]:
     """Full sessions, grown by one baseline at a time, and whether these are all that there are."""
-    count = problem.stations
+    count = problem.station_count
     is_complete = count <= _MAX_STATIONS_FOR_ALL_PAIRS
     pairs = list(combinations(range(count), 2) if is_complete else problem.sparse_graph.edges)
     measured = zip(pairs, problem.km(pairs).tolist(), problem.allows(pairs), strict=True)

@@ -13,13 +13,13 @@ def counting_bound(problem: DesignProblem) -> tuple[int, str]:
     """The fewest sessions that a design can have, kept ones included, and what was counted."""
     occupied, size = problem.kept_occupations, problem.session_size
     missing = np.maximum(problem.standard.occupations - occupied, 0)
-    to_three_times = np.sort(np.maximum(3 - occupied - missing, 0))[: problem.three_times]
+    to_three_times = np.sort(np.maximum(3 - occupied - missing, 0))[: problem.min_occupied_thrice]
     occupations = missing.sum() + to_three_times.sum()
 
     kept = baselines_in(problem.kept)
     components = nx.number_connected_components(problem.graph(kept))
     # A kept session that is not fixed could still observe a required pair of its own stations.
-    unfixed = [set(tree.stations) for tree in problem.kept[problem.fixed_sessions :]]
+    unfixed = [set(tree.stations) for tree in problem.kept[problem.fixed_count :]]
     unobserved = set(problem.required).difference(kept)
     required = sum(not any(own.issuperset(pair) for own in unfixed) for pair in unobserved)
     baselines = max(_fewest_baselines(problem) - len(kept), components - 1, required)
@@ -32,7 +32,7 @@ def counting_bound(problem: DesignProblem) -> tuple[int, str]:
 
 
 def _fewest_baselines(problem: DesignProblem) -> int:
-    standard, count = problem.standard, problem.stations
+    standard, count = problem.standard, problem.station_count
     distinct = count if standard.survives_station_loss and count > 2 else count - 1
     distinct = max(distinct, len(problem.required))
     # A loop adds one more baseline than stations, and at most `longest - 1` stations. If every

@@ -37,7 +37,7 @@ class DesignMip:
         self._uses = self._variables("uses", len(self.candidates), upper=len(self.best))
         self._once = dict(zip(pairs, self._variables("once", len(pairs)).tolist(), strict=True))
         self._twice = dict(zip(pairs, self._variables("twice", len(pairs)).tolist(), strict=True))
-        self._three_times = self._variables("thrice", problem.stations)
+        self._three_times = self._variables("thrice", problem.station_count)
         self._add_station_rows()
         self._add_pair_rows()
 
@@ -58,7 +58,7 @@ class DesignMip:
             add_row([*uses, three_times], [1] * len(uses) + [-extra], lower=occupations)
             baselines = standard.baselines_per_station - kept_degree[station]
             add_row([*uses], [*uses.values()], lower=baselines)
-        add_row(self._three_times, lower=self._problem.three_times)
+        add_row(self._three_times, lower=self._problem.min_occupied_thrice)
 
     def _add_pair_rows(self) -> None:
         add_row, containing = self._programme.add_row, defaultdict(list)
@@ -122,7 +122,7 @@ class DesignMip:
         for pair, count in self._times_observed(new).items():
             values[[self._once[pair], self._twice[pair]]] = 1, count > 1
         occupied = ints([station for tree in new for station in tree.stations])
-        occupations = np.bincount(occupied, minlength=self._problem.stations)
+        occupations = np.bincount(occupied, minlength=self._problem.station_count)
         values[self._three_times] = self._problem.kept_occupations + occupations >= 3
         return values
 

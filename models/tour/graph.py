@@ -1,6 +1,7 @@
 """The graph of the arc models, in which routes from a depot must visit every group of nodes.
 
 It serves the TSP, the generalised TSP (whose literature calls groups clusters) and route covers.
+Its rows are the degree and subtour constraints of Dantzig, Fulkerson and Johnson (1954).
 """
 
 from dataclasses import dataclass, replace
@@ -42,7 +43,7 @@ class Graph:
     group: Ints  # (nodes)
     directed: bool
     max_visits: Ints  # (groups). Each group is also visited at least once.
-    # Pairs of some nodes and a count: that many routes must each reach a different one of them.
+    # Each entry is (nodes, k): k different routes must reach k different nodes of that set.
     terminals: tuple[tuple[Ints, int], ...] = ()
 
     @classmethod
@@ -116,9 +117,9 @@ class Graph:
         )
 
     def uses_inside_form(self, sets: Flags) -> Flags:
-        """Which sets a row counts by the arcs inside them, which is sparser for a small set.
+        """Which sets S use the subtour elimination form x(E(S)) ≤ |S| − 1, and not the cut form.
 
-        In a TSP, the entries into a set and the arcs inside it add up to its size.
+        In a TSP the two are equivalent, and this one is sparser for a small set.
         """
         is_tsp = self.is_single_tour and self.nodes == self.groups
         return np.asarray(is_tsp & (sets.sum(axis=1) <= _MAX_INSIDE_FORM_NODES))

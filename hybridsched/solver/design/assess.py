@@ -1,4 +1,7 @@
-"""Checks a network's sessions against a standard, and adds a pre-analysis."""
+"""Checks a network's sessions against a standard, and adds a least-squares pre-analysis.
+
+Where a session lists no baselines, the design search chooses them first.
+"""
 
 import math
 from collections.abc import Sequence
@@ -37,17 +40,19 @@ def assess(
     if network.base in {station.name for station in stations}:
         standard = replace(standard, skip=[*standard.skip, str(network.base)])
     distances = request.distances_for(stations, network.sessions, standard)
-    problem, kept = request.new_problem(distances, standard, 2, network.sessions)
-    trees, chosen = problem.kept, sum(len(s.stations) > 2 and not s.baselines for s in kept)
-    if chosen:
+    any_receivers = 2  # They set the size of new sessions, and none is added here.
+    problem, kept = request.new_problem(distances, standard, any_receivers, network.sessions)
+    trees = problem.kept
+    without_baselines = sum(len(s.stations) > 2 and not s.baselines for s in kept)
+    if without_baselines:
         compile_design_kernels()
         trees = choose_baselines(problem, _budget or Budget())
     by_name = request.with_baselines(kept, trees, problem)
     network.sessions = tuple(by_name[session.name] for session in network.sessions)
-    return _assessment(network, problem, chosen)
+    return _assessment(network, problem, without_baselines)
 
 
-def _assessment(network: Network, problem: DesignProblem, chosen: int) -> Assessment:
+def _assessment(network: Network, problem: DesignProblem, without_baselines: int) -> Assessment:
     standard, names = network.standard, problem.distances.stations
     assert standard is not None
     rows = [(session.name, *pair) for session in network.sessions for pair in session.baselines]
@@ -71,4 +76,4 @@ def _assessment(network: Network, problem: DesignProblem, chosen: int) -> Assess
         for row, length, share in zip(rows, km.tolist(), redundancy.tolist(), strict=True)
     ]
     findings = check_design(names, network.sessions, lengths, standard)
-    return Assessment(network, findings, stations, baselines, chosen)
+    return Assessment(network, findings, stations, baselines, without_baselines)

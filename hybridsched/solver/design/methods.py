@@ -41,7 +41,7 @@ class DesignRun:
 
     def auto(self, budget: Budget) -> None:
         """Anneal. If a small network is left with a gap, solve the MIP and polish its design."""
-        is_small = self._problem.stations <= _MAX_FOR_HYBRID
+        is_small = self._problem.station_count <= _MAX_FOR_HYBRID
         self.anneal(budget, time_share=0.6 if is_small else 1)
         if is_small and len(self.trees) > self.bound:
             self._solve_mip(budget.share(0.5), minimise_cost=False)
@@ -51,7 +51,7 @@ class DesignRun:
 
     def exact(self, budget: Budget) -> None:
         """Solve the MIP for the fewest sessions and then the least cost, from a brief annealing."""
-        if self._problem.stations > _MAX_FOR_EXACT:
+        if self._problem.station_count > _MAX_FOR_EXACT:
             raise InputError(f"the method exact takes up to {_MAX_FOR_EXACT:,} stations; use auto.")
         self.anneal(budget, time_share=0.6, shorten_by=20)
         if len(self.trees) > len(self._problem.kept):
@@ -59,7 +59,7 @@ class DesignRun:
 
     def anneal(self, budget: Budget, time_share: float = 1, shorten_by: int = 1) -> None:
         """Run an independent search on each thread, and keep the best design."""
-        default = max(_MOVES_PER_STATION * self._problem.stations, _MIN_MOVES)
+        default = max(_MOVES_PER_STATION * self._problem.station_count, _MIN_MOVES)
         moves = (default if budget.iterations is None else budget.iterations) // shorten_by
         threads, share = range(self._threads), _by_time(budget).share(time_share)
         self._searches = [DesignSearch(self._problem, moves, self._seed, t) for t in threads]
@@ -78,7 +78,7 @@ class DesignRun:
         if budget.over:
             return
         # The MIP leaves the kept sessions' baselines alone, though some might have had others.
-        is_complete &= all(len(tree.stations) <= 2 for tree in kept[problem.fixed_sessions :])
+        is_complete &= all(len(tree.stations) <= 2 for tree in kept[problem.fixed_count :])
         mip = DesignMip(problem, self.trees, candidates)
         solver, start = new_solver(self._solver, self._threads, self._seed), mip.best
         name, bound = f"a MIP with {solver.name}", self.bound

@@ -27,6 +27,9 @@ NAME = "search on the cluster"
 _ROUNDS = 4
 _MIN_ROUND_SECONDS, _MAX_ROUND_SECONDS = 0.3, 60.0
 _TOURS_KEPT = 100
+_RELAXATION_SHARE = 0.4  # Of a worker's time.
+_SEARCH_SHARE = 0.8  # Of a round. The rest is for sending results and recombining them.
+_WAIT_FACTOR = 1.2  # A result is late after this many times its search's length.
 
 
 def auto_on_cluster(client: Any, run: Run, budget: Budget) -> None:
@@ -44,7 +47,7 @@ def search_on_worker(
     run = Run(problem, Incumbent(problem, budget.stop), seed=seed)
     run.incumbent.offer(start, NAME)
     data = construct(run, budget)
-    candidates = relax(run, data, budget.share(0.4))
+    candidates = relax(run, data, budget.share(_RELAXATION_SHARE))
     AutoSearch(run, data, candidates).run_to_end(budget, threads=1)
     return run.incumbent.best.schedule
 
@@ -93,10 +96,11 @@ def _run_rounds(client: Any, run: Run, budget: Budget) -> None:
     tours: list[Ints] = []
     incumbent.details.update(rounds=0, remote_searches=0)
     while budget.seconds_left > _MIN_ROUND_SECONDS and incumbent.details["rounds"] < max_rounds:
-        seconds = 0.8 * min(length, budget.seconds_left) if iterations is None else math.inf
+        seconds = _SEARCH_SHARE * min(length, budget.seconds_left)
+        seconds = seconds if iterations is None else math.inf
         try:
             workers.start_round(seconds, iterations)
-            found = workers.end_round(time.monotonic() + 1.2 * seconds, budget)
+            found = workers.end_round(time.monotonic() + _WAIT_FACTOR * seconds, budget)
         except Exception as error:  # However the cluster fails, this machine still has a plan.
             if not budget.over:
                 logging.getLogger("hybridsched").warning("Going on without the cluster: %r", error)
@@ -110,6 +114,7 @@ def _run_rounds(client: Any, run: Run, budget: Budget) -> None:
                 data = new_search_data(run)
                 genetic = GeneticAlgorithm(run, data, data.neighbours)
             tours = [*tours, *(tour_of(schedule.order) for schedule in found)][-_TOURS_KEPT:]
+            # `evolve` offers any better tour to the incumbent.
             genetic.evolve([tour_of(incumbent.best.schedule.order), *tours], budget, 1)
         incumbent.details["rounds"] += 1
         incumbent.details["remote_searches"] += len(found)

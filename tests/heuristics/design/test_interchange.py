@@ -44,7 +44,7 @@ def test_move_deltas_add_up_and_the_violations_are_the_real_ones(seed):
         marked = {tuple(sorted(pair)) for pair in own.target.reshape(-1, 2)[is_marker].tolist()}
         distinct, repeated = fresh.graph.counts[[graph.DISTINCT, graph.REPEATED]]
         occupations = np.maximum(standard.occupations - fresh.graph.occupations, 0).sum()
-        occupations += max(0, problem.three_times - (fresh.graph.occupations >= 3).sum())
+        occupations += max(0, problem.min_occupied_thrice - (fresh.graph.occupations >= 3).sum())
         return (
             fresh.cost()
             + OCCUPATION_WEIGHT * occupations
