@@ -73,7 +73,8 @@ def main() -> None:
     try:
         app(prog_name="hybridsched")
     except InputError as error:
-        say(f"Error: {error}")
+        for line in error._lines():
+            say(f"Error: {line}")
         status = 2
     except NoPlanError as error:
         for reason in error.reasons:

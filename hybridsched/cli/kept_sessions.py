@@ -23,7 +23,7 @@ def read_kept_sessions(
     if plan is None or not (is_json or plan._planned_positions or plan.dropped_stations):
         return load_kept_sessions(path, stations, reading), None
     if plan._status_errors:
-        raise InputError(plan._status_errors[0])
+        raise InputError(*plan._status_errors)
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
         network = Network(load_kept_sessions(network_path, stations, reading), stations=stations)
     except InputError as error:

@@ -168,7 +168,7 @@ def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> l
     sources = row_sources(files.get("sessions", root / "sessions.csv"), reading, "sessions")
     sessions = read_session_table(sources, reading, {station.name for station in stations})
     if found.deferred_errors:  # Cells that cannot be read would be missing from the new design.
-        raise InputError(found.deferred_errors[0])
+        raise InputError(*found.deferred_errors)
     if not sessions:
         raise error_at(str(path), "there are no sessions to keep.")
     if "baselines" in files:

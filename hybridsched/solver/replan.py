@@ -79,7 +79,7 @@ def _as_list(names: Sequence[str]) -> list[str]:
 
 def _with_statuses(plan: Plan, done: list[str], failed: list[str]) -> Plan:
     if plan._status_errors:
-        raise InputError(plan._status_errors[0])
+        raise InputError(*plan._status_errors)
     if both := set(done) & set(failed):
         raise InputError(f"session {quoted(min(both))} is marked both done and failed.")
     steps = list(plan.steps)
@@ -138,7 +138,7 @@ def _past(
         raise InputError("this plan has working days, so give its --day and the other rules again.")
     if rules.day is not None:
         if plan._time_errors:
-            raise InputError(plan._time_errors[0])
+            raise InputError(*plan._time_errors)
         if step := next((step for step in tried if step.day is None), None):
             session = f"session {quoted(step.session)}"
             raise InputError(f"{session} is marked {step.status}, but has no day.")

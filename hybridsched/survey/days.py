@@ -102,7 +102,7 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
             warn(network.name or "the network", "its time windows count only with --day.")
         return None
     if network._day_errors:
-        raise InputError(network._day_errors[0])
+        raise InputError(*network._day_errors)
     if weekdays is not None and start is None:
         raise InputError("--weekdays needs the date of the first day, as in --start 2027-03-01.")
     setup = options.get("setup_minutes") or 0.0

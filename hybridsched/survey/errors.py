@@ -11,10 +11,23 @@ from unicodedata import normalize
 from hybridsched.survey.file_format import FORMAT
 
 MAX_REASONS = 10  # The most reasons that a NoPlanError should list.
+_MAX_ERRORS = 100  # The most errors of one file that are listed. The rest are counted.
 
 
 class InputError(ValueError):
-    """A file, a value or an option that cannot be used. The message names the place and cause."""
+    """A file, a value or an option that cannot be used. The message names the place and cause.
+
+    Where a file has several errors, the message has a line for each.
+    """
+
+    def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self) -> list[str]:
+        lines = [str(message) for message in self.args[:_MAX_ERRORS]]
+        if len(self.args) > _MAX_ERRORS:
+            lines.append(f"{len(self.args) - _MAX_ERRORS:,} more errors are not listed.")
+        return lines
 
 
 class NoPlanError(Exception):
@@ -45,13 +58,49 @@ def warn(place: str, cause: str) -> None:
     warnings.warn(f"{place}: {cause}", InputWarning, stacklevel=2)
 
 
+class ErrorList:
+    """As a context manager, records an InputError and continues after the block."""
+
+    def __init__(self) -> None:
+        self.messages: list[str] = []
+
+    def add(self, error: InputError) -> None:
+        self.messages.extend(error.args)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, InputError):
+            self.add(error)
+        return isinstance(error, InputError)
+
+
+@contextmanager
+def collecting_errors() -> Iterator[ErrorList]:
+    """Raise the errors that a block records as one InputError, so that one run reports them all.
+
+    An error that ends the block early is reported last.
+
+        with collecting_errors() as errors:
+            for row in rows:
+                with errors:
+                    stations.append(parse(row))
+    """
+    errors = ErrorList()
+    with errors:
+        yield errors
+    if errors.messages:
+        raise InputError(*dict.fromkeys(errors.messages))
+
+
 @contextmanager
 def deferring_errors(messages: list[str]) -> Iterator[None]:
     """Save an InputError's message for later. A column may hold notes until an option needs it."""
     try:
         yield
     except InputError as error:
-        messages.append(str(error))
+        messages.extend(error.args)
 
 
 def quoted_list(names: Sequence[str], most: int = 6) -> str:

@@ -83,7 +83,7 @@ def check(
 
 def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     if rules.day is not None and plan._time_errors:
-        raise InputError(plan._time_errors[0])
+        raise InputError(*plan._time_errors)
     broken, days = tuple(violations(network, plan, rules)), plan._days if rules.day else None
     if not _has_known_stations(network, plan):
         return Verdict(None, broken, days=days)

@@ -24,7 +24,7 @@ from hybridsched.survey.standard import Standard, undirected
 
 def require_assessable(network: Network) -> None:
     if network._design_errors:
-        raise InputError(network._design_errors[0])
+        raise InputError(*network._design_errors)
     if not network.stations:
         raise InputError("baselines need the stations' coordinates; give them with --stations.")
 
