@@ -8,7 +8,8 @@ from hybridsched.readers.headings import find_column
 from hybridsched.readers.options import Reading
 from hybridsched.readers.rows import Row
 from hybridsched.readers.session_table import station_name
-from hybridsched.readers.table import find_table, row_sources
+from hybridsched.readers.table import find_table
+from hybridsched.readers.table_files import row_sources
 from hybridsched.survey.errors import error_at, quoted, suggestion
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Session, require_tree

@@ -14,7 +14,12 @@ from hybridsched.readers.session_table import read_session_table
 from hybridsched.readers.standard_toml import read_standard
 from hybridsched.readers.station_maps import MAP_READERS
 from hybridsched.readers.station_table import read_station_table
-from hybridsched.readers.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, row_sources, workbook_sheets
+from hybridsched.readers.table_files import (
+    TEXT_SUFFIXES,
+    WORKBOOK_SUFFIXES,
+    row_sources,
+    workbook_sheets,
+)
 from hybridsched.readers.travel_table import read_travel_table
 from hybridsched.readers.tsplib import read_tsplib
 from hybridsched.survey import errors

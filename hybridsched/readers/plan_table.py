@@ -10,7 +10,8 @@ from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.options import Reading
 from hybridsched.readers.rows import BLANK_CELLS, Row
 from hybridsched.readers.session_table import find_session_table
-from hybridsched.readers.table import row_sources, strip_apostrophe
+from hybridsched.readers.table import strip_apostrophe
+from hybridsched.readers.table_files import row_sources
 from hybridsched.survey.clock import date_of, time_of_day
 from hybridsched.survey.errors import deferring_errors, error_at, quoted
 from hybridsched.survey.limits import MAX_SESSIONS

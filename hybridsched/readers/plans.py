@@ -5,7 +5,7 @@ from pathlib import Path
 from hybridsched.readers.networks import AnyPath
 from hybridsched.readers.plan_json import read_plan_json
 from hybridsched.readers.plan_table import read_plan_table
-from hybridsched.readers.table import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from hybridsched.readers.table_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.plan import Plan
 

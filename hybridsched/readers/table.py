@@ -5,16 +5,12 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from pathlib import Path
 
-from hybridsched.readers.files import read_text
 from hybridsched.readers.numbers import infer_decimal_mark
 from hybridsched.readers.options import Reading
-from hybridsched.readers.rows import Row, RowSource, delimited_sources
+from hybridsched.readers.rows import Row, RowSource
 from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, warn
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # Names that a spreadsheet would run as a formula, or that would lose an apostrophe on reading.
 NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
 _HEADER_SEARCH_ROWS = 40
@@ -69,25 +65,6 @@ class Table:
         cells = [cell for cell in all_cells if not cell.isdigit()]
         implies_comma = self.source.delimiter == ";" and any("," in cell for cell in cells)
         return infer_decimal_mark(cells) or ("comma" if implies_comma else None)
-
-
-def workbook_sheets(path: Path, reading: Reading) -> dict[str, RowSource]:
-    """A workbook's sheets by title. It is opened only once in a reading."""
-    from hybridsched.readers.workbook import load_sheets  # openpyxl is slow to import.
-
-    if path not in reading.found.workbooks:
-        reading.found.workbooks[path] = load_sheets(path)
-    return reading.found.workbooks[path]
-
-
-def row_sources(path: Path, reading: Reading, sheet: str) -> list[RowSource]:
-    """The ways to see a file as rows. If a workbook has `sheet`, its other sheets are left out."""
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        sheets = workbook_sheets(path, reading)
-        return [sheets[sheet]] if sheet in sheets else list(sheets.values())
-    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
-        raise error_at(str(path), "save this workbook as .xlsx or .csv first.")
-    return delimited_sources(read_text(path, reading), str(path))
 
 
 def find_table(
