@@ -42,6 +42,9 @@ nav:
   - Glossary: glossary.md
   - For surveyors:
       - Your files: input.md
+      - Station lists: stations.md
+      - Session and travel tables: sessions.md
+      - Road times: roads.md
       - Designing: design.md
       - Commands: commands.md
       - Working days: days.md
