@@ -1,20 +1,20 @@
 """Amends a network's sessions after a plan has dropped stations or receivers.
 
 A session exists to connect its stations by baselines. If it is too large for the receivers that
-are left, it is split into parts S/1, S/2, ... Each part shares a station with the one before, so
-together they give as many independent baselines. A session that is left with a single station
-gives no baseline, and is dropped.
+are left, it is split into parts S/1, S/2, ... that together give the same baselines. A session
+that is left with a single station gives no baseline, and is dropped.
 """
 
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network, Session
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
+from hybridsched.survey.splitting import Components, Part, split_forest
 
 
 def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
@@ -24,14 +24,16 @@ def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     for station in plan.dropped_stations:
         network._require_station(station, "the dropped station", "")
     sessions = {session.name: session for session in network.sessions}
-    done = defaultdict(list)
+    steps = defaultdict(list)
     for step in plan.steps:
-        if step.status == DONE:
-            done[parent_session(step.session, sessions)].append(step)
+        steps[parent_session(step.session, sessions)].append(step)
     left, dropped = receivers - len(plan.dropped_receivers), set(plan.dropped_stations)
-    parts = {
-        name: [*_split(s, done[name], dropped, left, sessions)] for name, s in sessions.items()
-    }
+    # Two sessions on the same stations would be planned back to back, which is no real repeat.
+    in_use = {frozenset(session.stations) for session in network.sessions}
+    parts = {}
+    for name, session in sessions.items():
+        parts[name] = [*_split(session, steps[name], dropped, left, sessions, in_use)]
+        in_use.update(frozenset(part.stations) for part in parts[name])
 
     def predecessors(after: Sequence[str]) -> list[str]:
         """The parts of these sessions. A dropped session is replaced by its own predecessors."""
@@ -60,36 +62,64 @@ def is_unknown_session(step: Step, plan: Plan, sessions: Collection[str]) -> boo
 
 
 def _split(
-    session: Session, done: list[Step], dropped: set[str], receivers: int, taken: Collection[str]
+    session: Session,
+    steps: list[Step],
+    dropped: set[str],
+    receivers: int,
+    taken: Collection[str],
+    in_use: set[Part],
 ) -> Iterator[Session]:
     """The parts that were observed, and then those still needed. New names avoid `taken`."""
-    component = {station: station for station in session.stations}
-    observed: set[str] = set()
-    for step in {step.session: step for step in done}.values():
-        if stations := [s for s in session.stations if s in step.receivers.values()]:
-            yield _part(session, step.session, stations)
-            observed.add(step.session)
-            joined = {component[station] for station in stations}
-            component = {s: stations[0] if c in joined else c for s, c in component.items()}
-    # It is enough to connect one station of each component.
-    to_connect = list({component[s]: s for s in session.stations if s not in dropped}.values())
-    if len(to_connect) < (2 if observed or len(session.stations) > 1 else 1):
+    done = {s.session: _stations(s) & {*session.stations} for s in steps if s.status == DONE}
+    observed = {name: part for name, part in done.items() if part}
+    yield from (_part(session, name, part) for name, part in observed.items())
+    usable = [station for station in session.stations if station not in dropped]
+    components = Components(session.stations, observed.values())
+    if len(components.representatives(usable)) < min(2, len(session.stations) + len(observed)):
         return
-    if not observed and len(to_connect) <= receivers:
-        yield _part(session, session.name, to_connect)
+    if not observed and len(usable) <= receivers:
+        yield _part(session, session.name, usable)
         return
     if receivers < 2:
         left = "only one is" if receivers == 1 else "none is"
         cause = f"{session._display_name} needs 2 receivers or more, and {left} left."
         raise error_at(session._place(), cause)
+
+    # The plan's own parts stand if they do the job. Some that failed may have been replaced since.
+    for statuses in (("", FAILED), ("",)):
+        planned = {s.session: _stations(s) for s in steps if s.status in statuses}
+        planned = {name: part for name, part in planned.items() if name not in observed}
+        so_far = Components(session.stations, observed.values())
+        if _connects(planned.values(), usable, receivers, so_far):
+            yield from (_part(session, name, part) for name, part in planned.items())
+            return
+
+    needed = [p for p in session.baselines if dropped.isdisjoint(p) and components.join_if_apart(p)]
+    needed += pairwise(components.representatives(usable))
     names = (f"{session.name}/{number}" for number in count(1))
     free_names = (name for name in names if name not in observed and name not in taken)
-    for first in range(0, len(to_connect) - 1, receivers - 1):
-        yield _part(session, next(free_names), to_connect[first : first + receivers])
+    for part in split_forest(needed, receivers, in_use):
+        yield _part(session, next(free_names), part)
 
 
-def _part(session: Session, name: str, stations: list[str]) -> Session:
+def _stations(step: Step) -> Part:
+    return frozenset(step.receivers.values())
+
+
+def _connects(
+    parts: Collection[Part], usable: list[str], receivers: int, components: Components
+) -> bool:
+    """Whether the parts fit the receivers, and connect the stations without repeating a link."""
+    for part in parts:
+        fits = 2 <= len(part) <= receivers and part.issubset(usable)
+        if not (fits and components.join_if_apart(part)):
+            return False
+    return len(components.representatives(usable)) == 1
+
+
+def _part(session: Session, name: str, members: Collection[str]) -> Session:
     """A part keeps the session's baselines between its stations only if they span it."""
+    stations = [station for station in session.stations if station in members]
     inside = [pair for pair in session.baselines if set(pair) <= set(stations)]
     baselines = inside if len(inside) == len(stations) - 1 else []
     return replace(session, name=name, stations=stations, baselines=baselines)

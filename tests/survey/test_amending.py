@@ -1,6 +1,11 @@
 """The sessions that are left after stations or receivers are dropped."""
 
-from hybridsched import Network, Plan, Session, Step
+import random
+from itertools import combinations
+
+import pytest
+
+from hybridsched import LocalStation, Network, Plan, Session, Step
 from hybridsched.survey.amending import amend_network
 from tests.oracles.orders import line_network
 
@@ -31,3 +36,65 @@ def test_precedence_passes_through_a_dropped_session():
     network = Network(sessions, travel=line_network("a")._travel)
     amended = amend_network(network, Plan([], dropped_stations=["c"]), 2)
     assert {s.name: s.after for s in amended.sessions} == {"S1": (), "S3": ("S1",)}
+
+
+def random_design(rng, size, sessions=6):
+    """Sessions on a few stations, each with a random spanning tree of baselines."""
+    made = []
+    for number in range(1, sessions + 1):
+        stations = rng.sample("abcdefgh", size)
+        tree = [(rng.choice(stations[:n]), stations[n]) for n in range(1, size)]
+        made.append(Session(f"S{number}", sorted(stations), baselines=tree))
+    return Network(made, stations=[LocalStation(s, 100 * ord(s), 0) for s in "abcdefgh"])
+
+
+def plan_of(network, done=(), **drops):
+    steps = [
+        Step(s.name, {f"R{n}": name for n, name in enumerate(s.stations, 1)}, status=status)
+        for s in network.sessions
+        for status in ["done" if s.name in done else ""]
+    ]
+    return Plan(steps, **drops)
+
+
+def baselines_of(network):
+    return sorted((s.name[:2], sorted(pair)) for s in network.sessions for pair in s.baselines)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_parts_give_each_designed_baseline_once_as_receivers_are_lost(seed):
+    rng = random.Random(seed)
+    size = rng.randint(3, 8)
+    current = network = random_design(rng, size)
+    done = set()
+    for left in range(size - 1, 1, -1):
+        done |= {session.name for session in current.sessions if rng.random() < 0.3}
+        lost = [f"R{n}" for n in range(left + 1, size + 1)]
+        current = amend_network(network, plan_of(current, done, dropped_receivers=lost), size)
+        assert baselines_of(current) == baselines_of(network)
+        for a, b in combinations(current.sessions, 2):
+            assert a.name[:2] != b.name[:2] or len({*a.stations} & {*b.stations}) <= 1
+        assert all(len(s.stations) <= left or s.name in done for s in current.sessions)
+        # `check` must arrive at the same parts from the new plan.
+        again = amend_network(network, plan_of(current, done, dropped_receivers=lost), size)
+        assert again.sessions == current.sessions
+
+
+def test_two_sessions_do_not_leave_the_same_pair_over():
+    amended = amend_network(line_network("abef", "cdef"), Plan([], dropped_receivers=["R4"]), 4)
+    assert len(set(stations_by_session(amended).values())) == 4
+
+
+def test_any_parts_that_connect_the_stations_stand_as_planned():
+    steps = [Step("S1/1", {"R1": "a", "R2": "d"}), Step("S1/2", {"R1": "a", "R2": "b", "R3": "c"})]
+    amended = amend_network(line_network("abcd"), Plan(steps, dropped_receivers=["R4"]), 4)
+    assert stations_by_session(amended) == {"S1/1": "ad", "S1/2": "abc"}
+
+
+def test_planned_parts_that_repeat_a_baseline_are_replaced():
+    steps = [
+        Step("S1/1", {"R1": "a", "R2": "b", "R3": "c"}),
+        Step("S1/2", {"R1": "d", "R2": "b", "R3": "c"}),
+    ]
+    amended = amend_network(line_network("abcd"), Plan(steps, dropped_receivers=["R4"]), 4)
+    assert stations_by_session(amended) == {"S1/1": "abc", "S1/2": "cd"}
