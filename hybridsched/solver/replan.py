@@ -70,7 +70,10 @@ def replan(
         result = _finished_result(campaign, rules, past.plan)
     else:
         result = solve(campaign, _past=past, **options)
-    return replace(result, changes=tuple(describe_changes(network, plan, marked, result.plan)))
+    changes = tuple(describe_changes(network, plan, marked, result.plan))
+    left = {session.name for session in campaign.sessions}
+    superseded = tuple(step for step in plan.steps if step.session not in left and step.day)
+    return replace(result, changes=changes, _superseded=superseded)
 
 
 def _as_list(names: Sequence[str]) -> list[str]:

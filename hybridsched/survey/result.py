@@ -101,6 +101,8 @@ class Result:
     _network: Network = field(repr=False, compare=False)
     _rules: Rules = field(repr=False, compare=False)
     _trace: tuple[Sample, ...] = field(repr=False)
+    # The steps of the earlier plan whose sessions `replan` has split or dropped.
+    _superseded: tuple[Step, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def gap(self) -> float:

@@ -1,51 +1,96 @@
 """A timetable as an iCalendar file: an event for each session, in the local time of the field."""
 
 import datetime
-import hashlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from icalendar import Calendar, Event
 
-from hybridsched.survey.clock import TOLERANCE
-from hybridsched.survey.days import NEEDS_DATES
+from hybridsched.survey.clock import TOLERANCE, time_of_day
+from hybridsched.survey.days import NEEDS_DATES, WorkingDay
 from hybridsched.survey.errors import InputError, printable
-from hybridsched.survey.plan import FAILED
+from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dates_and_labels
+from hybridsched.writers.calendar_identity import JOB, MARKS, JobIdentity
 from hybridsched.writers.routes import receiver_routes
 
+_CANCELLED = "Cancelled: "
 
-def write_calendar(result: Result, path: Path) -> None:
+
+def write_calendar(result: Result, path: Path, earlier: Path) -> None:
+    """`earlier` is the file that this one will replace. It need not exist."""
     day, network = result._rules.day, result._network
     if day is None or day.calendar is None or day.opens is None:
         raise InputError(NEEDS_DATES)
+    identity = JobIdentity(network, day.calendar.date(1), earlier)
     calendar = Calendar()
     calendar.add("prodid", "-//hybridsched//EN")
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", printable(network.name or "Survey"))
-    stops = {(r.receiver, stop.position): stop for r in receiver_routes(result) for stop in r.stops}
+    if identity.job:
+        calendar.add(JOB, identity.job)
+
+    events = {_uid_of(event): event for event in _planned_events(result, day, identity)}
+    # A calendar program keeps an event that is merely left out, so it must be cancelled.
+    superseded = [_event(step, day, identity, step.session) for step in result._superseded]
+    for event in (*identity.earlier_events, *superseded):
+        if _uid_of(event).endswith("@hybridsched") and _uid_of(event) not in events:
+            events[_uid_of(event)] = _cancelled(event)
+
+    sequence = identity.next_sequence()
     now = datetime.datetime.now(datetime.UTC).replace(microsecond=0)
+    for event in events.values():
+        _replace(event, sequence=sequence, dtstamp=now)
+        calendar.add_component(event)
+    path.write_bytes(calendar.to_ical())
+
+
+def _planned_events(result: Result, day: WorkingDay, identity: JobIdentity) -> Iterator[Event]:
+    stops = {(r.receiver, stop.position): stop for r in receiver_routes(result) for stop in r.stops}
     steps = zip(result.plan.steps, dates_and_labels(result.plan, result._rules), strict=True)
     for position, (step, (date, label)) in enumerate(steps, 1):
         if date is None or step.status == FAILED:
             continue
-        midnight, event = datetime.datetime.combine(date, datetime.time()), Event()
-        for key, time in zip(("dtstart", "dtend"), step._minutes, strict=True):
-            event.add(key, midnight + datetime.timedelta(minutes=int(day.opens + time + TOLERANCE)))
-        # A session keeps its UID, and the sequence number (minutes since early 2025) only grows,
-        # so importing a newer plan moves the session's event.
-        identity = ascii((network.name, step.session)).encode()
-        event.add("uid", f"{hashlib.sha256(identity).hexdigest()[:24]}@hybridsched")
-        event.add("sequence", int(now.timestamp()) // 60 - 29_000_000)
-        event.add("dtstamp", now)
-        event.add("summary", printable(f"{label} {step.session}{' (done)' if step.status else ''}"))
-        event.add("location", printable(", ".join(step.receivers.values())))
-        lines = []
+        summary = f"{label} {step.session}{' (done)' if step.status else ''}"
+        event, lines = _event(step, day, identity, summary), []
         for receiver, station in step.receivers.items():
             stop = stops[receiver, position]
             departure = f"leave at {day.time_text(stop.times.leave)}"
             action = "stay" if stop.action == "stay" else departure
             lines.append(printable(f"{receiver} on {station}: {action}"))
         event.add("description", "\n".join(lines))
-        calendar.add_component(event)
-    path.write_bytes(calendar.to_ical())
+        event.add("status", "CONFIRMED")  # This restores an event that was once cancelled.
+        yield event
+
+
+def _event(step: Step, day: WorkingDay, identity: JobIdentity, summary: str) -> Event:
+    assert day.calendar is not None
+    assert day.opens is not None
+    midnight = datetime.datetime.combine(day.calendar.date(step.day or 1), datetime.time())
+    event = Event()
+    for key, time in zip(("dtstart", "dtend"), (step.start, step.end), strict=True):
+        minutes = day.since_opening(time_of_day(time, "")) if isinstance(time, str) else time or 0
+        event.add(key, midnight + datetime.timedelta(minutes=int(day.opens + minutes + TOLERANCE)))
+    event.add("uid", identity.uid(step.session))
+    event.add(MARKS, identity.marks(step.receivers.values()))
+    event.add("summary", printable(summary))
+    event.add("location", printable(", ".join(step.receivers.values())))
+    return event
+
+
+def _cancelled(event: Event) -> Event:
+    """The summary says so too, since some programs show no status."""
+    summary = _CANCELLED + str(event.get("summary", "")).removeprefix(_CANCELLED)
+    _replace(event, status="CANCELLED", summary=summary, description="It is no longer in the plan.")
+    return event
+
+
+def _replace(event: Event, **properties: object) -> None:
+    for name, value in properties.items():
+        event.pop(name, None)
+        event.add(name, value)
+
+
+def _uid_of(event: Event) -> str:
+    return str(event.get("uid", ""))

@@ -2,8 +2,8 @@
 
 import pkgutil
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from hybridsched.readers.networks import TABLES, AnyPath
 from hybridsched.runtime.files import replacing, require_writable
@@ -19,7 +19,7 @@ from hybridsched.writers.plan_maps import mapped_stations
 from hybridsched.writers.plan_table import plan_rows
 from hybridsched.writers.table import write_table
 
-Writer = Callable[[Any, Path], None]
+Writer = Callable[..., None]  # It takes the result and the path.
 _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
 
 
@@ -29,7 +29,7 @@ def _write_json(result: Result | Comparison | Assessment, path: Path) -> None:
 
 def _lazy(name: str) -> Writer:
     """Import "module:function" only when called, as Matplotlib, openpyxl and Jinja load slowly."""
-    return lambda result, path: pkgutil.resolve_name(f"hybridsched.writers.{name}")(result, path)
+    return lambda *args, **more: pkgutil.resolve_name(f"hybridsched.writers.{name}")(*args, **more)
 
 
 _WRITERS: dict[type, dict[str, Writer]] = {
@@ -80,6 +80,8 @@ def write(
         return
     writer = _writer(type(result), Path(path))
     with replacing(Path(path)) as temporary:
+        if Path(path).suffix.lower() == ".ics":  # Its events carry on from those in the old file.
+            writer = partial(writer, earlier=Path(path))
         writer(result, temporary)
 
 

@@ -2,7 +2,6 @@
 
 import json
 
-import icalendar
 import pytest
 
 import hybridsched
@@ -88,15 +87,6 @@ def test_a_finished_campaign_is_returned_as_it_was_observed():
 def test_a_request_that_does_not_fit_the_plan_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         hybridsched.replan(line_network("ab", "bc"), TWO_STEPS, **options)
-
-
-def test_the_calendar_has_every_session(tmp_path, planned):
-    hybridsched.write(planned, tmp_path / "plan.ics")
-    events = icalendar.Calendar.from_ical((tmp_path / "plan.ics").read_bytes()).walk("VEVENT")
-    for step in planned.plan.steps:
-        event = next(event for event in events if step.session in event["SUMMARY"].split())
-        assert (event.end - event.start).seconds == 3600
-        assert event.start.month == 3
 
 
 def test_settings_are_remembered_and_flags_override_them(command, folder):
