@@ -1,5 +1,6 @@
 """The `hybridsched` command. Each command imports what it needs, so that --help is instant."""
 
+import functools
 import gc
 import importlib
 import io
@@ -68,7 +69,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+    say_once = functools.cache(say)  # A command may apply the same options many times.
+    warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
     status = 0
     try:
         app(prog_name="hybridsched")

@@ -5,11 +5,12 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Context, Option
 
 import hybridsched
 from hybridsched.cli import console, options
 from hybridsched.cli.option_groups import STANDARD, STATION_READING, Options, with_option_groups
+from hybridsched.cli.settings import was_typed
 from hybridsched.cli.solve_and_replan import seconds_to_write
 from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import error_at, printable
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 @with_option_groups(standard=STANDARD, reading=STATION_READING)
 def design(
+    context: Context,
     file: options.StationsPath,
     receivers: Annotated[int, Option(metavar="N", help="The number of receivers.")],
     out: Annotated[Path, Option(metavar="FOLDER", help="The network folder to write.")],
@@ -76,7 +78,7 @@ def design(
             control=standard["control"] or (),
             keep=kept,
             method=method,
-            solver=solver,
+            solver=solver if was_typed(context, "solver") else None,
             time_limit=time_limit,
             iterations=iterations,
             seed=seed,

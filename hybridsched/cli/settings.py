@@ -1,6 +1,7 @@
 """Fills in a command's options from a job's settings file. Options that are typed override it."""
 
 import functools
+import inspect
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -11,7 +12,7 @@ import typer
 from hybridsched.cli import option_groups as groups
 from hybridsched.cli.console import say
 from hybridsched.cli.option_groups import Command, Options, option, switch
-from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
+from hybridsched.survey.errors import InputError, error_at, quoted, suggestion, warn_of_no_effect
 
 _NAMES = (*groups.RULES, *groups.SEARCH, "out", *groups.READING)
 # A key of the file is its option's parameter name, except that of --set.
@@ -25,7 +26,11 @@ _OPTIONS = {
 
 
 def with_settings_file(command: Command) -> Command:
-    """Give a command --settings, --no-settings and --save-settings."""
+    """Give a command --settings, --no-settings and --save-settings.
+
+    If it has a parameter `typed`, that gets the names of the options on the command line.
+    """
+    wants_typed = "typed" in inspect.signature(command).parameters
 
     @functools.wraps(command)
     def wrapper(
@@ -34,7 +39,11 @@ def with_settings_file(command: Command) -> Command:
         from hybridsched.readers.settings import read_toml
         from hybridsched.writers.toml import write_toml
 
+        if wants_typed:
+            values["typed"] = {name for name in values if was_typed(context, name)}
         path = settings or _default_path(values)
+        if settings and no_settings and not save_settings:
+            warn_of_no_effect("--settings", "--no-settings is given too")
         if path is None:
             if save_settings:
                 raise InputError("an example has no folder for its settings; give --settings FILE.")
@@ -46,12 +55,14 @@ def with_settings_file(command: Command) -> Command:
         earlier = read_toml(path) if save_settings and path.exists() else {}
         command(**values)
         if save_settings:  # Only now are the options known to be valid.
-            typed = {key: name for key, name in _NAME_BY_KEY.items() if _was_typed(context, name)}
+            typed = {key: name for key, name in _NAME_BY_KEY.items() if was_typed(context, name)}
             saved = {key: _relative_to(path.parent, values[name]) for key, name in typed.items()}
             write_toml(earlier | saved, path)
             say(f"Saved the options in {path}.")
+            if unsaved := _typed_but_not_saved(context):
+                say(f"A settings file does not hold {', '.join(unsaved)}.")
 
-    return groups.change_signature(wrapper, _OPTIONS)
+    return groups.change_signature(wrapper, _OPTIONS, removed=["typed"])
 
 
 def stored_options(context: Any, path: Path, names: Collection[str] = _NAMES) -> Options:
@@ -65,7 +76,7 @@ def stored_options(context: Any, path: Path, names: Collection[str] = _NAMES) ->
             hint = suggestion(key, _NAME_BY_KEY)
             raise error_at(str(path), f"{quoted(key)} is not a setting.{hint}")
         name = _NAME_BY_KEY[key]
-        if name in parameters and not _was_typed(context, name):
+        if name in parameters and not was_typed(context, name):
             try:
                 values[name] = _parse(context, parameters[name], key, value, path)
             except typer.BadParameter as error:
@@ -83,9 +94,14 @@ def _default_path(values: Options) -> Path | None:
     return settings_path(Path(home)) if home and Path(home).exists() else None
 
 
-def _was_typed(context: Any, name: str) -> bool:
+def was_typed(context: Any, name: str) -> bool:
     source = context.get_parameter_source(name)
     return source is not None and source.name == "COMMANDLINE"
+
+
+def _typed_but_not_saved(context: Any) -> list[str]:
+    others = [p for p in context.command.params if p.name not in (*_NAMES, *_OPTIONS)]
+    return [p.opts[0] for p in others if p.opts[0][0] == "-" and was_typed(context, p.name)]
 
 
 def _parse(context: Any, parameter: Any, key: str, value: Any, path: Path) -> Any:

@@ -25,7 +25,7 @@ from hybridsched.solver.request import Past, Request
 from hybridsched.solver.run import Run
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.days import DayOptions
-from hybridsched.survey.errors import InputError
+from hybridsched.survey.errors import InputError, warn_of_no_effect
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Progress, Result
@@ -94,6 +94,7 @@ def solve(
     require_settings(time_limit, iterations, gap, seed, threads, solver)
     if cluster is not None:
         _require_suited_to_cluster(method, problem)
+    _warn_of_unused_options(method, problem, solver, threads)
     given = None if start_from is None else request.checked_start(start_from)
     require_feasible(problem, request.rules.day)
     supervisor, reporter = Supervisor(stop), Reporter(request, called)
@@ -131,6 +132,16 @@ def solve(
     if progress is not None:
         progress(Progress(result.cost, result.lower_bound, result.seconds, result.days))
     return result
+
+
+def _warn_of_unused_options(
+    method: str, problem: Problem, solver: SolverName | None, threads: int | None
+) -> None:
+    # With days or ordering rules, every method's bound solves the plain order, by any solver.
+    if solver is not None and problem.is_plain and method not in ("auto", "exact"):
+        warn_of_no_effect("--solver", f"the method {method} solves no exact model")
+    if method in PUBLISHED and (threads or 1) > 1:
+        warn_of_no_effect("--threads", f"the method {method} runs on one thread")
 
 
 def _require_suited_to_cluster(method: str, problem: Problem) -> None:

@@ -10,7 +10,14 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from hybridsched.survey import clock
-from hybridsched.survey.errors import InputError, error_at, quoted, require_choice, warn
+from hybridsched.survey.errors import (
+    InputError,
+    error_at,
+    quoted,
+    require_choice,
+    warn,
+    warn_of_no_effect,
+)
 from hybridsched.survey.network import Network, Session, require_minutes, straight_lines
 from hybridsched.survey.travel import Floats
 
@@ -107,6 +114,8 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
         raise InputError("--weekdays needs the date of the first day, as in --start 2027-03-01.")
     setup = options.get("setup_minutes") or 0.0
     require_minutes(setup, "the set-up time")
+    if setup and all(s in network.setup_minutes for n in network.sessions for s in n.stations):
+        warn_of_no_effect("--setup-minutes", "every station has its own set-up time")
     return WorkingDay(
         network,
         *clock.hours_of_work(hours),
@@ -122,7 +131,7 @@ def _pace(unit: str, speed: float | None) -> float:
         raise InputError(f"the speed must be from 0.01 to 10,000 km/h, not {speed}.")
     if unit in _MINUTES_PER_UNIT:
         if speed is not None:
-            warn("--speed", f"it is not used, since the travel table is in {unit}.")
+            warn_of_no_effect("--speed", f"the travel table is in {unit}")
         return _MINUTES_PER_UNIT[unit]
     if unit not in _KM_PER_UNIT:
         raise InputError(
@@ -142,6 +151,7 @@ def _session_minutes(network: Network, default: float | None, rule: str | None) 
     if unset and default is None and rule is None:
         ways = "Give --session-minutes or --session-rule, or a column of minutes."
         raise error_at(unset[0]._place(), f"{unset[0]._display_name} has no length. {ways}")
+    warn_if_lengths_are_set(network, default, rule)
     minutes = {
         s.name: (default or 0.0) if s.minutes is None else s.minutes for s in network.sessions
     }
@@ -151,6 +161,19 @@ def _session_minutes(network: Network, default: float | None, rule: str | None) 
         for session, km in zip(unset, _longest_baselines(network, unset), strict=True):
             minutes[session.name] = max(default or 0.0, math.ceil(fixed + per_km * km - 1e-9))
     return minutes
+
+
+def warn_if_lengths_are_set(network: Network, default: float | None, rule: str | None) -> None:
+    """Say so if the options for the length of a session apply to no session."""
+    lengths = {session.minutes for session in network.sessions}
+    if None in lengths:
+        return
+    own = f"of {network.sessions[0].minutes:g} minutes" if len(lengths) == 1 else "listed"
+    reason = f"every session has its own length {own}. To use it, empty their column of minutes"
+    if default is not None and lengths != {default}:
+        warn_of_no_effect("--session-minutes", reason)
+    if rule is not None:
+        warn_of_no_effect("--session-rule", reason)
 
 
 def _longest_baselines(network: Network, sessions: Sequence[Session]) -> list[float]:

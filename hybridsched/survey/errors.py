@@ -58,6 +58,11 @@ def warn(place: str, cause: str) -> None:
     warnings.warn(f"{place}: {cause}", InputWarning, stacklevel=2)
 
 
+def warn_of_no_effect(option: str, reason: str) -> None:
+    """For example, "--speed" and "the travel table is in minutes"."""
+    warn(option, f"it has no effect, since {reason}.")
+
+
 class ErrorList:
     """As a context manager, records an InputError and continues after the block."""
 

@@ -19,12 +19,18 @@ from hybridsched.runtime.supervisor import Supervisor
 from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.design import request
 from hybridsched.solver.design.assess import assess
-from hybridsched.solver.design.methods import DesignRun
+from hybridsched.solver.design.methods import MAX_FOR_HYBRID, DesignRun
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.solver.options import deadline, require_settings
 from hybridsched.solver.registry import FOR_DESIGNS
 from hybridsched.survey.design import Design
-from hybridsched.survey.errors import InputError, quoted_list, require_choice, warn
+from hybridsched.survey.errors import (
+    InputError,
+    quoted_list,
+    require_choice,
+    warn,
+    warn_of_no_effect,
+)
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.network import Network, Session, Stations
 from hybridsched.survey.standard import Standard
@@ -50,6 +56,8 @@ class SearchOptions:
     def __post_init__(self) -> None:
         require_choice("method", self.method, FOR_DESIGNS)
         require_settings(self.time_limit, self.iterations, 0, self.seed, self.threads, self.solver)
+        if self.solver is not None and self.method == "anneal":
+            warn_of_no_effect("--solver", "the method anneal solves no exact model")
 
 
 def design(
@@ -66,6 +74,9 @@ def design(
     _require_receivers(receivers, len(distances.stations), keep)
     problem, kept = request.new_problem(distances, standard, receivers, keep)
     request.require_feasible(problem, kept)
+    if options.solver and options.method == "auto" and problem.station_count > MAX_FOR_HYBRID:
+        reason = f"the method auto uses a MIP only for up to {MAX_FOR_HYBRID} stations"
+        warn_of_no_effect("--solver", reason)
     threads = options.threads or usable_cores()
     run = DesignRun(problem, options.solver or "cpsat", threads, options.seed)
     if run.bound > MAX_SESSIONS:

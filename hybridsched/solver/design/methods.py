@@ -19,7 +19,7 @@ from hybridsched.runtime.threads import run_in_threads
 from hybridsched.survey.errors import InputError
 
 _MOVES_PER_STATION, _MIN_MOVES = 20_000, 400_000
-_MAX_FOR_HYBRID, _MAX_FOR_EXACT = 40, 1000  # The most stations for which a method uses the MIP.
+MAX_FOR_HYBRID, _MAX_FOR_EXACT = 40, 1000  # The most stations for which a method uses the MIP.
 _COST_SCALE = 1000  # The MIP's costs are whole numbers.
 _ANNEALING = "annealing"
 
@@ -41,7 +41,7 @@ class DesignRun:
 
     def auto(self, budget: Budget) -> None:
         """Anneal. If a small network is left with a gap, solve the MIP and polish its design."""
-        is_small = self._problem.station_count <= _MAX_FOR_HYBRID
+        is_small = self._problem.station_count <= MAX_FOR_HYBRID
         self.anneal(budget, time_share=0.6 if is_small else 1)
         if is_small and len(self.trees) > self.bound:
             self._solve_mip(budget.share(0.5), minimise_cost=False)
