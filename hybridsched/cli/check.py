@@ -1,6 +1,7 @@
 """`hybridsched check`."""
 
 import json
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -10,11 +11,13 @@ import typer
 import hybridsched
 from hybridsched.cli import console, options
 from hybridsched.cli.option_groups import READING, RULES, STANDARD, Options, with_option_groups
+from hybridsched.cli.plan_standard import has_drops, warn_if_below_standard, warn_of_amended_plan
 from hybridsched.cli.settings import with_settings_file
 from hybridsched.cli.standards import standard_from_options
-from hybridsched.survey.errors import InputError
+from hybridsched.survey.errors import warn_of_no_effect
 
-_FORMATS = "write a report as .html, .png, .svg, .pdf or .json"
+_OUT_HELP = "Write a report on the standard as .html, .png, .svg, .pdf or .json. Repeatable."
+_RULES_FOR_PLANS = [name for name in RULES if name not in ("base", "session_minutes")]
 
 
 @with_settings_file
@@ -23,38 +26,73 @@ def check(
     network: options.NetworkPath = None,
     plan: options.PlanPath = None,
     reports: Annotated[
-        list[Path] | None,
-        typer.Option("--out", metavar="FILE", help=f"Without a plan: {_FORMATS}. Repeatable."),
+        list[Path] | None, typer.Option("--out", metavar="FILE", help=_OUT_HELP)
     ] = None,
     as_json: options.AsJson = False,
     *,
+    typed: Collection[str],
     rules: Options,
     standard: Options,
     reading: Options,
 ) -> None:
     """Score a plan or, without one, check the sessions against a standard. Name broken rules."""
-    has_sessions = reading["sessions"] is not None
+    from hybridsched.readers.networks import PARTS
+    from hybridsched.writers.registry import require_output
+
+    has_sessions, reports = reading["sessions"] is not None, reports or []
+    for report in reports:
+        inputs = [network, plan, *(reading[part] for part in PARTS)]
+        require_output(hybridsched.Assessment, report, inputs)
     if plan is None and (network is None or not has_sessions):
-        _check_sessions(network, reports or [], as_json, rules, standard, reading)
-    elif reports or any(value not in (None, []) for value in standard.values()):
-        raise InputError("a standard and --out are for a network's sessions; leave out the plan.")
+        for name in (name for name in _RULES_FOR_PLANS if name in typed):
+            warn_of_no_effect(f"--{name.replace('_', '-')}", "no plan is given")
+        is_valid = _check_sessions(network, reports, as_json, rules, standard, reading)
     else:
-        _check_plan(*options.network_and_plan(network, plan, has_sessions), as_json, rules, reading)
+        network, plan = options.network_and_plan(network, plan, has_sessions)
+        is_valid = _check_plan(network, plan, reports, as_json, rules, standard, reading)
+    if not is_valid:
+        raise typer.Exit(1)
 
 
 def _check_plan(
-    network_path: str | None, plan_path: str, as_json: bool, rules: Options, reading: Options
-) -> None:
+    path: str | None,
+    plan_path: str,
+    reports: list[Path],
+    as_json: bool,
+    rules: Options,
+    standard: Options,
+    reading: Options,
+) -> bool:
+    """The standard is checked too if the plan has drops, but decides only if it was asked for."""
+    from hybridsched.survey.rules import receiver_count
+    from hybridsched.writers.assessment import assess_plan, describe_compliance
     from hybridsched.writers.text import describe_verdict
 
-    network, plan = hybridsched.read(network_path, **reading), hybridsched.read_plan(plan_path)
+    network, plan = hybridsched.read(path, **reading), hybridsched.read_plan(plan_path)
     verdict = hybridsched.check(network, plan, **rules)
-    text = describe_verdict(verdict, plan, network.unit)
-    print(json.dumps(verdict.to_dict()) if as_json else text, flush=True)
+    text, keys = describe_verdict(verdict, plan, network.unit), verdict.to_dict()
+    receivers, assessment = receiver_count(network, rules["receivers"]), None
+    is_asked = bool(reports) or any(value not in (None, []) for value in standard.values())
+    if is_asked or (has_drops(plan) and network.standard is not None):
+        applied = standard_from_options(standard, network.stations, network.standard)
+        base, control = rules["base"] or network.base, standard["control"] or ()
+        timed = _with_lengths(network, rules["session_minutes"])
+        assessment = assess_plan(timed, plan, receivers, base, applied, control)
+        text += f"\nAs this plan observes it, the network {describe_compliance(assessment)}."
+        keys["standard"] = assessment.to_dict()
+        if is_asked and not assessment.valid:
+            keys |= {
+                "status": "invalid",
+                "violations": [*verdict.violations, *assessment.violations],
+            }
+    print(json.dumps(keys) if as_json else text, flush=True)
     for violation in verdict.violations:
         console.say(f"{plan_path}: {violation}")
-    if not verdict.valid:
-        raise typer.Exit(1)
+    if assessment is not None:
+        for report in reports:
+            hybridsched.write(assessment, report)
+        warn_if_below_standard(assessment, path, plan, [Path(plan_path)], receivers)
+    return bool(keys["status"] == "valid")
 
 
 def _check_sessions(
@@ -64,20 +102,16 @@ def _check_sessions(
     rules: Options,
     standard: Options,
     reading: Options,
-) -> None:
-    from hybridsched.readers.networks import PARTS
+) -> bool:
+    from hybridsched.survey.days import warn_if_lengths_are_set
     from hybridsched.writers.assessment import describe_assessment
-    from hybridsched.writers.registry import require_output
 
-    for report in reports:
-        require_output(hybridsched.Assessment, report, [path, *(reading[p] for p in PARTS)])
     network = hybridsched.read(path, **reading)
     if (base := rules["base"]) is not None:
         network._require_station(base, "the base", "")
         network.base = base
-    if (minutes := rules["session_minutes"]) is not None:
-        timed = [replace(s, minutes=minutes) if s.minutes is None else s for s in network.sessions]
-        network = network._with_sessions(timed)
+    warn_if_lengths_are_set(network, rules["session_minutes"], None)
+    network = _with_lengths(network, rules["session_minutes"])
     applied = standard_from_options(standard, network.stations, network.standard)
     assessment = hybridsched.assess(network, standard=applied, control=standard["control"] or ())
     text = json.dumps(assessment.to_dict()) if as_json else describe_assessment(assessment)
@@ -86,5 +120,11 @@ def _check_sessions(
         hybridsched.write(assessment, report)
     for violation in assessment.violations:
         console.say(violation)
-    if not assessment.valid:
-        raise typer.Exit(1)
+    if path is not None:
+        warn_of_amended_plan(network, path, applied)
+    return assessment.valid
+
+
+def _with_lengths(network: "hybridsched.Network", minutes: float | None) -> "hybridsched.Network":
+    timed = [replace(s, minutes=minutes) if s.minutes is None else s for s in network.sessions]
+    return network._with_sessions(timed)

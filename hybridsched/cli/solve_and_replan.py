@@ -14,6 +14,7 @@ from typer import Option
 import hybridsched
 from hybridsched.cli import console, options
 from hybridsched.cli.option_groups import Options
+from hybridsched.cli.plan_standard import has_drops, warn_if_below_standard
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.plan import Plan
 
@@ -68,19 +69,11 @@ def solve_and_write(
             hybridsched.write(result, path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
-    has_dropped = result.plan.dropped_stations or result.plan.dropped_receivers
-    if has_dropped and network.standard is not None:
-        _warn_if_below_standard(result)
+    if has_drops(result.plan) and network.standard is not None:
+        from hybridsched.writers.assessment import assessment_of
 
-
-def _warn_if_below_standard(result: "hybridsched.Result") -> None:
-    from hybridsched.writers.assessment import assessment_of
-
-    assessment = assessment_of(result)
-    if assessment and assessment.violations:
-        for violation in assessment.violations:
-            console.say(f"Warning: what is left does not meet the standard. {violation}")
-        console.say("For sessions that mend it, give this plan to `design` with --keep.")
+        assessment = assessment_of(result)
+        warn_if_below_standard(assessment, network_path, result.plan, out, result.receivers)
 
 
 def try_read_plan(path: Path) -> Plan | None:

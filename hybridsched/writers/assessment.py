@@ -1,6 +1,7 @@
 """An assessment and a design in words, for the terminal, the page and the sketch."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
@@ -9,7 +10,10 @@ from hybridsched.survey.amending import amend_network
 from hybridsched.survey.assessment import Assessment, BaselineForecast, Finding, StationForecast
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import InputError, NoPlanError, printable, warn
+from hybridsched.survey.network import Network
+from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Result
+from hybridsched.survey.standard import Standard
 from hybridsched.writers.text import columns, count_of, time_row
 
 _SECONDS_TO_CHOOSE_BASELINES = 0.5
@@ -19,20 +23,34 @@ def assessment_of(result: Result) -> Assessment | None:
     """Assess the sessions that a plan observes, if its network has baselines or a standard."""
     if not result._network._is_designed:
         return None
-    from hybridsched.readers.standard_toml import read_standard
-    from hybridsched.solver.design.assess import assess
-
-    network = amend_network(result._network, result.plan, result._rules.receivers)
-    standard = read_standard(network.standard or "double")
-    listed = {station.name for station in network.stations}
-    exempt = [name for name in (*result.plan.dropped_stations, result.base or "") if name in listed]
-    standard = replace(standard, skip=[*standard.skip, *exempt])
-    budget = Budget(time.monotonic() + _SECONDS_TO_CHOOSE_BASELINES)
     try:
-        return assess(network, standard=standard, _budget=budget)
+        return assess_plan(result._network, result.plan, result._rules.receivers, result.base)
     except (InputError, NoPlanError) as error:
         warn("the baselines are not shown", str(error))
         return None
+
+
+def assess_plan(
+    network: Network,
+    plan: Plan,
+    receivers: int,
+    base: str | None,
+    standard: Standard | None = None,
+    control: Sequence[str] = (),
+) -> Assessment:
+    """Assess the sessions as they are after the plan's drops. Dropped stations are exempt."""
+    from hybridsched.readers.standard_toml import read_standard
+    from hybridsched.solver.design.assess import assess
+
+    network = amend_network(network, plan, receivers)
+    # Where baselines must be chosen, the choice must not depend on the order of the plan.
+    network = network._with_sessions(sorted(network.sessions, key=lambda s: (len(s.name), s.name)))
+    standard = read_standard(standard or network.standard or "double")
+    listed = {station.name for station in network.stations}
+    exempt = [name for name in (*plan.dropped_stations, base or "") if name in listed]
+    standard = replace(standard, skip=[*standard.skip, *exempt])
+    budget = Budget(time.monotonic() + _SECONDS_TO_CHOOSE_BASELINES)
+    return assess(network, standard, control, budget)
 
 
 def describe_compliance(assessment: Assessment) -> str:
