@@ -1,26 +1,21 @@
 """Stations from map files: GeoJSON, KML, KMZ and GPX. A new format goes into MAP_READERS."""
 
 from pathlib import Path
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from hybridsched.readers import headings
 from hybridsched.readers.document import JsonNode, read_json
 from hybridsched.readers.files import open_archive, read_bytes
+from hybridsched.readers.map_features import (
+    FEATURE_ID,
+    Feature,
+    features_to_stations,
+    wgs84_stations,
+)
 from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.options import Reading
-from hybridsched.readers.points import RawPoint, choose_name_field, is_projected, to_stations
 from hybridsched.readers.xml_tree import parse_xml
-from hybridsched.survey.errors import error_at, warn
 from hybridsched.survey.network import Stations
-
-_FEATURE_ID = "feature id"  # The field that holds a GeoJSON feature's own `id`.
-
-
-class _Feature(NamedTuple):
-    place: str
-    fields: dict[str, str]
-    position: tuple[float, float] | None  # x and y, or None if it is not a single point.
 
 
 def _read_geojson(path: Path, reading: Reading) -> Stations:
@@ -30,26 +25,26 @@ def _read_geojson(path: Path, reading: Reading) -> Stations:
     if crs is None and (declared := document.get("crs")):
         properties = declared["properties"]
         crs = _json_text((properties.get("code") or properties["name"]).data)
-    return _to_stations(list(map(_geojson_feature, features)), crs, str(path), reading)
+    return features_to_stations(list(map(_geojson_feature, features)), crs, str(path), reading)
 
 
-def _geojson_feature(feature: JsonNode) -> _Feature:
+def _geojson_feature(feature: JsonNode) -> Feature:
     fields = {}
     if properties := feature.get("properties"):
         for key, value in properties.as_dict().items():
             fields[key] = "yes" if value is True and headings.is_control(key) else _json_text(value)
     if own_id := feature.get("id"):
-        fields.setdefault(_FEATURE_ID, _json_text(own_id.data))
+        fields.setdefault(FEATURE_ID, _json_text(own_id.data))
     geometry = feature.get("geometry")
     if geometry is None or geometry["type"].text() not in ("Point", "MultiPoint"):
-        return _Feature(feature.place, fields, None)
+        return Feature(feature.place, fields, None)
     axes = geometry["coordinates"].items()
     if geometry["type"].text() == "MultiPoint" and len(axes) == 1:
         axes = axes[0].items()
     if len(axes) < 2 or isinstance(axes[0].data, list):
-        return _Feature(feature.place, fields, None)
+        return Feature(feature.place, fields, None)
     x, y = (parse_number(_json_text(axis.data), "a coordinate", axis.place) for axis in axes[:2])
-    return _Feature(feature.place, fields, (x, y))
+    return Feature(feature.place, fields, (x, y))
 
 
 def _json_text(value: object) -> str:
@@ -67,21 +62,21 @@ def _read_kml(path: Path, reading: Reading) -> Stations:
     roots = [parse_xml(document, str(path), reading) for document in documents]
     placemarks = enumerate((element for root in roots for element in root.iter("Placemark")), 1)
     features = [_kml_feature(element, f"{path}, placemark {n}") for n, element in placemarks]
-    return _to_wgs84_stations(features, str(path), reading)
+    return wgs84_stations(features, str(path), reading)
 
 
-def _kml_feature(placemark: Element, place: str) -> _Feature:
+def _kml_feature(placemark: Element, place: str) -> Feature:
     fields = {"name": (placemark.findtext("name") or "").strip()}
     for data in (*placemark.iter("Data"), *placemark.iter("SimpleData")):
         if text := (data.findtext("value") or data.text or "").strip():
             fields[data.get("name", "")] = text
     points = placemark.findall(".//Point")
     if len(points) != 1:
-        return _Feature(place, fields, None)
+        return Feature(place, fields, None)
     axes = [*(points[0].findtext("coordinates") or "").split(","), ""]
     longitude = parse_number(axes[0].strip(), "the longitude", place)
     latitude = parse_number(axes[1].strip(), "the latitude", place)
-    return _Feature(place, fields, (longitude, latitude))
+    return Feature(place, fields, (longitude, latitude))
 
 
 def _read_gpx(path: Path, reading: Reading) -> Stations:
@@ -94,40 +89,10 @@ def _read_gpx(path: Path, reading: Reading) -> Stations:
         fields = {child.tag: text for child in point if (text := (child.text or "").strip())}
         if reading.name_column is None and "name" in fields:
             fields = {"name": fields["name"]}
-        features.append(_Feature(place, fields, (x, y)))
+        features.append(Feature(place, fields, (x, y)))
     skipped = [*root.iter("trk"), *(root.iter("rte") if waypoints else ())]
-    features += [_Feature("", {}, None) for _ in skipped]
-    return _to_wgs84_stations(features, str(path), reading)
-
-
-def _to_wgs84_stations(features: list[_Feature], source: str, reading: Reading) -> Stations:
-    if is_projected(reading.crs):
-        warn(source, "this format is always in WGS84 degrees, so --crs is not used.")
-    return _to_stations(features, None, source, reading)
-
-
-def _to_stations(
-    features: list[_Feature], crs: str | None, source: str, reading: Reading
-) -> Stations:
-    records = [feature.fields for feature in features if feature.position]
-    if not records:
-        raise error_at(source, "there are no points in it.")
-    if skipped := len(features) - len(records):
-        count = f"{skipped:,} of {len(features):,}"
-        warn(source, f"features that are not single points are skipped: {count}.")
-    keys = list(dict.fromkeys(key for fields in records for key in fields))
-    filled = {key for fields in records for key, text in fields.items() if text}
-    name_key: str | None = _FEATURE_ID
-    if filled != {_FEATURE_ID} or reading.name_column is not None:
-        name_key = choose_name_field(keys, filled, reading, source)
-    control_keys = [key for key in keys if key != name_key and headings.is_control(key)]
-    points = []
-    for number, (place, fields, position) in enumerate(features, 1):
-        if position:
-            name = fields.get(name_key or "", "")
-            control = fields.get(control_keys[0], "") if control_keys else ""
-            points.append(RawPoint(name, *position, place, f"point-{number}", control))
-    return to_stations(points, crs, source)
+    features += [Feature("", {}, None) for _ in skipped]
+    return wgs84_stations(features, str(path), reading)
 
 
 MAP_READERS = {
