@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from hybridsched.readers.files import read_text
+from hybridsched.readers.file_kinds import JSON, TEXT, read_and_identify, wrong_kind
+from hybridsched.readers.files import decode_text
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import error_at, quoted, suggestion
 from hybridsched.survey.file_format import FORMAT
@@ -75,6 +76,14 @@ class JsonNode:
 
 def read_json(path: Path, reading: Reading | None = None) -> JsonNode:
     """Any JSON file. All its numbers become floats."""
+    data, kind = read_and_identify(path)
+    if kind not in (JSON, TEXT):
+        raise wrong_kind(path, kind)
+    return parse_json(data, path, reading or Reading())
+
+
+def parse_json(data: bytes, path: Path, reading: Reading) -> JsonNode:
+    """`read_json` for a file that has been read already."""
 
     def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
@@ -84,15 +93,15 @@ def read_json(path: Path, reading: Reading | None = None) -> JsonNode:
             members[key] = value
         return members
 
-    text = read_text(path, reading)
+    text = decode_text(data, str(path), reading)
     try:
-        data = json.loads(text, parse_int=float, object_pairs_hook=refuse_repeats)
+        document = json.loads(text, parse_int=float, object_pairs_hook=refuse_repeats)
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
         raise error_at(place, f"this is not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise error_at(str(path), "the JSON is nested too deeply.") from None
-    return JsonNode(data, str(path))
+    return JsonNode(document, str(path))
 
 
 def read_document(path: Path) -> JsonNode:

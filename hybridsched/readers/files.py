@@ -13,9 +13,11 @@ from unicodedata import normalize
 
 from hybridsched.readers.options import Reading
 from hybridsched.runtime.files import os_reason
-from hybridsched.survey.errors import error_at, quoted, warn
+from hybridsched.survey.errors import InputError, error_at, quoted, warn
 from hybridsched.survey.limits import MAX_FILE_BYTES
 
+# What zipfile raises for damage, for a password, or for a method that it lacks.
+_ARCHIVE_ERRORS = zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 950)]
 # Three accented letters in a row, or characters that western European names seldom have.
 _NOT_WESTERN = re.compile(r"[^\0-\x7f]{3}|[^\0-\x7fÀ-ÿ°º–’”]|[ðþÐÞýÝ×÷]|[ìòù]\w|ø[íi]")
@@ -46,7 +48,9 @@ def open_archive(data: bytes, source: str, kind: str) -> Iterator[zipfile.ZipFil
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise error_at(source, f"it unpacks past the limit of {MAX_FILE_BYTES >> 20} MB.")
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+    except InputError:
+        raise
+    except _ARCHIVE_ERRORS:
         raise error_at(source, f"this is not {kind}, or it is damaged or has a password.") from None
 
 
@@ -54,11 +58,16 @@ def read_text(path: Path, reading: Reading | None = None) -> str:
     return decode_text(read_bytes(path), str(path), reading or Reading())
 
 
-def decode_text(data: bytes, source: str, reading: Reading) -> str:
-    """Unicode is recognised. Anything else is in the given code page, or in one that is guessed."""
-    encoding = _unicode_encoding(data) or reading.encoding or reading.found.code_page
+def choose_encoding(data: bytes, source: str, reading: Reading, declared: str | None = None) -> str:
+    """Unicode is recognised. Any other code page is the user's, the file's own, or a guess."""
+    encoding = unicode_encoding(data) or reading.encoding or declared or reading.found.code_page
     if encoding is None:
         encoding = reading.found.code_page = _guess_code_page(data, source)
+    return encoding
+
+
+def decode_text(data: bytes, source: str, reading: Reading, declared: str | None = None) -> str:
+    encoding = choose_encoding(data, source, reading, declared)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -72,7 +81,7 @@ def decode_text(data: bytes, source: str, reading: Reading) -> str:
     return normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
-def _unicode_encoding(data: bytes) -> str | None:
+def unicode_encoding(data: bytes) -> str | None:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     start = data[:200]
