@@ -1,81 +1,106 @@
-"""The sheets of an Excel workbook as rows of text."""
+"""The sheets of a workbook, in any format, as rows of text.
 
-import datetime
-import io
-import re
+Hidden rows are read, with a warning. A filter is often only a view: a crew that hides the sessions
+that are done would lose their record if those rows were left out.
+"""
+
 import warnings
 from collections.abc import Iterator
-from functools import partial
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-from unicodedata import normalize
 
-import openpyxl
-from openpyxl.utils.escape import unescape
-
-from hybridsched.readers.files import open_archive, read_bytes
-from hybridsched.readers.numbers import NumericCell
+from hybridsched.readers.file_kinds import (
+    ODS,
+    TEXT,
+    XLS,
+    XLSX,
+    FileKind,
+    read_and_identify,
+    wrong_kind,
+)
 from hybridsched.readers.rows import Row, RowSource, drop_trailing_blanks
-from hybridsched.survey.errors import error_at, quoted
+from hybridsched.readers.sheets import Sheet
+from hybridsched.readers.workbook_ods import ods_sheets
+from hybridsched.readers.workbook_xls import xls_sheets
+from hybridsched.readers.workbook_xlsx import xlsx_sheets
+from hybridsched.survey.errors import InputError, error_at, quoted, warn
 
 _MAX_ROWS = 1_048_576  # Excel's own limit.
+_MAX_LISTED_ROWS = 6
+_TABLE_TITLES = {"sessions", "stations", "travel", "baselines", "plan"}
+_READERS = {XLSX: xlsx_sheets, XLS: xls_sheets, ODS: ods_sheets}
 
 
 def load_sheets(path: Path) -> dict[str, RowSource]:
-    """The visible sheets, by their titles in lower case."""
-    data = read_bytes(path)
-    _refuse_entities(data, str(path))
+    """The visible sheets, by their titles in lower case. Text that is named .xls has none."""
+    data, kind = read_and_identify(path)
+    if kind is not TEXT:
+        return sheets_of(path, data, kind)
+    if path.suffix.lower() == ".xls":  # Many programs export delimited text under this name.
+        return {}
+    cause = f"this is not an {path.suffix} workbook, but {'plain text' if data else 'empty'}."
+    raise error_at(str(path), f"{cause} If it is a table, rename it to end in .csv.")
+
+
+def sheets_of(path: Path, data: bytes, kind: FileKind) -> dict[str, RowSource]:
+    """`load_sheets` for a file that has been read already."""
+    if kind not in _READERS:
+        raise wrong_kind(path, kind)
+    with _reporting_damage(str(path), "workbook"):
+        sheets = _READERS[kind](data, str(path))
+    sources = {}
+    for sheet in sheets:
+        title, name = sheet.title.strip().casefold(), f"{path}, sheet {quoted(sheet.title)}"
+        if sheet.is_visible:
+            sources[title] = RowSource(name, _SheetRows(sheet, name))
+        elif title in _TABLE_TITLES:
+            warn(name, "this sheet is hidden, so it is not read. Unhide it to use it.")
+    if not sources:
+        raise error_at(str(path), "the workbook has no visible sheet. Unhide the one to read.")
+    return sources
+
+
+@contextmanager
+def _reporting_damage(place: str, part: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception as error:  # openpyxl has no error of its own for a malformed file.
-        cause = f"this workbook cannot be read ({type(error).__name__})."
-        raise error_at(str(path), f"{cause} Save it again as .xlsx or .csv.") from None
-    sheets = {}
-    for sheet in book.worksheets:
-        if sheet.sheet_state == "visible":
-            name = f"{path}, sheet {quoted(sheet.title)}"
-            sheets[sheet.title.strip().casefold()] = RowSource(name, partial(_rows, sheet, name))
-    if not sheets:
-        raise error_at(str(path), "the workbook has no visible sheet. Unhide the one to read.")
-    return sheets
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # The libraries have no one error for a malformed file.
+        cause = f"this {part} cannot be read ({type(error).__name__})."
+        raise error_at(place, f"{cause} Save the file again as .xlsx or .csv.") from None
 
 
-def _refuse_entities(data: bytes, source: str) -> None:
-    with open_archive(data, source, "an .xlsx workbook") as archive:
-        for member in archive.namelist():
-            with archive.open(member) as file:
-                start = file.read(4096) if member.endswith((".xml", ".rels")) else b""
-            if b"<!DOCTYPE" in start.replace(b"\0", b""):  # UTF-16 has zeros between letters.
-                raise error_at(source, "it declares XML entities, which are refused.")
+class _SheetRows:
+    """The `rows` of a RowSource. The first pass that reaches the end warns of hidden rows."""
 
+    def __init__(self, sheet: Sheet, name: str) -> None:
+        self._sheet, self._name, self._has_warned = sheet, name, False
 
-def _rows(sheet: Any, source: str) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Some programs declare a wrong size.
-    rows = sheet.iter_rows()
-    for number in range(1, _MAX_ROWS + 1):
-        place = f"{source}, row {number}"
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                cells = [_cell_text(cell) for cell in next(rows)]
-        except StopIteration:
+    def __call__(self) -> Iterator[Row]:
+        rows, hidden = self._sheet.rows(), list[str]()
+        for number in range(1, _MAX_ROWS + 2):
+            with _reporting_damage(f"{self._name}, row {number}", "row"):
+                row = next(rows, None)
+            if row is None:
+                self._warn_of(hidden)
+                return
+            if cells := drop_trailing_blanks(row.cells):
+                if row.is_hidden:
+                    hidden.append(f"{number} ({quoted(next(filter(None, cells)))})")
+                yield Row(
+                    f"{self._name}, {'hidden row' if row.is_hidden else 'row'} {number}", cells
+                )
+        raise error_at(self._name, f"the sheet goes on past row {_MAX_ROWS:,}.")
+
+    def _warn_of(self, hidden: list[str]) -> None:
+        if not hidden or self._has_warned:
             return
-        except Exception as error:
-            cause = f"this row cannot be read ({type(error).__name__})."
-            raise error_at(place, f"{cause} Save the sheet again as .xlsx or .csv.") from None
-        if cells := drop_trailing_blanks(cells):
-            yield Row(place, cells)
-    raise error_at(source, f"the sheet goes on past row {_MAX_ROWS:,}.")
-
-
-def _cell_text(cell: Any) -> str:
-    """A cell as the spreadsheet shows it: 1.0 is 1, and 7 in the format 000 is 007."""
-    value = cell.value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if not float(value).is_integer():
-            return NumericCell(repr(value))
-        zeros = cell.number_format if re.fullmatch("0+", cell.number_format or "") else ""
-        return NumericCell(str(int(value)).zfill(len(zeros)))
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return "" if value is None else normalize("NFC", unescape(str(value))).strip()
+        self._has_warned = True
+        listed = ", ".join(hidden[:_MAX_LISTED_ROWS])
+        if len(hidden) > _MAX_LISTED_ROWS:
+            listed += f" and {len(hidden) - _MAX_LISTED_ROWS:,} more"
+        rows = f"row {listed} is" if len(hidden) == 1 else f"rows {listed} are"
+        way_out = "A filter does not leave a row out; deleting it does."
+        warn(self._name, f"hidden {rows} read like the others. {way_out}")
