@@ -28,6 +28,7 @@ class Label(NamedTuple):
     layer: str
     text: str
     position: Position
+    height: float  # Of its letters.
 
 
 class Drawing(NamedTuple):
@@ -90,11 +91,11 @@ def _symbol(entity: Any) -> Symbol:
 
 def _label(entity: Any) -> Label:
     if entity.dxftype() == "MTEXT":
-        position = entity.dxf.insert
+        position, height = entity.dxf.insert, entity.dxf.char_height
     else:
-        position = entity.ocs().to_wcs(entity.get_placement()[1])
+        position, height = entity.ocs().to_wcs(entity.get_placement()[1]), entity.dxf.height
     first_line = entity.plain_text().strip().partition("\n")[0]
-    return Label(_text(entity.dxf.layer), _text(first_line), _plan_position(position))
+    return Label(_text(entity.dxf.layer), _text(first_line), _plan_position(position), height)
 
 
 def _plan_position(vector: Any) -> Position:

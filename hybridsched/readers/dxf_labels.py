@@ -12,6 +12,7 @@ from hybridsched.readers.map_features import Position
 from hybridsched.survey.errors import quoted, quoted_list, warn
 
 _CLEARANCE = 3  # A text is a point's label if every other point is this many times as far away.
+_REACH = 30  # And if it is within this many heights of its letters.
 _NAME_WORDS = headings.word_set("name names no nr num number numbers id label labels pntno")
 _HEIGHT = re.compile(r"([A-Za-z]{1,4}\.? ?[=: ] ?)?[-+]?\d+[.,]\d+ ?(m|ft|')?")
 
@@ -78,6 +79,7 @@ def _match(
     distances, nearest = map(np.asarray, tree.query(anchors, k=2))
     texts = defaultdict(list)
     for i in np.argsort(distances[:, 0], kind="stable"):
-        if nearest[i, 0] < count and _CLEARANCE * distances[i, 0] < distances[i, 1]:
+        is_near = distances[i, 0] <= _REACH * labels[i].height
+        if is_near and nearest[i, 0] < count and _CLEARANCE * distances[i, 0] < distances[i, 1]:
             texts[int(nearest[i, 0])].append(labels[i].text)
     return dict(texts)

@@ -45,6 +45,7 @@ def test_small_numbers_are_not_taken_for_degrees(tmp_path):
 
 def test_heights_and_far_texts_are_not_names(space, read_back):
     add_text(space, "Site plan", 400, -900)
+    add_text(space, "Mill Lane", -120, 0)
     for name, (x, y) in PLACES.items():
         space.add_point((x, y))
         add_text(space, "H=102.35", x + 1, y)
