@@ -32,12 +32,13 @@ STATION_READING = {
     "columns": option(
         str, "ORDER", "PNEZD, PENZ, ... for a headerless file; or NAME,EAST,NORTH headings."
     ),
+    "layer": option(str, "NAME", "The layer of a GeoPackage, zip or DXF file that has the marks."),
     "encoding": option(str, "NAME", "The code page of text that is not Unicode, such as cp1250."),
     "decimal": option(Literal["point", "comma"], None, "The decimal mark, if 1,234 is ambiguous."),
 }
 READING = {
     "sessions": option(Path, "FILE", "The sessions, if NETWORK does not hold them."),
-    "stations": option(Path, "FILE", "The stations: a table, GeoJSON, KML, KMZ or GPX."),
+    "stations": option(Path, "FILE", "The stations: a table, or a GIS, CAD or survey file."),
     "travel": option(Path, "FILE", "The table of travel costs."),
     **STATION_READING,
     "fill_gaps": switch("--fill-gaps", "Fill missing costs by shortest paths."),

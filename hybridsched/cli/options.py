@@ -16,7 +16,7 @@ NetworkPath = Annotated[
 PlanPath = Annotated[str | None, Argument(metavar="PLAN", help="A .csv, .xlsx or .json plan.")]
 StationsPath = Annotated[
     str,
-    Argument(metavar="FILE", help="A table, a point file, GeoJSON, KML, KMZ or GPX; or a network."),
+    Argument(metavar="FILE", help="A table, a point, GIS, CAD or survey file, or a network."),
 ]
 Receivers = Annotated[
     int | None,

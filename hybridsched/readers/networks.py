@@ -12,7 +12,7 @@ from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
 from hybridsched.readers.session_table import read_session_table
 from hybridsched.readers.standard_toml import read_standard
-from hybridsched.readers.station_maps import MAP_READERS
+from hybridsched.readers.station_maps import MAP_READERS, holds_map, read_map
 from hybridsched.readers.station_table import read_station_table
 from hybridsched.readers.table_files import (
     TEXT_SUFFIXES,
@@ -31,7 +31,7 @@ PARTS = ("sessions", "stations", "travel")  # The tables that an option can supp
 TABLES = (*PARTS, "baselines")  # The tables that a folder or a workbook can hold.
 STANDARD_FILE = "standard.toml"
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
-_PART_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *MAP_READERS)  # In order of preference.
+_TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)  # In order of preference.
 
 
 def read(
@@ -45,6 +45,7 @@ def read(
     columns: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    layer: str | None = None,
     fill_gaps: bool = False,
     unrounded: bool = False,
 ) -> Network:
@@ -60,13 +61,14 @@ def read(
         columns: The stations' columns, as for `read_stations`.
         encoding: The code page of text that is not Unicode. By default it is guessed.
         decimal: The decimal mark, "point" or "comma", where a number leaves it open.
+        layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
         fill_gaps: Whether shortest paths fill the gaps in the travel table.
         unrounded: Whether a TSPLIB file's Euclidean distances stay real numbers.
 
     Raises:
         InputError: A file or an option cannot be used.
     """
-    reading = Reading(crs, name_column, columns, encoding, decimal, fill_gaps)
+    reading = Reading(crs, name_column, columns, encoding, decimal, fill_gaps, layer=layer)
     options = {"sessions": sessions, "stations": stations, "travel": travel}
     given = {part: Path(file) for part, file in options.items() if file}
     root = None if path is None else _locate(path)
@@ -134,21 +136,23 @@ def read_stations(
     columns: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    layer: str | None = None,
 ) -> Stations:
     """Read a list of stations, in WGS84 degrees unless they are on a local grid.
 
     Args:
-        path: A table, a point file, a GeoJSON, KML, KMZ or GPX file, or a network.
+        path: A table, a point file, a GIS, CAD or survey file, or a network.
         crs: An EPSG code, a PROJ string or WKT, or "local" for plain metres.
         name_column: The column or property that names the stations.
         columns: Three headings as "NAME,EAST,NORTH", or a headerless file's order, as "PNEZD".
         encoding: The code page of text that is not Unicode. By default it is guessed.
         decimal: The decimal mark, "point" or "comma", where a number leaves it open.
+        layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
 
     Raises:
         InputError: The file or an option cannot be used.
     """
-    return load_stations(path, Reading(crs, name_column, columns, encoding, decimal))
+    return load_stations(path, Reading(crs, name_column, columns, encoding, decimal, layer=layer))
 
 
 def load_stations(path: AnyPath, reading: Reading) -> Stations:
@@ -182,8 +186,10 @@ def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> l
 
 
 def _read_station_file(path: Path, reading: Reading) -> Stations:
-    if read_map := MAP_READERS.get(path.suffix.lower()):
+    if holds_map(path):
         return read_map(path, reading)
+    if reading.layer is not None:
+        errors.warn(str(path), "a table has no layers, so --layer is not used.")
     return read_station_table(row_sources(path, reading, "stations"), reading)
 
 
@@ -210,7 +216,8 @@ def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
         raise error_at(str(root), f"cannot be read: {error.strerror}.") from None
     parts = {}
     for part in TABLES:
-        found = [files[part + suffix] for suffix in _PART_SUFFIXES if part + suffix in files]
+        suffixes = (*_TABLE_SUFFIXES, *(MAP_READERS if part == "stations" else ()))
+        found = [files[part + suffix] for suffix in suffixes if part + suffix in files]
         if found:
             parts[part] = found[0]
         if ignored := [file.name for file in found[1:]]:

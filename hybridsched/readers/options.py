@@ -30,6 +30,7 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     fill_gaps: bool = False
+    layer: str | None = None
     found: Findings = field(default_factory=Findings)
 
     def __post_init__(self) -> None:
