@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from hybridsched import InputError, Station, read, road_table
-from hybridsched.readers import osrm
+from hybridsched.readers.osrm import table as osrm
 from tests.readers.helpers import table_of
 
 STATIONS = [Station(f"M{n}", 50, n) for n in range(7)]
