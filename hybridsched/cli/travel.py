@@ -1,55 +1,114 @@
 """`hybridsched travel`."""
 
+import filecmp
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Option
+from typer import Context, Option
 
 import hybridsched
 from hybridsched.cli import options
+from hybridsched.cli.console import say
 from hybridsched.cli.option_groups import STATION_READING, Options, with_option_groups
-from hybridsched.survey.errors import error_at
+from hybridsched.survey.errors import error_at, printable, quoted_list, warn
 
-_SERVER_HELP = "An OSRM server. The stations' coordinates are sent to it."
+if TYPE_CHECKING:
+    from hybridsched.survey.travel import TravelTable
+
+_MAP_HELP = "An OpenStreetMap file, .osm.pbf or .osm. It is prepared once, and needs no server."
+_SERVER_HELP = "An OSRM server, in place of a map. The stations' coordinates are sent to it."
+_PROFILE_HELP = "With a map: car (or driving), tracks, bicycle or foot. A server has its own."
+_WALK_HELP = "The speed of the walk between the road and each mark. 0 leaves the walk out."
+_PAUSE_HELP = "The wait between requests to a server. [default: 1; 0 on a private network]"
 
 
 @with_option_groups(reading=STATION_READING)
 def travel(
+    context: Context,
     file: options.StationsPath,
-    server: Annotated[str, Option("--server", "--osrm", metavar="URL", help=_SERVER_HELP)],
     out: Annotated[Path, Option(metavar="FILE", help="The .csv file to write.")],
-    profile: Annotated[
-        str, Option(metavar="NAME", help="The server's routing profile.")
-    ] = "driving",
+    map_file: Annotated[Path | None, Option("--map", metavar="FILE", help=_MAP_HELP)] = None,
+    server: Annotated[
+        str | None, Option("--server", "--osrm", metavar="URL", help=_SERVER_HELP)
+    ] = None,
+    profile: Annotated[str, Option(metavar="NAME", help=_PROFILE_HELP)] = "driving",
     unit: Annotated[Literal["minutes", "km"], Option(help="Road times or distances.")] = "minutes",
-    block: Annotated[int, Option(metavar="N", help="Ask for at most N × N moves at a time.")] = 100,
+    walk_speed: Annotated[float, Option(metavar="KMH", help=_WALK_HELP)] = 4,
     max_snap: Annotated[
         float, Option(metavar="METRES", help="How far a station may be from a road.")
     ] = 1000,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="The limit for each request.")] = 30,
+    block: Annotated[int, Option(metavar="N", help="Ask a server for N × N moves at once.")] = 100,
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="The limit for each request to a server.")
+    ] = 30,
+    pause: Annotated[float | None, Option(metavar="SECONDS", help=_PAUSE_HELP)] = None,
     *,
     reading: Options,
 ) -> None:
-    """Build a table of road times from an OSRM server."""
-    from hybridsched.runtime.files import replacing, require_writable
+    """Build a table of road times from a map, or from an OSRM server."""
+    from hybridsched.readers.networks import load_stations
+    from hybridsched.readers.options import Reading
+    from hybridsched.readers.osrm.preparation import Report
+    from hybridsched.readers.osrm.table import warn_of_server_options
+    from hybridsched.runtime.files import require_writable
     from hybridsched.writers.live import live_line
-    from hybridsched.writers.table import write_table
 
     if out.suffix.lower() != ".csv" or out.resolve() == Path(file).resolve():
         raise error_at(str(out), "the table is written to a file of its own, ending in .csv.")
     require_writable(out)
+    for_server: Options = {"block": block, "timeout": timeout, "pause": pause}
+    if map_file and not server:
+        warn_of_server_options(name for name in for_server if _was_typed(context, name))
+        for_server = {}
+    if unit == "km" and walk_speed and _was_typed(context, "walk_speed"):
+        warn("--walk-speed", "it has no effect with --unit km, which counts each walk's length.")
+
+    reader = Reading(**reading)
+    stations = load_stations(file, reader)
+    own_walks = reader.found.walk_minutes
+    for cause in reader.found.deferred_errors if walk_speed else ():
+        say(f"Warning: {cause} If it is a walk-in, correct it and build the table again.")
     with live_line() as show:
         table = hybridsched.road_table(
-            hybridsched.read_stations(file, **reading),
+            stations,
             server,
+            map=map_file,
             profile=profile,
             unit=unit,
-            block=block,
+            walk_speed=walk_speed,
+            own_walks=own_walks,
             max_snap=max_snap,
-            timeout=timeout,
             progress=lambda done, total: show(f"{done:,} of {total:,} moves"),
+            _report=Report(step=say, detail=lambda text: show(printable(text))),
+            **for_server,
         )
+    _write(table, out)
+    print(printable(f"Wrote {out}, with {unit} between {len(stations):,} stations."))
+    print(printable(_describe_walks(table, walk_speed, list(own_walks))))
+
+
+def _was_typed(context: Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name == "COMMANDLINE"
+
+
+def _write(table: "TravelTable", out: Path) -> None:
+    from hybridsched.runtime.files import replacing, spare_copy
+    from hybridsched.writers.table import write_table
+
     rows = [[name, *row] for name, row in zip(table.stations, table.costs.tolist(), strict=True)]
     with replacing(out) as draft:
         write_table([[table.unit, *table.stations], *rows], draft)
-    print(f"Wrote {out}, with {unit} between {len(rows):,} stations.")
+        # People correct a table by hand, as for a ferry or a closed road.
+        if out.exists() and out.stat().st_size and not filecmp.cmp(out, draft, shallow=False):
+            say(f"The {out.name} that you had is kept as {spare_copy(out)}.")
+
+
+def _describe_walks(table: "TravelTable", speed: float, own_walks: list[str]) -> str:
+    if not speed:
+        return "It leaves out the walks between the road and the marks."
+    pace = f" at {speed:g} km/h" if table.unit == "minutes" else ""
+    text = f"It includes the walk between the road and each mark, in a straight line{pace}."
+    if own_walks:
+        text += f" It leaves out that of {quoted_list(own_walks)}, whose own walk-in --day adds."
+    return text

@@ -1,217 +1,158 @@
-"""Road times or distances from the table service of an OSRM server, asked for block by block."""
+"""Builds a travel table from OSRM's routes and the walks at their ends, and checks it."""
 
-import http.client
-import json
-import time
-import urllib.error
-import urllib.request
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
-from urllib.parse import quote, urlsplit
+import os
+from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
-from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, require_choice
+from hybridsched.readers.osrm.local_map import LocalMap
+from hybridsched.readers.osrm.preparation import Report
+from hybridsched.readers.osrm.router import Router, Routes, all_routes
+from hybridsched.readers.osrm.server import Server
+from hybridsched.readers.osrm.walks import straight_metres, walked_metres, warn_of_long_walks
+from hybridsched.survey.errors import (
+    InputError,
+    collecting_errors,
+    error_at,
+    quoted,
+    quoted_list,
+    require_choice,
+    warn,
+)
 from hybridsched.survey.network import LocalStation, Station
-from hybridsched.survey.travel import Floats, TravelTable
+from hybridsched.survey.travel import TravelTable
 
 Unit = Literal["minutes", "km"]
 # For each unit: what OSRM calls the measure, and how many of its seconds or metres make one.
 _ANNOTATIONS = {"minutes": ("duration", 60), "km": ("distance", 1000)}
 _MAX_STATIONS = 5000
-_MAX_REPLY_BYTES = 64 * 2**20
-_RETRY_PAUSES = (0.5, 1.0, 2.0)
-
-
-class _RefusedError(Exception):
-    """The server answered TooBig or NoSegment, which is the exception's argument."""
-
-
-@dataclass(frozen=True)
-class _Client:
-    address: str
-    profile: str
-    annotation: str
-    timeout: float
-
-    def table(self, sources: list[Station], targets: list[Station]) -> tuple[Floats, Floats]:
-        """The costs, with NaN for no route, and how many metres each source is from a road."""
-        shape = len(sources), len(targets)
-        points = ";".join(f"{s.longitude:.6f},{s.latitude:.6f}" for s in sources + targets)
-        numbers = [str(number) for number in range(sum(shape))]
-        reply = self._get(
-            f"table/v1/{quote(self.profile, safe='')}/{points}?annotations={self.annotation}"
-            f"&sources={';'.join(numbers[: len(sources)])}"
-            f"&destinations={';'.join(numbers[len(sources) :])}"
-        )
-        if reply["code"] == "NoTable":
-            return np.full(shape, np.nan), np.zeros(len(sources))
-        try:
-            costs = np.array(reply[self.annotation + "s"], dtype=np.float64).reshape(shape)
-            snaps = [_snap_metres(*pair) for pair in zip(sources, reply["sources"], strict=True)]
-        except (KeyError, TypeError, ValueError, AttributeError):
-            cause = f"its reply has no table of {self.annotation}s of the size asked for."
-            raise error_at(self.address, cause) from None
-        return costs, np.array(snaps)
-
-    def _get(self, request: str) -> Any:
-        """The reply. The request is tried again if the server is busy or does not answer."""
-        for pause in (*_RETRY_PAUSES, None):
-            try:
-                status, body = self._fetch(f"{self.address.rstrip('/')}/{request}")
-                failure = f"HTTP {status}"
-                if status < 500 and status != 429:
-                    return self._parse_reply(status, body)
-            except (OSError, http.client.HTTPException) as error:
-                failure = str(getattr(error, "reason", error))
-            if pause is not None:
-                time.sleep(pause)
-        cause = f"no answer after {len(_RETRY_PAUSES) + 1} tries ({failure})."
-        raise error_at(self.address, f"{cause} Check --server, or give a longer --timeout.")
-
-    def _fetch(self, url: str) -> tuple[int, bytes]:
-        request = urllib.request.Request(url, headers={"User-Agent": "hybridsched"})
-        try:
-            with urllib.request.urlopen(request, timeout=self.timeout) as reply:
-                return reply.status, reply.read(_MAX_REPLY_BYTES)
-        except urllib.error.HTTPError as refusal:
-            with refusal:
-                return refusal.code, refusal.read(_MAX_REPLY_BYTES)
-
-    def _parse_reply(self, status: int, body: bytes) -> Any:
-        if status in (413, 414):  # This is how a proxy says that the request is too big.
-            raise _RefusedError("TooBig")
-        try:
-            reply = json.loads(body)
-            code = reply["code"]
-        except (ValueError, KeyError, TypeError):
-            cause = f"the reply (HTTP {status}) is not OSRM's. Check --server."
-            raise error_at(self.address, cause) from None
-        if code in ("TooBig", "NoSegment"):
-            raise _RefusedError(code)
-        if code not in ("Ok", "NoTable"):
-            cause = f"the server refuses with {quoted(code)}: {reply.get('message', '')}"
-            raise error_at(self.address, cause)
-        return reply
-
-
-def _snap_metres(station: Station, waypoint: Any) -> float:
-    """How far the server moved a station to put it on a road."""
-    if "distance" in waypoint:
-        return float(waypoint["distance"])
-    from pyproj import Geod
-
-    on_road = waypoint["location"][:2]
-    return float(Geod(ellps="WGS84").inv(station.longitude, station.latitude, *on_road)[2])
+_LOCAL_BLOCK = 500  # Larger blocks take fewer searches, but delay progress and Ctrl-C.
+_OFF_MAP_METRES = 10_000
+_MAX_ROUNDING = 50  # How far below zero OSRM's seconds or metres can be between close stations.
+_SILENT = Report()
 
 
 def road_table(
     stations: Sequence[Station | LocalStation],
-    server: str,
+    server: str | None = None,
     *,
+    map: str | os.PathLike[str] | None = None,
     profile: str = "driving",
     unit: Unit = "minutes",
-    block: int = 100,
+    walk_speed: float = 0.0,
+    own_walks: Collection[str] = (),
     max_snap: float = 1000.0,
+    block: int = 100,
     timeout: float = 30.0,
+    pause: float | None = None,
     progress: Callable[[int, int], object] | None = None,
+    _report: Report = _SILENT,
 ) -> TravelTable:
-    """Ask an OSRM server for the cost of every move. It is sent the stations' coordinates.
+    """The cost of every move by road, from a map or an OSRM server. Give one of the two.
+
+    Stations that are far from a road give an `InputWarning`.
 
     Args:
         stations: From 2 to 5,000 stations with latitude and longitude.
-        server: The server's address, such as "http://localhost:5000".
-        profile: The server's way of travelling.
+        server: A server's address, such as "http://localhost:5000". It is sent the coordinates.
+        map: An .osm.pbf or .osm file. It needs the extra `roads`, and Python 3.12 or later.
+        profile: With a map, "car" (or "driving"), "tracks", "bicycle" or "foot". A server has its
+            own, which this must match.
         unit: The unit of the costs, "minutes" or "km".
-        block: The most sources, and destinations, in one request. It is halved if refused.
+        walk_speed: The km/h of the walk between the road and each mark. At 0 it is not counted.
+        own_walks: The stations whose walk is left out, since the network's `walk_minutes` has it.
         max_snap: How many metres a station may lie from the nearest road.
-        timeout: Seconds to wait for each request, which is tried four times.
+        block: The most sources, and destinations, in one request to a server. Halved if refused.
+        timeout: Seconds to wait for each request to a server, which is tried four times.
+        pause: Seconds between requests. By default it is 1, or 0 for a server on a private network.
         progress: Called with the number of moves known, and the number in all.
 
     Raises:
-        InputError: An argument is wrong, the server fails, or a station has no road to the rest.
+        InputError: An argument is wrong, the map or the server fails, or a station has no road to
+            the rest.
     """
     require_choice("unit", unit, _ANNOTATIONS)
+    annotation, per_unit = _ANNOTATIONS[unit]
     located = [station for station in stations if isinstance(station, Station)]
-    size = len(located)
-    if size < len(stations) or not 2 <= size <= _MAX_STATIONS:
+    if len(located) < len(stations) or not 2 <= len(located) <= _MAX_STATIONS:
         needed = f"2 to {_MAX_STATIONS:,} stations with latitude and longitude"
         raise InputError(f"a road table needs {needed}.")
-    if not (block >= 1 and 0 < timeout < 1e6 and max_snap >= 0):
-        options = "the block, the time-out and the greatest distance from a road"
-        raise InputError(f"{options} must be positive.")
-    if not _is_web_address(server):
-        example = "http://localhost:5000"
-        raise InputError(f"the server {quoted(server)} is not an address such as {example}.")
-    annotation, per_unit = _ANNOTATIONS[unit]
-    client = _Client(server, profile, annotation, timeout)
-    costs, snaps = np.full((size, size), np.nan), np.zeros(size)
-    row = 0
-    while row < size:
-        rows = slice(row, row + block)
-        try:
-            for column in range(0, size, block):
-                columns = slice(column, column + block)
-                costs[rows, columns], snaps[rows] = client.table(located[rows], located[columns])
-                if progress is not None:
-                    progress(row * size + costs[rows, : columns.stop].size, costs.size)
-            row += block
-        except _RefusedError as refusal:
-            if refusal.args[0] == "NoSegment":
-                roadless = quoted_list(_find_roadless(client, located, block), size)
-                cause = f"it finds no road near {roadless or 'one of the stations'}."
-                raise error_at(server, cause) from None
-            if block == 1:
-                raise error_at(server, "it refuses even one pair of stations as too big.") from None
-            block = (min(block, size) + 1) // 2
-    np.fill_diagonal(costs, 0)
+    _require_in_range(walk_speed, max_snap, block, timeout, pause)
+
+    router: Router
+    if server is not None and map is None:
+        router = Server(server, profile, annotation, timeout, pause)
+    elif map is not None and server is None:
+        is_set = {"block": block != 100, "timeout": timeout != 30, "pause": pause is not None}
+        warn_of_server_options(name for name in is_set if is_set[name])
+        router, block = LocalMap(Path(map), profile, annotation, _report), _LOCAL_BLOCK
+    else:
+        raise InputError("give either --map REGION.osm.pbf or --server URL.")
+
+    routes = all_routes(router, located, block, progress or (lambda done, total: None))
+    _require_roads(router.place, located, routes, max_snap)
+    warn_of_long_walks(router, located, routes.snaps, own_walks, is_counted=walk_speed > 0)
+    costs = routes.costs
+    costs[(costs <= 0) & (costs > -_MAX_ROUNDING)] = 0
+    if walk_speed > 0:
+        per_metre = 3.6 / walk_speed if unit == "minutes" else 1
+        costs += per_metre * walked_metres(located, routes.snaps, own_walks)
     names = [station.name for station in located]
-    if faults := _road_faults(names, costs, snaps, max_snap):
-        raise error_at(server, " ".join(faults))
-    return TravelTable(names, np.round(costs / per_unit, 3), unit, _source=server)
+    return TravelTable(names, np.round(costs / per_unit, 3), unit, _source=router.place)
 
 
-def _is_web_address(server: str) -> bool:
-    if not (server.isascii() and server.isprintable()) or " " in server:
-        return False
-    try:
-        url = urlsplit(server)
-        has_host = bool(url.hostname) and url.port != 0
-    except ValueError:
-        return False
-    return has_host and url.scheme in ("http", "https") and not url.query
+def warn_of_server_options(names: Iterable[str]) -> None:
+    for name in names:
+        warn(f"--{name}", "it has no effect with --map, which uses no server.")
 
 
-def _find_roadless(client: _Client, stations: list[Station], block: int) -> list[str]:
-    """The names, by bisection: the number in the server's message differs between versions."""
-    if len(stations) <= block:
-        try:
-            client.table(stations, stations[:1])
-            return []
-        except _RefusedError:
-            if len(stations) == 1:
-                return [stations[0].name]
-    half = len(stations) // 2
-    first, second = stations[:half], stations[half:]
-    return _find_roadless(client, first, block) + _find_roadless(client, second, block)
+def _require_in_range(
+    walk_speed: float, max_snap: float, block: int, timeout: float, pause: float | None
+) -> None:
+    rules = {
+        "--walk-speed must be 0, or from 0.1 to 100": walk_speed == 0 or 0.1 <= walk_speed <= 100,
+        "--max-snap must be 0 or more": max_snap >= 0,
+        "--block must be 1 or more": block >= 1,
+        "--timeout must be above 0 and below 1,000,000": 0 < timeout < 1e6,
+        "--pause must be from 0 to 3,600": pause is None or 0 <= pause <= 3600,
+    }
+    if broken := [f"{rule}." for rule, holds in rules.items() if not holds]:
+        raise InputError(*broken)
 
 
-def _road_faults(names: list[str], costs: Floats, snaps: Floats, max_snap: float) -> list[str]:
+def _require_roads(place: str, stations: list[Station], routes: Routes, max_snap: float) -> None:
+    """Refuse stations that are off the map, too far from a road, or cut off from the rest."""
+    costs, snaps, _ = routes
+    names = [station.name for station in stations]
+    off_map = "the stations are off the map, or their coordinates are swapped or in another grid"
+    if snaps.min() > max(max_snap, _OFF_MAP_METRES):
+        cause = f"No station is within {snaps.min() // 1000:,.0f} km of a road"
+        raise error_at(place, f"{cause}: {off_map}.")
+    with collecting_errors() as errors:
+        if len(too_far := np.flatnonzero(snaps > max_snap)):
+            listing = ", ".join(f"{quoted(names[i])} ({snaps[i]:,.0f} m)" for i in too_far)
+            way_out = (
+                f"Check that the map covers them. --max-snap allows more than {max_snap:g} m, "
+                "and --map with --profile tracks also uses farm and forest tracks."
+            )
+            errors.add(error_at(place, f"Off the road network: {listing}. {way_out}"))
+        if np.isnan(costs).any():
+            listing = quoted_list([names[i] for i in _cut_off(routes)], len(names))
+            way_out = "Plan them as a job of their own, or use a map that has the road or ferry."
+            errors.add(error_at(place, f"Unreachable by road: {listing}. {way_out}"))
+        elif (
+            not costs.any() and max(snaps.max(), straight_metres(stations).max()) > _OFF_MAP_METRES
+        ):
+            errors.add(error_at(place, f"Every move is 0: {off_map}."))
+
+
+def _cut_off(routes: Routes) -> list[int]:
+    """The stations outside the largest strongly connected component."""
     from scipy.sparse.csgraph import connected_components
 
-    faults = []
-    if len(too_far := np.flatnonzero(snaps > max_snap)):
-        listing = ", ".join(f"{quoted(names[i])} ({snaps[i]:,.0f} m)" for i in too_far)
-        way_out = f"--max-snap allows more than {max_snap:g} m."
-        faults.append(f"Off the road network: {listing}. {way_out}")
-    if (has_no_route := np.isnan(costs)).any():
-        component = connected_components(~has_no_route, connection="strong")[1]
-        is_cut_off = component != np.bincount(component).argmax()  # Not in the largest component.
-        cut_off = np.flatnonzero(is_cut_off if is_cut_off.any() else has_no_route.any(axis=1))
-        listing = quoted_list([names[i] for i in cut_off], len(names))
-        faults.append(f"Unreachable by road: {listing}.")
-    elif not costs.any():
-        cause = "the stations are off its map, or their coordinates are swapped"
-        faults.append(f"Every move is 0: {cause}.")
-    return faults
+    has_no_route = np.isnan(routes.costs)
+    component = connected_components(~has_no_route, connection="strong")[1]
+    is_cut_off = component != np.bincount(component).argmax()
+    return list(np.flatnonzero(is_cut_off if is_cut_off.any() else has_no_route.any(axis=1)))
