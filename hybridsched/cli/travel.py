@@ -1,8 +1,7 @@
 """`hybridsched travel`."""
 
-import filecmp
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from typer import Context, Option
 
@@ -11,9 +10,6 @@ from hybridsched.cli import options
 from hybridsched.cli.console import say
 from hybridsched.cli.option_groups import STATION_READING, Options, with_option_groups
 from hybridsched.survey.errors import error_at, printable, quoted_list, warn
-
-if TYPE_CHECKING:
-    from hybridsched.survey.travel import TravelTable
 
 _MAP_HELP = "An OpenStreetMap file, .osm.pbf or .osm. It is prepared once, and needs no server."
 _SERVER_HELP = "An OSRM server, in place of a map. The stations' coordinates are sent to it."
@@ -50,8 +46,9 @@ def travel(
     from hybridsched.readers.options import Reading
     from hybridsched.readers.osrm.preparation import Report
     from hybridsched.readers.osrm.table import warn_of_server_options
-    from hybridsched.runtime.files import require_writable
+    from hybridsched.runtime.files import replacing, require_writable
     from hybridsched.writers.live import live_line
+    from hybridsched.writers.table import write_table
 
     if out.suffix.lower() != ".csv" or out.resolve() == Path(file).resolve():
         raise error_at(str(out), "the table is written to a file of its own, ending in .csv.")
@@ -82,9 +79,11 @@ def travel(
             _report=Report(step=say, detail=lambda text: show(printable(text))),
             **for_server,
         )
-    _write(table, out)
+    rows = [[name, *row] for name, row in zip(table.stations, table.costs.tolist(), strict=True)]
+    with replacing(out) as draft:
+        write_table([[table.unit, *table.stations], *rows], draft)
     print(printable(f"Wrote {out}, with {unit} between {len(stations):,} stations."))
-    print(printable(_describe_walks(table, walk_speed, list(own_walks))))
+    print(printable(_describe_walks(unit, walk_speed, list(own_walks))))
 
 
 def _was_typed(context: Context, name: str) -> bool:
@@ -92,22 +91,10 @@ def _was_typed(context: Context, name: str) -> bool:
     return source is not None and source.name == "COMMANDLINE"
 
 
-def _write(table: "TravelTable", out: Path) -> None:
-    from hybridsched.runtime.files import replacing, spare_copy
-    from hybridsched.writers.table import write_table
-
-    rows = [[name, *row] for name, row in zip(table.stations, table.costs.tolist(), strict=True)]
-    with replacing(out) as draft:
-        write_table([[table.unit, *table.stations], *rows], draft)
-        # People correct a table by hand, as for a ferry or a closed road.
-        if out.exists() and out.stat().st_size and not filecmp.cmp(out, draft, shallow=False):
-            say(f"The {out.name} that you had is kept as {spare_copy(out)}.")
-
-
-def _describe_walks(table: "TravelTable", speed: float, own_walks: list[str]) -> str:
+def _describe_walks(unit: str, speed: float, own_walks: list[str]) -> str:
     if not speed:
         return "It leaves out the walks between the road and the marks."
-    pace = f" at {speed:g} km/h" if table.unit == "minutes" else ""
+    pace = f" at {speed:g} km/h" if unit == "minutes" else ""
     text = f"It includes the walk between the road and each mark, in a straight line{pace}."
     if own_walks:
         text += f" It leaves out that of {quoted_list(own_walks)}, whose own walk-in --day adds."

@@ -205,11 +205,3 @@ def test_the_command_writes_a_table_that_reads_back(server, command, folder):
     )
     assert table_of(read(path)) == [row[:3] for row in EXPECTED[:3]]
     assert command("travel", path, "--out", "a.csv").returncode == 2  # There is no default server.
-
-
-def test_the_command_keeps_a_table_that_differs(server, command, folder):
-    path = folder(stations="station,lat,lon\na,50,0\nb,50,1\nc,50,2\n")
-    typed = (path / "travel.csv").read_text()
-    for _ in range(2):
-        command("travel", path, "--server", server.url, "--out", path / "travel.csv")
-    assert [copy.read_text() for copy in path.glob("travel.before-*")] == [typed]
