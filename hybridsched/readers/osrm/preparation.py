@@ -175,6 +175,9 @@ def _failure(path: Path, tool: str, log: str) -> InputError:
     if "no edges remaining" in log:
         cause = "it has no roads that this profile can use. Check the map and --profile."
         return error_at(str(path), cause)
+    if "packed storage limit" in log:
+        cause = "it has negative or very large IDs, such as a map editor gives to new roads."
+        return error_at(str(path), f"{cause} Renumber them, as with `osmium renumber`.")
     reasons = re.findall(r"(?:what\(\):|\[error\])\s*(.*\w)", log)
     reason = reasons[-1] if reasons else "it gave no reason"
     if re.search(r"osmium|protozero|PBF|XML", log) and tool == "extract":

@@ -133,6 +133,9 @@ def test_a_damaged_map_is_refused(request, kind):
 
 
 def test_a_wrong_map_or_profile_is_named(road):
+    road.write_text(road.read_text().replace('id="', 'id="-').replace('ref="', 'ref="-'))
+    with pytest.raises(InputError, match="negative or very large IDs"):
+        run(road)
     with pytest.raises(InputError, match="no roads that this profile can use"):
         run(write_road(road, "footway"))
     with pytest.raises(InputError, match="choose from car, tracks, bicycle, foot"):
