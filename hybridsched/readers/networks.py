@@ -161,7 +161,10 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
     if file.is_dir():
         file = find_parts(file, reading).get("stations", file / "stations.csv")
     elif file.suffix.lower() == ".json" and read_json(file).get("sessions"):
-        return cast(Stations, read_network_json(file).stations)
+        network = read_network_json(file)
+        reading.found.setup_minutes = network.setup_minutes
+        reading.found.walk_minutes = network.walk_minutes
+        return cast(Stations, network.stations)
     return _read_station_file(file, reading)
 
 

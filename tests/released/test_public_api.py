@@ -18,6 +18,8 @@ def test_no_released_name_parameter_or_option_is_lost_or_changed(current):
     assert len(RELEASED) > 1000
     # A fact that has gained details, such as a command that now has options, is not lost.
     kept = current | {line.rsplit(" ", n)[0] for line in current for n in range(1, 6)}
+    # Nor is a requirement lost to a program when it is lifted.
+    kept |= {line.replace("required = false", "required = true") for line in current}
     assert [line for line in RELEASED if line not in kept] == []
 
 
