@@ -1,14 +1,19 @@
-"""Replaces a file whole or not at all, and checks beforehand that it can be written."""
+"""Replaces a file whole or not at all, and keeps a copy of one that a person has changed.
 
+The digest of every file that is written names an empty file in the user's cache folder. A file
+whose digest is not there may hold someone's work. Losing the cache only causes needless copies.
+"""
+
+import hashlib
 import itertools
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hybridsched.survey.errors import error_at
+from hybridsched.survey.errors import error_at, warn
 
 
 def require_writable(path: Path) -> None:
@@ -26,12 +31,14 @@ def require_writable(path: Path) -> None:
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a temporary file to write, which replaces `path` only if the block succeeds."""
     require_writable(path)
-    target = path.resolve()
+    target, copy = path.resolve(), None
     temporary = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
     try:
         yield temporary
+        digest = _digest(temporary)
         if target.exists():
             shutil.copymode(target, temporary)
+            copy = spare_copy(path) if _would_lose_work(path, digest) else None
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
         temporary.replace(target)
@@ -39,12 +46,14 @@ def replacing(path: Path) -> Iterator[Path]:
         raise error_at(str(path), f"cannot be written: {os_reason(error)}.") from None
     finally:
         temporary.unlink(missing_ok=True)
+    _remember(digest)
+    if copy is not None:
+        warn(str(path), f"it was changed, or written elsewhere, so the old one is kept as {copy}.")
 
 
 def spare_copy(path: Path) -> Path:
     """A copy of a file that is about to be replaced, since people write their notes in it."""
-    names = (path.with_suffix(f".before-{n}{path.suffix}") for n in itertools.count(1))
-    copy = next(name for name in names if not name.exists())
+    copy = next(name for name in _copy_names(path) if not os.path.lexists(name))
     try:
         shutil.copy2(path, copy)
     except OSError as error:
@@ -54,3 +63,38 @@ def spare_copy(path: Path) -> Path:
 
 def os_reason(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
+
+
+def _copy_names(path: Path) -> Iterator[Path]:
+    return (path.with_suffix(f".before-{n}{path.suffix}") for n in itertools.count(1))
+
+
+def _would_lose_work(path: Path, new_digest: str) -> bool:
+    """Whether a file has content that this program did not write, and that has no copy yet."""
+    digest = _digest(path)
+    if digest == new_digest or path.stat().st_size == 0 or _was_written(digest):
+        return False
+    copies = list(itertools.takewhile(Path.is_file, _copy_names(path)))
+    return not copies or _digest(copies[-1]) != digest
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _was_written(digest: str) -> bool:
+    with suppress(OSError, RuntimeError):  # There may be no home folder.
+        return (_digest_folder() / digest).exists()
+    return False
+
+
+def _remember(digest: str) -> None:
+    with suppress(OSError, RuntimeError):
+        _digest_folder().mkdir(parents=True, exist_ok=True)
+        (_digest_folder() / digest).touch()
+
+
+def _digest_folder() -> Path:
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(cache or Path.home() / ".cache", "hybridsched", "written")
