@@ -9,7 +9,8 @@ from hybridsched.readers.options import Reading
 from hybridsched.survey.amending import amend_network, is_unknown_session
 from hybridsched.survey.errors import InputError, error_at, quoted
 from hybridsched.survey.network import Network, Session, Stations
-from hybridsched.survey.plan import Plan
+from hybridsched.survey.plan import FAILED, Plan
+from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.rules import receiver_count
 
 
@@ -20,18 +21,19 @@ def read_kept_sessions(
     plan, is_json = try_read_plan(Path(path)), Path(path).suffix.lower() == ".json"
     # A table of sessions with a column for each receiver also reads as a plan. A real plan has
     # its planned order or dropped stations as well.
-    if plan is None or not (is_json or plan._planned_positions or plan.dropped_stations):
+    is_numbered = plan is not None and any(step._planned_position for step in plan.steps)
+    if plan is None or not (is_json or is_numbered or plan.dropped_stations):
         return load_kept_sessions(path, stations, reading), None
-    if plan._status_errors:
-        raise InputError(*plan._status_errors)
     try:  # The network has what a plan lacks: baselines, lengths, windows and ordering rules.
         network = Network(load_kept_sessions(network_path, stations, reading), stations=stations)
     except InputError as error:
         cause = f"a plan is kept with its network, not a station list. {error}"
         raise error_at(path, cause) from None
-    names = {session.name for session in network.sessions}
+    plan, names = matched_to_network(plan, network), {s.name for s in network.sessions}
+    if plan._status_errors:
+        raise InputError(*plan._status_errors)
     for step in plan.steps:
-        if is_unknown_session(step, plan, names):
+        if step.status != FAILED and is_unknown_session(step, plan, names):
             cause = f"the plan's session {quoted(step.session)} is not in {network_path}."
             raise error_at(path, cause)
     receivers = max(receiver_count(network, None), len(plan._all_receivers))

@@ -11,6 +11,8 @@ from hybridsched.cli.option_groups import READING, RULES, SEARCH, Options, with_
 from hybridsched.cli.settings import with_settings_file
 from hybridsched.cli.solve_and_replan import Out, solve_and_write
 
+_MARK = 'a session, a label, or a whole day: "day 2" or a date.'
+
 
 def _repeatable(metavar: str, help_text: str) -> Any:
     return Option(metavar=metavar, help=f"{help_text} Repeatable.")
@@ -21,14 +23,18 @@ def _repeatable(metavar: str, help_text: str) -> Any:
 def replan(
     network: options.NetworkPath = None,
     plan: options.PlanPath = None,
-    done: Annotated[list[str] | None, _repeatable("SESSION", "Mark a session as observed.")] = None,
-    failed: Annotated[list[str] | None, _repeatable("SESSION", "Mark a session as failed.")] = None,
+    done: Annotated[list[str] | None, _repeatable("SESSION", f"Mark as observed {_MARK}")] = None,
+    failed: Annotated[list[str] | None, _repeatable("SESSION", f"Mark as failed {_MARK}")] = None,
     drop_station: Annotated[list[str] | None, _repeatable("NAME", "Drop this station.")] = None,
     drop_receiver: Annotated[list[str] | None, _repeatable("NAME", "Drop this receiver.")] = None,
     resume: Annotated[
         str | None,
         Option(metavar="DAY", help="The next day's number or date. [default: after the last mark]"),
     ] = None,
+    keep_order: Annotated[
+        bool,
+        Option("--keep-order", help="Keep the rows' order and receivers, and time them again."),
+    ] = False,
     out: Out = None,
     as_json: options.AsJson = False,
     *,
@@ -48,6 +54,7 @@ def replan(
             drop_stations=drop_station or (),
             drop_receivers=drop_receiver or (),
             resume=resume,
+            keep_order=keep_order,
             **keywords,
         )
 

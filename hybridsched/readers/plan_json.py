@@ -6,7 +6,7 @@ from pathlib import Path
 from hybridsched.readers.document import JsonNode, read_document
 from hybridsched.readers.plan_table import parse_status
 from hybridsched.survey.clock import time_of_day
-from hybridsched.survey.errors import error_at
+from hybridsched.survey.errors import collecting_errors, error_at
 from hybridsched.survey.plan import Plan, Step
 
 
@@ -14,7 +14,11 @@ def read_plan_json(path: Path) -> Plan:
     document = read_document(path)
     stations = names.texts() if (names := document.get("dropped_stations")) else []
     receivers = names.texts() if (names := document.get("dropped_receivers")) else []
-    steps = [_read_step(entry) for entry in document["schedule"].items()]
+    steps = []
+    with collecting_errors() as errors:
+        for entry in document["schedule"].items():
+            with errors:
+                steps.append(_read_step(entry))
     return Plan(steps, dropped_stations=stations, dropped_receivers=receivers)
 
 
@@ -29,6 +33,9 @@ def _read_step(entry: JsonNode) -> Step:
         start=_read_time(start) if (start := entry.get("start")) else None,
         end=_read_time(end) if (end := entry.get("end")) else None,
         status=parse_status(status.text(), status.place) if status else "",
+        _label=label.text() if (label := entry.get("label")) else "",
+        _date=date.text() if (date := entry.get("date")) else "",
+        _place=entry.place,
     )
 
 

@@ -7,9 +7,12 @@ from typing import NamedTuple
 from hybridsched.runtime.incumbent import LISTED, TRIVIAL_BOUND, Incumbent
 from hybridsched.solver.request import Request
 from hybridsched.survey.errors import NoPlanError
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.plan_checker import changeover_costs, sum_costs, violations
 from hybridsched.survey.result import Progress, Result, Sample
+from hybridsched.survey.rules import Rules
+from hybridsched.survey.timetable import with_times
 
 GIVEN = "the plan started from"
 
@@ -135,3 +138,30 @@ class Reporter:
             "seconds_to_best": incumbent.best_seconds,
             **incumbent.details,
         }
+
+
+def finished_result(network: Network, rules: Rules, plan: Plan) -> Result:
+    """The result for a plan in which nothing is left to choose."""
+    costs, days = changeover_costs(network, plan, rules), plan._days or None
+    return Result(
+        plan=with_times(plan, rules),
+        status="optimal",
+        cost=sum_costs(costs),
+        lower_bound=sum_costs(costs),
+        listed_cost=None,
+        days=days,
+        days_lower_bound=days,
+        unit=network.unit,
+        objective=rules.objective,
+        receivers=rules.receivers,
+        base=rules.base,
+        found_by="the work done",
+        bound_by="nothing is left to choose",
+        seconds=0.0,
+        interrupted=False,
+        changeovers=tuple(costs),
+        search={},
+        _network=network,
+        _rules=rules,
+        _trace=(),
+    )

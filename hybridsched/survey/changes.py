@@ -6,6 +6,7 @@ from hybridsched.survey.amending import parent_session
 from hybridsched.survey.errors import quoted, quoted_list
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan
+from hybridsched.survey.result import Result
 
 
 def describe_changes(network: Network, given: Plan, marked: Plan, new: Plan) -> Iterator[str]:
@@ -18,7 +19,7 @@ def describe_changes(network: Network, given: Plan, marked: Plan, new: Plan) -> 
         yield f"Station {quoted(name)} is dropped."
     for name in marked.dropped_receivers[len(given.dropped_receivers) :]:
         yield f"Receiver {quoted(name)} is dropped."
-    for number, (name, step) in enumerate(rest.items(), len(done) + 1):
+    for number, (name, step) in enumerate(rest.items(), len(new.steps) - len(rest) + 1):
         if name in old and old[name].status == FAILED:
             when = f"on day {step.day}" if step.day else f"as number {number}"
             yield f"{quoted(name)} failed, and is planned again {when}."
@@ -47,3 +48,11 @@ def describe_changes(network: Network, given: Plan, marked: Plan, new: Plan) -> 
         was, now = (max(step.day or 0 for step in plan.steps) for plan in (given, new))
         comparison = ", as before" if was == now else f"; it was day {was}"
         yield f"The last day is day {now}{comparison}."
+
+
+def describe_best_order(kept: Result, best: Result) -> Iterator[str]:
+    """What a search found, if that is better than the order that was kept."""
+    by_days = kept.objective == "days"
+    if ((best.days or 0) * by_days, best.cost) < ((kept.days or 0) * by_days, kept.cost):
+        days = f" in {best.days} {'day' if best.days == 1 else 'days'}" if best.days else ""
+        yield f"With a free choice of order and receivers, a plan{days} costs {best.cost:,.10g}."

@@ -3,8 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
 
 DONE, FAILED = "done", "failed"
+
+
+class PlanFile(NamedTuple):
+    """The table or workbook that a plan was read from, whose entries a later plan takes over."""
+
+    name: str
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,15 @@ class Step:
     start: float | str | None = None
     end: float | str | None = None
     status: str = ""
+    # Such as 060A. Once the step has a status, it never changes.
+    _label: str = field(default="", compare=False, repr=False)
+    # As its file has it, until `with_agreed_days` makes it YYYY-MM-DD.
+    _date: str = field(default="", compare=False, repr=False)
+    # Whether a person has edited its day or date.
+    _is_pinned: bool = field(default=False, compare=False, repr=False)
+    # Its original position from 1, if its file has it. The user may have reordered the rows.
+    _planned_position: int = field(default=0, compare=False, repr=False)
+    _place: str = field(default="", compare=False, repr=False)
 
     @property
     def _minutes(self) -> tuple[float, float]:
@@ -48,8 +65,9 @@ class Plan:
     _: KW_ONLY
     dropped_stations: Sequence[str] = ()
     dropped_receivers: Sequence[str] = ()
-    # Each step's original position, if its file has them. The user may have reordered the rows.
-    _planned_positions: Sequence[int] = field(default=(), compare=False, repr=False)
+    _file: PlanFile | None = field(default=None, compare=False, repr=False)
+    # Whether its file has dates, but no day numbers.
+    _days_are_dates: bool = field(default=False, compare=False, repr=False)
     # Errors in a file's time and status columns, raised only if those columns are needed.
     _time_errors: Sequence[str] = field(default=(), compare=False, repr=False)
     _status_errors: Sequence[str] = field(default=(), compare=False, repr=False)
@@ -63,6 +81,17 @@ class Plan:
     def _days(self) -> int:
         """The number of days with work."""
         return len({step.day for step in self.steps} - {None})
+
+    @property
+    def _is_reordered(self) -> bool:
+        """Whether the rows of its file are no longer in the order in which they were written."""
+        positions = [step._planned_position for step in self.steps if step._planned_position]
+        return positions != sorted(positions)
+
+    @property
+    def _observations(self) -> int:
+        """The number of steps that are not failed attempts."""
+        return sum(step.status != FAILED for step in self.steps)
 
     @property
     def _all_receivers(self) -> set[str]:

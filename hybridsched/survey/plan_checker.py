@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Unpack
 
@@ -14,6 +14,8 @@ from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import FAILED, Plan, Step
+from hybridsched.survey.plan_dates import require_true_dates, with_agreed_days
+from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.rules import Objective, Rules, receiver_count
 from hybridsched.survey.timetable import timing_violations
 
@@ -35,6 +37,8 @@ class Verdict:
     violations: tuple[str, ...]
     planned_cost: float | None = None
     days: int | None = None
+    # Whether the plan was edited so that `replan --keep-order` could time it again.
+    _needs_retiming: bool = field(default=False, compare=False, repr=False)
 
     @property
     def valid(self) -> bool:
@@ -75,7 +79,7 @@ def check(
     Raises:
         InputError: An option is not valid. A plan that breaks a rule raises nothing.
     """
-    receivers = receiver_count(network, receivers)
+    receivers, plan = receiver_count(network, receivers), matched_to_network(plan, network)
     amended = amend_network(network, plan, receivers)
     network = amended if amended.sessions else network
     return check_plan(network, plan, Rules.of(network, receivers, objective, base, **days))
@@ -84,19 +88,22 @@ def check(
 def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     if rules.day is not None and plan._time_errors:
         raise InputError(*plan._time_errors)
+    calendar = rules.day.calendar if rules.day else None
+    plan = with_agreed_days(plan, calendar, any(step.status for step in plan.steps))
+    require_true_dates(plan, calendar)
     broken, days = tuple(violations(network, plan, rules)), plan._days if rules.day else None
     if not _has_known_stations(network, plan):
         return Verdict(None, broken, days=days)
-    planned_cost = None
-    if (
-        not broken
-        and rules.day is None
-        and list(plan._planned_positions) != sorted(plan._planned_positions)
-    ):
-        order = sorted(range(len(plan.steps)), key=plan._planned_positions.__getitem__)
-        as_planned = replace(plan, steps=[plan.steps[i] for i in order])
+    planned_cost, is_numbered = None, all(step._planned_position for step in plan.steps)
+    if not broken and rules.day is None and plan._is_reordered and is_numbered:
+        as_planned = replace(plan, steps=sorted(plan.steps, key=lambda s: s._planned_position))
         planned_cost = sum_costs(changeover_costs(network, as_planned, rules))
-    return Verdict(sum_costs(changeover_costs(network, plan, rules)), broken, planned_cost, days)
+    is_edited = (
+        bool(broken) or plan._is_reordered or any(s._is_pinned for s in plan.steps if not s.status)
+    )
+    needs_retiming = is_edited and not any(violations(network, plan, replace(rules, day=None)))
+    cost = sum_costs(changeover_costs(network, plan, rules))
+    return Verdict(cost, broken, planned_cost, days, needs_retiming)
 
 
 def _has_known_stations(network: Network, plan: Plan) -> bool:

@@ -2,11 +2,12 @@
 
 import datetime
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import count
 
-from hybridsched.survey.clock import TOLERANCE, minutes_text, session_label, time_of_day
+from hybridsched.survey.clock import TOLERANCE, Calendar, minutes_text, session_label, time_of_day
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import quoted
 from hybridsched.survey.moves import DayMoves, moves_by_day
@@ -15,21 +16,46 @@ from hybridsched.survey.rules import Rules
 
 
 def with_times(plan: Plan, rules: Rules) -> Plan:
-    """The plan with its times in minutes. A step without a time starts as early as it can."""
+    """The plan with labels, and times in minutes. An untimed step starts as early as it can."""
     if rules.day is None:
         return plan
-    return replace(plan, steps=_Timetable(plan, rules, rules.day).steps)
+    steps = _Timetable(plan, rules, rules.day).steps
+    if rules.day.calendar is not None:
+        dated = zip(steps, dates_and_labels(plan, rules), strict=True)
+        steps = [replace(s, _date=str(date or ""), _label=label) for s, (date, label) in dated]
+    return replace(plan, steps=steps)
 
 
 def dates_and_labels(plan: Plan, rules: Rules) -> Iterator[tuple[datetime.date | None, str]]:
-    """Each step's date and label, such as 060A; or None and "" if there is no calendar."""
-    calendar, seen = rules.day.calendar if rules.day else None, Counter[int]()
+    """Each step's date and label, such as 060A; or None and "" if there is no calendar.
+
+    Field files are named by label, so a step that was tried keeps its own, and no other gets it.
+    """
+    calendar = rules.day.calendar if rules.day else None
+    return _labelled(plan, calendar, lambda step: bool(step.status and step._label))
+
+
+def with_labels(plan: Plan, calendar: Calendar | None) -> Plan:
+    """The plan with a label for each step that has a day but no label yet."""
+    labels = _labelled(plan, calendar, lambda step: bool(step._label))
+    pairs = zip(plan.steps, labels, strict=True)
+    return replace(plan, steps=[replace(s, _label=s._label or label) for s, (_, label) in pairs])
+
+
+def _labelled(
+    plan: Plan, calendar: Calendar | None, keeps_label: Callable[[Step], bool]
+) -> Iterator[tuple[datetime.date | None, str]]:
+    used = {step._label.upper() for step in plan.steps if keeps_label(step)}
+    letters = defaultdict[int, Iterator[int]](count)  # By day.
     for step in plan.steps:
         if calendar is None or step.day is None:
             yield None, ""
+        elif keeps_label(step):
+            yield calendar.date(step.day), step._label
         else:
-            yield calendar.date(step.day), session_label(calendar.date(step.day), seen[step.day])
-            seen[step.day] += 1
+            date = calendar.date(step.day)
+            labels = (session_label(date, letter) for letter in letters[step.day])
+            yield date, next(label for label in labels if label not in used)
 
 
 def timing_violations(plan: Plan, rules: Rules) -> list[str]:

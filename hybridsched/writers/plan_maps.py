@@ -2,6 +2,7 @@
 
 import html
 import json
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -13,10 +14,12 @@ from hybridsched.writers.routes import Route, receiver_routes
 from hybridsched.writers.xml_tree import add_child, write_xml
 
 
-def mapped_stations(network: Network, base: str | None) -> dict[str, Station]:
+def mapped_stations(
+    network: Network, base: str | None, visited: Sequence[str] = ()
+) -> dict[str, Station]:
     """The stations of the plan. Raises InputError unless each has a latitude and a longitude."""
     located = {s.name: s for s in network.stations if isinstance(s, Station)}
-    used = [name for session in network.sessions for name in session.stations]
+    used = [name for session in network.sessions for name in session.stations] + [*visited]
     names = dict.fromkeys([*used, base] if base else used)
     if missing := [name for name in names if name not in located]:
         listed = quoted_list(missing, 3)
@@ -24,8 +27,14 @@ def mapped_stations(network: Network, base: str | None) -> dict[str, Station]:
     return {name: located[name] for name in names}
 
 
+def _stations_of(result: Result) -> dict[str, Station]:
+    """A failed attempt may have been on a station that no session has any more."""
+    visited = [station for step in result.plan.steps for station in step.receivers.values()]
+    return mapped_stations(result._network, result.base, visited)
+
+
 def write_geojson(result: Result, path: Path) -> None:
-    stations = mapped_stations(result._network, result.base)
+    stations = _stations_of(result)
     features = [
         _feature("Point", [s.longitude, s.latitude], {"station": s.name}) for s in stations.values()
     ]
@@ -71,7 +80,7 @@ def _cut_at_antimeridian(points: list[Station]) -> list[list[list[float]]]:
 
 
 def write_kml(result: Result, path: Path) -> None:
-    stations = mapped_stations(result._network, result.base)
+    stations = _stations_of(result)
     position = {name: f"{s.longitude:.9f},{s.latitude:.9f}" for name, s in stations.items()}
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = add_child(root, "Document")
@@ -99,7 +108,7 @@ def write_kml(result: Result, path: Path) -> None:
 
 
 def write_gpx(result: Result, path: Path) -> None:
-    stations = mapped_stations(result._network, result.base)
+    stations = _stations_of(result)
     namespace = "http://www.topografix.com/GPX/1/1"
     root = Element("gpx", xmlns=namespace, version="1.1", creator="hybridsched")
 

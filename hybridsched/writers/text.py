@@ -123,6 +123,12 @@ def summary_rows(result: Result) -> list[list[str]]:
 
 
 def describe_verdict(verdict: Verdict, plan: Plan, unit: str) -> str:
+    text = _describe_score(verdict, plan, unit)
+    way = "To get new times and hand-outs for this order, give the plan to `replan --keep-order`."
+    return f"{text}\n{way}" if verdict._needs_retiming else text
+
+
+def _describe_score(verdict: Verdict, plan: Plan, unit: str) -> str:
     state = "valid" if verdict.valid else "invalid"
     if verdict.cost is None:
         return f"The plan is {state}."
