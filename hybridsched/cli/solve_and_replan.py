@@ -64,7 +64,7 @@ def solve_and_write(
     result = replace(result, seconds=result.seconds + seconds_reading)
     try:
         for path in out:
-            if path.is_file() and (_has_marks(path) or (old_plan and path.samefile(old_plan))):
+            if old_plan and path.is_file() and path.samefile(old_plan):
                 console.say(f"The plan as you marked it is kept as {spare_copy(path)}.")
             hybridsched.write(result, path)
     finally:
@@ -84,13 +84,8 @@ def try_read_plan(path: Path) -> Plan | None:
     return None
 
 
-def _has_marks(path: Path) -> bool:
-    """Whether a file is a plan in which the user has marked sessions, as done or otherwise."""
-    plan = try_read_plan(path)
-    return plan is not None and bool(plan._status_errors or any(s.status for s in plan.steps))
-
-
 def seconds_to_write(paths: list[Path], sessions: int, with_baselines: bool) -> float:
     """An estimate of the time to write these files, which the search must leave for them."""
     each = (0.4 + sessions / 2500) * (2 if with_baselines else 1)
-    return each * sum(path.suffix.lower() in _SLOW_TO_WRITE for path in paths)
+    reading = sessions / 1000 * sum(p.suffix.lower() == ".xlsx" and p.is_file() for p in paths)
+    return reading + each * sum(path.suffix.lower() in _SLOW_TO_WRITE for path in paths)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from icalendar import Calendar, Event
 
+from hybridsched.runtime.files import replacing
 from hybridsched.survey.clock import TOLERANCE, time_of_day
 from hybridsched.survey.days import NEEDS_DATES, WorkingDay
 from hybridsched.survey.errors import InputError, printable
@@ -18,12 +19,12 @@ from hybridsched.writers.routes import receiver_routes
 _CANCELLED = "Cancelled: "
 
 
-def write_calendar(result: Result, path: Path, earlier: Path) -> None:
-    """`earlier` is the file that this one will replace. It need not exist."""
+def write_calendar(result: Result, path: Path) -> None:
+    """If the file exists and is this job's, the new events carry on from those in it."""
     day, network = result._rules.day, result._network
     if day is None or day.calendar is None or day.opens is None:
         raise InputError(NEEDS_DATES)
-    identity = JobIdentity(network, day.calendar.date(1), earlier)
+    identity = JobIdentity(network, day.calendar.date(1), path)
     calendar = Calendar()
     calendar.add("prodid", "-//hybridsched//EN")
     calendar.add("version", "2.0")
@@ -43,7 +44,8 @@ def write_calendar(result: Result, path: Path, earlier: Path) -> None:
     for event in events.values():
         _replace(event, sequence=sequence, dtstamp=now)
         calendar.add_component(event)
-    path.write_bytes(calendar.to_ical())
+    with replacing(path) as temporary:
+        temporary.write_bytes(calendar.to_ical())
 
 
 def _planned_events(result: Result, day: WorkingDay, identity: JobIdentity) -> Iterator[Event]:

@@ -1,18 +1,28 @@
 """Workbooks: a plan with its summary and a sheet for each crew, and the template for a network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from hybridsched.readers.entries import (
+    KEPT,
+    PLAN,
+    SUMMARY,
+    Entries,
+    RowKey,
+    base_key,
+    step_keys,
+)
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.network import LocalStation, Network, Station
 from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dates_and_labels
-from hybridsched.writers.plan_table import plan_rows
-from hybridsched.writers.routes import Route, Stop, receiver_routes
+from hybridsched.writers.entries import KEPT_HEADER, Placement, Table
+from hybridsched.writers.plan_table import plan_table
+from hybridsched.writers.routes import Stop, receiver_routes
 from hybridsched.writers.schedule import day_title
 from hybridsched.writers.text import summary_rows, with_unit
-from hybridsched.writers.workbook import add_drop_down, add_sheet, new_workbook
+from hybridsched.writers.workbook import add_drop_down, add_sheet, copy_sheet, new_workbook
 
 _GUIDE = [
     ["How to use this workbook"],
@@ -28,25 +38,31 @@ _GUIDE = [
 ]
 
 
-def write_plan_workbook(result: Result, path: Path) -> None:
-    book, name, rows = new_workbook(), result._network.name, plan_rows(result)
-    add_drop_down(add_sheet(book, "Plan", rows), rows[0].index("status"), [DONE, FAILED])
+def write_plan_workbook(result: Result, files: Sequence[Entries], path: Path) -> int:
+    """Returns how many entries have no place, and are written on a sheet for those."""
+    book, plan, crews = new_workbook(), plan_table(result), list(_crew_tables(result))
+    placement = Placement(result.plan, [plan, *crews], files)
+    sheet = add_sheet(book, PLAN, placement.rows(plan))
+    add_drop_down(sheet, plan.header.index("status"), [DONE, FAILED])
     keys = ["cost", "lower_bound", "gap", "listed_cost"]
     keys += ["days", "days_lower_bound"] if result._rules.day else []
     summary = [*summary_rows(result), *(["Change", change] for change in result.changes), ["", ""]]
     figures = [[key, getattr(result, key)] for key in keys]
-    add_sheet(book, "Summary", [["Network", name], *summary, *figures])
-    routes = receiver_routes(result)
-    for route, table in zip(routes, _crew_tables(result, routes), strict=True):
-        total = with_unit(route.cost, result.unit)
-        title = [[f"{name}: receiver {route.receiver}"], [f"Total travel: {total}"], []]
-        sheet = add_sheet(book, route.receiver, [*title, *table], header=4)
+    add_sheet(book, SUMMARY, [["Network", result._network.name], *summary, *figures])
+    for crew in crews:
+        sheet = add_sheet(book, crew.name, placement.rows(crew), header=len(crew.title) + 1)
         sheet.page_setup.orientation = "landscape"
+    if placement.kept:
+        add_sheet(book, KEPT, [KEPT_HEADER, *placement.kept])
+    for added in placement.added_sheets:
+        copy_sheet(book, added)
     book.save(path)
+    return len(placement.newly_kept)
 
 
-def _crew_tables(result: Result, routes: list[Route]) -> Iterator[list[list[object]]]:
-    """For each route, a header and a row for each stop, with blank cells to fill in the field."""
+def _crew_tables(result: Result) -> Iterator[Table]:
+    """For each receiver, a row for each stop, with blank cells to fill in the field."""
+    steps, keys = result.plan.steps, step_keys(result.plan.steps)
     day, stations = result._rules.day, {s.name: s for s in result._network.stations}
     is_local = any(isinstance(station, LocalStation) for station in stations.values())
     axes = ["Easting", "Northing"] if is_local else ["Latitude", "Longitude"] if stations else []
@@ -58,15 +74,25 @@ def _crew_tables(result: Result, routes: list[Route]) -> Iterator[list[list[obje
         if day and day.calendar:
             row["Label"] = labels[stop.position]
         row |= {"#": stop.position or "", "Session": stop.session, "Station": stop.station}
-        row |= {"Action": stop.action, f"Move ({result.unit})": stop.cost}
+        has_failed = stop.position and steps[stop.position - 1].status == FAILED
+        action = f"{stop.action}, {FAILED}" if has_failed else stop.action
+        row |= {"Action": action, f"Move ({result.unit})": stop.cost}
         if day:
             row |= zip(("Leave", "Arrive", "Start", "End"), _time_cells(stop, day), strict=True)
         station = stations.get(stop.station)
         row |= {axis: round(getattr(station, axis.lower()), 7) if station else "" for axis in axes}
         return row | dict.fromkeys([*blanks, "Antenna height"], "")
 
-    for route in routes:
-        yield [[*cells(route.stops[0])], *([*cells(stop).values()] for stop in route.stops)]
+    def key(receiver: str, stop: Stop) -> RowKey:
+        if stop.position:
+            return keys[stop.position - 1]._replace(station=stop.station)
+        return base_key(receiver, stop.action, stop.day)
+
+    for route in receiver_routes(result):
+        name, total = route.receiver, with_unit(route.cost, result.unit)
+        title = [[f"{result._network.name}: receiver {name}"], [f"Total travel: {total}"], []]
+        rows = [(key(name, stop), [*cells(stop).values()]) for stop in route.stops]
+        yield Table(name, [*cells(route.stops[0])], rows, title)
 
 
 def _time_cells(stop: Stop, day: WorkingDay) -> list[str]:

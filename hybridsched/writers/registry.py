@@ -2,8 +2,8 @@
 
 import pkgutil
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from hybridsched.readers.networks import TABLES, AnyPath
 from hybridsched.runtime.files import replacing, require_writable
@@ -15,30 +15,30 @@ from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.writers.json_text import json_text
+from hybridsched.writers.plan_files import write_plan_file
 from hybridsched.writers.plan_maps import mapped_stations
-from hybridsched.writers.plan_table import plan_rows
 from hybridsched.writers.table import write_table
 
-Writer = Callable[..., None]  # It takes the result and the path.
+Writer = Callable[[Any, Path], None]
 _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
+_UPDATED_SUFFIXES = (".csv", ".xlsx", ".ics")  # Their writers read the file, and then replace it.
 
 
-def _write_json(result: Result | Comparison | Assessment, path: Path) -> None:
+def _write_json(result: Comparison | Assessment, path: Path) -> None:
     path.write_text(json_text(result.to_dict()), encoding="utf-8")
 
 
 def _lazy(name: str) -> Writer:
     """Import "module:function" only when called, as Matplotlib, openpyxl and Jinja load slowly."""
-    return lambda *args, **more: pkgutil.resolve_name(f"hybridsched.writers.{name}")(*args, **more)
+    return lambda result, path: pkgutil.resolve_name(f"hybridsched.writers.{name}")(result, path)
 
 
 _WRITERS: dict[type, dict[str, Writer]] = {
     Result: {
-        ".csv": lambda result, path: write_table(plan_rows(result), path),
-        ".xlsx": _lazy("plan_workbook:write_plan_workbook"),
+        **dict.fromkeys((".csv", ".xlsx"), write_plan_file),
         ".html": _lazy("page:write_plan_page"),
         ".ics": _lazy("plan_calendar:write_calendar"),
-        ".json": _write_json,
+        ".json": write_plan_file,
         **{s: _lazy(f"plan_maps:write_{s[1:]}") for s in _MAP_SUFFIXES},
         **dict.fromkeys((".png", ".svg", ".pdf"), _lazy("sketch:write_plan_sketch")),
     },
@@ -60,7 +60,9 @@ def write(
 ) -> None:
     """Write a result in the format that the path's extension names.
 
-    The file is replaced whole or not at all.
+    The file is replaced whole or not at all. If a person has changed it, a copy is kept, with a
+    warning. A plan's workbook or CSV file takes over what was typed in the file that it replaces,
+    and in the file that the plan was read from.
 
     Args:
         result: What to write. A `Design` is written as a network folder.
@@ -79,9 +81,10 @@ def write(
         write_design(result, Path(path), force)
         return
     writer = _writer(type(result), Path(path))
+    if isinstance(result, Result) and Path(path).suffix.lower() in _UPDATED_SUFFIXES:
+        writer(result, Path(path))
+        return
     with replacing(Path(path)) as temporary:
-        if Path(path).suffix.lower() == ".ics":  # Its events carry on from those in the old file.
-            writer = partial(writer, earlier=Path(path))
         writer(result, temporary)
 
 
@@ -107,6 +110,8 @@ def require_output_possible(
 
 
 def _writer(kind: type, path: Path) -> Writer:
+    if kind not in _WRITERS:
+        raise TypeError(f"`write` takes a result, not a {kind.__name__}")
     writers = _WRITERS[kind]
     if path.suffix.lower() not in writers:
         what = {Result: "a plan", Comparison: "a comparison", Assessment: "an assessment"}[kind]
