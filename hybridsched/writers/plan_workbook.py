@@ -62,7 +62,7 @@ def write_plan_workbook(result: Result, files: Sequence[Entries], path: Path) ->
 
 def _crew_tables(result: Result) -> Iterator[Table]:
     """For each receiver, a row for each stop, with blank cells to fill in the field."""
-    steps, keys = result.plan.steps, step_keys(result.plan.steps)
+    keys = step_keys(result.plan.steps)
     day, stations = result._rules.day, {s.name: s for s in result._network.stations}
     is_local = any(isinstance(station, LocalStation) for station in stations.values())
     axes = ["Easting", "Northing"] if is_local else ["Latitude", "Longitude"] if stations else []
@@ -74,8 +74,7 @@ def _crew_tables(result: Result) -> Iterator[Table]:
         if day and day.calendar:
             row["Label"] = labels[stop.position]
         row |= {"#": stop.position or "", "Session": stop.session, "Station": stop.station}
-        has_failed = stop.position and steps[stop.position - 1].status == FAILED
-        action = f"{stop.action}, {FAILED}" if has_failed else stop.action
+        action = f"{stop.action}, {FAILED}" if stop.has_failed else stop.action
         row |= {"Action": action, f"Move ({result.unit})": stop.cost}
         if day:
             row |= zip(("Leave", "Arrive", "Start", "End"), _time_cells(stop, day), strict=True)

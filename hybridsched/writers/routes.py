@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.moves import moves_by_day
-from hybridsched.survey.plan import Step
+from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
 
 # The first six are from Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -30,6 +30,7 @@ class Stop(NamedTuple):
     cost: float  # The cost of the leg that leads here.
     day: int  # Without working days, this and the times are 0.
     times: Times
+    has_failed: bool = False  # Whether it is for an attempt that failed.
 
 
 class Route(NamedTuple):
@@ -68,7 +69,8 @@ def receiver_routes(result: Result) -> list[Route]:
         is_stay = leg.origin == leg.destination
         action = "start" if leg.origin is None else "stay" if is_stay else "move"
         session, action = (leg.step.session, action) if leg.position else ("", "return")
-        stops.append(Stop(leg.position, session, leg.destination, action, cost, day_number, times))
+        stop = Stop(leg.position, session, leg.destination, action, cost, day_number, times)
+        stops.append(stop._replace(has_failed=bool(session) and leg.step.status == FAILED))
     return list(routes.values())
 
 

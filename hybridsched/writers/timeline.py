@@ -43,10 +43,11 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
 
 def _bars(stop: Stop, day: WorkingDay) -> Iterator[Bar]:
     leave, arrive, start, end = stop.times
+    outcome = ", failed" if stop.has_failed else ""
     for kind, first, last, activity in (
         ("drive", leave, arrive, f"drive to {stop.station}"),
         ("setup", arrive, start, f"set up on {stop.station}"),
-        ("observe", start, end, f"observe {stop.session} on {stop.station}"),
+        ("observe", start, end, f"observe {stop.session} on {stop.station}{outcome}"),
     ):
         left, right = _percent(first, day), _percent(last, day)
         if right > left:

@@ -71,6 +71,7 @@ def test_maps_show_a_failed_attempt_on_a_dropped_station(planned, tmp_path):
     for name in ("plan.gpx", "plan.kml", "plan.geojson", "plan.html"):
         write(result, tmp_path / name)
         assert lost in (tmp_path / name).read_text("utf-8")
+    assert f">{lost}, failed</i>" in (tmp_path / "plan.html").read_text("utf-8")  # Its timeline.
 
 
 def test_a_session_observed_early_keeps_its_label_and_no_other_gets_it(path):
@@ -112,6 +113,13 @@ def test_the_dates_of_work_done_outlast_a_change_of_calendar(path):
     with pytest.warns(InputWarning, match="the days follow the dates"):
         result = job.replan(path, done="2027-03-01", start="2027-02-26")
     assert set(marked(result, "day", "date")) == {(2, "2027-03-01")}
+
+
+def test_work_on_a_day_off_is_kept_once_that_day_is_allowed(path):
+    with job.editing(path) as rows:
+        rows[3] |= {"date": "2027-03-06", "status": "done"}
+    result = job.replan(path, done="day 1", weekdays="mon-sat")
+    assert marked(result, "label", "date", "day")[-1] == ("061A", "2027-03-06", 6)
 
 
 def test_a_job_that_has_not_begun_can_be_postponed(path):
