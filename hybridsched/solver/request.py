@@ -17,7 +17,7 @@ from hybridsched.survey.timetable import with_times
 class Past:
     """The part of a campaign that `replan` must not change, and where the rest begins."""
 
-    plan: Plan  # The steps that were done, and failed ones that left a receiver in place.
+    plan: Plan  # The steps that were done or failed.
     receivers: tuple[str, ...]  # The earlier plan's receivers, without those that were dropped.
     next_day: int
 

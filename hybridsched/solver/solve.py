@@ -4,6 +4,7 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
@@ -26,6 +27,7 @@ from hybridsched.solver.run import Run
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.survey.days import DayOptions
 from hybridsched.survey.errors import InputError, warn_of_no_effect
+from hybridsched.survey.marking import as_fresh_start
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Progress, Result
@@ -95,6 +97,7 @@ def solve(
     if cluster is not None:
         _require_suited_to_cluster(method, problem)
     _warn_of_unused_options(method, problem, solver, threads)
+    start_from = start_from and as_fresh_start(start_from, network, request.rules)
     given = None if start_from is None else request.checked_start(start_from)
     require_feasible(problem, request.rules.day)
     supervisor, reporter = Supervisor(stop), Reporter(request, called)
@@ -129,6 +132,8 @@ def solve(
             run_method = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
         supervisor.run(search, report, _GRACE_SECONDS)
     result = reporter.result(given, supervisor.interrupted)
+    if start_from is not None:  # `write` carries over what was typed in its file.
+        result = replace(result, plan=replace(result.plan, _file=start_from._file))
     if progress is not None:
         progress(Progress(result.cost, result.lower_bound, result.seconds, result.days))
     return result

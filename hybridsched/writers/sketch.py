@@ -90,7 +90,7 @@ def _draw_routes(panel: Axes, layout: Layout, result: Result) -> None:
     status = "proven optimal" if result.status == "optimal" else f"gap {percent(result.gap)}"
     days = f" in {count_of(result.days, 'day')}" if result.days else ""
     cost = with_unit(result.cost, result.unit)
-    summary = f"{len(result.plan.steps):,} sessions{days}, cost {cost}, {status}"
+    summary = f"{result.plan._observations:,} sessions{days}, cost {cost}, {status}"
     _add_title_and_legend(panel, result._network.name, summary)
 
 
