@@ -15,6 +15,8 @@ from pathlib import Path
 
 from hybridsched.survey.errors import error_at, warn
 
+_WRITTEN = "written"  # The folder of digests.
+
 
 def require_writable(path: Path) -> None:
     """Refuse a place that cannot be written, before any time is spent on what goes there."""
@@ -61,6 +63,12 @@ def spare_copy(path: Path) -> Path:
     return copy
 
 
+def cache_folder() -> Path:
+    """This program's folder in the user's cache. Raises RuntimeError if there is no home folder."""
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(cache or Path.home() / ".cache", "hybridsched")
+
+
 def os_reason(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
 
@@ -85,16 +93,11 @@ def _digest(path: Path) -> str:
 
 def _was_written(digest: str) -> bool:
     with suppress(OSError, RuntimeError):  # There may be no home folder.
-        return (_digest_folder() / digest).exists()
+        return (cache_folder() / _WRITTEN / digest).exists()
     return False
 
 
 def _remember(digest: str) -> None:
     with suppress(OSError, RuntimeError):
-        _digest_folder().mkdir(parents=True, exist_ok=True)
-        (_digest_folder() / digest).touch()
-
-
-def _digest_folder() -> Path:
-    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(cache or Path.home() / ".cache", "hybridsched", "written")
+        (cache_folder() / _WRITTEN).mkdir(parents=True, exist_ok=True)
+        (cache_folder() / _WRITTEN / digest).touch()

@@ -20,7 +20,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from hybridsched.runtime.files import os_reason
+from hybridsched.runtime.files import cache_folder, os_reason
 from hybridsched.survey.errors import InputError, error_at
 
 TRACKS_PROFILE = Path(__file__).with_name("tracks.lua")
@@ -96,8 +96,7 @@ def _stores(path: Path) -> list[Path]:
     """The folders that may hold a map's prepared forms: beside it, or in the user's cache."""
     stores = [path.with_name(path.name.replace(".", "-") + "-prepared")]
     with contextlib.suppress(RuntimeError):  # The user may have no home folder.
-        cache = os.getenv("XDG_CACHE_HOME") or os.getenv("LOCALAPPDATA") or Path.home() / ".cache"
-        stores.append(Path(cache, "hybridsched", f"map-{_short_digest(str(path.resolve()))}"))
+        stores.append(cache_folder() / f"map-{_short_digest(str(path.resolve()))}")
     # OSRM strips these suffixes from anywhere in a dataset's path, and then cannot find it.
     return [store for store in stores if not re.search(r"\.(osm|osrm|pbf)", str(store))]
 
