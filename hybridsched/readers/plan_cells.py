@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from hybridsched.readers.files import open_archive
 from hybridsched.readers.options import Reading
 from hybridsched.readers.plan_table import find_plan_table
 from hybridsched.readers.rows import Row, RowSource
 from hybridsched.readers.table import strip_apostrophe
 from hybridsched.readers.table_files import WORKBOOK_SUFFIXES, row_sources, workbook_sheets
+from hybridsched.readers.workbook_xlsx import as_transitional
 from hybridsched.survey.plan import PlanFile
 
 
@@ -86,12 +86,12 @@ def _load_with_formats(file: PlanFile) -> list[Sheet]:
     """The sheets, or none if openpyxl cannot read this kind of workbook."""
     import openpyxl
 
-    with open_archive(file.data, file.name, "an .xlsx workbook"):  # This checks its size.
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                book = openpyxl.load_workbook(io.BytesIO(file.data))
-        except Exception:  # openpyxl has no error of its own for a malformed file.
-            return []
+    data = as_transitional(file.data, file.name)  # This also checks its size.
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data))
+    except Exception:  # openpyxl has no error of its own for a malformed file.
+        return []
     sheets = []
     for sheet in book.worksheets:
         rows = defaultdict[int, dict[int, Cell]](dict)
