@@ -21,7 +21,7 @@ from hybridsched.writers.table import write_table
 
 Writer = Callable[[Any, Path], None]
 _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
-_UPDATED_SUFFIXES = (".csv", ".xlsx", ".ics")  # Their writers read the file, and then replace it.
+_UPDATED_SUFFIXES = (".csv", ".xlsx", ".json", ".ics")  # Their writers read the old file first.
 
 
 def _write_json(result: Comparison | Assessment, path: Path) -> None:

@@ -8,6 +8,7 @@ import pytest
 import hybridsched
 from hybridsched import Network, Session, Station
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*the old one is kept")
 RULES = {"day": "08:00-12:00", "session_minutes": 60, "speed": 50, "start": "2027-03-01"}
 OPTIONS = {**RULES, "iterations": 100, "threads": 1}
 
