@@ -7,17 +7,28 @@ from numbers import Real
 from typing import NamedTuple, Self
 
 from hybridsched.survey.clock import time_of_day
-from hybridsched.survey.errors import error_at, quoted, suggestion
+from hybridsched.survey.errors import (
+    ErrorList,
+    InputError,
+    collecting_errors,
+    error_at,
+    quoted,
+    suggestion,
+)
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
+from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
 from hybridsched.survey.standard import Baseline, Standard, is_baseline, quoted_baseline
 from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 
-def _require_name(kind: str, name: object, place: str) -> None:
-    if not isinstance(name, str):
-        raise error_at(place, f"the {kind} name {name!r} is not text; put it in quotes.")
-    if not name.strip():
-        raise error_at(place, f"a {kind} has no name.")
+def _is_name(name: object) -> bool:
+    return isinstance(name, str) and bool(name.strip())
+
+
+def _name_error(kind: str, name: object, place: str) -> InputError:
+    if isinstance(name, str):
+        return error_at(place, f"a {kind} has no name.")
+    return error_at(place, f"the {kind} name {name!r} is not text; put it in quotes.")
 
 
 def require_minutes(minutes: object, what: str, place: str = "") -> None:
@@ -43,7 +54,8 @@ class Station:
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        _require_name("station", self.name, self._place)
+        if not _is_name(self.name):
+            raise _name_error("station", self.name, self._place)
         for axis, limit in (("latitude", 90), ("longitude", 180)):
             value = getattr(self, axis)
             if not -limit <= value <= limit:
@@ -69,7 +81,8 @@ class LocalStation:
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        _require_name("station", self.name, self._place)
+        if not _is_name(self.name):
+            raise _name_error("station", self.name, self._place)
         if not (abs(self.easting) < 1e9 and abs(self.northing) < 1e9):
             where = f"station {quoted(self.name)} at {self.easting}, {self.northing}"
             raise error_at(self._place, f"{where} is out of range.")
@@ -102,32 +115,46 @@ class Session:
     baselines: Sequence[Baseline] = field(default=(), repr=False)
     _load: float = field(default=0.0, repr=False)  # The demand of a .vrp file's customer.
     _places: Sequence[str] = field(default=(), compare=False, repr=False)
+    # A warning for working days, if its table has dates or times that a plan does not keep.
+    _unread_times: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        _require_name("session", self.name, self._place())
         if isinstance(self.stations, str):
             cause = "give the stations as a list of names, not one text."
             raise error_at(self._display_name, cause)
-        object.__setattr__(self, "stations", tuple(self.stations))
-        if not self.stations:
-            raise error_at(self._place(), f"{self._display_name} has no stations.")
-        if len(self.stations) > MAX_RECEIVERS:
-            size = f"{self._display_name} has {len(self.stations):,} stations"
-            raise error_at(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers.")
-        for index, station in enumerate(self.stations):
-            _require_name("station", station, self._place(index))
-            if station in self.stations[:index]:
-                cause = f"station {quoted(station)} is in {self._display_name} twice."
-                raise error_at(self._place(index), cause)
         after = [self.after] if isinstance(self.after, str) else self.after
+        object.__setattr__(self, "stations", tuple(self.stations))
         object.__setattr__(self, "after", tuple(dict.fromkeys(after)))
+        errors = ErrorList()
+        self._check_names(errors)
         if self.minutes is not None:
-            require_minutes(self.minutes, f"the length of {self._display_name}", self._place())
+            with errors:
+                require_minutes(self.minutes, f"the length of {self._display_name}", self._place())
         for what, time in (("earliest", self.earliest), ("latest", self.latest)):
             if time is not None:
-                time_of_day(time, f"the {what} time of {self._display_name}", self._place())
-        require_tree(self, self.baselines, [self._place()] * len(self.baselines))
+                with errors:
+                    time_of_day(time, f"the {what} time of {self._display_name}", self._place())
+        if errors.messages:
+            raise InputError(*errors.messages)
+        if len(self.baselines):
+            require_tree(self, self.baselines, [self._place()] * len(self.baselines))
         object.__setattr__(self, "baselines", tuple(map(tuple, self.baselines)))
+
+    def _check_names(self, errors: ErrorList) -> None:
+        if not _is_name(self.name):
+            errors.add(_name_error("session", self.name, self._place()))
+        if not self.stations:
+            errors.add(error_at(self._place(), f"{self._display_name} has no stations."))
+        if len(self.stations) > MAX_RECEIVERS:
+            size = f"{self._display_name} has {len(self.stations):,} stations"
+            errors.add(error_at(self._place(), f"{size}; the limit is {MAX_RECEIVERS} receivers."))
+            return
+        for index, station in enumerate(self.stations):
+            if not _is_name(station):
+                errors.add(_name_error("station", station, self._place(index)))
+            elif station in self.stations[:index]:
+                cause = f"station {quoted(station)} is in {self._display_name} twice."
+                errors.add(error_at(self._place(index), cause))
 
     @property
     def _display_name(self) -> str:
@@ -141,18 +168,21 @@ class Session:
 def require_tree(session: Session, baselines: Sequence[Baseline], places: Sequence[str]) -> None:
     """Refuse baselines that are not a spanning tree of the session. `places` has their rows."""
     component = {station: station for station in session.stations} if baselines else {}
-    for pair, place in zip(baselines, places, strict=True):
-        if not is_baseline(pair):
-            cause = f"a baseline of {session._display_name} is not two different stations."
-            raise error_at(place, cause)
-        if outside := [end for end in pair if end not in component]:
-            cause = f"station {quoted(outside[0])} is not in {session._display_name}."
-            raise error_at(place, cause + suggestion(outside[0], component))
-        old, new = component[pair[0]], component[pair[1]]
-        if old == new:
-            cause = f"the others of {session._display_name} already connect its ends"
-            raise error_at(place, f"baseline {quoted_baseline(pair)} is not independent: {cause}.")
-        component = {s: new if c == old else c for s, c in component.items()}
+    with collecting_errors() as errors:
+        for pair, place in zip(baselines, places, strict=True):
+            if not is_baseline(pair):
+                cause = f"a baseline of {session._display_name} is not two different stations."
+                errors.add(error_at(place, cause))
+            elif outside := [end for end in pair if end not in component]:
+                for end in outside:
+                    cause = f"station {quoted(end)} is not in {session._display_name}."
+                    errors.add(error_at(place, cause + suggestion(end, component)))
+            elif (old := component[pair[0]]) == (new := component[pair[1]]):
+                cause = f"baseline {quoted_baseline(pair)} is not independent"
+                why = f"the others of {session._display_name} already connect its ends"
+                errors.add(error_at(place, f"{cause}: {why}."))
+            else:
+                component = {s: new if c == old else c for s, c in component.items()}
     if len(set(component.values())) > 1:
         needs = f"{session._display_name} needs {len(component) - 1} baselines"
         raise error_at(places[0], f"{needs}, and has {len(baselines)}. Give all of them, or none.")
@@ -217,19 +247,37 @@ class Network:
         if travel is None and not self.stations:
             cause = "the network needs station coordinates or a travel table, and has neither."
             raise error_at(_sessions_source, cause)
-        _require_unique("session", [(s.name, s._place()) for s in self.sessions], MAX_SESSIONS)
-        _require_unique("station", [(s.name, s._place) for s in self.stations], MAX_STATIONS)
-        self._travel = travel or straight_lines(self.stations, _stations_source)
-        for session in self.sessions:
-            for index, station in enumerate(session.stations):
-                self._require_station(station, "station", session._place(index))
-        if base is not None:
-            self._require_station(base, "the base", _sessions_source)
-        for what, times in (("set-up", self.setup_minutes), ("walk-in", self.walk_minutes)):
-            for station, minutes in times.items():
-                self._require_station(station, "station", f"the {what} times")
-                require_minutes(minutes, f"the {what} time of station {quoted(station)}")
-        _require_known_predecessors(self.sessions)
+        with collecting_errors() as errors:
+            _check_unique(
+                "session", [(s.name, s._place()) for s in self.sessions], MAX_SESSIONS, errors
+            )
+            _check_unique(
+                "station", [(s.name, s._place) for s in self.stations], MAX_STATIONS, errors
+            )
+            distinct = list({station.name: station for station in self.stations}.values())
+            self._travel = travel or straight_lines(distinct, _stations_source)
+            self._check_references(errors, _sessions_source)
+
+    def _check_references(self, errors: ErrorList, source: str) -> None:
+        """Record each station or session that is named, and is not in the network."""
+        known = self._travel._index
+        times = {"set-up": self.setup_minutes, "walk-in": self.walk_minutes}
+        mentions = [
+            (station, session._place(index))
+            for session in self.sessions
+            for index, station in enumerate(session.stations)
+            if station not in known
+        ]
+        mentions += [(name, f"the {what} times") for what, own in times.items() for name in own]
+        errors.messages += unknown_stations(mentions, known, self._travel._source)
+        if self.base is not None:
+            with errors:
+                self._require_station(self.base, "the base", source)
+        for what, own in times.items():
+            for station, minutes in own.items():
+                with errors:
+                    require_minutes(minutes, f"the {what} time of station {quoted(station)}")
+        errors.messages += unknown_predecessors(self.sessions, {s.name for s in self.sessions})
 
     @property
     def unit(self) -> str:
@@ -267,22 +315,10 @@ def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> T
     return PlaneDistances(names, metres, source) if metres else Geodesics(names, degrees, source)
 
 
-def _require_known_predecessors(sessions: Sequence[Session]) -> None:
-    names = {session.name for session in sessions}
-    for session in sessions:
-        if unknown := [name for name in session.after if name not in names]:
-            cause = f"{session._display_name} comes after {quoted(unknown[0])}"
-            hint = suggestion(str(unknown[0]), names)
-            raise error_at(session._place(), f"{cause}, which is not a session.{hint}")
-
-
-def _require_unique(kind: str, named: Sequence[tuple[str, str]], limit: int) -> None:
+def _check_unique(
+    kind: str, named: Sequence[tuple[str, str]], limit: int, errors: ErrorList
+) -> None:
     if len(named) > limit:
         _, place = named[limit]
         raise error_at(place, f"there are {len(named):,} {kind}s; the limit is {limit:,}.")
-    seen: dict[str, str] = {}
-    for name, place in named:
-        if name in seen:
-            first = f" (first at {seen[name]})" if seen[name] else ""
-            raise error_at(place, f"{kind} {quoted(name)} is listed twice{first}.")
-        seen[name] = place
+    errors.messages += repeated_names(kind, named)

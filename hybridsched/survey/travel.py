@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hybridsched.survey.errors import error_at, quoted
+from hybridsched.survey.errors import InputError, error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_MOVE_COST
 from hybridsched.survey.sphere import unit_vectors
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+MAX_ERRORS_IN_A_ROW = 10  # A table has too many cells for a message about each.
 
 
 class Embedding(NamedTuple):
@@ -33,10 +34,11 @@ class Travel(ABC):
         self.stations = tuple(stations)
         self.unit = unit
         self._source = source
-        self._index: dict[str, int] = {}
-        for number, name in enumerate(self.stations):
-            if self._index.setdefault(name, number) != number:
-                raise error_at(source, f"station {quoted(name)} is listed twice.")
+        self._index = {name: number for number, name in enumerate(self.stations)}
+        if len(self._index) < len(self.stations):
+            again = (name for i, name in enumerate(self.stations) if self._index[name] != i)
+            causes = (f"station {quoted(name)} is listed twice." for name in dict.fromkeys(again))
+            raise InputError(*(str(error_at(source, cause)) for cause in causes))
 
     def _numbers(self, names: Sequence[str]) -> Ints:
         return np.array([self._index[name] for name in names], dtype=np.int64)
@@ -87,19 +89,30 @@ class TravelTable(Travel):
             raise error_at(_source, f"expected {size} rows of {size} numbers.") from None
         np.fill_diagonal(self.costs, 0)
         self.costs.flags.writeable = False
-        unusable = ~((self.costs >= 0) & (self.costs <= MAX_MOVE_COST))
-        if unusable.any():
-            row, column = divmod(int(unusable.argmax()), size)
-            move = f"from {quoted(self.stations[row])} to {quoted(self.stations[column])}"
-            cost = self.costs[row, column]
-            place = _places[row] if _places else _source
-            raise error_at(place, f"the cost {cost:.15g} {move} {why_unusable(cost)}.")
+        if messages := unusable_costs(self.stations, self.costs, _places or [_source] * size):
+            raise InputError(*messages)
 
     def _between(self, origins: Ints, destinations: Ints) -> Floats:
         return self.costs[origins, destinations]
 
     def _cost_bytes(self) -> bytes:
         return self.costs.tobytes()
+
+
+def unusable_costs(stations: Sequence[str], costs: Floats, places: Sequence[str]) -> list[str]:
+    """A message for each cost of a square table that is out of range, up to a limit in each row."""
+    unusable = ~((costs >= 0) & (costs <= MAX_MOVE_COST))
+    messages = []
+    for row in np.flatnonzero(unusable.any(axis=1)):
+        columns = np.flatnonzero(unusable[row])
+        for column in columns[:MAX_ERRORS_IN_A_ROW]:
+            move = f"from {quoted(stations[row])} to {quoted(stations[column])}"
+            cost = costs[row, column]
+            cause = f"the cost {cost:.15g} {move} {why_unusable(cost)}."
+            messages.append(str(error_at(places[row], cause)))
+        if (more := len(columns) - MAX_ERRORS_IN_A_ROW) > 0:
+            messages[-1] += f" {more:,} more in its row are out of range."
+    return messages
 
 
 def why_unusable(cost: float) -> str:
