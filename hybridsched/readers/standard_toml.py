@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from hybridsched.readers.settings import read_toml
-from hybridsched.survey.errors import InputError, error_at, quoted, suggestion
+from hybridsched.survey.errors import InputError, collecting_errors, error_at, quoted, suggestion
 from hybridsched.survey.standard import Standard
 
 StandardLike = Standard | str | os.PathLike[str]
@@ -50,9 +50,14 @@ def _read_file(path: Path) -> Standard:
     if not values:
         cause = "there are no rules in it. `hybridsched standards double` prints some."
         raise error_at(str(path), cause)
-    if unknown := [key for key in values if key not in STANDARD_KEYS]:
-        key = unknown[0]
-        hint = suggestion(key, STANDARD_KEYS) or " `hybridsched standards double` prints them all."
-        raise error_at(str(path), f"{quoted(key)} is not a rule of a standard.{hint}")
+    with collecting_errors() as errors:
+        for key, value in values.items():
+            if key in STANDARD_KEYS:
+                with errors:  # No rule limits another, so each can be checked alone.
+                    Standard(**{key: value}, _place=str(path))
+            else:
+                hint = suggestion(key, STANDARD_KEYS)
+                hint = hint or " `hybridsched standards double` prints them all."
+                errors.add(error_at(str(path), f"{quoted(key)} is not a rule of a standard.{hint}"))
     values.setdefault("name", path.stem)
     return Standard(**values, _place=str(path))

@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from hybridsched.readers.files import read_text
+from hybridsched.readers.headings import word_set
 from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.rows import Row
-from hybridsched.survey.errors import error_at, quoted, warn
+from hybridsched.survey.errors import collecting_errors, error_at, quoted, suggestion, warn
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
 from hybridsched.survey.network import Network, RouteLimits, Session
 from hybridsched.survey.travel import Floats, Travel, TravelTable, TsplibDistances
@@ -24,6 +25,11 @@ _UPPER_BY_ROWS = ("UPPER_ROW", "UPPER_DIAG_ROW", "LOWER_COL", "LOWER_DIAG_COL")
 _LOWER_BY_ROWS = ("LOWER_ROW", "LOWER_DIAG_ROW", "UPPER_COL", "UPPER_DIAG_COL")
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 _VRP_SECTIONS = ("DEMAND_SECTION", "DEPOT_SECTION")
+_SETTINGS = word_set(
+    "NAME TYPE COMMENT DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT NODE_COORD_TYPE "
+    "DISPLAY_DATA_TYPE BEST_KNOWN"
+)
+_VRP_SETTINGS = word_set("CAPACITY DISTANCE SERVICE_TIME")
 _KEYWORD = re.compile(r"([A-Z][A-Z_]+)\s*(?::(.*))?")
 
 
@@ -66,6 +72,9 @@ def read_tsplib(path: Path, unrounded: bool = False) -> Network:
     kind = file.setting("TYPE", "TSP", "ATSP", "CVRP", "DCVRP", "ACVRP")
     nodes = [str(node) for node in range(1, int(size) + 1)]
     travel = _read_travel(file, nodes, unrounded)
+    read = _SETTINGS | (_VRP_SETTINGS if kind.endswith("VRP") else set())
+    for key in (key for key in file.settings if key not in read):
+        warn(file.settings[key].place, f"{key} has no effect.{suggestion(key, read)}")
     if kind.endswith("VRP"):
         return _read_vrp(file, travel, path.stem)
     for key in _VRP_SECTIONS:
@@ -82,13 +91,14 @@ def _read_vrp(file: _TsplibFile, travel: Travel, name: str) -> Network:
     if len(depots) != 1 or depots[0] not in travel.stations:
         raise error_at(rows[0].place if rows else file.source, "DEPOT_SECTION must name one node.")
     demands = _numbers_by_node(file, "DEMAND_SECTION", travel.stations, "demand", 1)
-    for node, (demand,) in demands.items():
-        if demand < 0 or demand % 1:
-            cause = f"the demand of node {node} is {demand:g}, not a whole number."
-            raise error_at(file.source, cause)
-    capacity = file.number("CAPACITY", least=1)
-    limits = RouteLimits(capacity, file.number("DISTANCE", default=0) or math.inf)
-    service = file.number("SERVICE_TIME", default=0)
+    with collecting_errors() as errors:
+        for node, (demand,) in demands.items():
+            if demand < 0 or demand % 1:
+                cause = f"the demand of node {node} is {demand:g}, not a whole number."
+                errors.add(error_at(file.source, cause))
+        capacity = file.number("CAPACITY", least=1)
+        limits = RouteLimits(capacity, file.number("DISTANCE", default=0) or math.inf)
+        service = file.number("SERVICE_TIME", default=0)
     sessions = [
         Session(node, [node], minutes=service, _load=demand)
         for node, (demand,) in demands.items()
@@ -128,18 +138,22 @@ def _numbers_by_node(
 ) -> dict[str, list[float]]:
     """A section that gives `count` numbers for each node. Errors call each number a `noun`."""
     found: dict[str, list[float]] = {node: [] for node in nodes}
-    for place, (node, *cells) in file.section(section):
-        node = node.lstrip("0")
-        if node not in found or found[node]:
-            cause = f"node {quoted(node)} is repeated, or not from 1 to {len(nodes)}."
-            raise error_at(place, cause)
-        if len(cells) != count:
-            raise error_at(place, f"node {node} has {len(cells)} {noun}s, not {count}.")
-        found[node] = [parse_number(cell, f"a {noun} of node {node}", place) for cell in cells]
-        if not all(abs(value) < 1000 * MAX_MOVE_COST for value in found[node]):
-            raise error_at(place, f"node {node} is out of range, at {' '.join(cells)}.")
-    if missing := [node for node in nodes if not found[node]]:
-        raise error_at(file.source, f"node {missing[0]} has no {noun}{'s' if count > 1 else ''}.")
+    unlisted = dict.fromkeys(nodes)
+    with collecting_errors() as errors:
+        for place, (node, *cells) in file.section(section):
+            with errors:
+                node = node.lstrip("0")
+                if node not in unlisted:
+                    cause = f"node {quoted(node)} is repeated, or not from 1 to {len(nodes)}."
+                    raise error_at(place, cause)
+                del unlisted[node]
+                if len(cells) != count:
+                    raise error_at(place, f"node {node} has {len(cells)} {noun}s, not {count}.")
+                found[node] = [parse_number(c, f"a {noun} of node {node}", place) for c in cells]
+                if not all(abs(value) < 1000 * MAX_MOVE_COST for value in found[node]):
+                    raise error_at(place, f"node {node} is out of range, at {' '.join(cells)}.")
+        for node in unlisted:
+            errors.add(error_at(file.source, f"node {node} has no {noun}{'s' * (count > 1)}."))
     return found
 
 
@@ -161,7 +175,11 @@ def _read_travel(file: _TsplibFile, nodes: list[str], unrounded: bool) -> Travel
 def _read_weights(file: _TsplibFile, size: int) -> Floats:
     layout = file.setting("EDGE_WEIGHT_FORMAT", "FULL_MATRIX", *_UPPER_BY_ROWS, *_LOWER_BY_ROWS)
     rows = file.section("EDGE_WEIGHT_SECTION")
-    weights = [parse_number(cell, "a weight", place) for place, cells in rows for cell in cells]
+    weights: list[float] = []
+    with collecting_errors() as errors:
+        for place, cells in rows:
+            with errors:
+                weights += [parse_number(cell, "a weight", place) for cell in cells]
     offset = 0 if "DIAG" in layout else 1  # How far from the diagonal a triangle starts.
     side = size - offset
     expected = size * size if layout == "FULL_MATRIX" else side * (side + 1) // 2
