@@ -1,14 +1,21 @@
 """The columns that give a session or a station rules of its own: times, windows and precedence."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from hybridsched.readers.headings import word_set, words
 from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.rows import BLANK_CELLS, Row
 from hybridsched.readers.table import Table
-from hybridsched.survey.errors import deferring_errors, error_at, quoted, quoted_list
+from hybridsched.survey.errors import (
+    ErrorList,
+    collecting_errors,
+    deferring_errors,
+    error_at,
+    quoted,
+    quoted_list,
+)
 from hybridsched.survey.network import require_minutes
 
 _HOURS = word_set("h hr hrs hour hours")
@@ -39,10 +46,15 @@ class RuleColumns:
     table: Table
     rows: Sequence[Row]
     names: Sequence[str]  # The session or station of each row. One may have several rows.
+    taken: Collection[int | None] = ()  # Columns that have another meaning, whatever their heading.
+
+    def columns(self, rule: str) -> list[int]:
+        header = enumerate(self.table.header.cells)
+        return [c for c, heading in header if c not in self.taken and rule_of(heading) == rule]
 
     def column(self, rule: str) -> int | None:
         place, header = self.table.header
-        columns = [column for column, heading in enumerate(header) if rule_of(heading) == rule]
+        columns = self.columns(rule)
         if len(columns) > 1:
             titles = quoted_list([header[column] for column in columns])
             raise error_at(place, f"{titles} mean the same; keep one.")
@@ -55,29 +67,40 @@ class RuleColumns:
             if column is not None and cells[column] not in BLANK_CELLS:
                 yield name, cells[column], place
 
-    def cell_by_name(self, rule: str) -> dict[str, tuple[str, str]]:
+    def cell_by_name(self, rule: str, errors: ErrorList) -> dict[str, tuple[str, str]]:
         """Each name's cell and its place. The rows of one name must agree."""
         found: dict[str, tuple[str, str]] = {}
-        for name, cell, place in self.cells(rule):
-            first, first_place = found.setdefault(name, (cell, place))
-            if first != cell:
-                cause = f"{quoted(name)} has {rule} {quoted(cell)}, but {quoted(first)}"
-                raise error_at(place, f"{cause} at {first_place}. Keep one of them.")
+        with errors:
+            for name, cell, place in self.cells(rule):
+                first, first_place = found.setdefault(name, (cell, place))
+                if first != cell:
+                    cause = f"{quoted(name)} has {rule} {quoted(cell)}, but {quoted(first)}"
+                    errors.add(error_at(place, f"{cause} at {first_place}. Keep one of them."))
         return found
 
     def minutes_by_name(self, rule: str) -> dict[str, float]:
-        """A column of durations. An error is deferred, since only working days need them."""
-        found = {}
-        with deferring_errors(self.table.reading.found.deferred_errors):
+        """A column of durations. Errors are deferred, since only working days need them."""
+        found, deferred = {}, self.table.reading.found.deferred_errors
+        with deferring_errors(deferred), collecting_errors() as errors:
             if (column := self.column(rule)) is not None:
-                heading, mark = self.table.header.cells[column], self.table.decimal_mark([column])
-                in_hours = bool(_HOURS & set(words(heading)))
-                for name, (cell, place) in self.cell_by_name(rule).items():
-                    what = f"{quoted(heading)} of {quoted(name)}"
-                    minutes = _parse_minutes(cell, in_hours, what, place, mark)
-                    require_minutes(minutes, what, place)
-                    found[name] = minutes
+                heading, parse = self.table.header.cells[column], minutes_parser(self.table, column)
+                for name, (cell, place) in self.cell_by_name(rule, errors).items():
+                    with errors:
+                        found[name] = parse(cell, f"{quoted(heading)} of {quoted(name)}", place)
         return found
+
+
+def minutes_parser(table: Table, column: int) -> Callable[[str, str, str], float]:
+    """A function that gives the minutes in a cell of this column, given what and where it is."""
+    in_hours = bool(_HOURS & set(words(table.header.cells[column])))
+    mark = table.decimal_mark([column])
+
+    def parse(cell: str, what: str, place: str) -> float:
+        minutes = _parse_minutes(cell, in_hours, what, place, mark)
+        require_minutes(minutes, what, place)
+        return minutes
+
+    return parse
 
 
 def _parse_minutes(cell: str, in_hours: bool, what: str, place: str, mark: str | None) -> float:

@@ -1,22 +1,39 @@
-"""Sessions as a list in one cell, a row for each occupation, or a column for each receiver.
+"""Reads the sessions from a table in any layout, and reports all of its errors together.
 
-`known` is always the network's station names. They tell a name with a space from a list.
+`known` is always the network's station names.
 """
 
-import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+import contextlib
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from itertools import accumulate, groupby, product
 
-from hybridsched.readers import headings
+from hybridsched.readers import headings, session_layouts
+from hybridsched.readers.baseline_table import independent_baselines
 from hybridsched.readers.options import Reading
-from hybridsched.readers.rows import BLANK_CELLS, Row, RowSource
-from hybridsched.readers.rule_columns import RuleColumns, rule_of
-from hybridsched.readers.table import Table, find_table, strip_apostrophe
-from hybridsched.survey.errors import deferring_errors, error_at, quoted, quoted_list, warn
-from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
+from hybridsched.readers.rows import Row, RowSource
+from hybridsched.readers.rule_columns import rule_of
+from hybridsched.readers.session_days import date_readings
+from hybridsched.readers.session_headings import is_session, session_columns, time_columns
+from hybridsched.readers.session_log import group_by_time
+from hybridsched.readers.session_names import group_by_name
+from hybridsched.readers.session_rows import Group, Listing, spans_of
+from hybridsched.readers.session_rules import read_rules
+from hybridsched.readers.session_times import DAY_ROLES, DITTO, Times, When, read_times
+from hybridsched.readers.table import Table, find_table
+from hybridsched.readers.unread_columns import warn_of_unread_columns
+from hybridsched.survey.errors import (
+    ErrorList,
+    InputError,
+    collecting_errors,
+    error_at,
+    quoted,
+    quoted_list,
+    warn,
+)
+from hybridsched.survey.limits import MAX_SESSIONS
+from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
 from hybridsched.survey.network import Session
-
-_HEADER_HINT = 'It needs "session", and "stations", "station" or a column for each receiver.'
 
 
 def find_session_table(
@@ -37,123 +54,160 @@ def _is_header(rows: list[Row]) -> bool:
 
 def _has_sessions_and_stations(header: Sequence[str]) -> bool:
     nouns = headings.STATION | headings.STATIONS
-    return bool(headings.name_columns(header, headings.SESSION)) and any(
+    return bool(session_columns(header)) and any(
         headings.is_one_of(cell, nouns) or headings.is_receiver(cell) for cell in header
     )
+
+
+def _find_any_layout(
+    sources: Sequence[RowSource], reading: Reading, known: Collection[str]
+) -> Table:
+    """The table under the clearest header, so that a title or a row of data is not taken for it."""
+    hint = session_layouts.HEADER_HINT
+    tests: list[Callable[[list[Row]], bool]] = [
+        lambda rows: len(rows[0].cells) > 1 and _has_sessions_and_stations(rows[0].cells),
+        partial(session_layouts.is_header, known=known),
+        _is_header,
+    ]
+    for are_spaces, is_header in product((False, True), tests):  # Spaces are the last resort.
+        if own := [source for source in sources if (source.delimiter == " ") == are_spaces]:
+            with contextlib.suppress(InputError):
+                return find_table(own, reading, is_header, hint)
+    return find_table(sources, reading, _is_header, hint)
 
 
 def read_session_table(
     sources: Sequence[RowSource], reading: Reading, known: Collection[str]
 ) -> list[Session]:
-    table, name_column = find_session_table(sources, reading, _HEADER_HINT)
-    table, header = table.without_apostrophes(), table.header.cells
-    first_words = [set(headings.words(cell)[:1]) for cell in header]
-    lists = [c for c, word in enumerate(first_words) if word & headings.STATIONS]
-    singles = [c for c, cell in enumerate(header) if headings.is_one_of(cell, headings.STATION)]
-    if lists:
-        # Under the last heading, a list with unquoted commas may run on into further cells.
-        is_last = lists[0] == len(header) - 1
-        rows = table.read_rows(MAX_SESSIONS, "sessions", ragged=is_last)
-        cells = (row.cells[lists[0] :] if is_last else [row.cells[lists[0]]] for row in rows)
-        stations = [[name for cell in own for name in _split_names(cell, known)] for own in cells]
-    elif len(singles) == 1:
-        return _read_occupations(table, name_column, singles[0], known)
-    else:
-        rows, stations = _read_receiver_columns(table, name_column, singles, known)
-    sessions = [
-        Session(row.cells[name_column], own, _places=[row.place])
-        for row, own in zip(rows, stations, strict=True)
-    ]
-    return _add_rules(sessions, RuleColumns(table, rows, [session.name for session in sessions]))
-
-
-def _read_receiver_columns(
-    table: Table, name_column: int, singles: list[int], known: Collection[str]
-) -> tuple[list[Row], list[list[str]]]:
-    """The rows, and their stations in the columns that are headed as receivers or hold stations."""
-    rows, header = table.read_rows(MAX_SESSIONS, "sessions"), table.header.cells
-
-    def stations_in(cells: list[str]) -> list[str]:
-        return [station_name(c, known) for c in cells if c in known or c not in BLANK_CELLS]
-
-    def holds_stations(column: int) -> bool:
-        names = stations_in([row.cells[column] for row in rows])
-        return bool(names) and 2 * sum(name in known for name in names) >= len(names)
-
-    candidates = [
-        column
-        for column, heading in enumerate(header)
-        if column != name_column and not headings.is_remark(heading) and not rule_of(heading)
-    ]
-    by_heading = [c for c in candidates if c in singles or headings.is_receiver(header[c])]
-    by_content = [c for c in candidates if c not in by_heading and holds_stations(c)]
-    if by_content:
-        titles = quoted_list([header[c] for c in by_content])
-        warn(table.place, f"these columns are taken as receivers, as they hold stations: {titles}.")
-    columns = sorted(by_heading + by_content)
-    if rows and not columns:
-        cause = f"no column beside {quoted(header[name_column])} holds stations."
-        raise error_at(table.header.place, f"{cause} {_HEADER_HINT}")
-    return rows, [stations_in([row.cells[c] for c in columns]) for row in rows]
-
-
-def _read_occupations(
-    table: Table, name_column: int, station_column: int, known: Collection[str]
-) -> list[Session]:
-    rows = table.read_rows(MAX_SESSIONS * MAX_RECEIVERS, "occupations")
-    stations: dict[str, list[str]] = {}
-    places: dict[str, list[str]] = {}
-    name, names = "", []
-    for place, cells in rows:
-        name = cells[name_column] or name
-        names.append(name)
-        own = _split_names(cells[station_column], known)
-        if not own or not all(station in known for station in own):
-            own = [station_name(cells[station_column], known)]
-        stations.setdefault(name, []).extend(own)
-        places.setdefault(name, []).extend([place] * len(own))
-        if len(stations) > MAX_SESSIONS:
+    """Unless there are other errors, unknown and repeated names are left for `Network`."""
+    table = _find_any_layout(sources, reading, known).without_apostrophes()
+    with collecting_errors() as errors:
+        listing = session_layouts.read_listing(table, known, errors)
+        columns = _time_columns(listing)
+        groups, notes = _group_rows(listing, columns, errors)
+        if len(groups) > MAX_SESSIONS:
+            place = listing.rows[groups[MAX_SESSIONS].rows[0]].place
             raise error_at(place, f"this is past the limit of {MAX_SESSIONS:,} sessions.")
-    if "" not in stations and not all(row.cells[name_column] for row in rows):
-        warn(table.place, "rows without a session are taken to continue the one above.")
-    sessions = [Session(name, own, _places=places[name]) for name, own in stations.items()]
-    return _add_rules(sessions, RuleColumns(table, rows, names))
+        sessions = _make_sessions(listing, groups, _unread_times(listing, columns), errors)
+        if errors.messages:
+            rows = range(len(listing.rows))
+            mentions = zip(*_stations_and_places(listing, rows), strict=True)
+            named = [(group.name, listing.rows[group.rows[0]].place) for group in groups]
+            errors.messages += repeated_names("session", [pair for pair in named if pair[0]])
+            errors.messages += unknown_stations(mentions, known, "the network's stations")
+            errors.messages += unknown_predecessors(sessions, {name for name, _ in named})
+    for note in notes:
+        warn(table.place, note)
+    read = {listing.name_column, *listing.station_columns, *columns.values()}
+    warn_of_unread_columns(listing, groups, read, known)
+    return sessions
 
 
-def _add_rules(sessions: list[Session], rules: RuleColumns) -> list[Session]:
-    """The sessions with their lengths, windows and predecessors."""
-    table, by_name = rules.table, {session.name: session for session in sessions}
-    has_repeats = len(by_name) < len(sessions)  # They are left for Network to report.
-    if has_repeats or not any(map(rule_of, table.header.cells)):
-        return sessions
-    for name, minutes in rules.minutes_by_name("minutes").items():
-        by_name[name] = replace(by_name[name], minutes=minutes)
-    with deferring_errors(table.reading.found.deferred_errors):
-        if rules.column("latest start") is not None:
-            way_out = 'give the time by which a session must end, as "latest".'
-            raise error_at(table.header.place, f"a latest start is not supported; {way_out}")
-        for name, (cell, _) in rules.cell_by_name("earliest").items():
-            by_name[name] = replace(by_name[name], earliest=str(cell))
-        for name, (cell, _) in rules.cell_by_name("latest").items():
-            by_name[name] = replace(by_name[name], latest=str(cell))
-    for name, cell, _ in rules.cells("after"):
-        predecessors = [*by_name[name].after, *_split_names(cell, by_name)]
-        by_name[name] = replace(by_name[name], after=predecessors)
-    return list(by_name.values())
+def _time_columns(listing: Listing) -> dict[str, int]:
+    """The columns of days and times. One of dates that come in runs needs no known heading."""
+    header, taken = listing.table.header.cells, {listing.name_column, *listing.station_columns}
+    columns = time_columns(header, taken)
+    others = [c for c in range(len(header)) if c not in {*taken, *columns.values()}]
+    for column in others if not columns.keys() & DAY_ROLES else ():
+        cells = accumulate(listing.cells(column), lambda above, cell: cell or above)
+        runs = [cell for cell, _ in groupby(cells)]
+        are_dates = all(not cell.isdigit() and date_readings(cell) for cell in runs[:40])
+        if are_dates and 2 <= len(runs) <= len(listing.rows) / 2 and not rule_of(header[column]):
+            return columns | {"date": column}
+    return columns
 
 
-def station_name(cell: str, known: Collection[str]) -> str:
-    """The station that a cell means. A spreadsheet's 1.0 is 1, unless a station is called 1.0."""
-    return cell if cell in known else strip_apostrophe(re.sub(r"^(\d+)[.,]0$", r"\1", cell))
+def _group_rows(
+    listing: Listing, columns: dict[str, int], errors: ErrorList
+) -> tuple[list[Group], list[str]]:
+    """The rows of each session, and warnings about what was inferred."""
+    column, notes = listing.name_column, list[str]()
+    names = listing.cells(column) if column is not None else []
+    if listing.kind == "sessions" and len(set(names)) == len(listing.rows) and all(names):
+        return [Group(name, [row]) for row, name in enumerate(names)], []
+    times = Times([When()] * len(listing.rows))
+    if columns and listing.rows:
+        times = read_times(listing.table, listing.rows, columns)
+        _drop_rows_of_dates(listing, times, columns)
+    if column is None:
+        return group_by_time(listing, times, errors)
+    names = listing.cells(column)
+    if listing.kind != "sessions" and names:
+        if names[0] and DITTO.intersection(names):
+            notes.append("rows without a session are taken to continue the one above.")
+        names = list(accumulate(names, lambda above, name: above if name in DITTO else name))
+    groups, reused = group_by_name(listing, names, times)
+    spans = spans_of(range(len(names)), times.rows)
+    are_alone = 2 * sum(len(group.rows) == 1 for group in groups) > len(groups)
+    if listing.kind != "sessions" and columns and (are_alone or not any(names)):
+        heading = listing.table.header.cells[column]
+        if not is_session(heading) or not any(names):  # It numbers or describes a log's rows.
+            listing.name_column = None
+            return group_by_time(listing, times, errors)
+        if (
+            listing.kind == "occupations"
+            and spans
+            and len(listing.overlaps(spans).groups) < len(groups)
+        ):
+            cause = "some sessions of one station overlap in time, and are kept apart."
+            notes.append(f"{cause} To join them by their times, delete {quoted(heading)}.")
+    return groups, notes + reused
 
 
-def _split_names(cell: str, known: Collection[str]) -> list[str]:
-    """The names that a cell lists. A known name is not split, whatever characters it holds."""
-    if cell in known:
-        return [cell]
-    if all(name in known for name in cell.split()):
-        return cell.split()
-    names = []
-    for part in map(str.strip, re.split(r"[,;|\n]", cell)):
-        names += [part] if part in known else part.split()
-    return [station_name(name, known) for name in names]
+def _drop_rows_of_dates(listing: Listing, times: Times, columns: dict[str, int]) -> None:
+    """A row with nothing but a day heads the rows below it."""
+    days = {column for role, column in columns.items() if role in DAY_ROLES}
+    others = [column for column in range(len(listing.table.header.cells)) if column not in days]
+    kept = [i for i, row in enumerate(listing.rows) if any(row.cells[c] for c in others)]
+    for lines in (listing.rows, listing.stations, listing.places, times.rows):
+        lines[:] = [lines[i] for i in kept] if lines else []
+
+
+def _unread_times(listing: Listing, columns: dict[str, int]) -> str:
+    """A warning for a plan with working days, which sets dates and times afresh."""
+    header = listing.table.header.cells
+    given = [c for role, c in columns.items() if role != "duration" and any(listing.cells(c))]
+    if not given:
+        return ""
+    titles = quoted_list([header[column] for column in sorted(given)])
+    way_out = 'A session\'s own length and window are "minutes", "earliest" and "latest".'
+    return f"the plan sets its own days and times, and does not keep {titles}. {way_out}"
+
+
+def _stations_and_places(listing: Listing, rows: Sequence[int]) -> tuple[list[str], list[str]]:
+    stations = [station for row in rows for station in listing.stations[row]]
+    if listing.places:
+        return stations, [place for row in rows for place in listing.places[row]]
+    return stations, [listing.rows[row].place for row in rows for _ in listing.stations[row]]
+
+
+def _make_sessions(
+    listing: Listing, groups: list[Group], unread_times: str, errors: ErrorList
+) -> list[Session]:
+    rules = read_rules(listing, groups, errors)
+    baselines = (
+        independent_baselines(listing, groups, errors) if listing.kind == "baselines" else {}
+    )
+    sessions = []
+    for group in groups:
+        if listing.kind == "sessions" and not listing.places:
+            stations, places = listing.stations[group.rows[0]], [listing.rows[group.rows[0]].place]
+        else:
+            stations, places = _stations_and_places(listing, group.rows)
+        if listing.kind == "baselines":
+            first = {name: places[stations.index(name)] for name in dict.fromkeys(stations)}
+            stations, places = list(first), list(first.values())
+        try:
+            own = Session(
+                group.name,
+                stations,
+                baselines=baselines.get(group.name, ()),
+                _places=places or [listing.rows[group.rows[0]].place],
+                _unread_times=unread_times,
+                **rules.get(group.name, {}),
+            )
+        except InputError as error:
+            errors.add(error)
+        else:
+            sessions.append(own)
+    return sessions
