@@ -7,6 +7,7 @@ from typing import Protocol
 from unicodedata import normalize
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hybridsched.survey.errors import error_at, quoted, suggestion
 
@@ -25,7 +26,7 @@ class _Ordered(Protocol):
 
 
 class Suggestions:
-    """`suggestion` for many names. Each is compared with those that share the most bigrams."""
+    """`suggestion` for many names. Each is compared with those whose bigrams are most alike."""
 
     def __init__(self, known: Collection[str]) -> None:
         self._known = known
@@ -42,14 +43,20 @@ class Suggestions:
         shared = np.zeros(len(self._names))
         for bigram in _bigrams(name):
             shared[self._index.get(bigram, [])] += 1
-        return [self._names[i] for i in np.argpartition(-shared, _SHORTLIST)[:_SHORTLIST]]
+        dice = shared / (self._sizes + len(_bigrams(name)))
+        return [self._names[i] for i in np.argpartition(-dice, _SHORTLIST)[:_SHORTLIST]]
 
     @cached_property
     def _names(self) -> list[str]:
         return sorted(self._known)
 
     @cached_property
-    def _index(self) -> dict[str, np.ndarray[tuple[int, ...], np.dtype[np.int64]]]:
+    def _sizes(self) -> NDArray[np.int64]:
+        """How many bigrams each name has."""
+        return np.bincount(np.concatenate(list(self._index.values())))
+
+    @cached_property
+    def _index(self) -> dict[str, NDArray[np.int64]]:
         index: dict[str, list[int]] = {}
         for number, name in enumerate(self._names):
             for bigram in _bigrams(name):
@@ -81,14 +88,15 @@ def unknown_stations(
 
 
 def unknown_predecessors(sessions: Sequence[_Ordered], names: Collection[str]) -> list[str]:
-    suggest, messages = Suggestions(names), []
+    suggest = Suggestions(names)
+    messages: dict[tuple[str, str], str] = {}
     for session in sessions:
         for name in session.after:
             if name not in names:
                 cause = f"session {quoted(session.name)} comes after {quoted(name)}"
                 cause += f", which is not a session.{suggest(str(name))}"
-                messages.append(str(error_at(session._place(), cause)))
-    return messages
+                messages.setdefault((session.name, name), str(error_at(session._place(), cause)))
+    return list(messages.values())
 
 
 def repeated_names(kind: str, named: Iterable[tuple[str, str]]) -> list[str]:

@@ -254,7 +254,9 @@ class Network:
             _check_unique(
                 "station", [(s.name, s._place) for s in self.stations], MAX_STATIONS, errors
             )
-            distinct = list({station.name: station for station in self.stations}.values())
+            distinct = self.stations
+            if errors.messages:  # A repeated station must not end the search for errors.
+                distinct = list({station.name: station for station in distinct}.values())
             self._travel = travel or straight_lines(distinct, _stations_source)
             self._check_references(errors, _sessions_source)
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hybridsched import InputError, read
+from hybridsched import InputError, InputWarning, read
 from hybridsched.readers import travel_table
 from tests.readers.helpers import table_of
 
@@ -59,3 +59,9 @@ def test_every_form_has_the_same_limit(folder, monkeypatch, text):
     monkeypatch.setattr(travel_table, "MAX_TABLE_STATIONS", 2)
     with pytest.raises(InputError, match="limited to 2 stations"):
         read(folder(travel=text))
+
+
+def test_a_column_that_would_change_the_costs_is_named(folder):
+    text = "from,to,km,one way,road\na,b,1.5,yes,A1\na,c,2,,\nb,c,3,,\n"
+    with pytest.warns(InputWarning, match='come from "km", not "one way"\\.'):
+        assert table_of(read(folder(travel=text))) == SYMMETRIC

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hybridsched import InputError, read, solve
+from hybridsched import InputError, InputWarning, read, solve
 from tests.readers.helpers import table_of
 
 
@@ -65,3 +65,9 @@ def test_tsplib_distances(tmp_path, rule, point, distance):
 def test_bad_tsplib_files(tmp_path, size, body, message):
     with pytest.raises(InputError, match=message):
         tsplib(tmp_path, size, body)
+
+
+def test_a_setting_without_effect_is_named(tmp_path):
+    body = "CAPACITY: 5\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4"
+    with pytest.warns(InputWarning, match="line 4: CAPACITY has no effect"):
+        assert table_of(tsplib(tmp_path, 2, body)) == [[0, 5], [5, 0]]
