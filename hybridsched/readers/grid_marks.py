@@ -32,6 +32,12 @@ def are_marks(cells: Iterable[str]) -> bool:
     return bool(marks) and marks <= _PRESENT
 
 
+def are_counts(cells: Iterable[str]) -> bool:
+    """Whether there are whole numbers, some above 1, and nothing else."""
+    numbers = set(filled(cells))
+    return all(map(str.isdecimal, numbers)) and not numbers <= _PRESENT
+
+
 def is_doubtful(cell: str) -> bool:
     return bool(_DOUBTFUL.search(plain(cell)))
 
@@ -51,7 +57,7 @@ def mixes_ticks_and_crosses(cells: Iterable[str]) -> bool:
 
 def is_total(cells: Sequence[str], lines: Sequence[Sequence[str]]) -> bool:
     """Whether each cell counts the filled cells of the other lines at its position."""
-    if not all(cell.isdecimal() or not cell for cell in cells) or are_marks(cells):
+    if not are_counts(cells):
         return False
     counts = [len(filled(line[i] for line in lines)) for i in range(len(cells))]
     return any(counts) and [cell or "0" for cell in cells] == list(map(str, counts))

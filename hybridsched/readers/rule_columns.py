@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from hybridsched.readers.headings import word_set, words
 from hybridsched.readers.numbers import parse_number
@@ -33,6 +34,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(1024)
 def rule_of(heading: str) -> str | None:
     """The rule that a column gives. A unit alone, such as "Minutes", heads a session's length."""
     text = "".join(word for word in words(heading) if word not in _FILLERS)

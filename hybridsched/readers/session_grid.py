@@ -75,9 +75,13 @@ def _heads_sessions(
     if marks.are_marks(header[column + 1 :]) or (names and (has_repeats or len(lines) < 2)):
         return False
     is_headed = headings.is_one_of(corner, headings.STATION | headings.STATIONS)
-    if is_session(corner) and any(headings.is_receiver(cell) or is_list(cell) for cell in others):
+    if session_columns([corner]) and any(
+        headings.is_receiver(cell) or is_list(cell) for cell in others
+    ):
         return False
-    if 2 * sum(map(marks.are_marks, lines)) >= sum(map(any, lines)) > 0:
+    if not any(map(any, lines)):  # The first stations of a long list may be in no session.
+        return is_headed and not names and len(lines) > 1
+    if 2 * sum(map(marks.are_marks, lines)) >= sum(map(any, lines)):
         return True
     # Receivers come again in other sessions. A list of each station's sessions has no gaps.
     uses = Counter(cell for line in lines for cell in set(marks.filled(line)))
@@ -120,6 +124,12 @@ def _read_grid(
         labels = enumerate(table.header.cells)
         columns = [c for c, label in labels if c and (label in known or not _is_aside(label))]
     header = table.header.cells
+    if (
+        columns
+        and not header[columns[-1]]
+        and marks.are_counts(row.cells[columns[-1]] for row in rows)
+    ):
+        columns.pop()
     rows = _session_rows(table, rows, name_column or 0, columns)
     lines = {c: [row.cells[c] for row in rows] for c in columns}
     if columns and header[columns[-1]] not in known:
@@ -220,8 +230,7 @@ def _session_rows(table: Table, rows: list[Row], name: int, columns: list[int]) 
     for row, line in zip(rows, lines, strict=True):
         own = marks.filled(line)
         if has_marks:
-            are_counts = all(map(str.isdecimal, own)) and not marks.are_marks(own)
-            is_session_line = any(map(marks.is_mark, own)) and not are_counts
+            is_session_line = any(map(marks.is_mark, own)) and not marks.are_counts(own)
         else:  # Text of its own for every station is a detail, such as the kind of mark.
             is_session_line = 0 < len(own) < len(line) or any(uses[cell] > 1 for cell in own)
         if is_session_line:

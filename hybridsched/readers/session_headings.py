@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import product
 
 from hybridsched.readers import headings
 from hybridsched.readers.headings import word_set, words
+from hybridsched.readers.rows import Row
 from hybridsched.readers.rule_columns import rule_of
 
 _DATE = word_set("date datum fecha data dato")
@@ -30,6 +32,7 @@ _TO = word_set("to destination end nach hasta")
 _END_FILLERS = headings.STATION | word_set("id no name code number baseline vector")
 
 
+@lru_cache(1024)
 def time_role(heading: str) -> str | None:
     """What a column says of when a row was observed, such as "date", "start" or "end date"."""
     text = re.sub(r"\(.*\)|\[.*\]", "", heading)
@@ -53,18 +56,36 @@ def time_role(heading: str) -> str | None:
     return "start" if own <= _TIME | _DATE else None
 
 
-def time_columns(header: Sequence[str], taken: Collection[int | None] = ()) -> dict[str, int]:
-    """The first column of each role. A duration counts where a start has no end."""
+def time_columns(
+    header: Sequence[str], taken: Collection[int | None] = (), sample: Sequence[Row] = ()
+) -> dict[str, int]:
+    """The first column of each role. A duration counts where a start has no end.
+
+    If no heading says so, the only two columns of times in the `sample` are the start and the end.
+    """
     found: dict[str, int] = {}
     for column, heading in enumerate(header):
         role = "duration" if rule_of(heading) == "minutes" else time_role(heading)
         if role and column not in taken:
             found.setdefault(role, column)
+    if sample and not found.keys() & {"start", "end"}:
+        others = (c for c, cell in enumerate(header) if c not in taken and not rule_of(cell))
+        if len(clocks := [c for c in others if _holds_times(sample, c)]) == 2:
+            found |= dict(zip(("start", "end"), clocks, strict=True))
     if "start date" in found:
         found["date"] = found.pop("start date")
     if "start" not in found or "end" in found:
         found.pop("duration", None)
     return found
+
+
+def _holds_times(rows: Sequence[Row], column: int) -> bool:
+    cells = [cell for row in rows for cell in row.cells[column : column + 1] if cell]
+    return bool(cells) and all(re.search(r"\d:\d\d", cell) for cell in cells)
+
+
+def mentions_day(heading: str) -> bool:
+    return bool(set(words(heading)) & (_DATE | _DAY | _DAY_OF_YEAR))
 
 
 def end_columns(header: Sequence[str]) -> list[tuple[int, int]]:

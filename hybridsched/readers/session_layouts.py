@@ -33,6 +33,7 @@ HEADER_HINT = (
     'or "station", "start" and "end"; or "from" and "to"; or a grid of stations by sessions.'
 )
 _SAMPLE_ROWS = 40
+_REFERENCE = {"base", "reference"}
 _MAX_ROWS = MAX_SESSIONS * MAX_RECEIVERS
 
 
@@ -43,7 +44,7 @@ def is_header(rows: list[Row], known: Collection[str]) -> bool:
         return False
     if _baseline_columns(header, sample, known):
         return True
-    if time_columns(header).keys() - {"year", "month", "week"}:
+    if time_columns(header, sample=sample).keys() - {"year", "month", "week"}:
         is_headed = any(map(is_list, header)) or any(map(headings.is_receiver, header))
         has_stations = is_headed or _station_columns(header, sample, known)
         if has_stations and len(header) >= len(sample[0].cells):
@@ -84,7 +85,7 @@ def _column(rows: Sequence[Row], column: int) -> list[str]:
 
 def _lists_stations(sample: list[Row], column: int, known: Collection[str]) -> bool:
     """Whether a column lists stations, and does not count them."""
-    lists = [split_names(cell, known) for cell in _column(sample, column)]
+    lists = (split_names(cell, known) for cell in _column(sample, column))
     return any(len(own) > 1 or (own and own[0] in known and not own[0].isdigit()) for own in lists)
 
 
@@ -116,9 +117,13 @@ def _baseline_columns(header: list[str], sample: list[Row], known: Collection[st
         if holds_stations([end for own in ends if len(own) == 2 for end in own], known):
             return [column]
     # "Base" and "Rover" are two receivers, unless a session or a time has several rows.
-    pair = tuple(c for c, cell in enumerate(header) if headings.is_receiver(cell))
+    pair = tuple(
+        c
+        for c, cell in enumerate(header)
+        if headings.is_receiver(cell) or headings.is_one_of(cell, _REFERENCE)
+    )
     nouns = {headings.words(header[column])[0] for column in pair}
-    if len(pair) == 2 and nouns <= headings.STATION | {"base", "rover"}:
+    if len(pair) == 2 and nouns <= headings.STATION | _REFERENCE | {"rover"}:
         names = [c for c in session_columns(header) if is_session(header[c])]
         keys = [[_column([row], c) for c in names[:1]] for row in sample]
         if any(a == b for a, b in pairwise(keys)) if names else times:
@@ -148,7 +153,8 @@ def _read_occupations(
         return own if own and all(one in known for one in own) else [station_name(cell, known)]
 
     rows = read_rows(table, _MAX_ROWS, "occupations", errors)
-    own = [stations(row.cells[column]) for row in rows]
+    cells = (row.cells[column] for row in rows)
+    own = [[cell] if cell in known else stations(cell) for cell in cells]
     return Listing(table, "occupations", rows, own, name, [column])
 
 

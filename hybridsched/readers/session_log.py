@@ -44,6 +44,8 @@ def group_by_time(
     summary = f"no column names the sessions, so they are {how}: {names}."
     if listing.kind != "sessions" and has_starts and when[0].day == NO_DAY:
         summary += " There are no dates, so all are taken to be on one day."
+    if listing.kind == "baselines" and not has_starts:
+        summary += ' To observe several at once, add a column "session".'
     lone = [group.rows[0] for group in groups if len(listing.stations_of(group.rows)) == 1]
     if lone and listing.kind == "occupations":
         which = _some(listing, lone)

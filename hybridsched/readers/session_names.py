@@ -22,13 +22,18 @@ def group_by_name(
     """The sessions under unique names, in the order of their rows, and warnings about them."""
     notes: list[str] = []
     when = times.rows
-    rows_by_key: dict[tuple[str, int], list[int]] = {}
-    for row, key in enumerate(zip(names, _rounds(listing, names, when, notes), strict=True)):
-        rows_by_key.setdefault(key, []).append(row)
+    rows_by_name: dict[str, list[int]] = {}
+    for row, name in enumerate(names):
+        rows_by_name.setdefault(name, []).append(row)
+    is_one_block = all(rows[-1] - rows[0] < len(rows) for rows in rows_by_name.values())
+    if is_one_block and len(set(when)) == 1 and listing.kind != "sessions":
+        return [Group(name, rows, when[0].day, name) for name, rows in rows_by_name.items()], []
+    rounds = _rounds(listing, names, when, notes)
     groups = [
         Group(name, part, min(when[row].day for row in part), name)
-        for (name, _), rows in rows_by_key.items()
-        for part in _separate(listing, rows, when, notes)
+        for name, rows in rows_by_name.items()
+        for _, own in groupby(sorted(rows, key=rounds.__getitem__), rounds.__getitem__)
+        for part in _separate(listing, list(own), when, notes)
     ]
     groups.sort(key=lambda group: group.rows)
     uses = Counter(group.name for group in groups)
@@ -73,7 +78,8 @@ def _rounds(
     else:
         sizes = [len(block) for own in blocks.values() for block in own]
         in_blocks = 2 * sum(size > 1 for size in sizes) > len(sizes)  # It is sorted by session.
-        starts_again = in_blocks and any(_repeats_itself(listing, own) for own in again)
+        by_weekday = when[0].day.label.isalpha()  # The same weekday comes again a week later.
+        starts_again = in_blocks and (by_weekday or any(_repeats_itself(listing, b) for b in again))
         if not starts_again and (in_blocks or listing.kind == "baselines"):
             name, place = names[again[0][0][0]], listing.rows[again[0][1][0]].place
             if len(_separate(listing, [r for rows in again[0] for r in rows], when, [])) == 1:

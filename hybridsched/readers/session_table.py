@@ -106,7 +106,7 @@ def read_session_table(
 def _time_columns(listing: Listing) -> dict[str, int]:
     """The columns of days and times. One of dates that come in runs needs no known heading."""
     header, taken = listing.table.header.cells, {listing.name_column, *listing.station_columns}
-    columns = time_columns(header, taken)
+    columns = time_columns(header, taken, listing.rows[:40])
     others = [c for c in range(len(header)) if c not in {*taken, *columns.values()}]
     for column in others if not columns.keys() & DAY_ROLES else ():
         cells = accumulate(listing.cells(column), lambda above, cell: cell or above)
@@ -137,18 +137,14 @@ def _group_rows(
             notes.append("rows without a session are taken to continue the one above.")
         names = list(accumulate(names, lambda above, name: above if name in DITTO else name))
     groups, reused = group_by_name(listing, names, times)
-    spans = spans_of(range(len(names)), times.rows)
     are_alone = 2 * sum(len(group.rows) == 1 for group in groups) > len(groups)
     if listing.kind != "sessions" and columns and (are_alone or not any(names)):
         heading = listing.table.header.cells[column]
         if not is_session(heading) or not any(names):  # It numbers or describes a log's rows.
             listing.name_column = None
             return group_by_time(listing, times, errors)
-        if (
-            listing.kind == "occupations"
-            and spans
-            and len(listing.overlaps(spans).groups) < len(groups)
-        ):
+        spans = spans_of(range(len(names)), times.rows) if listing.kind == "occupations" else []
+        if spans and len(listing.overlaps(spans).groups) < len(groups):
             cause = "some sessions of one station overlap in time, and are kept apart."
             notes.append(f"{cause} To join them by their times, delete {quoted(heading)}.")
     return groups, notes + reused
@@ -195,8 +191,8 @@ def _make_sessions(
         else:
             stations, places = _stations_and_places(listing, group.rows)
         if listing.kind == "baselines":
-            first = {name: places[stations.index(name)] for name in dict.fromkeys(stations)}
-            stations, places = list(first), list(first.values())
+            place_of = dict(zip(stations, places, strict=True))
+            stations, places = list(place_of), list(place_of.values())
         try:
             own = Session(
                 group.name,

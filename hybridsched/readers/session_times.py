@@ -63,7 +63,7 @@ def read_times(table: Table, rows: Sequence[Row], columns: dict[str, int]) -> Ti
     days = read_days(texts, of_year="day of year" in columns)
     times = Times([], notes=[days.doubt] if days.doubt else [])
     lengths = _lengths(table, rows, columns.get("duration"), times.errors)
-    has_clock = any(stamp.minutes is not None for stamp in starts)
+    has_clock = any(stamp.minutes is not None for stamp in (*starts, *ends))
     if len({stamp.zone is None for stamp in (*starts, *ends) if stamp.minutes is not None}) > 1:
         cause = "some times have a time zone and some have none. Give it for all, or for none."
         times.errors.add(error_at(table.place, cause))
@@ -118,17 +118,24 @@ def _stamps(rows: Sequence[Row], columns: dict[str, int]) -> tuple[list[_Stamp],
     for i, cell in enumerate(starts if "end" not in columns else ()):
         if both := _RANGE.fullmatch(cell):
             starts[i], ends[i] = both.groups()
-    roles = [role for role in DAY_ROLES if role in columns]
-    if "date" in roles:
-        roles = ["date"]
-    elif "day of year" in roles:
-        roles = [role for role in roles if role in ("year", "day of year")]
-    parts, dates = dict.fromkeys(roles, ""), []
-    for own in zip(*map(cells, roles), strict=True):
-        parts |= {role: cell for role, cell in zip(roles, own, strict=True) if cell}
-        padded = (c.zfill(3 * (role == "day of year")) for role, c in parts.items() if c)
-        dates.append(" ".join(padded) if any(own) else "")
-    return stamps(starts, dates or [""] * len(rows)), stamps(ends, cells("end date"))
+    days = _day_texts({role: cells(role) for role in DAY_ROLES if role in columns})
+    return stamps(starts, days or [""] * len(rows)), stamps(ends, cells("end date"))
+
+
+def _day_texts(cells: dict[str, list[str]]) -> list[str]:
+    """Each row's day as one text, from the columns that tell the most days apart."""
+
+    def joined(*wanted: str) -> list[str]:
+        roles = [role for role in wanted if role in cells]
+        parts, texts = dict.fromkeys(roles, ""), []
+        for own in zip(*(cells[role] for role in roles), strict=True):
+            parts |= {role: cell for role, cell in zip(roles, own, strict=True) if cell}
+            padded = (c.zfill(3 * (role == "day of year")) for role, c in parts.items() if c)
+            texts.append(" ".join(padded) if any(own) else "")
+        return texts
+
+    choices = joined("date"), joined("year", "day of year"), joined("year", "month", "week", "day")
+    return max(choices, key=lambda texts: len(set(texts) - {""}))
 
 
 def _split(cell: str, is_clock: bool, is_fraction: bool) -> _Stamp:

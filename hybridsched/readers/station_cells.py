@@ -21,8 +21,8 @@ def split_names(cell: str, known: Collection[str]) -> list[str]:
     """The names that a cell lists. A known name is not split, whatever characters it holds."""
     if cell in known:
         return [cell]
-    if all(name in known for name in cell.split()):
-        return cell.split()
+    if all(map(known.__contains__, names := cell.split())):
+        return names
     names = []
     for part in map(str.strip, re.split(r"[,;|\n]", cell)):
         names += [part] if part in known else part.split()

@@ -7,6 +7,7 @@ from hybridsched.readers import headings
 from hybridsched.readers.headings import word_set, words
 from hybridsched.readers.rows import BLANK_CELLS
 from hybridsched.readers.rule_columns import rule_of
+from hybridsched.readers.session_headings import mentions_day, time_role
 from hybridsched.readers.session_rows import Group, Listing
 from hybridsched.readers.station_cells import split_names
 from hybridsched.survey.errors import quoted, suggestion, warn
@@ -39,6 +40,7 @@ def warn_of_unread_columns(
         else:
             why = (
                 _other_stations(listing, groups, column, known)
+                or _other_days(listing, groups, column)
                 or _unread_status(listing, column, cells)
                 or _unread_rule(heading, listing.kind == "baselines")
             )
@@ -62,6 +64,16 @@ def _other_stations(
             if missing := [name for name in named.get(cells[row], ()) if name not in stations]:
                 which = f"{quoted(missing[0])}, which is not in session {quoted(group.name)}"
                 return f"It names station {which}. If it should be, list it with the others."
+    return ""
+
+
+def _other_days(listing: Listing, groups: list[Group], column: int) -> str:
+    """A column that may be one of days, and would then split a session."""
+    heading, cells = listing.table.header.cells[column], listing.cells(column)
+    for group in groups if mentions_day(heading) and not time_role(heading) else ():
+        if len({cells[row] for row in group.rows} - BLANK_CELLS) > 1:
+            cause = f"It varies within session {quoted(group.name)}."
+            return f'{cause} If it has the day of each row, head it "date" or "day".'
     return ""
 
 
