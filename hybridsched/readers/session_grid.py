@@ -1,94 +1,25 @@
 """A grid of stations by sessions, either way round, in which a filled cell is an occupation."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
-from itertools import chain, islice, takewhile
+from itertools import islice, takewhile
 
 from hybridsched.readers import grid_marks as marks
 from hybridsched.readers import headings
-from hybridsched.readers.headings import word_set, words
+from hybridsched.readers.grid_shape import is_across, is_aside, is_label, is_rule, station_column
 from hybridsched.readers.rows import Row
-from hybridsched.readers.rule_columns import rule_of
 from hybridsched.readers.session_headings import (
-    is_list,
-    is_session,
     session_columns,
-    time_columns,
     time_role,
 )
 from hybridsched.readers.session_rows import Listing
-from hybridsched.readers.station_cells import holds_stations, station_name
+from hybridsched.readers.station_cells import station_name
 from hybridsched.readers.table import Table
 from hybridsched.readers.wide_rows import read_rows
 from hybridsched.survey.errors import ErrorList, error_at, quoted, quoted_list, warn
 
 MAX_CELLS = 10_000_000
-_TOTALS = word_set("total totals sum summe gesamt somme suma totale")
-_DETAILS = word_set(
-    "count occupations visits times occupied receivers stations sessions of per no number "
-    "lat latitude lon long longitude easting northing height elevation type description note "
-    "notes remark remarks comment comments status name id code control fixed known existing new "
-    "permanent done required"
-)
-
-
-def is_across(rows: Sequence[Row], known: Collection[str]) -> bool:
-    """Whether the first row has stations, with marks or receivers below them."""
-    header = rows[0].cells
-    columns = [c for c, cell in enumerate(header) if c and station_name(cell, known) in known]
-    if len(columns) < min(2, len(header) - 1) or not columns or header[0] in known:
-        return False
-    below = [row.cells for row in rows[1:] if not _is_aside(row.cells[0])]
-    cells = [own[c] for own in below for c in columns if c < len(own)]
-    if marks.are_marks(cells):
-        return True
-    is_list_of_stations = holds_stations(chain(*(cell.split() or [""] for cell in cells)), known)
-    return len(columns) > 1 and any(cells) and not is_list_of_stations
-
-
-def station_column(rows: Sequence[Row], known: Collection[str]) -> int | None:
-    """The column of stations, if the first row has sessions with marks or receivers below them."""
-    header, width = rows[0].cells, max(len(row.cells) for row in rows)
-    below = [row.cells + [""] * (width - len(row.cells)) for row in rows[1:]]
-    candidates = headings.name_columns(header, headings.STATION)[:1] + list(range(3))
-    for column in (c for c in candidates if c < len(header) - 1):
-        body = [own for own in below if station_name(own[column], known) in known]
-        if body and 2 * len(body) >= sum(not _is_aside(own[column]) for own in below):
-            is_grid = header[column] not in known and _heads_sessions(header, column, body, known)
-            return column if is_grid else None
-    return None
-
-
-def _heads_sessions(
-    header: list[str], column: int, body: list[list[str]], known: Collection[str]
-) -> bool:
-    corner, others = header[column], header[:column] + header[column + 1 :]
-    names = session_columns(others)
-    if time_columns(others) or any(is_session(others[c]) for c in names):
-        return False
-    if not _is_label(corner) and len(header) < len(body[0]) - 1:
-        return False  # It is a title.
-    columns = [c for c in range(column + 1, len(header)) if not _is_aside(header[c])]
-    lines = [[own[c] for own in body] for c in columns]
-    has_repeats = len({own[column] for own in body}) < len(body)
-    if marks.are_marks(header[column + 1 :]) or (names and (has_repeats or len(lines) < 2)):
-        return False
-    is_headed = headings.is_one_of(corner, headings.STATION | headings.STATIONS)
-    if session_columns([corner]) and any(
-        headings.is_receiver(cell) or is_list(cell) for cell in others
-    ):
-        return False
-    if not any(map(any, lines)):  # The first stations of a long list may be in no session.
-        return is_headed and not names and len(lines) > 1
-    if 2 * sum(map(marks.are_marks, lines)) >= sum(map(any, lines)):
-        return True
-    # Receivers come again in other sessions. A list of each station's sessions has no gaps.
-    uses = Counter(cell for line in lines for cell in set(marks.filled(line)))
-    has_gaps = any(own[c] and not own[c - 1] for own in body for c in columns[1:])
-    are_lists = not has_gaps and any(len(own := marks.filled(x)) > len(set(own)) for x in lines)
-    are_stations = holds_stations(chain(*(" ".join(line).split() for line in lines)), known)
-    return max(uses.values(), default=0) > 1 and not are_lists and (is_headed or not are_stations)
 
 
 def read_grid(
@@ -122,7 +53,7 @@ def _read_grid(
         table, rows, places = _transposed(table, column, known)
         name_column = 0 if any(row.cells[0] for row in rows) else None
         labels = enumerate(table.header.cells)
-        columns = [c for c, label in labels if c and (label in known or not _is_aside(label))]
+        columns = [c for c, label in labels if c and (label in known or not is_aside(label))]
     header = table.header.cells
     if (
         columns
@@ -164,7 +95,7 @@ def _columns_across(
     for c in others:
         own = marks.filled(row.cells[c] for row in rows)
         is_alike = 2 * sum(cell in used or marks.is_mark(cell) for cell in own) >= len(own) > 0
-        if c > (name_column or 0) and is_alike and not _is_aside(header[c]):
+        if c > (name_column or 0) and is_alike and not is_aside(header[c]):
             stations.add(c)
     return name_column, sorted(stations)
 
@@ -185,13 +116,13 @@ def _transposed(
 
     def is_top(row: Row) -> bool:
         label, *cells = row.cells
-        is_heading = _is_label(label) or _is_rule(label)
+        is_heading = is_label(label) or is_rule(label)
         return is_heading and label not in known and not (label == "" and marks.are_marks(cells))
 
     rows = list(map(padded, rows))
     top = [rows[0], *takewhile(is_top, rows[1:])]
-    *days, names = [row for row in top if not _is_rule(row.cells[0])] or [padded(Row("", []))]
-    lines = [row for row in top if _is_rule(row.cells[0])] + rows[len(top) :]
+    *days, names = [row for row in top if not is_rule(row.cells[0])] or [padded(Row("", []))]
+    lines = [row for row in top if is_rule(row.cells[0])] + rows[len(top) :]
     above = list(map(padded, islice(table.source.rows(), table.first_row - 1)))
     given = list(filter(None, names.cells[1:]))
     if len(set(given)) < len(given):  # The days may stand above the letters, in merged cells.
@@ -213,13 +144,12 @@ def _session_rows(table: Table, rows: list[Row], name: int, columns: list[int]) 
     skipped = [
         row
         for row in rows
-        if _is_rule(row.cells[name])
+        if is_rule(row.cells[name])
         or (
-            _is_aside(row.cells[name])
-            and any(row.cells[c] in "xX" for c in columns if row.cells[c])
+            is_aside(row.cells[name]) and any(row.cells[c] in "xX" for c in columns if row.cells[c])
         )
     ]
-    rows = [row for row in rows if not row.cells[name] or not _is_aside(row.cells[name])]
+    rows = [row for row in rows if not row.cells[name] or not is_aside(row.cells[name])]
     lines = [[row.cells[c] for c in columns] for row in rows]
     for i in (len(rows) - 1, 0):
         if len(rows) > 2 and marks.is_total(lines[i], lines[:i] + lines[i + 1 :]):
@@ -250,22 +180,3 @@ def _explain(table: Table, present: set[str], absent: set[str]) -> None:
             warn(table.place, f"{meaning}: {quoted_list(sorted(present), 12)}.")
     elif crosses := sorted(filter(marks.is_mark, absent)):
         warn(table.place, f"beside ticks, {quoted_list(crosses)} is taken to mean not occupied.")
-
-
-def _is_label(cell: str) -> bool:
-    """Whether a cell could be the grid's corner."""
-    nouns = headings.STATION | headings.STATIONS | headings.SESSION | {"sessions"}
-    return not cell or headings.is_one_of(cell, nouns) or set(words(cell)) <= nouns
-
-
-def _is_rule(label: str) -> bool:
-    """Whether a line gives days, times or a rule. A lone H is a session's letter, not hours."""
-    return len(label) > 1 and bool(time_role(label) or rule_of(label))
-
-
-def _is_aside(label: str) -> bool:
-    """Whether a line of the grid is neither a station nor a session."""
-    own = set(words(label))
-    if label in ("Σ", "∑", "#") or own & _TOTALS or _is_rule(label):
-        return True
-    return bool(own) and (own <= _DETAILS | headings.STATION or _is_label(label))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from itertools import islice, pairwise
 
-from hybridsched.readers import headings, session_grid
+from hybridsched.readers import grid_shape, headings, session_grid
 from hybridsched.readers.rows import Row
 from hybridsched.readers.rule_columns import rule_of
 from hybridsched.readers.session_headings import (
@@ -50,9 +50,7 @@ def is_header(rows: list[Row], known: Collection[str]) -> bool:
         if has_stations and len(header) >= len(sample[0].cells):
             return True
     rows = rows[: _SAMPLE_ROWS + 1]
-    return (
-        session_grid.is_across(rows, known) or session_grid.station_column(rows, known) is not None
-    )
+    return grid_shape.is_across(rows, known) or grid_shape.station_column(rows, known) is not None
 
 
 def read_listing(table: Table, known: Collection[str], errors: ErrorList) -> Listing:

@@ -19,8 +19,9 @@ from hybridsched.readers.session_log import group_by_time
 from hybridsched.readers.session_names import group_by_name
 from hybridsched.readers.session_rows import Group, Listing, spans_of
 from hybridsched.readers.session_rules import read_rules
-from hybridsched.readers.session_times import DAY_ROLES, DITTO, Times, When, read_times
+from hybridsched.readers.session_times import Times, When, read_times
 from hybridsched.readers.table import Table, find_table
+from hybridsched.readers.time_cells import DAY_ROLES, DITTO
 from hybridsched.readers.unread_columns import warn_of_unread_columns
 from hybridsched.survey.errors import (
     ErrorList,

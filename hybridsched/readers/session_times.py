@@ -1,35 +1,20 @@
 """When each row of a session table was observed, from its dates and times in any columns."""
 
-import contextlib
-import functools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hybridsched.readers.rows import BLANK_CELLS, Row
+from hybridsched.readers.rows import Row
 from hybridsched.readers.rule_columns import minutes_parser
 from hybridsched.readers.session_days import Day, Days, read_days
 from hybridsched.readers.table import Table
-from hybridsched.survey.clock import MINUTES_IN_A_DAY, time_of_day
-from hybridsched.survey.errors import ErrorList, InputError, error_at, quoted
+from hybridsched.readers.time_cells import AS_ABOVE, Stamp, read_stamps
+from hybridsched.survey.clock import MINUTES_IN_A_DAY
+from hybridsched.survey.errors import ErrorList, error_at, quoted
 
 NO_DAY = Day(0, "")
-DAY_ROLES = "date", "year", "month", "week", "day", "day of year"
 # Times that are closer than this many minutes, with midnight between them, are of one night.
 SAME_NIGHT = 360
-DITTO = {"", '"', "''", "〃", "”", "ditto"}
-_AS_ABOVE = BLANK_CELLS | DITTO
-_CLOCK = r"\d{1,2}(?:[:h]\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]\.?m\.?)?| ?[ap]\.?m\.?)"
-_DATE_AND_TIME = re.compile(
-    rf"(?:(?P<date>.*?)(?:,? |(?<=\d)[t_]))??(?P<clock>{_CLOCK})"
-    r" ?(?P<zone>z|(?:utc|gmt)?(?:[+-]\d\d?(?::?\d\d)?)?)",
-    re.IGNORECASE,
-)
-_RANGE = re.compile(
-    rf"((?:.* )?(?:\d\d?[:h.]?\d\d(?: ?[ap]m)?)) ?(?:[-–—]|to) ?({_CLOCK}|\d\d?\.?\d\d)",
-    re.IGNORECASE,
-)
 
 
 class When(NamedTuple):
@@ -47,18 +32,9 @@ class Times:
     notes: list[str] = field(default_factory=list)  # Sentences about what was assumed.
 
 
-class _Stamp(NamedTuple):
-    """A cell as the text of its date, and its time in minutes after midnight."""
-
-    date: str = ""
-    minutes: float | None = None
-    zone: int | None = None  # Minutes ahead of UTC.
-    text: str = ""
-
-
 def read_times(table: Table, rows: Sequence[Row], columns: dict[str, int]) -> Times:
     """`columns` gives the column of each role. A row without a date is on the day above."""
-    starts, ends = _stamps(rows, columns)
+    starts, ends = read_stamps(rows, columns)
     texts = [stamp.date for pair in zip(starts, ends, strict=True) for stamp in pair if stamp.date]
     days = read_days(texts, of_year="day of year" in columns)
     times = Times([], notes=[days.doubt] if days.doubt else [])
@@ -96,76 +72,6 @@ def read_times(table: Table, rows: Sequence[Row], columns: dict[str, int]) -> Ti
     return times
 
 
-def _stamps(rows: Sequence[Row], columns: dict[str, int]) -> tuple[list[_Stamp], list[_Stamp]]:
-    """The start and the end of each row, each with its date from whichever column has one."""
-
-    def cells(role: str) -> list[str]:
-        own = [row.cells[columns[role]] for row in rows] if role in columns else [""] * len(rows)
-        return ["" if cell in _AS_ABOVE else " ".join(cell[:80].split()) for cell in own]
-
-    def stamps(clocks: list[str], dates: list[str]) -> list[_Stamp]:
-        are_fractions = all(re.fullmatch(r"0([.,]\d+)?|", cell) for cell in clocks)
-        split = functools.cache(_split)
-        found = []
-        for clock, date in zip(clocks, dates, strict=True):
-            own, day = split(clock, True, are_fractions), split(date, False, False)
-            if not clock:  # A column of dates may hold the times too.
-                own = day if day.minutes is not None else _Stamp()
-            found.append(own if own.date else own._replace(date=day.date))
-        return found
-
-    starts, ends = cells("start"), cells("end")
-    for i, cell in enumerate(starts if "end" not in columns else ()):
-        if both := _RANGE.fullmatch(cell):
-            starts[i], ends[i] = both.groups()
-    days = _day_texts({role: cells(role) for role in DAY_ROLES if role in columns})
-    return stamps(starts, days or [""] * len(rows)), stamps(ends, cells("end date"))
-
-
-def _day_texts(cells: dict[str, list[str]]) -> list[str]:
-    """Each row's day as one text, from the columns that tell the most days apart."""
-
-    def joined(*wanted: str) -> list[str]:
-        roles = [role for role in wanted if role in cells]
-        parts, texts = dict.fromkeys(roles, ""), []
-        for own in zip(*(cells[role] for role in roles), strict=True):
-            parts |= {role: cell for role, cell in zip(roles, own, strict=True) if cell}
-            padded = (c.zfill(3 * (role == "day of year")) for role, c in parts.items() if c)
-            texts.append(" ".join(padded) if any(own) else "")
-        return texts
-
-    choices = joined("date"), joined("year", "day of year"), joined("year", "month", "week", "day")
-    return max(choices, key=lambda texts: len(set(texts) - {""}))
-
-
-def _split(cell: str, is_clock: bool, is_fraction: bool) -> _Stamp:
-    """`is_clock` says that the column is one of times, so that 0900 is not taken as a date."""
-    text = cell if is_clock else ""
-    if serial := re.fullmatch(r"(0|[2-7]\d{4})(?:[.,](\d+))?", cell):  # A spreadsheet's days.
-        date, minutes = serial[1].lstrip("0"), MINUTES_IN_A_DAY * float(f"0.{serial[2] or 0}")
-        if (date and serial[2]) or is_fraction:
-            return _Stamp(date, round(minutes, 2), text=cell)
-    parts = _DATE_AND_TIME.fullmatch(cell)
-    with contextlib.suppress(InputError):
-        if parts:
-            # A spreadsheet may put its epoch before a time.
-            date = re.sub(r"^(1899|190[04])-\d\d-\d\d$", "", parts["date"] or "")
-            return _Stamp(date, time_of_day(parts["clock"], ""), _zone(parts["zone"]), cell)
-        if is_clock and cell:
-            clock = re.sub(r"^(\d\d?)\.(\d\d)$", r"\1:\2", cell)
-            clock = re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3", clock)
-            return _Stamp("", time_of_day(clock, ""), text=cell)
-    if is_clock and (parts or not re.search(r"\d{4}|\d\W\w+\W\d", cell)):
-        return _Stamp(text=cell)
-    return _Stamp(cell, text=text)
-
-
-def _zone(text: str) -> int | None:
-    if offset := re.search(r"([+-])(\d\d?):?(\d\d)?$", text):
-        return (60 * int(offset[2]) + int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1)
-    return 0 if text else None
-
-
 def _lengths(
     table: Table, rows: Sequence[Row], column: int | None, errors: ErrorList
 ) -> list[float | None]:
@@ -173,13 +79,13 @@ def _lengths(
     if column is not None:
         parse = minutes_parser(table, column)
         for i, (place, cells) in enumerate(rows):
-            if cells[column] not in _AS_ABOVE:
+            if cells[column] not in AS_ABOVE:
                 with errors:
                     lengths[i] = parse(cells[column], "the duration", place)
     return lengths
 
 
-def _require_readable(start: _Stamp, end: _Stamp, days: Days, place: str) -> None:
+def _require_readable(start: Stamp, end: Stamp, days: Days, place: str) -> None:
     for what, stamp in (("start", start), ("end", end)):
         if stamp.date in days.unreadable:
             cause = f"{quoted(stamp.date)} is not a date like the others. Write it as 2027-03-01."
@@ -191,11 +97,11 @@ def _require_readable(start: _Stamp, end: _Stamp, days: Days, place: str) -> Non
             raise error_at(place, f"{cause} or 2027-03-01 08:30.")
 
 
-def _minutes(stamp: _Stamp, day: Day) -> float:
+def _minutes(stamp: Stamp, day: Day) -> float:
     return day.number * MINUTES_IN_A_DAY + (stamp.minutes or 0) - (stamp.zone or 0)
 
 
-def _start(start: _Stamp, day: Day, above: When, place: str) -> float:
+def _start(start: Stamp, day: Day, above: When, place: str) -> float:
     if not start.text:
         raise error_at(place, "the start is missing.")
     minutes = _minutes(start, day)
@@ -207,7 +113,7 @@ def _start(start: _Stamp, day: Day, above: When, place: str) -> float:
 
 
 def _end(
-    when: When, start: _Stamp, end: _Stamp, length: float | None, days: Days, place: str
+    when: When, start: Stamp, end: Stamp, length: float | None, days: Days, place: str
 ) -> float | None:
     assert when.start is not None
     if not end.text:

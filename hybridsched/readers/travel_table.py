@@ -8,11 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridsched.readers.headings import STATION, word_set, words
+from hybridsched.readers.headings import STATION, words
 from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.options import Reading
 from hybridsched.readers.rows import BLANK_CELLS, Row, RowSource
 from hybridsched.readers.table import Table, find_table, strip_apostrophe
+from hybridsched.readers.travel_headings import (
+    FROM,
+    TO,
+    find_cost_column,
+    from_and_to_columns,
+    unit_in,
+)
 from hybridsched.readers.wide_rows import cut_to_header
 from hybridsched.survey.errors import (
     ErrorList,
@@ -35,21 +42,6 @@ from hybridsched.survey.travel import (
 
 # Written in full, a table of many more stations would be past the limit on a file's size.
 MAX_TABLE_STATIONS = 11_000
-_FROM = word_set("from origin source start")
-_TO = word_set("to destination dest target end")
-_COST = word_set("cost time duration distance travel length")
-_CHANGES_COST = word_set(
-    "unit units way oneway twoway both direction directed symmetric return back reverse closed "
-    "blocked open status mode speed factor toll delay wait walk extra penalty"
-)
-_UNITS = {
-    "minutes": word_set("min mins minutes"),
-    "seconds": word_set("s sec secs seconds"),
-    "hours": word_set("h hr hrs hours"),
-    "km": word_set("km kilometres kilometers"),
-    "m": word_set("m metres meters"),
-    "miles": word_set("mi miles"),
-}
 _HEADER_HINT = "It needs the same stations along its top and down its side, or from, to and cost."
 
 
@@ -63,7 +55,7 @@ class _GivenCosts(NamedTuple):
 
 def read_travel_table(sources: Sequence[RowSource], reading: Reading) -> TravelTable:
     table = find_table(sources, reading, _is_header, _HEADER_HINT)
-    ends = _from_and_to_columns(table.header)
+    ends = from_and_to_columns(table.header)
     with collecting_errors() as errors:
         given = _read_pairs(table, *ends, errors) if ends else _read_square(table, errors)
         names, unit, costs, is_given, places = given
@@ -102,7 +94,7 @@ def _report_gaps(
 
 def _is_header(rows: list[Row]) -> bool:
     """Whether the first row has from and to, or has stations that also start the rows below."""
-    if _from_and_to_columns(rows[0]):
+    if from_and_to_columns(rows[0]):
         return True
     header, below = rows[0].cells, [row.cells for row in rows[1:4]]
     if not below or len(header) < max(map(len, below)):
@@ -111,23 +103,9 @@ def _is_header(rows: list[Row]) -> bool:
     return any(cells[margin] in header[margin + 1 :] for cells in below if margin < len(cells))
 
 
-def _from_and_to_columns(header: Row) -> tuple[int, int] | None:
-    if not 3 <= len(header.cells) <= 12:  # In a wider header, such words are names of stations.
-        return None
-    titles = [set(words(cell)) for cell in header.cells]
-    origins = [c for c, title in enumerate(titles) if title & _FROM and not title & _TO]
-    destinations = [c for c, title in enumerate(titles) if title & _TO and not title & _FROM]
-    return (origins[0], destinations[0]) if origins and destinations else None
-
-
 def _left_margin(row: Row) -> int:
     """How many empty columns lie to the left of a row."""
     return next(column for column, cell in enumerate(row.cells) if cell)
-
-
-def _unit_in(heading: str) -> str | None:
-    title = set(words(heading))
-    return next((unit for unit, spellings in _UNITS.items() if title & spellings), None)
 
 
 def _has_two_way_pair(is_given: NDArray[np.bool_]) -> bool:
@@ -185,8 +163,8 @@ def _read_square(table: Table, errors: ErrorList) -> _GivenCosts:
     if strays or len(set(columns)) < width:  # The gaps that these leave are not further errors.
         is_given[:] = True
     _require_within_limit(size, table.place)
-    is_label = not corner or set(words(corner)) & (_FROM | _TO | STATION)  # As in "From/To (min)".
-    unit = (_unit_in(corner) or "cost") if is_label else corner
+    is_label = not corner or set(words(corner)) & (FROM | TO | STATION)  # As in "From/To (min)".
+    unit = (unit_in(corner) or "cost") if is_label else corner
     row_places = [places.get(name, table.place) for name in names]
     return _GivenCosts(names, unit, costs[:size, :size], is_given[:size, :size], row_places)
 
@@ -213,7 +191,7 @@ def _parse_costs(
 
 def _read_pairs(table: Table, from_column: int, to_column: int, errors: ErrorList) -> _GivenCosts:
     ends = from_column, to_column
-    cost_column, unit = _find_cost_column(table, ends)
+    cost_column, unit = find_cost_column(table, ends)
     mentions = (strip_apostrophe(row.cells[end]) for row in table.rows(ragged=True) for end in ends)
     index = {name: i for i, name in enumerate(filter(None, dict.fromkeys(mentions)))}
     size = len(index)
@@ -240,21 +218,3 @@ def _read_pairs(table: Table, from_column: int, to_column: int, errors: ErrorLis
                 errors.add(error)
             is_given[pair] = True  # A bad cost is not a missing one too.
     return _GivenCosts(list(index), unit, costs, is_given, [table.place] * size)
-
-
-def _find_cost_column(table: Table, ends: tuple[int, int]) -> tuple[int, str]:
-    """The column and its unit. If only one column is left, any heading will do as the unit."""
-    place, header = table.header
-    others = [c for c, heading in enumerate(header) if heading and c not in ends]
-    columns = [c for c in others if _unit_in(header[c]) or _COST & set(words(header[c]))]
-    if not columns:
-        if len(others) != 1:
-            raise error_at(place, f'none of {quoted_list(header)} is headed "cost", or by a unit.')
-        return others[0], header[others[0]]
-    chosen, *unused = (header[column] for column in columns)
-    unused += [
-        header[c] for c in others if c not in columns and _CHANGES_COST & {*words(header[c])}
-    ]
-    if unused:
-        warn(table.place, f"costs come from {quoted(chosen)}, not {quoted_list(unused)}.")
-    return columns[0], _unit_in(chosen) or "cost"
