@@ -74,7 +74,8 @@ def independent_baselines(
     is_trivial = _marked_trivial(listing)
     trees, trivial, unjoined = {}, [], []
     for group in groups:
-        joined, tree = UnionFind(), []
+        joined: UnionFind[str] = UnionFind()
+        tree = []
         for row in sorted(group.rows, key=is_trivial.__getitem__):
             ends, place = listing.stations[row], listing.rows[row].place
             if not is_baseline(ends):

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hybridsched.readers.document import JsonNode, read_document
 from hybridsched.survey.errors import ErrorList, InputError, collecting_errors, error_at
@@ -39,7 +38,8 @@ def read_network_json(path: Path) -> Network:
         if errors.messages:  # Otherwise `Network` checks the names.
             errors.messages += _errors_in_names(document, found.get("sessions", []))
     found = {key: value for key, value in found.items() if key not in ("format", "note")}
-    return Network(**{"name": path.stem} | found, _sessions_source=str(path))
+    found.setdefault("name", path.stem)
+    return Network(**found, _sessions_source=str(path))
 
 
 def _members(
@@ -142,7 +142,7 @@ def _read_travel(table: JsonNode) -> TravelTable:
     return travel
 
 
-def _read_costs(row: JsonNode, station: int, size: int, errors: ErrorList) -> ArrayLike:
+def _read_costs(row: JsonNode, station: int, size: int, errors: ErrorList) -> Any:
     """A row of the travel table, or zeros if it has errors."""
     with errors:
         if not isinstance(row.data, list) or len(row.data) != size:

@@ -9,10 +9,7 @@ from hybridsched.readers import grid_marks as marks
 from hybridsched.readers import headings
 from hybridsched.readers.grid_shape import is_across, is_aside, is_label, is_rule, station_column
 from hybridsched.readers.rows import Row
-from hybridsched.readers.session_headings import (
-    session_columns,
-    time_role,
-)
+from hybridsched.readers.session_headings import session_columns, time_role
 from hybridsched.readers.session_rows import Listing
 from hybridsched.readers.station_cells import station_name
 from hybridsched.readers.table import Table
@@ -55,12 +52,9 @@ def _read_grid(
         labels = enumerate(table.header.cells)
         columns = [c for c, label in labels if c and (label in known or not is_aside(label))]
     header = table.header.cells
-    if (
-        columns
-        and not header[columns[-1]]
-        and marks.are_counts(row.cells[columns[-1]] for row in rows)
-    ):
-        columns.pop()
+    for column_of_totals in (c for c in columns[-1:] if not header[c]):
+        if marks.are_counts(row.cells[column_of_totals] for row in rows):
+            columns.pop()
     rows = _session_rows(table, rows, name_column or 0, columns)
     lines = {c: [row.cells[c] for row in rows] for c in columns}
     if columns and header[columns[-1]] not in known:
@@ -77,9 +71,8 @@ def _read_grid(
         listing.places.append([places[c] for c in present])
         for c in (c for c in present if own[c] in doubtful):
             cause = f"{quoted(own[c])} does not say whether {quoted(header[c])} is occupied."
-            errors.add(
-                error_at(place if column is None else places[c], f"{cause} Use x or nothing.")
-            )
+            where = place if column is None else places[c]
+            errors.add(error_at(where, f"{cause} Use x or nothing."))
     return listing
 
 
@@ -141,13 +134,10 @@ def _transposed(
 
 def _session_rows(table: Table, rows: list[Row], name: int, columns: list[int]) -> list[Row]:
     """The rows that are sessions, and not totals or details of the stations."""
+    skipped = [row for row in rows if is_aside(row.cells[name]) and row.cells[name]]
+    # Totals and coordinates need no warning, but a station's rule or a line of marks does.
     skipped = [
-        row
-        for row in rows
-        if is_rule(row.cells[name])
-        or (
-            is_aside(row.cells[name]) and any(row.cells[c] in "xX" for c in columns if row.cells[c])
-        )
+        r for r in skipped if is_rule(r.cells[name]) or marks.are_marks(r.cells[c] for c in columns)
     ]
     rows = [row for row in rows if not row.cells[name] or not is_aside(row.cells[name])]
     lines = [[row.cells[c] for c in columns] for row in rows]

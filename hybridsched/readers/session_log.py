@@ -105,7 +105,7 @@ def _connected_parts(listing: Listing, groups: list[Group]) -> list[Group]:
 
     parts: dict[tuple[int, ...], Group] = {}
     for group in groups:
-        joined = UnionFind()
+        joined: UnionFind[str] = UnionFind()
         for row in group.rows:
             joined.union(*listing.stations[row])
         by_root: dict[str, list[int]] = {}

@@ -6,7 +6,7 @@
 import contextlib
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
-from itertools import accumulate, groupby, product
+from itertools import groupby, product
 
 from hybridsched.readers import headings, session_layouts
 from hybridsched.readers.baseline_table import independent_baselines
@@ -110,8 +110,7 @@ def _time_columns(listing: Listing) -> dict[str, int]:
     columns = time_columns(header, taken, listing.rows[:40])
     others = [c for c in range(len(header)) if c not in {*taken, *columns.values()}]
     for column in others if not columns.keys() & DAY_ROLES else ():
-        cells = accumulate(listing.cells(column), lambda above, cell: cell or above)
-        runs = [cell for cell, _ in groupby(cells)]
+        runs = [cell for cell, _ in groupby(_fill_down(listing.cells(column)))]
         are_dates = all(not cell.isdigit() and date_readings(cell) for cell in runs[:40])
         if are_dates and 2 <= len(runs) <= len(listing.rows) / 2 and not rule_of(header[column]):
             return columns | {"date": column}
@@ -128,15 +127,15 @@ def _group_rows(
         return [Group(name, [row]) for row, name in enumerate(names)], []
     times = Times([When()] * len(listing.rows))
     if columns and listing.rows:
+        _absorb_rows_of_days(listing, columns)
         times = read_times(listing.table, listing.rows, columns)
-        _drop_rows_of_dates(listing, times, columns)
     if column is None:
         return group_by_time(listing, times, errors)
     names = listing.cells(column)
     if listing.kind != "sessions" and names:
         if names[0] and DITTO.intersection(names):
             notes.append("rows without a session are taken to continue the one above.")
-        names = list(accumulate(names, lambda above, name: above if name in DITTO else name))
+        names = _fill_down(names)
     groups, reused = group_by_name(listing, names, times)
     are_alone = 2 * sum(len(group.rows) == 1 for group in groups) > len(groups)
     if listing.kind != "sessions" and columns and (are_alone or not any(names)):
@@ -151,13 +150,26 @@ def _group_rows(
     return groups, notes + reused
 
 
-def _drop_rows_of_dates(listing: Listing, times: Times, columns: dict[str, int]) -> None:
-    """A row with nothing but a day heads the rows below it."""
+def _fill_down(cells: list[str]) -> list[str]:
+    above = ""
+    return [above := (above if cell in DITTO else cell) for cell in cells]
+
+
+def _absorb_rows_of_days(listing: Listing, columns: dict[str, int]) -> None:
+    """A row with nothing but a day gives it to the row below, and is removed."""
     days = {column for role, column in columns.items() if role in DAY_ROLES}
     others = [column for column in range(len(listing.table.header.cells)) if column not in days]
-    kept = [i for i, row in enumerate(listing.rows) if any(row.cells[c] for c in others)]
-    for lines in (listing.rows, listing.stations, listing.places, times.rows):
-        lines[:] = [lines[i] for i in kept] if lines else []
+    kept = []
+    for i, row in enumerate(listing.rows):
+        if any(row.cells[column] for column in others):
+            kept.append(i)
+        elif i + 1 < len(listing.rows):
+            for column in days:
+                below = listing.rows[i + 1].cells
+                below[column] = below[column] or row.cells[column]
+    listing.rows = [listing.rows[i] for i in kept]
+    listing.stations = [listing.stations[i] for i in kept]
+    listing.places = [listing.places[i] for i in kept if listing.places]
 
 
 def _unread_times(listing: Listing, columns: dict[str, int]) -> str:
@@ -182,9 +194,9 @@ def _make_sessions(
     listing: Listing, groups: list[Group], unread_times: str, errors: ErrorList
 ) -> list[Session]:
     rules = read_rules(listing, groups, errors)
-    baselines = (
-        independent_baselines(listing, groups, errors) if listing.kind == "baselines" else {}
-    )
+    baselines = {}
+    if listing.kind == "baselines":
+        baselines = independent_baselines(listing, groups, errors)
     sessions = []
     for group in groups:
         if listing.kind == "sessions" and not listing.places:

@@ -256,7 +256,7 @@ class Network:
             )
             distinct = self.stations
             if errors.messages:  # A repeated station must not end the search for errors.
-                distinct = list({station.name: station for station in distinct}.values())
+                distinct = tuple({station.name: station for station in distinct}.values())
             self._travel = travel or straight_lines(distinct, _stations_source)
             self._check_references(errors, _sessions_source)
 

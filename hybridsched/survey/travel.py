@@ -103,9 +103,9 @@ def unusable_costs(stations: Sequence[str], costs: Floats, places: Sequence[str]
     """A message for each cost of a square table that is out of range, up to a limit in each row."""
     unusable = ~((costs >= 0) & (costs <= MAX_MOVE_COST))
     messages = []
-    for row in np.flatnonzero(unusable.any(axis=1)):
+    for row in np.flatnonzero(unusable.any(axis=1)).tolist():
         columns = np.flatnonzero(unusable[row])
-        for column in columns[:MAX_ERRORS_IN_A_ROW]:
+        for column in columns[:MAX_ERRORS_IN_A_ROW].tolist():
             move = f"from {quoted(stations[row])} to {quoted(stations[column])}"
             cost = costs[row, column]
             cause = f"the cost {cost:.15g} {move} {why_unusable(cost)}."

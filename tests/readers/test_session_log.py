@@ -41,6 +41,7 @@ LOG, DATED = "station,start,end / ", "date,station,start,end / "
         ("site,arrived,left / a,8:00,9:00 / b,8:20,9:00", "S1: a b", "40 minutes"),
         ("mark,start / a,8:00 / b,8:09 / a,10:00 / c,10:00", "S1: a b; S2: a c", "start less"),
         ("doy,mark / 61,a / 61,b / 62,b / 62,c", "061-S1: a b; 062-S1: b c", "each day"),
+        (DATED + "2027-05-03 / ,a,8:00,9:00 / ,b,8:00,9:00", "2027-05-03-S1: a b", "60 minutes"),
         ("day,R1,R2 / 1,a,b / 1,b,c", "day1-S1: a b; day1-S2: b c", "each row"),
     ],
 )
