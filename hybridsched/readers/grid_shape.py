@@ -31,14 +31,16 @@ def is_across(rows: Sequence[Row], known: Collection[str]) -> bool:
     """Whether the first row has stations, with marks or receivers below them."""
     header = rows[0].cells
     columns = [c for c, cell in enumerate(header) if c and station_name(cell, known) in known]
-    if len(columns) < min(2, len(header) - 1) or not columns or header[0] in known:
+    if len(columns) < 2 or header[0] in known or header[0].isdigit():
         return False
     below = [row.cells for row in rows[1:] if not is_aside(row.cells[0])]
     cells = [own[c] for own in below for c in columns if c < len(own)]
     if marks.are_marks(cells):
         return True
     is_list_of_stations = holds_stations(chain(*(cell.split() or [""] for cell in cells)), known)
-    return len(columns) > 1 and any(cells) and not is_list_of_stations
+    # Without plain marks, only its corner tells a header from a row that lists stations.
+    has_corner = is_aside(header[0]) or is_label(header[0]) or bool(session_columns(header))
+    return has_corner and any(cells) and not is_list_of_stations
 
 
 def station_column(rows: Sequence[Row], known: Collection[str]) -> int | None:

@@ -1,5 +1,6 @@
 """The layouts of a session table: which columns have the stations, and what a row stands for."""
 
+import re
 from collections.abc import Collection, Sequence
 from itertools import islice, pairwise
 
@@ -40,14 +41,15 @@ _MAX_ROWS = MAX_SESSIONS * MAX_RECEIVERS
 def is_header(rows: list[Row], known: Collection[str]) -> bool:
     """Whether the first row heads a log, a list of baselines or a grid. None needs "session"."""
     header, sample = rows[0].cells, rows[1 : _SAMPLE_ROWS + 1]
-    if not sample or len(header) < 2:
+    if len(header) < 2:
         return False
     if _baseline_columns(header, sample, known):
         return True
-    if time_columns(header, sample=sample).keys() - {"year", "month", "week"}:
+    is_data = any(re.search(r"\d:\d\d", cell) for cell in header)
+    if time_columns(header, sample=sample).keys() - {"year", "month", "week"} and not is_data:
         is_headed = any(map(is_list, header)) or any(map(headings.is_receiver, header))
         has_stations = is_headed or _station_columns(header, sample, known)
-        if has_stations and len(header) >= len(sample[0].cells):
+        if has_stations and all(len(header) >= len(row.cells) for row in sample[:1]):
             return True
     rows = rows[: _SAMPLE_ROWS + 1]
     return grid_shape.is_across(rows, known) or grid_shape.station_column(rows, known) is not None

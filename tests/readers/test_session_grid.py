@@ -61,6 +61,7 @@ def test_the_corner_settles_a_grid_of_numbers():
         ("station,G,H\nA,x,\nb,x,x\nc,,x\n", 'row 2: station "A" is not in .* mean "a"'),
         ("session,a,b,C\nG,x,x,\nH,,x,x\n", 'row 1: station "C" is not in .* mean "c"'),
         ("station,G,H\na,x,?\nb,x,x\nc,,x\n", r'row 2: "\?" does not say whether "a" is occupied'),
+        ("sesson,R1,R2\n1,a,b\n2,typo,typo\n", "no header was found"),
         ("station,first,second\na,G,H\nb,G,\nc,H,\n", "no header was found"),
     ],
 )

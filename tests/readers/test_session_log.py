@@ -100,3 +100,8 @@ def test_a_longer_overlap_is_accidental_among_long_occupations():
     # b stays on for 25 minutes after c has begun, of five hours.
     sessions, _ = read_text(LOG + "a,7:00,12:00 / b,7:00,12:25 / c,12:00,17:00 / d,12:30,17:30")
     assert summary(sessions) == "S1: a b; S2: c d"
+
+
+def test_an_empty_log_has_no_sessions(folder):
+    with pytest.raises(InputError, match="there are no sessions"):
+        read(folder(sessions="station,start,end\n"))
