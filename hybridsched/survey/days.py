@@ -110,6 +110,8 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
         return None
     if network._day_errors:
         raise InputError(*network._day_errors)
+    for unread in sorted({session._unread_times for session in network.sessions} - {""}):
+        warn(network.name or "the network", unread)
     if weekdays is not None and start is None:
         raise InputError("--weekdays needs the date of the first day, as in --start 2027-03-01.")
     setup = options.get("setup_minutes") or 0.0

@@ -127,3 +127,9 @@ def test_a_workbook_is_opened_once_for_each_reading(tmp_path, monkeypatch):
         # The second reading sees the new cost, so nothing is kept from the first.
         assert table_of(read(tmp_path / "job.xlsx")) == [[0, cost], [cost, 0]]
         assert len(opened) == count
+
+
+def test_working_days_say_that_typed_dates_are_not_kept(folder):
+    network = read(folder(sessions="date,session,stations\n2027-05-03,P,a b\n"))
+    with pytest.warns(UserWarning, match='does not keep "date"'):
+        solve(network, day="08:00-17:00", session_minutes=30)
