@@ -4,7 +4,6 @@ Compiled functions allocate nothing: their callers pass in every array. Numba ca
 reference counting, which would dominate small functions that take tuples of arrays.
 """
 
-import contextlib
 import functools
 import hashlib
 import inspect
@@ -16,6 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from hybridsched.core.kernel_cache import enable_caching
+
 _F = TypeVar("_F", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SOLVER_MODULES = ("hybridsched.core.", "hybridsched.heuristics.", "hybridsched.models.")
@@ -26,8 +27,7 @@ def kernel(function: _F) -> _F:
     # Numba notices edits to a kernel's own file only, so the cache's name covers its imports too.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
     compiled = _compile(function, nogil=True)
-    with contextlib.suppress(RuntimeError):  # No folder is writable: compile on every run.
-        compiled.enable_caching()
+    enable_caching(compiled)
     return cast(_F, compiled)
 
 
