@@ -1,7 +1,7 @@
 """A network and its rules as integer arrays, and the conversion between schedules and plans."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -86,6 +86,10 @@ class Problem:
             has_days=rules.day is not None,
             fewest_days=rules.objective == "days",
         )
+
+    def __getstate__(self) -> dict[str, object]:
+        """Pickle only the fields, since another thread may fill a cached property meanwhile."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def sessions(self) -> int:

@@ -1,5 +1,7 @@
 """Converting a network to integer arrays, and a schedule to a plan."""
 
+import io
+import pickle
 import random
 
 import numpy as np
@@ -45,3 +47,18 @@ def test_receivers_are_numbered_as_they_start_work():
         {"R1": "h"},
         {"R1": "h", "R2": "a"},
     ]
+
+
+def test_a_problem_can_be_pickled_while_its_cached_properties_are_filled():
+    network = line_network("h", "ah")
+    given = problem.Problem.of(network, Rules.of(network))
+
+    class Interrupted(pickle.Pickler):
+        def reducer_override(self, value):
+            if value is given.stations:  # Another thread could do this at any point.
+                assert given.has_idle
+            return NotImplemented
+
+    Interrupted(file := io.BytesIO()).dump(given)
+    copy = pickle.loads(file.getvalue())
+    assert (copy.stations.tolist(), copy.has_idle) == (given.stations.tolist(), True)
