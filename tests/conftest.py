@@ -3,11 +3,13 @@
 import subprocess
 import sys
 from collections import defaultdict
+from contextlib import closing
 
 import pytest
 
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.solver.warm_up import compile_kernels
+from tests.runtime.dask_processes import DaskProcesses
 
 QUICK_SEEDS = 4
 
@@ -20,7 +22,7 @@ def pytest_collection_modifyitems(items):
         seed = getattr(item, "callspec", None) and item.callspec.params.get("seed")
         seen = seeds[item.function]
         is_extra_seed = seen.setdefault(seed, len(seen)) >= QUICK_SEEDS
-        if is_extra_seed or {"command", "cluster"} & set(item.fixturenames):
+        if is_extra_seed or {"command", "dask"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
@@ -63,26 +65,25 @@ def folder(tmp_path):
 
 
 @pytest.fixture
-def cluster(tmp_path, compiled):
-    """A real Dask scheduler and two workers on the loopback address: its address, and them."""
-    from distributed import Client
+def dask(tmp_path):
+    """A real Dask scheduler on the loopback address, with no workers yet."""
+    with closing(DaskProcesses(tmp_path)) as processes:
+        processes.start_scheduler()
+        yield processes
 
-    def start(*arguments):
-        line = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        return subprocess.Popen(
-            [*line, "--dashboard-address", "127.0.0.1:0"], cwd=tmp_path, **quiet
-        )
 
-    meeting = ["--scheduler-file", str(tmp_path / "scheduler.json")]
-    scheduler = start("scheduler", "--port", "0", *meeting)
-    workers = [start("worker", "--nthreads", "1", "--no-nanny", *meeting) for _ in range(2)]
-    try:
-        with Client(scheduler_file=meeting[1], timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
-        yield address, workers
-    finally:
-        for process in (*workers, scheduler):
-            process.kill()
-            process.wait()
+@pytest.fixture
+def cluster(dask, compiled):
+    """A scheduler's address, and the processes of its two workers."""
+    return dask.address, dask.start_workers(2)
+
+
+@pytest.fixture
+def short_patience(monkeypatch):
+    """Call it just before a process is frozen or killed, so that the test need not wait long."""
+
+    def shorten(seconds=2.0):
+        monkeypatch.setattr("hybridsched.runtime.heartbeats.PATIENCE_SECONDS", seconds)
+        monkeypatch.setattr("hybridsched.runtime.cluster._RESTART_SECONDS", 0.0)
+
+    return shorten

@@ -67,7 +67,8 @@ def compare(
         time_limit: Seconds for each run: 5, or none with `iterations`.
         iterations: Limits each run by work, which makes it repeatable.
         workers: Local processes; by default one for each core. With 1, runs stay in this process.
-        cluster: The address of a Dask scheduler to use instead.
+        cluster: The address of a Dask scheduler to use instead. If the cluster fails, the
+            cause is logged and the remaining runs are made on this machine.
         journal: A file that saves each run as it ends. Runs found there are not repeated.
         progress: Called with the number of runs finished, and the number in all.
         **days: The options of a working day, as for `solve`.

@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from concurrent.futures import BrokenExecutor, as_completed
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
+from hybridsched.runtime.cluster import ClusterLostError
 from hybridsched.runtime.executors import cluster_client, local_processes
 from hybridsched.solver.registry import PUBLISHED
 from hybridsched.solver.solve import solve
@@ -73,15 +75,16 @@ def run_trials(
         del waiting[key]
         progress(total - len(waiting), total)
 
-    def run_on(executor: Executor) -> None:
-        keys = {executor.submit(run_trial, trial): key for key, trial in waiting.items()}
-        for future in as_completed(keys):
-            record(keys[future], future.result())
-
     progress(total - len(waiting), total)
     if waiting and cluster is not None:
-        with cluster_client(cluster) as client:
-            run_on(client.get_executor(pure=False))
+        calls = {key: partial(run_trial, trial) for key, trial in waiting.items()}
+        try:
+            with cluster_client(cluster) as remote:
+                for key, outcome in remote.run_all(calls):
+                    record(key, outcome)
+        except ClusterLostError as error:
+            going_on = f"Going on without the cluster, with {total - len(waiting)} of {total} runs"
+            logging.getLogger("hybridsched").warning("%s %s done.", error, going_on)
     if waiting:  # Compiling here first saves each worker from doing it.
         compile_kernels(
             published=any(trial.options.get("method") in PUBLISHED for trial in waiting.values()),
@@ -93,7 +96,9 @@ def run_trials(
     while before := len(waiting):
         try:
             with local_processes(min(workers, before)) as pool:
-                run_on(pool)
+                keys = {pool.submit(run_trial, trial): key for key, trial in waiting.items()}
+                for future in as_completed(keys):
+                    record(keys[future], future.result())
         except BrokenExecutor:  # A worker was killed. Retry, unless this pool finished nothing.
             if len(waiting) == before:
                 raise

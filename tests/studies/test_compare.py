@@ -108,6 +108,26 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(local, clus
     assert untimed(remote) == untimed(local)
 
 
+def test_the_runs_that_a_failed_cluster_leaves_are_made_here(local, dask, monkeypatch, caplog):
+    def kill_after_two(done, _):
+        if done == 2:
+            dask.scheduler.kill()
+            dask.scheduler.wait()
+
+    def solve_and_count(*arguments, **options):
+        made_here.append(options)
+        return hybridsched.solve(*arguments, **options)
+
+    made_here = []
+    monkeypatch.setattr(trial, "solve", solve_and_count)
+    dask.start_workers(1)
+    mixed = compare([NETWORK], cluster=dask.address, workers=1, progress=kill_after_two, **REQUEST)
+    assert untimed(mixed) == untimed(local)
+    assert len(made_here) == 8
+    assert "is broken. Going on without the cluster, with 2 of 10 runs done." in caplog.text
+    assert "Traceback" not in caplog.text
+
+
 @pytest.mark.slow
 def test_a_scheduler_that_does_not_answer():
     with socket.socket() as silent:

@@ -24,7 +24,7 @@ def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
             workers[0].kill()
 
     def end_and_count(self, *limits):
-        returned.append(end_round(self, *limits))
+        returned.append(list(end_round(self, *limits)))
         return returned[-1]
 
     def evolve_and_count(self, tours, *limits):
@@ -41,6 +41,21 @@ def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
     assert [len(found) for found in returned] == [2, 1, 1, 1]
     assert recombined == [3, 4, 5, 6]  # The best plan, and every tour that has come back.
     assert result.cost < result.listed_cost / 5
+
+
+def test_a_frozen_worker_does_not_hold_up_a_run_without_a_time_limit(
+    dask, compiled, short_patience, caplog
+):
+    (worker,) = dask.start_workers(1)
+    worker.send_signal(signal.SIGSTOP)
+    short_patience()
+    network = hybridsched.generate(60, 40, sizes=[2, 6])  # No proof ends this run early.
+    request = {"iterations": 200, "threads": 1}
+    result = hybridsched.solve(network, cluster=dask.address, **request)
+    assert result.cost == hybridsched.solve(network, **request).cost
+    assert result.search["remote_searches"] == 0
+    assert "has not responded for 2 s." in caplog.text
+    assert "no usable worker left. Going on without the cluster." in caplog.text
 
 
 def test_the_command_with_idle_receivers(cluster, command):
