@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -95,5 +96,9 @@ def resumable(
     except KeyboardInterrupt:
         say(f"Stopped. The same command resumes from {path}.")
         raise typer.Exit(_EXIT_INTERRUPTED) from None
+    except BrokenExecutor:
+        say("The processes that make the runs were killed, perhaps for lack of memory.")
+        say(f"Try fewer --workers. The command resumes from {path}.")
+        raise typer.Exit(1) from None
     if journal is None:
         path.unlink(missing_ok=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from concurrent.futures import BrokenExecutor
 
 import pytest
 import typer.main
@@ -108,6 +109,15 @@ def test_a_refusal_comes_before_any_file(invoke, folder, tmp_path, arguments, me
 def test_sessions_without_a_network_are_refused_with_a_way_out(invoke):
     done = invoke("compare", "--sessions", "sessions.csv", "--stations", "marks.csv")
     assert (done.exit_code, "Give the table of sessions as NETWORK" in done.stderr) == (2, True)
+
+
+def test_local_processes_that_are_always_killed_give_a_message(invoke, monkeypatch):
+    def killed(*_):
+        raise BrokenExecutor
+
+    monkeypatch.setattr("hybridsched.studies.trial.local_processes", killed)
+    done = invoke("compare", "four-stations", "--methods", "tabu", "--workers", 2)
+    assert (done.exit_code, "Try fewer --workers" in done.stderr) == (1, True)
 
 
 def test_rules_that_cannot_be_met_give_a_status(invoke, folder):
