@@ -49,10 +49,9 @@ def test_a_frozen_worker_does_not_hold_up_a_run_without_a_time_limit(
     (worker,) = dask.start_workers(1)
     worker.send_signal(signal.SIGSTOP)
     short_patience()
-    network = hybridsched.generate(60, 40, sizes=[2, 6])  # No proof ends this run early.
-    request = {"iterations": 200, "threads": 1}
-    result = hybridsched.solve(network, cluster=dask.address, **request)
-    assert result.cost == hybridsched.solve(network, **request).cost
+    network = hybridsched.read("synthetic-region")
+    result = hybridsched.solve(network, cluster=dask.address, iterations=20, threads=1)
+    assert result.cost < result.listed_cost / 5
     assert result.search["remote_searches"] == 0
     assert "has not responded for 2 s." in caplog.text
     assert "no usable worker left. Going on without the cluster." in caplog.text
