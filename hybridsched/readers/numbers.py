@@ -10,9 +10,8 @@ from hybridsched.survey.errors import error_at, quoted
 # A whole number whose thousands are grouped by this character.
 _GROUPED_BY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
-_DECIMAL = r"(\d+(?:\.\d+)?)"
-_DMS = re.compile(rf"{_DECIMAL}(?: {_DECIMAL})?(?: {_DECIMAL})?")
-_PACKED_DMS = re.compile(r"(\d{2,3})(\d\d)?(\d\d(?:\.\d+)?)")  # DDMM.mm or DDMMSS.ss
+_DMS = re.compile(r"[-+]?\d+(\.\d+)?( -?\d+(\.\d+)?){0,2}")
+_RUN_TOGETHER = re.compile(r"(\d{2,3})(\d\d)?(\d\d(?:\.\d+)?)")  # DDMM.mm or DDMMSS.ss
 
 
 class NumericCell(str):
@@ -28,7 +27,7 @@ def infer_decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def _evident_mark(text: str) -> str | None:
-    digits = re.sub(r"[\s']", "", text)
+    digits = re.sub(r"[\s']", "", text).removesuffix("-")
     if not re.fullmatch(r"[-+]?[\d.,]*[.,][\d]*", digits):
         return None
     last = max(".,", key=digits.rfind)
@@ -45,7 +44,7 @@ def parse_number(text: str, what: str, place: str, decimal_mark: str | None = No
         raise error_at(place, f"{what} is missing.")
     digits = text
     if not (isinstance(text, NumericCell) or (text.isdigit() and text.isascii())):
-        digits = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", _normalise(text))  # 1 234 and 1'234
+        digits = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", sign_first(text))  # 1 234 and 1'234
         decimal_mark = _evident_mark(digits) or decimal_mark
         if decimal_mark is None and _GROUPED_BY[","].fullmatch(digits):
             cause = "which could be read two ways. Give --decimal comma or --decimal point."
@@ -61,38 +60,59 @@ def parse_number(text: str, what: str, place: str, decimal_mark: str | None = No
         raise error_at(place, f"{what} is {quoted(text)}, which is not a number.") from None
 
 
-def parse_angle(text: str, axis: str, what: str, place: str) -> float:
-    """Decimal degrees, or degrees, minutes and seconds (DMS), with a sign or a hemisphere."""
-    with contextlib.suppress(ValueError):
-        return float(text.replace("_", "?"))
+def parse_angle(text: str, axis: str, what: str, place: str, packed: bool = False) -> float:
+    """Decimal degrees, or degrees, minutes and seconds (DMS), with a sign or a hemisphere.
+
+    If it is `packed`, a single number is DD.MMSS, as on a calculator, or DDMMSS.
+    """
+    if not packed and not re.fullmatch(r"\d+E\d\d", text):  # 5E01 is 5° 01′ east, and not 50.
+        with contextlib.suppress(ValueError):
+            return float(text.replace("_", "?"))
     if not text:
         raise error_at(place, f"{what} is missing.")
     numbers, letters = _split_angle(text)
-    is_negative, dms = numbers.startswith("-"), _DMS.fullmatch(numbers.lstrip("+- "))
-    if dms is None or len(letters) > 1:
+    # A spreadsheet cannot hold −0, so the minutes or the seconds may carry the sign.
+    before_sign, is_negative, _ = numbers.partition("-")
+    if not _DMS.fullmatch(numbers) or len(letters) > 1 or (is_negative and before_sign.strip("0 ")):
         raise error_at(place, f"{what} is {quoted(text)}, which is not an angle.")
     if letters and (letters not in _HEMISPHERES[axis] or (is_negative and letters in "NE")):
         hemispheres = " or ".join(_HEMISPHERES[axis])
         raise error_at(place, f"{what} is {quoted(text)}; a {axis} has a sign, or {hemispheres}.")
-    if letters:  # 374800S has too many digits to be degrees.
-        dms = _PACKED_DMS.fullmatch(dms[0]) or dms
-    parts = [part for part in dms.groups() if part]
+    parts = [part.lstrip("+-") for part in numbers.split()]
+    if packed and len(parts) == 1:
+        parts = _unpack(parts[0])
+    elif letters and (digits := _RUN_TOGETHER.fullmatch(" ".join(parts))):
+        parts = [part for part in digits.groups() if part]  # 374800S is too long to be degrees.
     if any(float(part) > 60 for part in parts[1:]) or any("." in part for part in parts[:-1]):
         raise error_at(place, f"{what} is {quoted(text)}; its minutes or seconds are out of range.")
     degrees = sum(float(part) / 60.0**level for level, part in enumerate(parts))
     return -degrees if is_negative or letters in ("S", "W") else degrees
 
 
+def _unpack(number: str) -> list[str]:
+    """The degrees, minutes and seconds of DD.MMSSss or DDMMSS.ss."""
+    whole, _, fraction = number.partition(".")
+    if len(whole) > 4:
+        return [whole[:-4], whole[-4:-2], f"{whole[-2:]}.{fraction}0"]
+    fraction = fraction.ljust(5, "0")
+    return [whole, fraction[:2], f"{fraction[2:4]}.{fraction[4:]}"]
+
+
 def _split_angle(text: str) -> tuple[str, str]:
-    """The sign and numbers with single spaces between them, and the letters for hemispheres."""
-    text = _normalise(re.sub("[º˚⁰]", "°", text)).replace(",", ".")
+    """The signed numbers with single spaces between them, and the letters for hemispheres."""
+    text = sign_first(re.sub("[º˚⁰]", "°", text)).replace(",", ".")
     # In 36d03m31s the s is for seconds, not south.
     text = re.sub(r"(?i)(?<=\d)\s*(?:m|min)\s*([\d.]+)\s*(?:sec|s)", r" \1 ", text)
     text = re.sub(r"(?i)(north|south|east|west)", lambda word: word[0][0], text).upper()
-    text = re.sub(r"DEG|MIN|[°D:M'\"`´‘’“”′″\u0301]|(?<=\d)-", " ", text)
+    # A hyphen between two numbers separates them. Any other is a sign.
+    text = re.sub(r"(?<=\d)(?:-| - )(?= ?[\dNSEW])", " ", text)
+    text = re.sub(r"DEG|MIN|[°D:M'\"`´‘’“”′″\u0301]", " ", text)
     # O is east in German and west in Spanish. It is picked out only so that it can be refused.
-    return " ".join(re.sub("[NSEWO]", " ", text).split()), "".join(re.findall("[NSEWO]", text))
+    numbers = " ".join(re.sub("[NSEWO]", " ", text).split())
+    return re.sub(r"^([-+]) ", r"\1", numbers), "".join(re.findall("[NSEWO]", text))
 
 
-def _normalise(text: str) -> str:
-    return re.sub("[−‒–—]", "-", normalize("NFKC", text)).strip()
+def sign_first(text: str) -> str:
+    """The text in plain characters, with a trailing minus, as in 36.12-, moved to the front."""
+    text = re.sub("[−‒–—]", "-", normalize("NFKC", text)).strip()
+    return f"-{text[:-1].rstrip()}" if text.endswith("-") else text
