@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from hybridsched.survey.errors import error_at
 
 BLANK_CELLS = {"", "-", "–", "—"}
+COMMENT_MARK = re.compile(r"[#*;!%]+|//+|--+")
 
 
 class Row(NamedTuple):
@@ -42,10 +44,18 @@ def delimited_sources(text: str, name: str) -> list[RowSource]:
     return sources
 
 
+def _without_open_quote(line: str) -> str:
+    """A lone quote in a comment would take the lines below it into its cell."""
+    is_comment = line.startswith(("# ", "* ", "// "))
+    return line.replace(' "', " '") if is_comment and line.count('"') == 1 else line
+
+
 def _split_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
     lines: Iterator[str] = io.StringIO(text, newline="")
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
+    if '"' in text:
+        lines = map(_without_open_quote, lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = 0
     try:

@@ -8,12 +8,21 @@ from itertools import islice
 
 from hybridsched.readers.numbers import infer_decimal_mark
 from hybridsched.readers.options import Reading
-from hybridsched.readers.rows import Row, RowSource
-from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, warn
+from hybridsched.readers.rows import COMMENT_MARK, Row, RowSource
+from hybridsched.survey.errors import (
+    InputError,
+    collecting_errors,
+    error_at,
+    quoted,
+    quoted_list,
+    warn,
+)
 
 # Names that a spreadsheet would run as a formula, or that would lose an apostrophe on reading.
 NEEDS_APOSTROPHE = re.compile(r"'*[=+\-@\t\r]")
-_HEADER_SEARCH_ROWS = 40
+_HEADER_SEARCH_ROWS = 50  # Comments are not counted.
+_MAX_COMMENT_ROWS = 500
+_COMMENT = re.compile(rf"({COMMENT_MARK.pattern})(\s+\D.*)?|[#*]{{2}}.*|//.*")
 
 
 @dataclass(frozen=True)
@@ -30,21 +39,38 @@ class Table:
     def rows(self, ragged: bool = False) -> Iterator[Row]:
         """The rows of data, padded to the header's width. Only `ragged` ones may be wider."""
         width = len(self.header.cells)
-        for place, cells in islice(self.source.rows(), self.first_row, None):
-            if len(cells) > width and not ragged:
-                cause = f"{quoted(cells[-1])} lies beyond the header's {width} columns."
-                if self.source.delimiter == ",":
-                    cause += " Is a comma inside a value not in quotes?"
-                raise error_at(place, cause)
-            if cells != self.header.cells:  # Printed reports repeat their header.
+        for row in islice(self.source.rows(), self.first_row, None):
+            place, cells = row
+            if not ragged:
+                self.require_width(row)
+            is_comment = len(cells) == 1 < width and _COMMENT.fullmatch(cells[0])
+            if cells != self.header.cells and not is_comment:  # Reports repeat their header.
                 yield Row(place, cells + [""] * (width - len(cells)))
+
+    def require_width(self, row: Row) -> None:
+        """Refuse a row that has more cells than the header."""
+        width = len(self.header.cells)
+        if len(row.cells) > width:
+            cause = f"{quoted(row.cells[-1])} lies beyond the header's {width} columns."
+            if self.source.delimiter == ",":
+                cause += " Is a comma inside a value not in quotes?"
+            raise error_at(row.place, cause)
 
     def read_rows(self, limit: int, things: str, ragged: bool = False) -> list[Row]:
         """All the rows. Past `limit`, an error says that there are too many `things`."""
-        rows = list(islice(self.rows(ragged), limit + 1))
+        rows = list(islice(self.rows(ragged=True), limit + 1))
         if len(rows) > limit:
             raise error_at(rows[-1].place, f"this is past the limit of {limit:,} {things}.")
+        with collecting_errors() as errors:
+            for row in () if ragged else rows:
+                with errors:
+                    self.require_width(row)
         return rows
+
+    def with_rows(self, header: list[str], rows: Sequence[Row]) -> "Table":
+        """The table with other headings and rows."""
+        source = self.source._replace(rows=lambda: iter(rows))
+        return Table(source, Row(self.header.place, header), 0, self.reading)
 
     def without_apostrophes(self) -> "Table":
         """The table with its names as they were, if `design` wrote it and protected them."""
@@ -84,7 +110,7 @@ def find_table(
         if tables and source.delimiter == " ":
             break  # Headings hold spaces, so a space is the delimiter of last resort.
         tops.append(top := top_rows(source))
-        for number, row in enumerate(top[:_HEADER_SEARCH_ROWS]):
+        for number, row in enumerate(top):
             if is_header(top[number:]):
                 tables.append(Table(source, row, number + 1, reading))
                 break
@@ -103,10 +129,15 @@ def find_table(
 
 
 def top_rows(source: RowSource) -> list[Row]:
-    """The rows among which a header is sought, and three more to judge the last of them by."""
+    """The rows among which a header is sought."""
     rows: list[Row] = []
+    comments = 0
     with contextlib.suppress(InputError):  # With the wrong delimiter, quotes make no sense.
-        rows.extend(islice(source.rows(), _HEADER_SEARCH_ROWS + 3))
+        for row in islice(source.rows(), _HEADER_SEARCH_ROWS + _MAX_COMMENT_ROWS):
+            rows.append(row)
+            comments += bool(COMMENT_MARK.match(row.cells[0]))
+            if len(rows) - comments == _HEADER_SEARCH_ROWS:
+                break
     return rows
 
 
