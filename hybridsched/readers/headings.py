@@ -13,8 +13,9 @@ def word_set(text: str) -> set[str]:
 
 LATITUDE = word_set("lat latdd latitude latitud latitudine breite phi")
 LONGITUDE = word_set("lon long londd longdd lng longitude longitud longitudine lange lambda")
-EASTING = word_set("easting eastings east e x este est rechtswert ost")
-NORTHING = word_set("northing northings north n y norte nord hochwert")
+EASTING = word_set("easting eastings east e x este est rechtswert ost westing")
+NORTHING = word_set("northing northings north n y norte nord hochwert southing")
+HEIGHT = word_set("height heights ht hgt h z elevation elev altitude alt level rl hohe cota")
 STATION = word_set(
     "station stn sta mark marker point pt pnt bm benchmark site pid waypoint monument "
     "punto ponto punkt estacion vertice bod"
@@ -29,12 +30,16 @@ _AFFIXES = ("", "list", *_CODE, *_NAME)
 _DESCRIPTION = word_set("description desc descr descripcion")
 # Words that make a column something other than the station's own coordinate.
 _NOT_A_COORDINATE = word_set(
-    "rms sd std stdev sigma error err accuracy precision residual delta d diff offset velocity "
-    "base ecef tilt name"
+    "rms sd std stdev sigma error err accuracy precision residual delta diff offset velocity "
+    "base tilt name"
 )
 _REMARK = _DESCRIPTION | word_set(
     "no order planned move cost note notes remark remarks comment comments date day time start "
     "end duration minutes status"
+)
+_CONTROL = re.compile(
+    r"(is|isa|held|hold)?(control|ctrl|fixed|known|held|hold|constrained|festpunkt|fijo)"
+    r"(point|pt|station|stn|mark)?(flag|yn|yesno|tf|01|10)?"
 )
 DROPPED = ("dropped stations", "dropped receivers")  # Two lists in the table of a plan.
 
@@ -92,15 +97,23 @@ def coordinate_columns(header: Sequence[str], axis: set[str]) -> list[int]:
 def _is_axis(own_words: list[str], axis: set[str]) -> bool:
     if _NOT_A_COORDINATE & set(own_words) or own_words in (["n", "s"], ["e", "w"]):
         return False
+    if own_words[:1] == ["d"]:  # "dX" is a difference, but "Lat D" has the degrees.
+        return False
     # A lone N or E counts only as the first word, so that "Lat (N)" is not a northing.
-    telling = {*own_words[:1], *(word for word in own_words if len(word) > 1 or word in "xy")}
+    telling = {*own_words[:1], *(word for word in own_words if len(word) > 1 or word in "xyz")}
     if axis in (EASTING, NORTHING) and telling & (LATITUDE | LONGITUDE):
         return False
     return bool(telling & axis)
 
 
 def is_control(heading: str) -> bool:
-    return "".join(words(heading)) in {"control", "iscontrol", "fixed", "known"}
+    """Whether a heading is like `Control`, `Is fixed`, `Known point?` or `Held (Y/N)`."""
+    return bool(_CONTROL.fullmatch("".join(words(heading))))
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether a heading is only a word such as ID, No. or Name."""
+    return "".join(words(heading)) in _CODE | _NAME
 
 
 def is_receiver(heading: str) -> bool:

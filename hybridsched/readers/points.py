@@ -1,6 +1,7 @@
 """Turns the points of any file into stations: names them, converts them to WGS84, checks them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,9 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridsched.readers import headings
+from hybridsched.readers.axis_order import AxisOrder, locate
 from hybridsched.readers.options import Reading
+from hybridsched.readers.reference_systems import CRS_HINT as CRS_HINT
+from hybridsched.readers.reference_systems import is_local, reference_system
 from hybridsched.readers.rows import BLANK_CELLS
-from hybridsched.survey.errors import InputError, error_at, quoted, quoted_list, warn
+from hybridsched.survey.errors import (
+    ErrorList,
+    collecting_errors,
+    error_at,
+    quoted,
+    quoted_list,
+    warn,
+)
 from hybridsched.survey.limits import MAX_STATIONS
 from hybridsched.survey.network import LocalStation, Station, Stations, straight_lines
 from hybridsched.survey.sphere import unit_vectors
@@ -18,11 +29,9 @@ from hybridsched.survey.sphere import unit_vectors
 _MERGE_KM = 0.005
 # An outlier is this far from the middle, and this many times as far as the upper quartile.
 _OUTLIER_KM, _OUTLIER_FACTOR = 20, 10
-_AREA_MARGIN_DEGREES = 3
 _EARTH_RADIUS_KM = 6371
-_YES = {"yes", "y", "true", "1", "x", "control", "fixed", "known"}
-_NO = {"no", "n", "false", "0", "new", "free", *BLANK_CELLS}
-CRS_HINT = "Name their grid, as in --crs EPSG:28355, or give --crs local for plain metres."
+_YES = headings.word_set("yes y true t 1 1.0 x ✓ ✔ control fixed known held ja si sí sim oui")
+_NO = headings.word_set("no n false f 0 0.0 new free nein non não") | BLANK_CELLS
 
 
 class RawPoint(NamedTuple):
@@ -34,6 +43,8 @@ class RawPoint(NamedTuple):
     place: str
     default_name: str  # Such as `row-7`, for a point without a name.
     control: str  # What the file says about its being a control station.
+    z: float | None = None  # Only geocentric X, Y and Z need it.
+    crs: str | None = None  # Its own, where that is not the whole file's.
 
 
 def choose_name_field(
@@ -44,6 +55,8 @@ def choose_name_field(
         return fields[headings.find_column(reading.name_column, fields, source)]
     usable = [field for field in dict.fromkeys(fields) if field in filled]
     ranked = [usable[column] for column in headings.name_columns(usable, headings.STATION)]
+    # Failing those, a heading such as "Survey mark" will do.
+    ranked = ranked or [f for f in usable if headings.STATION & set(headings.words(f)[-1:])]
     if len(ranked) > 1:
         choice = f"names come from {quoted(ranked[0])}, not {quoted_list(ranked[1:])}"
         warn(source, f"{choice}; --name-column chooses another.")
@@ -54,10 +67,13 @@ def choose_name_field(
 
 
 def is_projected(crs: str | None) -> bool:
-    return crs is not None and (crs.lower() == "local" or not _parse_crs(crs).is_geographic)
+    """Whether coordinates in this CRS are lengths, and not angles."""
+    return crs is not None and (is_local(crs) or not reference_system(crs).crs.is_geographic)
 
 
-def to_stations(points: Sequence[RawPoint], crs: str | None, source: str) -> Stations:
+def to_stations(
+    points: Sequence[RawPoint], crs: str | None, source: str, order: AxisOrder = "gis"
+) -> Stations:
     """The last step of every reader of stations. Without a `crs`, points are in WGS84 degrees."""
     if len(points) > MAX_STATIONS:
         cause = f"this is past the limit of {MAX_STATIONS:,} stations."
@@ -67,80 +83,69 @@ def to_stations(points: Sequence[RawPoint], crs: str | None, source: str) -> Sta
     if unnamed := [point.default_name for point in points if not point.name]:
         warn(source, f"points without a name are called {quoted_list(unnamed)}.")
     points = [point if point.name else point._replace(name=point.default_name) for point in points]
-    is_local = crs is not None and crs.lower() == "local"
-    if crs and not is_local:
-        points = _to_wgs84(points, crs, source)
-    stations = _merge_duplicates([_to_station(point, is_local) for point in points])
+    on_local_grid, stations = is_local(crs), list[Any]()
+    with collecting_errors() as errors:
+        if not on_local_grid:
+            points = _in_wgs84(points, crs, source, order, errors)
+            _refuse_grid_coordinates(points)
+        for point in points:
+            with errors:
+                stations.append(_to_station(point, on_local_grid))
+        stations = _merge_duplicates(stations, errors)
     _warn_of_outliers(stations, source)
     return stations
 
 
-def _parse_crs(crs: str) -> Any:
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
+def _in_wgs84(
+    points: Sequence[RawPoint], crs: str | None, source: str, order: AxisOrder, errors: ErrorList
+) -> list[RawPoint]:
+    """The points that can be converted, in the same order. The others go to `errors`."""
+    converted, groups = dict(enumerate(points)), defaultdict(list)
+    for index, point in enumerate(points):
+        if own := point.crs or crs:
+            groups[own].append(index)
+    for own, indices in groups.items():
+        system, group = reference_system(own), [points[index] for index in indices]
+        if system.crs.is_geographic:
+            _refuse_grid_coordinates(group)
+        coordinates = np.array([(point.x, point.y, point.z) for point in group], dtype=float)
+        degrees = locate(coordinates, system, order, source)
+        system.warn_of_doubts(degrees, [point.name for point in group], source)
+        for index, point, (x, y) in zip(indices, group, degrees.tolist(), strict=True):
+            converted[index] = point._replace(x=x, y=y)
+            if not math.isfinite(x):
+                del converted[index]
+                cause = f"{point.x:.12g}, {point.y:.12g} is not a position in {system.name}."
+                errors.add(error_at(point.place, f"{cause} Check the coordinates and --crs."))
+    return list(converted.values())
 
-    try:
-        system = CRS(crs).to_2d()
-    except CRSError:
-        raise InputError(f"the CRS {quoted(crs)} is not known. {CRS_HINT}") from None
-    if not (system.is_geographic or system.is_projected):
-        raise InputError(f"the CRS {quoted(crs)} is neither degrees nor a map grid. {CRS_HINT}")
-    return system
 
-
-def _to_station(point: RawPoint, is_local: bool) -> Station | LocalStation:
-    name, x, y, place = point.name, point.x, point.y, point.place
-    if is_local:
-        return LocalStation(name, x, y, control=_is_control(point), _place=place)
-    if 1000 < max(abs(x), abs(y)) < math.inf:
+def _refuse_grid_coordinates(points: Sequence[RawPoint]) -> None:
+    """One error does for a whole file that is not in degrees."""
+    if points and all(1000 < max(abs(point.x), abs(point.y)) < math.inf for point in points):
+        name, x, y, place, *_ = points[0]
         cause = f"station {quoted(name)} at {x:.12g}, {y:.12g} is not in degrees."
         raise error_at(place, f"{cause} Are these grid coordinates? {CRS_HINT}")
+
+
+def _to_station(point: RawPoint, on_local_grid: bool) -> Station | LocalStation:
+    name, x, y, place = point.name, point.x, point.y, point.place
+    if on_local_grid:
+        return LocalStation(name, x, y, control=_is_control(point), _place=place)
+    if 180 < abs(x) <= 360:
+        x = round(x - math.copysign(360, x), 12)
     return Station(name, y, x, control=_is_control(point), _place=place)
 
 
 def _is_control(point: RawPoint) -> bool:
     answer = point.control.casefold()
-    if answer not in _YES | _NO:
+    if answer not in _YES and answer not in _NO:
         cause = f"{quoted(point.control)} is neither yes nor no"
         warn(point.place, f"{cause}, so {quoted(point.name)} is not taken as a control station.")
     return answer in _YES
 
 
-def _to_wgs84(points: Sequence[RawPoint], crs: str, source: str) -> list[RawPoint]:
-    from pyproj import Transformer
-
-    system = _parse_crs(crs)
-    transform = Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform
-    xs, ys = [point.x for point in points], [point.y for point in points]
-    longitudes, latitudes = transform(xs, ys)
-    area = system.area_of_use
-    if system.is_projected and area and not _are_mostly_inside(area, longitudes, latitudes):
-        cause = f"the stations lie outside the area of {system.name}."
-        if _are_mostly_inside(area, *transform(ys, xs)):
-            hint = "They fit with easting and northing exchanged; --columns says which is which."
-            raise error_at(source, f"{cause} {hint}")
-        warn(source, f"{cause} Check --crs and its unit.")
-    converted = []
-    for point, longitude, latitude in zip(points, longitudes, latitudes, strict=True):
-        if not math.isfinite(longitude):
-            cause = f"{point.x:.12g}, {point.y:.12g} is not a position in {system.name}."
-            raise error_at(point.place, f"{cause} Check the coordinates and --crs.")
-        converted.append(point._replace(x=longitude, y=latitude))
-    return converted
-
-
-def _are_mostly_inside(area: Any, longitudes: list[float], latitudes: list[float]) -> bool:
-    """Whether at least half of the points lie in or near a grid's area of use."""
-    margin = _AREA_MARGIN_DEGREES
-    width = (area.east - area.west) % 360.001  # It may cross 180°, or span all 360°.
-    with np.errstate(invalid="ignore"):
-        in_width = (np.array(longitudes) - area.west + margin) % 360 <= width + 2 * margin
-    from_middle = np.abs(np.array(latitudes) - (area.north + area.south) / 2)
-    in_height = from_middle <= (area.north - area.south) / 2 + margin
-    return bool(np.mean(in_width & in_height) >= 0.5)
-
-
-def _merge_duplicates(stations: list[Any]) -> list[Any]:
+def _merge_duplicates(stations: list[Any], errors: ErrorList) -> list[Any]:
     by_name: dict[str, Any] = {}
     for station in stations:
         first = by_name.setdefault(station.name, station)
@@ -151,7 +156,8 @@ def _merge_duplicates(stations: list[Any]) -> list[Any]:
             cause = f"station {quoted(station.name)} is listed twice, {distance}."
             if km > _MERGE_KM:
                 way_out = "Rename one, or choose another --name-column."
-                raise error_at(station._place, f"{cause} {way_out}")
+                errors.add(error_at(station._place, f"{cause} {way_out}"))
+                continue
             warn(station._place, f"{cause} The two are merged at the first.")
             by_name[first.name] = replace(first, control=first.control or station.control)
     return list(by_name.values())
