@@ -35,6 +35,9 @@ STATION_READING = {
     "layer": option(str, "NAME", "The layer of a GeoPackage, zip or DXF file that has the marks."),
     "encoding": option(str, "NAME", "The code page of text that is not Unicode, such as cp1250."),
     "decimal": option(Literal["point", "comma"], None, "The decimal mark, if 1,234 is ambiguous."),
+    "angles": option(
+        Literal["decimal", "dms"], None, "Whether 33.5830 is decimal degrees, or 33° 58′ 30″."
+    ),
 }
 READING = {
     "sessions": option(Path, "FILE", "The sessions, if NETWORK does not hold them."),

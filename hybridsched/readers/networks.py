@@ -1,6 +1,7 @@
 """Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -8,6 +9,7 @@ from typing import cast
 from hybridsched.instances.catalogue import example_paths
 from hybridsched.readers.baseline_table import add_baselines
 from hybridsched.readers.document import read_json
+from hybridsched.readers.extent import log_extent
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
 from hybridsched.readers.session_table import read_session_table
@@ -30,6 +32,7 @@ AnyPath = str | os.PathLike[str]
 PARTS = ("sessions", "stations", "travel")  # The tables that an option can supply.
 TABLES = (*PARTS, "baselines")  # The tables that a folder or a workbook can hold.
 STANDARD_FILE = "standard.toml"
+_STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
 _TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)  # In order of preference.
 
@@ -46,6 +49,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     layer: str | None = None,
+    angles: str | None = None,
     fill_gaps: bool = False,
     unrounded: bool = False,
 ) -> Network:
@@ -62,13 +66,14 @@ def read(
         encoding: The code page of text that is not Unicode. By default it is guessed.
         decimal: The decimal mark, "point" or "comma", where a number leaves it open.
         layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
+        angles: Whether 33.5830 in a table is "decimal" degrees, or "dms" for 33° 58′ 30″.
         fill_gaps: Whether shortest paths fill the gaps in the travel table.
         unrounded: Whether a TSPLIB file's Euclidean distances stay real numbers.
 
     Raises:
         InputError: A file or an option cannot be used.
     """
-    reading = Reading(crs, name_column, columns, encoding, decimal, fill_gaps, layer=layer)
+    reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles, fill_gaps)
     options = {"sessions": sessions, "stations": stations, "travel": travel}
     given = {part: Path(file) for part, file in options.items() if file}
     root = None if path is None else _locate(path)
@@ -79,7 +84,7 @@ def read(
         if given:
             cause = f"this file is a whole network, so leave out --{next(iter(given))}."
             raise error_at(str(path), cause)
-        return read_network_json(root) if suffix == ".json" else read_tsplib(root, unrounded)
+        return _read_whole_network(root, reading, unrounded)
     if root is None and not given:
         raise InputError("give a network, or its files with --sessions and --stations.")
     files = (find_parts(root, reading) if root else {}) | given
@@ -91,7 +96,23 @@ def read(
     return _read_parts(root, files, reading)
 
 
+def _read_whole_network(path: Path, reading: Reading, unrounded: bool = False) -> Network:
+    is_json = path.suffix.lower() == ".json"
+    network = read_network_json(path) if is_json else read_tsplib(path, unrounded)
+    _warn_of_unused(_STATION_OPTIONS, reading, path, "this file is a whole network")
+    log_extent(network.stations, path.name)
+    return network
+
+
+def _warn_of_unused(options: Sequence[str], reading: Reading, path: Path, cause: str) -> None:
+    for option in options:
+        if getattr(reading, option) is not None:
+            errors.warn(str(path), f"{cause}, so --{option.replace('_', '-')} is not used.")
+
+
 def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> Network:
+    if "stations" not in files:
+        _warn_of_unused(_STATION_OPTIONS, reading, files["sessions"], "there is no station list")
     stations = _read_station_file(files["stations"], reading) if "stations" in files else ()
     travel = None
     if "travel" in files:
@@ -137,6 +158,7 @@ def read_stations(
     encoding: str | None = None,
     decimal: str | None = None,
     layer: str | None = None,
+    angles: str | None = None,
 ) -> Stations:
     """Read a list of stations, in WGS84 degrees unless they are on a local grid.
 
@@ -148,11 +170,13 @@ def read_stations(
         encoding: The code page of text that is not Unicode. By default it is guessed.
         decimal: The decimal mark, "point" or "comma", where a number leaves it open.
         layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
+        angles: Whether 33.5830 in a table is "decimal" degrees, or "dms" for 33° 58′ 30″.
 
     Raises:
         InputError: The file or an option cannot be used.
     """
-    return load_stations(path, Reading(crs, name_column, columns, encoding, decimal, layer=layer))
+    reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles)
+    return load_stations(path, reading)
 
 
 def load_stations(path: AnyPath, reading: Reading) -> Stations:
@@ -161,7 +185,7 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
     if file.is_dir():
         file = find_parts(file, reading).get("stations", file / "stations.csv")
     elif file.suffix.lower() == ".json" and read_json(file).get("sessions"):
-        network = read_network_json(file)
+        network = _read_whole_network(file, reading)
         reading.found.setup_minutes = network.setup_minutes
         reading.found.walk_minutes = network.walk_minutes
         return cast(Stations, network.stations)
@@ -190,10 +214,13 @@ def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> l
 
 def _read_station_file(path: Path, reading: Reading) -> Stations:
     if holds_map(path):
-        return read_map(path, reading)
-    if reading.layer is not None:
-        errors.warn(str(path), "a table has no layers, so --layer is not used.")
-    return read_station_table(row_sources(path, reading, "stations"), reading)
+        _warn_of_unused(("columns", "angles"), reading, path, "this file is not a table")
+        stations = read_map(path, reading)
+    else:
+        _warn_of_unused(("layer",), reading, path, "a table has no layers")
+        stations = read_station_table(row_sources(path, reading, "stations"), reading)
+    log_extent(stations, path.name)
+    return stations
 
 
 def _locate(path: AnyPath) -> Path:

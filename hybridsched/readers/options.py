@@ -29,12 +29,14 @@ class Reading:
     columns: str | None = None
     encoding: str | None = None
     decimal: str | None = None
-    fill_gaps: bool = False
     layer: str | None = None
+    angles: str | None = None
+    fill_gaps: bool = False
     found: Findings = field(default_factory=Findings)
 
     def __post_init__(self) -> None:
         require_choice("decimal mark", self.decimal or "point", ["point", "comma"])
+        require_choice("form of angles", self.angles or "decimal", ["decimal", "dms"])
         try:
             codecs.lookup(self.encoding or "utf-8")
             "".encode(self.encoding or "utf-8")  # Refuses codecs such as hex, which are not text.

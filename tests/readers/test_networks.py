@@ -5,7 +5,7 @@ import json
 import openpyxl
 import pytest
 
-from hybridsched import InputError, read, solve
+from hybridsched import InputError, InputWarning, read, solve
 from tests.readers.helpers import table_of
 
 SESSIONS, STATIONS = "session,stations\n", "station,latitude,longitude\n"
@@ -91,7 +91,8 @@ def test_a_local_grid_is_solved_in_km(folder):
 def test_the_template_solves_and_is_not_overwritten(command):
     assert [command("init").returncode for _ in "12"] == [0, 2]
     done = command("solve", "survey.xlsx", "--json")
-    assert (done.stderr, json.loads(done.stdout)["status"]) == ("", "optimal")
+    assert json.loads(done.stdout)["status"] == "optimal"
+    assert "Warning" not in done.stderr
     assert len(json.loads(command("stations", "survey.xlsx", "--json").stdout)["stations"]) == 10
 
 
@@ -133,3 +134,15 @@ def test_working_days_say_that_typed_dates_are_not_kept(folder):
     network = read(folder(sessions="date,session,stations\n2027-05-03,P,a b\n"))
     with pytest.warns(UserWarning, match='does not keep "date"'):
         solve(network, day="08:00-17:00", session_minutes=30)
+
+
+def test_comments_and_rows_that_are_too_long_in_any_table(folder):
+    network = read(folder(sessions=SESSIONS + "# the first day\nS1,a b\n// the second\n#2,b c\n"))
+    assert [session.name for session in network.sessions] == ["S1", "#2"]
+    with pytest.raises(InputError, match=r"(?s)row 2: .* beyond .*row 3: .* beyond"):
+        read(folder(sessions="session,station\n1,a,x\n1,b,y\n"))
+
+
+def test_options_for_stations_say_when_there_are_none(folder):
+    with pytest.warns(InputWarning, match="no station list, so --crs is not used"):
+        read(folder(stations=None), crs="local")
