@@ -11,13 +11,12 @@ from itertools import takewhile
 from statistics import median
 
 from hybridsched.readers import headings
-from hybridsched.readers.coordinate_cells import FRACTION, PairForm, rough_value
+from hybridsched.readers.coordinate_cells import FRACTION, NUMBER, PairForm, rough_value
 from hybridsched.readers.rows import COMMENT_MARK, Row
 from hybridsched.readers.spaced_cells import MAX_EXTRA_WORDS
 from hybridsched.survey.errors import error_at, quoted, quoted_list, warn
 
 _SAMPLE_ROWS = 200
-_UNMISTAKABLE_DIGITS = 6  # Names and heights are seldom this long, and never both.
 _PARTS = headings.word_set("min mins minutes sec secs seconds")
 
 
@@ -54,7 +53,7 @@ class Alignment:
         for start in range(max(0, self.first - 2), self.first + MAX_EXTRA_WORDS + 1):
             pair = self.form.at(cells, start)
             digits = self.form.digits(pair)
-            is_unmistakable = digits >= _UNMISTAKABLE_DIGITS and not own_digits
+            is_unmistakable = not own_digits and self.form.is_unmistakable(pair)
             is_longer = digits > own_digits or (digits == own_digits > 0 and start < self.first)
             if is_unmistakable or (is_longer and self._is_usual(pair) and not self._is_usual(own)):
                 return start
@@ -79,7 +78,7 @@ def find_alignment(
     if is_spaced and _has_mark(titles) and not all(cells[0].isdigit() for cells in sample):
         titles, first = titles[1:], first - 1
     start = _find_start(titles, sample, first, form, is_spaced)
-    if start is None:
+    if start is None or (is_spaced and _has_stray_word(titles, sample, first, start, form)):
         cause = f"the headings {quoted_list(titles)} do not line up with the cells below them."
         if is_spaced:
             way_out = "Put quotes round headings and names that hold spaces, or use commas."
@@ -114,7 +113,7 @@ def _find_start(
     if not (rows and first and (is_spaced or max(widths) < len(titles))):
         return first
     earliest = first - (len(_joinable(titles, first)) if is_spaced else has_mark)
-    lowest = max(min(1, first - has_mark), 0 if is_spaced else first - 1)
+    lowest = max(min(1, first - has_mark), first - (2 * MAX_EXTRA_WORDS if is_spaced else 1))
     starts = range(lowest, first + 1 + MAX_EXTRA_WORDS * is_spaced)
     votes = Counter(form.best_start(row, starts, earliest) for row in rows)
     # Names with spaces move some rows on, so the earliest start is the table's own.
@@ -135,12 +134,25 @@ def _find_start(
     if best < first:
         is_whole = widths == {len(titles)} or _is_height(titles[first - 1])
         return first if is_whole or not has_numbers(first) else None
-    if any(form.digits(form.at(row, best)) >= _UNMISTAKABLE_DIGITS for row in rows):
+    if any(form.is_unmistakable(form.at(row, best)) for row in rows):
         return best
-    if max(widths) <= len(titles) and any(map(_is_height, titles[first + form.gap + 1 :][:1])):
+    after = form.gap + 1  # If a height follows, the later start would leave some rows without one.
+    has_height = any(map(_is_height, titles[first + after :][:1]))
+    if has_height and not all(NUMBER.match("".join(row[best + after :][:1])) for row in rows):
         return first
     is_precise = all(FRACTION.match(" ".join(row[best : best + form.span])) for row in rows)
     return best if is_precise and len(widths) == 1 else None
+
+
+def _has_stray_word(
+    titles: list[str], rows: list[list[str]], first: int, start: int, form: PairForm
+) -> bool:
+    """Whether a word between the headings of the coordinates seems to head no column."""
+    if form.span > 1 or form.gap == 1 or _is_height(titles[first + 1]):
+        return False
+    adjacent = PairForm(1, 1)
+    own, other = (sum(f.digits(f.at(row, start)) for row in rows) for f in (form, adjacent))
+    return other >= own and other > 0
 
 
 def _has_mark(titles: Sequence[str]) -> bool:

@@ -13,6 +13,7 @@ from hybridsched.survey.errors import quoted, quoted_list, warn
 
 _MINUTES, _SECONDS = word_set("m mm min mins minute minutes"), word_set("s ss sec secs seconds")
 _HEMISPHERE = word_set("hem hemi hemisphere hemisferio dir ref ns ew")
+_OTHER_UNITS = word_set("rad radian radians gon grads")
 _SIDES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 _DECIMAL = re.compile(r"-?\d+\.\d+")
 _PACKED_HEADING = re.compile(r"\b(d+ ?m+s+|mmss+|hp)\b")
@@ -87,6 +88,9 @@ def find_angle(table: Table, rows: Sequence[Row], own: list[int], axis: str) -> 
     cells = [row.cells[parts[0]] for row in rows]
     title, given = header[parts[0]], table.reading.angles
     is_packed = given == "dms" if given else bool(_PACKED_HEADING.search(" ".join(words(title))))
+    if units := _OTHER_UNITS & set(words(title)):
+        cause = f"{quoted(title)} is read in degrees, and not in {quoted(min(units))}."
+        warn(table.place, f"{cause} Convert the angles, unless --crs has that unit.")
     is_negated = hemisphere is None and _is_negated(title, cells, axis)
     if len(parts) > 1 and hemisphere is None and not is_negated:
         _warn_of_lost_signs(table, rows, parts)
@@ -156,13 +160,13 @@ def _warn_of_lost_signs(table: Table, rows: Sequence[Row], parts: list[int]) -> 
 
 
 def warn_if_split(table: Table, rows: Sequence[Row], angles: Sequence[AngleColumns]) -> None:
-    """In a comma-separated file, 46,12,14,51 may be two angles with decimal commas."""
+    """46,12,14,51 may be two angles with decimal commas, and 46 12 14 51 two with minutes."""
     columns = sorted(column for angle in angles for column in angle.columns)
     runs = [row.cells[columns[0] : columns[0] + 4] for row in rows[:100]]
     is_whole = all(len(run) == 4 and all(c.lstrip("-").isdigit() for c in run) for run in runs)
     has_long_fraction = is_whole and any(len(run[1]) > 1 and len(run[3]) > 1 for run in runs)
-    if table.source.delimiter == "," and len(columns) == 2 and has_long_fraction:
-        cause = "the angles are read as whole degrees. If they have decimal commas,"
+    if table.source.delimiter in (",", " ") and len(columns) == 2 and has_long_fraction:
+        cause = "the angles are read as whole degrees. If they have minutes or decimal commas,"
         warn(table.place, f"{cause} put them in quotes, or separate the cells with semicolons.")
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 NUMBER = re.compile(r"[-+−NSEW ]*\.?\d")  # The start of a length or an angle.
 FRACTION = re.compile(r"[-+−NSEW ]*\d[\d ']*([.,]\d|[°º:d]|[ -]\d+[ -]\d)")  # Or its minutes.
 _LONG_NUMBER = re.compile(rf"{FRACTION.pattern}|[-+−]?\d{{5}}|[NSEW] ?\d+ |[\d ]+[NSEW]$")
+_HEIGHT = re.compile(r"-?\d{1,4}([.,]\d{0,3})?")
 _SPREAD_ANGLE = re.compile(r"[-+NSEW]?\d{1,3}\W?( -?\d\d?\W?)? -?\d\d?([.,]\d+)?\W?[NSEW]?")
 
 
@@ -29,6 +30,10 @@ class PairForm(NamedTuple):
         else:
             is_precise = any(re.search(r"\d[.,]\d", angle) for angle in pair)
         return min(sum(map(str.isdigit, cell)) for cell in pair) if pair and is_precise else 0
+
+    def is_unmistakable(self, pair: Sequence[str]) -> bool:
+        """Whether both numbers are too long for a part of a name, and the second for a height."""
+        return self.digits(pair) >= 6 and not _HEIGHT.fullmatch(pair[1])
 
     def best_start(self, cells: Sequence[str], starts: range, earliest: int) -> int | None:
         """The first of the longest pairs. After `earliest`, none follows a fraction."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
-from hybridsched.readers.headings import word_set, words
+from hybridsched.readers.headings import LATITUDE, coordinate_columns, word_set, words
 from hybridsched.readers.reference_systems import (
     is_local,
     letters_and_digits,
@@ -31,7 +31,8 @@ _MODERN = re.compile(
     r"wgs(19)?84|itrf|ig[sb]|etr[sf]|euref|gda|mga|nad(19)?83|sirgas|sweref|rgf|grs80|hart"
     r"|posgar|magna|[a-z]20\d\d|^4326$"
 )
-_NOT_HORIZONTAL = re.compile(r"ahd|[a-z]{2}vd|msl|odn|egm|nap$|na$|\d{5}|\d+[a-z]{3,9}\d+$")
+_NOT_HORIZONTAL = re.compile(r"ahd|[a-z]{2}vd|msl|odn|egm|nap$|na$|\d{3}|\d+[a-z]{3,9}\d+$")
+_DATUM_IN_HEADING = re.compile(r"(?<![A-Za-z])[A-Z]{2,4} ?(?:19)?\d\d(?!\d)")  # NAD27, ED 1950
 
 
 def find_column(table: Table, kind: str) -> int | None:
@@ -77,7 +78,7 @@ def listed_systems(table: Table, rows: Sequence[Row]) -> dict[str, str]:
 
 
 def warn_of_datums(table: Table, rows: Sequence[Row], crs: str | None) -> None:
-    """Warn of a column that names another datum than the one in which the stations are read."""
+    """Warn of a column or heading that names another datum than the one that is used."""
     system = reference_system(crs) if crs else None
     name = system.name if system else "WGS84"
     own = letters_and_digits(system.crs.geodetic_crs.name if system else name)
@@ -88,10 +89,11 @@ def warn_of_datums(table: Table, rows: Sequence[Row], crs: str | None) -> None:
         # In German, Datum is the date.
         return datum in own or own in datum or bool(_NOT_HORIZONTAL.match(datum))
 
-    column = find_column(table, "datum")
-    if others := [
-        cell for cell in column_values(rows, column) if not agrees(letters_and_digits(cell))
-    ]:
+    datums = column_values(rows, find_column(table, "datum"))
+    if system is None or system.crs.is_geographic:
+        latitudes = coordinate_columns(table.header.cells, LATITUDE)[:1]
+        datums += [d for c in latitudes for d in _DATUM_IN_HEADING.findall(table.header.cells[c])]
+    if others := [datum for datum in datums if not agrees(letters_and_digits(datum))]:
         cause = f"the datum is given as {quoted_list(others)}, but the stations are read in {name}"
         warn(table.place, f"{cause}, so they may be hundreds of metres off. --crs names the datum.")
 

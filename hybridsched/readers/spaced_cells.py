@@ -3,11 +3,15 @@
 import re
 from collections.abc import Sequence
 
+from hybridsched.readers import headings
 from hybridsched.readers.headings import word_set
 
 MAX_EXTRA_WORDS = 4  # In a name.
-_UNITS = word_set("m ft usft metres meters feet d deg degrees dd dms wgs84 coord coordinate")
+_UNITS = word_set("m ft usft metres meters feet d deg degrees dd dms coord coordinate")
 _PARTS = word_set("m s min sec minutes seconds hem")
+_SIDES = word_set("north south east west")
+_AXES = headings.LATITUDE | headings.LONGITUDE | headings.EASTING | headings.NORTHING
+_OWN_COLUMNS = _PARTS | word_set("sd std sigma rms err error acc hemi hemisphere dir")
 _QUALIFIERS = word_set(
     "is grid utm mga ecef local geodetic decimal ell ellip ellipsoid ellipsoidal ortho "
     "orthometric antenna ant"
@@ -32,18 +36,28 @@ _ANGLE_PAIRS = [
 def join_headings(cells: Sequence[str]) -> list[str]:
     """The headings, with words such as `(m)` and `Ellipsoidal` joined to those they belong to."""
     joined: list[str] = []
+    prefixes, suffixes = _shared_words(cells, -1), _shared_words(cells, 1)
+    prefixes = prefixes - suffixes | _QUALIFIERS
     for cell in cells:
         last = joined[-1] if joined else ""
         is_open = last.count("(") > last.count(")") or last.count("[") > last.count("]")
         # "Lat Min Lat Sec" is two headings, but "Lat Min Sec" is three.
         is_part = cell.lower() in _PARTS and cells.count(last) > 1 and last.lower() not in _PARTS
         is_unit = " " not in last and len(cell + last) > 2 and (cell.lower() in _UNITS or is_part)
-        is_sequel = cell.startswith(("(", "[")) or cell == "#" or is_unit
-        if last and (is_open or is_sequel or last.lower() in _QUALIFIERS):
+        is_side = cell.lower() in _SIDES and last.lower() in headings.LATITUDE | headings.LONGITUDE
+        is_sequel = cell.startswith(("(", "[")) or cell == "#" or cell.lower() in suffixes
+        if last and (is_open or is_unit or is_side or is_sequel or last.lower() in prefixes):
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
     return joined
+
+
+def _shared_words(cells: Sequence[str], offset: int) -> set[str]:
+    """The words that stand on this side of two axes, as in `GPS Lat GPS Lon`."""
+    padded = ["", *(cell.lower() for cell in cells), ""]
+    beside = [padded[c + offset] for c, word in enumerate(padded) if word in _AXES]
+    return {word for word in beside if beside.count(word) > 1} - _OWN_COLUMNS - _UNITS - _AXES
 
 
 def join_angles(cells: list[str], expected: range) -> list[str]:

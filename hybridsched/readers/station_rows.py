@@ -46,7 +46,7 @@ def is_best_header(rows: Sequence[Row], find_axes: Callable[[Sequence[str]], obj
         return False
     above = [rows[0], *takewhile(lambda row: not _is_data(row.cells), rows[1:])]
     if len(above) == len(rows):  # A title that is split at the wrong delimiter has no data.
-        is_unsplit = len(rows) > 1 and all(len(row.cells) == 1 for row in rows[1:])
+        is_unsplit = any(len(cells) == 1 and _is_data(cells[0].split()) for _, cells in rows[1:])
         return not (is_unsplit or COMMENT_MARK.match(rows[0].cells[0]))
     width = len(rows[len(above)].cells)
 
@@ -54,7 +54,7 @@ def is_best_header(rows: Sequence[Row], find_axes: Callable[[Sequence[str]], obj
         has_name = bool(headings.name_columns(row.cells, headings.STATION))
         return not COMMENT_MARK.match(row.cells[0]), has_name, -abs(len(row.cells) - width)
 
-    rivals = [r for r in above[1:] if find_axes(without_mark(r.cells)) and not _is_units(r.cells)]
+    rivals = (r for r in above[1:] if find_axes(without_mark(r.cells)) and not _is_units(r.cells))
     return all(merit(rows[0]) > merit(rival) or rival.cells == rows[0].cells for rival in rivals)
 
 

@@ -44,6 +44,9 @@ def test_west_positive_longitudes_may_cross_the_meridian(read_list):
         ("Mark,Lat,Lon,Hemisferio\nA,12.5,70.5,Sur\n", '"Hemisferio" is not used'),
         ("Mark,Lat,Lon deg,Lon min\nA,51,0,50\nB,51,-1,5\n", "If -0 was meant"),
         ("Mark,Lat,Lon,Height,Note\nA,51,125,7,25\n", "decimal commas"),
+        ("Mark Lat Lon Height Note\nA 51 12 7 25\n", "If they have minutes"),
+        ("Mark,Lat (rad),Lon (rad)\nA,0.8,0.1\n", 'not in "rad"'),
+        ("Mark,Lat (ED50),Lon (ED50)\nA,40.5,-3.5\n", 'datum is given as "ED50"'),
         (PACKED, r"all look like DD\.MMSS.*--angles dms"),
     ],
 )

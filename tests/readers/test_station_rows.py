@@ -30,6 +30,10 @@ def rows(pattern):
         "Point ID Lat Lon Height Note\n" + rows("{} {} {} 40.5 old bolt"),
         "Survey mark Lat Lon Height\n" + rows("{} {} {} 40.5"),
         "Site Name Latitude (deg) Longitude (deg) Ell Height (m)\n" + rows("{} {} {} 40.5"),
+        "Mark GPS Lat GPS Lon Height Note\n" + rows("{} {} {} 40.5 bolt"),
+        "Mark Lat ETRS89 Lon ETRS89 Height\n" + rows("{} {} {} 40.5"),
+        "Mark Latitude North Longitude East Height\n" + rows("{} {} {} 40.5"),
+        "Mark Lat SD Lon SD Height\n" + rows("{} {} 0.01 {} 0.01 40.5"),
         "Mark Order Lat Lon Height\n" + rows("{} 2 {} {} 40.5"),
         "Mark Height Lat Lon\n" + rows("{} 40.5 {} {}"),
         "Mark Lat Lon\n------ ----- ----\n" + rows("{} {} {} # checked in May"),
@@ -56,6 +60,12 @@ def test_layouts(read_list, text):
 def test_comments_in_a_headerless_file(read_list):
     text = "; written 12 03 2027\n" + rows("{} {} {} 40.5\n! next 1 2")
     assert found(read_list(text, columns="PNEZ", crs="EPSG:4326")) == MARKS
+
+
+def test_round_coordinates_are_not_taken_for_part_of_a_name(read_list):
+    text = "1 5000 1000.25 100.125 iron pin\n2 0 2000.125 101.375\n"
+    stations = read_list(text, columns="PNEZD", crs="local")
+    assert [(s.name, s.northing) for s in stations] == [("1", 5000), ("2", 0)]
 
 
 def test_named_columns_under_a_comment_mark(read_list):
@@ -104,6 +114,7 @@ def test_names_with_spaces_or_digits(read_list, text, names):
         ("Mark,Order,Lat,Lon,H\nK1,2,52.6,9.7,40.5\nK2,52.7,9.8,41.5\n", "row 3: .* too few cells"),
         ("Trig pillar Lat Lon H Note\n" + rows("{} {} {} 40.5"), "do not line up"),
         ("Mark Lat Lon Note\nK1 52 37 30.0 9.75 old bolt\n", "row 2|do not line up"),
+        ("Mark Lat (deg) north Lon H\n" + rows("{} {} {} 40.5"), "do not line up"),
         ("Mark Lat Lon\nK1 52.6 9.7 40.5\n", 'row 2: "40.5" lies beyond'),
         ("Mark,Lat,Lon\nK1,52.6,9.7\n#12,,\n", 'row 3: the longitude of station "#12" is missing'),
         ("Mark,Lat,Lon\nK1,52.6,9.7\n#N/A,#N/A,#N/A\n", "row 3: .* not an angle"),
