@@ -13,7 +13,7 @@ from typing import Any
 import typer
 from typer.core import TyperCommand
 
-from hybridsched.cli.console import say
+from hybridsched.cli.console import say, show_notes
 from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
 
 # Each command is the function of that name in the module of that name.
@@ -71,6 +71,7 @@ def main() -> None:
     warnings.simplefilter("always", InputWarning)
     say_once = functools.cache(say)  # A command may apply the same options many times.
     warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
+    show_notes()
     status = 0
     try:
         app(prog_name="hybridsched")

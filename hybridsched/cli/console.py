@@ -1,6 +1,7 @@
 """What the commands share at the terminal: the start time, messages and Ctrl-C."""
 
 import json
+import logging
 import signal
 import sys
 import threading
@@ -17,6 +18,26 @@ STARTED = time.monotonic()
 def say(message: str) -> None:
     """Print a line on standard error. Control characters in users' text are escaped."""
     print(printable(message), file=sys.stderr)
+
+
+class _NoteHandler(logging.Handler):
+    """Says each message once, since a command may read a file twice."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self.said:
+            self.said.add(message)
+            say(message)
+
+
+def show_notes() -> None:
+    """Say what the readers log, such as where the stations are."""
+    logger = logging.getLogger("hybridsched.readers")
+    logger.setLevel(logging.INFO)
+    logger.handlers, logger.propagate = [_NoteHandler()], False
 
 
 def stop_on_ctrl_c() -> threading.Event:

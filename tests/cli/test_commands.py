@@ -34,11 +34,20 @@ def test_json_output_is_one_object_that_check_accepts(command, folder, tmp_path)
         }
 
 
+def test_a_command_says_once_where_the_stations_are(command, folder):
+    network = folder(stations="station,lat,lon\na,10.3,20\nb,10.3,20.3\nc,10,20\n")
+    (network / "settings.toml").write_text('angles = "dms"\n')
+    done = command("solve", network, "--json")
+    assert json.loads(done.stdout)["status"] == "optimal"
+    # As DD.MMSS, 10.3 is 10° 30′, so the middle is at a quarter of a degree.
+    assert done.stderr.count("stations.csv: 3 stations near 10.25° N, 20.25° E, spread over") == 1
+
+
 def test_a_broken_plan_exits_with_1(command, folder, tmp_path):
     (tmp_path / "plan.csv").write_text("session,R1,R2\nS1,a,b\nS2,c,b\n")
     done = command("check", folder(), "plan.csv", "--json")
     assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "invalid")
-    assert done.stderr == 'plan.csv: session "S3" is missing.\n'
+    assert done.stderr.splitlines()[1:] == ['plan.csv: session "S3" is missing.']
 
 
 @pytest.mark.parametrize(
@@ -54,7 +63,7 @@ def test_a_broken_plan_exits_with_1(command, folder, tmp_path):
 def test_bad_input_exits_with_2_and_one_message(command, folder, arguments, message):
     folder()
     done = command("solve", *arguments, "--json")
-    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert (done.returncode, done.stdout, done.stderr.count("Error: ")) == (2, "", 1)
     assert message in done.stderr
 
 

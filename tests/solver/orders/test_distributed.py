@@ -63,7 +63,7 @@ def test_the_command_with_idle_receivers(cluster, command):
     )
     done = command("solve", "a.json", "--cluster", cluster[0], "--iterations", 2000, "--json")
     result = json.loads(done.stdout)
-    assert (done.stderr, result["search"]["remote_searches"]) == ("", 8)
+    assert (done.stderr.splitlines()[1:], result["search"]["remote_searches"]) == ([], 8)
     assert 0 < result["lower_bound"] < result["cost"] < result["listed_cost"]
 
 
