@@ -8,10 +8,11 @@ from pathlib import Path
 from hybridsched.readers import headings
 from hybridsched.readers.dxf_entities import Drawing, Symbol, load_drawing
 from hybridsched.readers.dxf_labels import names_from_labels
-from hybridsched.readers.map_crs import is_local, scaled, unit_metres
+from hybridsched.readers.map_crs import scaled, unit_metres
 from hybridsched.readers.map_features import Feature, features_to_stations, find_layer
 from hybridsched.readers.options import Reading
 from hybridsched.readers.points import CRS_HINT, choose_name_field
+from hybridsched.readers.reference_systems import is_local
 from hybridsched.survey.errors import error_at, quoted, warn
 from hybridsched.survey.network import Stations
 

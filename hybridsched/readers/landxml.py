@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from hybridsched.readers.map_crs import is_local, parse_declared, scaled, settle_crs, unit_metres
+from hybridsched.readers.map_crs import parse_declared, scaled, settle_crs, unit_metres
 from hybridsched.readers.map_features import (
     Feature,
     features_to_stations,
@@ -16,6 +16,7 @@ from hybridsched.readers.map_features import (
 )
 from hybridsched.readers.options import Reading
 from hybridsched.readers.points import CRS_HINT
+from hybridsched.readers.reference_systems import is_local
 from hybridsched.readers.xml_tree import parse_xml
 from hybridsched.survey.errors import error_at, quoted, warn
 from hybridsched.survey.network import Stations

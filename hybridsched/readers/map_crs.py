@@ -6,6 +6,7 @@ from typing import Any
 from hybridsched.readers.map_features import Feature, Position, features_to_stations
 from hybridsched.readers.options import Reading
 from hybridsched.readers.points import CRS_HINT, is_projected
+from hybridsched.readers.reference_systems import is_local
 from hybridsched.survey.errors import error_at, quoted, warn
 from hybridsched.survey.network import Stations
 
@@ -67,10 +68,6 @@ def unit_metres(crs: str | None) -> float | None:
         return 1.0
     system = parse_declared(crs)
     return system.axis_info[0].unit_conversion_factor if system and system.is_projected else None
-
-
-def is_local(crs: str | None) -> bool:
-    return crs is not None and crs.lower() == "local"
 
 
 def scaled(features: list[Feature], factor: float) -> list[Feature]:

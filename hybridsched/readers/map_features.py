@@ -62,11 +62,9 @@ def parse_packed_position(longitude: str, latitude: str, place: str) -> Position
     angles = []
     with collecting_errors() as errors:
         for axis, text in {"longitude": longitude, "latitude": latitude}.items():
-            degrees, _, digits = text.strip().partition(".")
-            digits = digits.ljust(5, "0")
-            spaced = text and f"{degrees or 0} {digits[:2]} {digits[2:4]}.{digits[4:]}"
             with errors:
-                angles.append(parse_angle(spaced, axis, f"the {axis}, as DDD.MMSS,", place))
+                what = f"the {axis}, as DDD.MMSS,"
+                angles.append(parse_angle(text.strip(), axis, what, place, packed=True))
     return angles[0], angles[1]
 
 
