@@ -51,7 +51,11 @@ def design(
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = console.stop_on_ctrl_c()
     from hybridsched.cli.kept_sessions import read_kept_sessions
-    from hybridsched.readers.networks import STANDARD_FILE, load_stations
+    from hybridsched.readers.networks import (
+        STANDARD_FILE,
+        load_stations,
+        warn_if_encoding_is_unused,
+    )
     from hybridsched.readers.options import Reading
     from hybridsched.writers.assessment import describe_assessment
     from hybridsched.writers.design_folder import FILES, require_folder
@@ -66,6 +70,8 @@ def design(
     if stored.is_file() and not standard["standard"]:
         default = hybridsched.read_standard(stored)
     kept, plan = read_kept_sessions(keep, file, stations, reader) if keep else ((), None)
+    if not keep:
+        warn_if_encoding_is_unused(reader, file)
     if plan is not None:
         standard["skip"] = [*(standard["skip"] or ()), *plan.dropped_stations]
     files = [out / name for name in FILES]

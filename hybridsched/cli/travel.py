@@ -42,7 +42,7 @@ def travel(
     reading: Options,
 ) -> None:
     """Build a table of road times from a map, or from an OSRM server."""
-    from hybridsched.readers.networks import load_stations
+    from hybridsched.readers.networks import load_stations, warn_if_encoding_is_unused
     from hybridsched.readers.options import Reading
     from hybridsched.readers.osrm.preparation import Report
     from hybridsched.readers.osrm.table import warn_of_server_options
@@ -62,6 +62,7 @@ def travel(
 
     reader = Reading(**reading)
     stations = load_stations(file, reader)
+    warn_if_encoding_is_unused(reader, file)
     own_walks = reader.found.walk_minutes
     for cause in reader.found.deferred_errors if walk_speed else ():
         say(f"Warning: {cause} If it is a walk-in, correct it and build the table again.")

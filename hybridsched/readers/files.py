@@ -60,7 +60,10 @@ def read_text(path: Path, reading: Reading | None = None) -> str:
 
 def choose_encoding(data: bytes, source: str, reading: Reading, declared: str | None = None) -> str:
     """Unicode is recognised. Any other code page is the user's, the file's own, or a guess."""
-    encoding = unicode_encoding(data) or reading.encoding or declared or reading.found.code_page
+    if encoding := unicode_encoding(data):
+        return encoding
+    reading.found.needs_code_page = True
+    encoding = reading.encoding or declared or reading.found.code_page
     if encoding is None:
         encoding = reading.found.code_page = _guess_code_page(data, source)
     return encoding

@@ -1,7 +1,6 @@
 """Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
@@ -93,30 +92,35 @@ def read(
         raise error_at(str(path or ""), cause)
     if "sessions" in given:
         files.pop("baselines", None)  # They belong to the sessions that are replaced.
-    return _read_parts(root, files, reading)
+    network = _read_parts(root, files, reading)
+    warn_if_encoding_is_unused(reading, path or files["sessions"])
+    return network
+
+
+def warn_if_encoding_is_unused(reading: Reading, place: AnyPath) -> None:
+    """Call this once every file has been read, since one of them may need the code page."""
+    if not reading.found.needs_code_page:
+        reading.warn_of_unused(["encoding"], place, "all the text is ASCII or Unicode")
 
 
 def _read_whole_network(path: Path, reading: Reading, unrounded: bool = False) -> Network:
     is_json = path.suffix.lower() == ".json"
     network = read_network_json(path) if is_json else read_tsplib(path, unrounded)
-    _warn_of_unused(_STATION_OPTIONS, reading, path, "this file is a whole network")
+    options = (*_STATION_OPTIONS, "encoding", "decimal", "fill_gaps")
+    reading.warn_of_unused(options, path, "this file is a whole network")
     log_extent(network.stations, path.name)
     return network
 
 
-def _warn_of_unused(options: Sequence[str], reading: Reading, path: Path, cause: str) -> None:
-    for option in options:
-        if getattr(reading, option) is not None:
-            errors.warn(str(path), f"{cause}, so --{option.replace('_', '-')} is not used.")
-
-
 def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> Network:
     if "stations" not in files:
-        _warn_of_unused(_STATION_OPTIONS, reading, files["sessions"], "there is no station list")
+        reading.warn_of_unused(_STATION_OPTIONS, files["sessions"], "there is no station list")
     stations = _read_station_file(files["stations"], reading) if "stations" in files else ()
     travel = None
     if "travel" in files:
         travel = read_travel_table(row_sources(files["travel"], reading, "travel"), reading)
+    else:
+        reading.warn_of_unused(["fill_gaps"], files["sessions"], "there is no travel table")
     known = set(travel.stations if travel else (station.name for station in stations))
     if not known:
         cause = "the network needs station coordinates or a travel table"
@@ -176,7 +180,9 @@ def read_stations(
         InputError: The file or an option cannot be used.
     """
     reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles)
-    return load_stations(path, reading)
+    stations = load_stations(path, reading)
+    warn_if_encoding_is_unused(reading, path)
+    return stations
 
 
 def load_stations(path: AnyPath, reading: Reading) -> Stations:
@@ -189,6 +195,8 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
         reading.found.setup_minutes = network.setup_minutes
         reading.found.walk_minutes = network.walk_minutes
         return cast(Stations, network.stations)
+    elif holds_map(file):
+        reading.warn_of_unused(["decimal"], file, "this file is not a table")
     return _read_station_file(file, reading)
 
 
@@ -214,10 +222,10 @@ def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> l
 
 def _read_station_file(path: Path, reading: Reading) -> Stations:
     if holds_map(path):
-        _warn_of_unused(("columns", "angles"), reading, path, "this file is not a table")
+        reading.warn_of_unused(("columns", "angles"), path, "this file is not a table")
         stations = read_map(path, reading)
     else:
-        _warn_of_unused(("layer",), reading, path, "a table has no layers")
+        reading.warn_of_unused(("layer",), path, "a table has no layers")
         stations = read_station_table(row_sources(path, reading, "stations"), reading)
     log_extent(stations, path.name)
     return stations

@@ -1,11 +1,12 @@
 """The state of reading one network: the user's options, and what the files have shown so far."""
 
 import codecs
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hybridsched.readers.rows import RowSource
-from hybridsched.survey.errors import InputError, quoted, require_choice
+from hybridsched.survey.errors import InputError, quoted, require_choice, warn
 
 
 @dataclass
@@ -13,6 +14,7 @@ class Findings:
     """What the reader of one file leaves for the readers of the network's other files."""
 
     code_page: str | None = None  # It is guessed once, so that names match between files.
+    needs_code_page: bool = False  # Whether any text has been other than Unicode.
     has_protected_names: bool = False  # `design` wrote the tables, with `'=A` for the name `=A`.
     setup_minutes: dict[str, float] = field(default_factory=dict)  # By station.
     walk_minutes: dict[str, float] = field(default_factory=dict)  # By station.
@@ -42,3 +44,9 @@ class Reading:
             "".encode(self.encoding or "utf-8")  # Refuses codecs such as hex, which are not text.
         except (LookupError, ValueError):
             raise InputError(f"unknown encoding {quoted(self.encoding)}; try cp1252.") from None
+
+    def warn_of_unused(self, options: Iterable[str], place: object, cause: str) -> None:
+        """Warn of each of these options that was given. The `cause` says why none is used."""
+        for option in options:
+            if getattr(self, option):
+                warn(str(place), f"{cause}, so --{option.replace('_', '-')} is not used.")

@@ -90,6 +90,7 @@ def _encoding(parts: dict[str, bytes], source: str, reading: Reading) -> str | N
     """The code page of the attributes, or None where GDAL can take it from the .dbf."""
     dbf = parts.get(".dbf")
     if dbf is None or reading.encoding:
+        reading.found.needs_code_page |= dbf is not None
         return reading.encoding
     if declared := _code_page(parts.get(".cpg", b"").decode("ascii", "ignore")):
         return declared

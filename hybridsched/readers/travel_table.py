@@ -70,7 +70,9 @@ def read_travel_table(sources: Sequence[RowSource], reading: Reading) -> TravelT
             warn(table.place, f"{cause} Empty it to mirror the other.")
         if not reading.fill_gaps:
             _report_gaps(names, is_given, places, "--fill-gaps uses shortest paths.", errors)
-        elif not errors.messages and not is_given.all():
+        elif is_given.all():
+            reading.warn_of_unused(["fill_gaps"], table.place, "no move is missing")
+        elif not errors.messages:
             from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
             graph = csgraph_from_dense(np.where(is_given, costs, np.inf), null_value=np.inf)

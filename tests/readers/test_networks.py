@@ -146,3 +146,24 @@ def test_comments_and_rows_that_are_too_long_in_any_table(folder):
 def test_options_for_stations_say_when_there_are_none(folder):
     with pytest.warns(InputWarning, match="no station list, so --crs is not used"):
         read(folder(stations=None), crs="local")
+
+
+@pytest.mark.parametrize(
+    ("tables", "option", "cause"),
+    [
+        ({}, {"fill_gaps": True}, "no move is missing"),
+        ({"travel": None}, {"fill_gaps": True}, "there is no travel table"),
+        ({}, {"encoding": "cp1250"}, "all the text is ASCII or Unicode"),
+        ({}, {"layer": "marks"}, "a table has no layers"),
+    ],
+)
+def test_a_reading_option_without_effect_says_why(folder, tables, option, cause):
+    with pytest.warns(InputWarning, match=f"{cause}, so --.* is not used"):
+        read(folder(**tables), **option)
+
+
+def test_an_encoding_that_one_file_needs_is_not_called_unused(folder, recwarn):
+    path = folder()
+    (path / "sessions.csv").write_bytes("session,stations\nČ1,a b\n".encode("cp1250"))
+    assert read(path, encoding="cp1250").sessions[0].name == "Č1"
+    assert not recwarn
