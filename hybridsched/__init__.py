@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from hybridsched.instances.generator import generate
     from hybridsched.readers.networks import read, read_stations
     from hybridsched.readers.osrm import road_table
-    from hybridsched.readers.plans import read_plan
+    from hybridsched.readers.plans.plan_file import read_plan
     from hybridsched.readers.standard_toml import read_standard
     from hybridsched.solver.orders.full_models import lower_bound, write_model
     from hybridsched.solver.replan import replan

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import cast
 
 from hybridsched.instances.catalogue import example_paths
-from hybridsched.readers.baseline_table import add_baselines
 from hybridsched.readers.document import read_json
-from hybridsched.readers.extent import log_extent
+from hybridsched.readers.maps.station_maps import MAP_READERS, holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
-from hybridsched.readers.session_table import read_session_table
+from hybridsched.readers.sessions.baseline_table import add_baselines
+from hybridsched.readers.sessions.session_table import read_session_table
 from hybridsched.readers.standard_toml import read_standard
-from hybridsched.readers.station_maps import MAP_READERS, holds_map, read_map
-from hybridsched.readers.station_table import read_station_table
-from hybridsched.readers.table_files import (
+from hybridsched.readers.stations.extent import log_extent
+from hybridsched.readers.stations.station_table import read_station_table
+from hybridsched.readers.tables.table_files import (
     TEXT_SUFFIXES,
     WORKBOOK_SUFFIXES,
     row_sources,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hybridsched.readers.rows import RowSource
+from hybridsched.readers.tables.rows import RowSource
 from hybridsched.survey.errors import InputError, quoted, require_choice, warn
 
 

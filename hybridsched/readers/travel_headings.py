@@ -1,8 +1,8 @@
 """The headings of a travel table: from, to, the cost and its unit."""
 
-from hybridsched.readers.headings import word_set, words
-from hybridsched.readers.rows import Row
-from hybridsched.readers.table import Table
+from hybridsched.readers.tables.headings import word_set, words
+from hybridsched.readers.tables.rows import Row
+from hybridsched.readers.tables.table import Table
 from hybridsched.survey.errors import (
     error_at,
     quoted,

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridsched.readers.headings import STATION, words
-from hybridsched.readers.numbers import parse_number
 from hybridsched.readers.options import Reading
-from hybridsched.readers.rows import BLANK_CELLS, Row, RowSource
-from hybridsched.readers.table import Table, find_table, strip_apostrophe
+from hybridsched.readers.tables.headings import STATION, words
+from hybridsched.readers.tables.numbers import parse_number
+from hybridsched.readers.tables.rows import BLANK_CELLS, Row, RowSource
+from hybridsched.readers.tables.table import Table, find_table, strip_apostrophe
+from hybridsched.readers.tables.wide_rows import cut_to_header
 from hybridsched.readers.travel_headings import (
     FROM,
     TO,
@@ -20,7 +21,6 @@ from hybridsched.readers.travel_headings import (
     from_and_to_columns,
     unit_in,
 )
-from hybridsched.readers.wide_rows import cut_to_header
 from hybridsched.survey.errors import (
     ErrorList,
     InputError,

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from hybridsched.readers.files import read_text
-from hybridsched.readers.headings import word_set
-from hybridsched.readers.numbers import parse_number
-from hybridsched.readers.rows import Row
+from hybridsched.readers.tables.headings import word_set
+from hybridsched.readers.tables.numbers import parse_number
+from hybridsched.readers.tables.rows import Row
 from hybridsched.survey.errors import collecting_errors, error_at, quoted, suggestion, warn
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
 from hybridsched.survey.network import Network, RouteLimits, Session

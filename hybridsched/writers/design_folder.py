@@ -7,8 +7,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from hybridsched.readers import baseline_table, station_table
 from hybridsched.readers.networks import STANDARD_FILE
+from hybridsched.readers.sessions import baseline_table
+from hybridsched.readers.stations import station_table
 from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import error_at

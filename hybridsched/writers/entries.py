@@ -4,8 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from hybridsched.readers.entries import PLAN, Entries, Frame, RowKey, TypedRow, renamed, step_keys
-from hybridsched.readers.plan_cells import Cell, Sheet
+from hybridsched.readers.plans.entries import (
+    PLAN,
+    Entries,
+    Frame,
+    RowKey,
+    TypedRow,
+    renamed,
+    step_keys,
+)
+from hybridsched.readers.plans.plan_cells import Cell, Sheet
 from hybridsched.survey.plan import FAILED, Plan
 from hybridsched.writers.formulas import moved_formula
 

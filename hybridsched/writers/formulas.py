@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from hybridsched.readers.entries import Frame
-from hybridsched.readers.plan_cells import Cell
+from hybridsched.readers.plans.entries import Frame
+from hybridsched.readers.plans.plan_cells import Cell
 
 _REFERENCE = re.compile(r"(:?\$?)([A-Z]{1,3})(\$?)([0-9]+)")
 

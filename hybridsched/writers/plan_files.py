@@ -3,10 +3,10 @@
 from contextlib import suppress
 from pathlib import Path
 
-from hybridsched.readers.entries import KEPT, PLAN, Entries, step_keys
 from hybridsched.readers.files import read_bytes
-from hybridsched.readers.plan_entries import read_entries
-from hybridsched.readers.plan_json import read_plan_json
+from hybridsched.readers.plans.entries import KEPT, PLAN, Entries, step_keys
+from hybridsched.readers.plans.plan_entries import read_entries
+from hybridsched.readers.plans.plan_json import read_plan_json
 from hybridsched.runtime.files import replacing, require_writable, spare_copy
 from hybridsched.survey.errors import InputError, quoted_list, warn
 from hybridsched.survey.plan import PlanFile, Step

@@ -6,9 +6,9 @@ from decimal import Decimal
 from itertools import zip_longest
 from pathlib import Path
 
-from hybridsched.readers import plan_table as headings
-from hybridsched.readers.entries import PLAN, Entries, step_keys
-from hybridsched.readers.plan_cells import Cell
+from hybridsched.readers.plans import plan_table as headings
+from hybridsched.readers.plans.entries import PLAN, Entries, step_keys
+from hybridsched.readers.plans.plan_cells import Cell
 from hybridsched.survey.result import Result
 from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.entries import Placement, Table, text_of

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from hybridsched.readers.entries import (
+from hybridsched.readers.plans.entries import (
     KEPT,
     PLAN,
     SUMMARY,

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridsched.readers.table import NEEDS_APOSTROPHE
+from hybridsched.readers.tables.table import NEEDS_APOSTROPHE
 
 
 def write_table(rows: Sequence[Sequence[object]], path: Path) -> None:

@@ -10,7 +10,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from hybridsched.readers.plan_cells import Cell, Sheet
+from hybridsched.readers.plans.plan_cells import Cell, Sheet
 from hybridsched.survey.errors import printable
 from hybridsched.writers.xml_tree import ILLEGAL_IN_XML
 

@@ -12,8 +12,8 @@ import pytest
 from PIL import Image
 
 from hybridsched import InputError, read, read_stations
-from tests.readers.map_files import WITH_CRS, WITHOUT_CRS, write_workbook
-from tests.readers.station_lists import CLEAN, KML, MGA, assert_are_the_marks, on_grid
+from tests.readers.maps.map_files import WITH_CRS, WITHOUT_CRS, write_workbook
+from tests.readers.stations.station_lists import CLEAN, KML, MGA, assert_are_the_marks, on_grid
 
 
 def zipped(member):

@@ -7,7 +7,7 @@ import pytest
 from hybridsched import InputError, InputWarning, read, read_stations
 from hybridsched.readers import files
 from hybridsched.runtime.files import replacing
-from tests.readers.station_lists import CLEAN, KML, assert_are_the_marks
+from tests.readers.stations.station_lists import CLEAN, KML, assert_are_the_marks
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])

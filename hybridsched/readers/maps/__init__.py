@@ -1,0 +1,1 @@
+"""Stations from GIS, CAD and survey files. `station_maps` chooses the reader."""

@@ -1,0 +1,1 @@
+"""Plans, and what crews have typed in their files. Start at `plan_file`."""

@@ -1,0 +1,1 @@
+"""Sessions from tables in any layout. Start at `session_table`."""
