@@ -36,7 +36,7 @@ def check(
     reading: Options,
 ) -> None:
     """Score a plan or, without one, check the sessions against a standard. Name broken rules."""
-    from hybridsched.readers.networks import PARTS
+    from hybridsched.readers.parts import PARTS
     from hybridsched.writers.registry import require_output
 
     has_sessions, reports = reading["sessions"] is not None, reports or []

@@ -40,7 +40,7 @@ def read_inputs(
     context: Any, paths: list[str], settings: list[Path] | None, rules: Options, reading: Options
 ) -> Inputs:
     """Read each network with the typed options, and then those of its settings file, if named."""
-    from hybridsched.readers.networks import PARTS
+    from hybridsched.readers.parts import PARTS
 
     files = settings or []
     if len(files) not in (0, 1, len(paths)):

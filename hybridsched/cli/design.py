@@ -51,12 +51,9 @@ def design(
     """Choose the sessions for a list of stations, and write them as a network."""
     stop = console.stop_on_ctrl_c()
     from hybridsched.cli.kept_sessions import read_kept_sessions
-    from hybridsched.readers.networks import (
-        STANDARD_FILE,
-        load_stations,
-        warn_if_encoding_is_unused,
-    )
+    from hybridsched.readers.networks import load_stations, warn_if_encoding_is_unused
     from hybridsched.readers.options import Reading
+    from hybridsched.readers.parts import STANDARD_FILE
     from hybridsched.writers.assessment import describe_assessment
     from hybridsched.writers.design_folder import FILES, require_folder
     from hybridsched.writers.live import live_line
@@ -110,7 +107,7 @@ def design(
 
 
 def _say_what_is_not_copied(source: Path, out: Path, reader: "Reading") -> None:
-    from hybridsched.readers.networks import find_parts
+    from hybridsched.readers.parts import find_parts
 
     for cause in reader.found.deferred_errors:
         console.say(f"Warning: that column is not copied. {cause}")

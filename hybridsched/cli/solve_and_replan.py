@@ -37,7 +37,8 @@ def solve_and_write(
 ) -> None:
     """`planner` is called as `hybridsched.solve` is. `old_plan` is the one being re-planned."""
     stop = console.stop_on_ctrl_c()
-    from hybridsched.readers.networks import PARTS, read
+    from hybridsched.readers.networks import read
+    from hybridsched.readers.parts import PARTS
     from hybridsched.runtime.files import spare_copy
     from hybridsched.writers.live import describe_progress, live_line
     from hybridsched.writers.registry import require_output, require_output_possible

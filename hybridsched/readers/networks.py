@@ -1,25 +1,21 @@
 """Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from hybridsched.instances.catalogue import example_paths
 from hybridsched.readers.document import read_json
-from hybridsched.readers.maps.station_maps import MAP_READERS, holds_map, read_map
+from hybridsched.readers.maps.station_maps import holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
+from hybridsched.readers.parts import STANDARD_FILE, AnyPath, find_parts, locate
 from hybridsched.readers.sessions.baseline_table import add_baselines
 from hybridsched.readers.sessions.session_table import read_session_table
 from hybridsched.readers.standard_toml import read_standard
 from hybridsched.readers.stations.extent import log_extent
 from hybridsched.readers.stations.station_table import read_station_table
 from hybridsched.readers.tables.table_files import (
-    TEXT_SUFFIXES,
-    WORKBOOK_SUFFIXES,
     row_sources,
-    workbook_sheets,
 )
 from hybridsched.readers.travel_table import read_travel_table
 from hybridsched.readers.tsplib import read_tsplib
@@ -27,13 +23,8 @@ from hybridsched.survey import errors
 from hybridsched.survey.errors import InputError, error_at
 from hybridsched.survey.network import Network, Session, Stations
 
-AnyPath = str | os.PathLike[str]
-PARTS = ("sessions", "stations", "travel")  # The tables that an option can supply.
-TABLES = (*PARTS, "baselines")  # The tables that a folder or a workbook can hold.
-STANDARD_FILE = "standard.toml"
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
-_TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)  # In order of preference.
 
 
 def read(
@@ -75,7 +66,7 @@ def read(
     reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles, fill_gaps)
     options = {"sessions": sessions, "stations": stations, "travel": travel}
     given = {part: Path(file) for part, file in options.items() if file}
-    root = None if path is None else _locate(path)
+    root = None if path is None else locate(path)
     suffix = root.suffix.lower() if root and root.is_file() else ""
     if unrounded and suffix not in _TSPLIB_SUFFIXES:
         raise InputError("--unrounded is for TSPLIB and .vrp files.")
@@ -187,7 +178,7 @@ def read_stations(
 
 def load_stations(path: AnyPath, reading: Reading) -> Stations:
     """`read_stations` for a caller that goes on to read other files with the same `reading`."""
-    file = _locate(path)
+    file = locate(path)
     if file.is_dir():
         file = find_parts(file, reading).get("stations", file / "stations.csv")
     elif file.suffix.lower() == ".json" and read_json(file).get("sessions"):
@@ -202,7 +193,7 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
 
 def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> list[Session]:
     """The sessions of a network or a table, with any baselines, for a new design to keep."""
-    root = _locate(path)
+    root = locate(path)
     if root.suffix.lower() == ".json" and root.is_file():
         return list(read_network_json(root).sessions)
     files = find_parts(root, reading)
@@ -229,35 +220,3 @@ def _read_station_file(path: Path, reading: Reading) -> Stations:
         stations = read_station_table(row_sources(path, reading, "stations"), reading)
     log_extent(stations, path.name)
     return stations
-
-
-def _locate(path: AnyPath) -> Path:
-    """The path if it exists, or else that of the shipped example with this name."""
-    if os.path.lexists(path):
-        return Path(path)
-    examples = example_paths()
-    if str(path) not in examples:
-        hint = errors.suggestion(str(path), examples)
-        raise InputError(f"{path}: there is no such file, folder or example.{hint}")
-    return examples[str(path)]
-
-
-def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
-    """The file that holds each table of a folder or a workbook. Any other file is the sessions."""
-    if not root.is_dir():
-        is_workbook = root.suffix.lower() in WORKBOOK_SUFFIXES
-        sheets = workbook_sheets(root, reading or Reading()) if is_workbook else {}
-        return {part: root for part in TABLES if part == "sessions" or part in sheets}
-    try:
-        files = {file.name.lower(): file for file in root.iterdir()}
-    except OSError as error:
-        raise error_at(str(root), f"cannot be read: {error.strerror}.") from None
-    parts = {}
-    for part in TABLES:
-        suffixes = (*_TABLE_SUFFIXES, *(MAP_READERS if part == "stations" else ()))
-        found = [files[part + suffix] for suffix in suffixes if part + suffix in files]
-        if found:
-            parts[part] = found[0]
-        if ignored := [file.name for file in found[1:]]:
-            errors.warn(str(root), f"{found[0].name} is read, not {errors.quoted_list(ignored)}.")
-    return parts

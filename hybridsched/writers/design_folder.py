@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from hybridsched.readers.networks import STANDARD_FILE
+from hybridsched.readers.parts import STANDARD_FILE
 from hybridsched.readers.sessions import baseline_table
 from hybridsched.readers.stations import station_table
 from hybridsched.runtime.files import replacing, require_writable

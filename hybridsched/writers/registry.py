@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from hybridsched.readers.networks import TABLES, AnyPath
+from hybridsched.readers.parts import TABLES, AnyPath
 from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.studies.comparison import Comparison
 from hybridsched.survey.assessment import Assessment

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hybridsched.readers.networks import AnyPath
+from hybridsched.readers.parts import AnyPath
 from hybridsched.readers.plans.plan_json import read_plan_json
 from hybridsched.readers.plans.plan_table import read_plan_table
 from hybridsched.readers.tables.table_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
