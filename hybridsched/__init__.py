@@ -72,7 +72,7 @@ _MODULES = {
     "instances.generator": ("generate",),
     "readers.networks": ("read", "read_stations"),
     "readers.osrm": ("road_table",),
-    "readers.plans": ("read_plan",),
+    "readers.plans.plan_file": ("read_plan",),
     "readers.standard_toml": ("read_standard",),
     "solver.orders.full_models": ("lower_bound", "write_model"),
     "solver.replan": ("replan",),
