@@ -94,7 +94,7 @@ def test_what_is_read_and_skipped_on_other_layers_is_said(space, read_back):
     space.doc.layers.add("OLD").freeze()
     with pytest.warns(InputWarning) as caught:
         assert read_back() == PLACES
-    skipped, read, hidden = (str(warning.message) for warning in caught)
+    skipped, read, hidden = (str(w.message) for w in caught if w.category is InputWarning)
     assert 'skipped, on layer "ARROW" (1)' in skipped
     assert 'layers "NEW" (2), "OLD" (1) is read' in read
     assert 'hidden are read too, on layer "OLD"' in hidden
