@@ -51,7 +51,8 @@ def _set_up_worker() -> None:
 @contextmanager
 def cluster_client(address: str) -> Iterator[Cluster]:
     """Connect to a Dask scheduler that has at least one worker."""
-    client, dask_log = _connect(address), logging.getLogger("distributed.client")
+    client = _connect(address)
+    dask_logs = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "core")]
 
     def drop(_: logging.LogRecord) -> bool:
         """Dask logs a lost scheduler with a traceback. `Cluster` reports it in a sentence."""
@@ -61,9 +62,11 @@ def cluster_client(address: str) -> Iterator[Cluster]:
         try:
             client.close()
         finally:
-            dask_log.removeFilter(drop)
+            for log in dask_logs:
+                log.removeFilter(drop)
 
-    dask_log.addFilter(drop)
+    for log in dask_logs:
+        log.addFilter(drop)
     watch, deadline = Heartbeats(client), time.monotonic() + _WORKERS_SECONDS
     try:
         while not watch.workers:
