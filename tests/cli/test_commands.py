@@ -86,6 +86,7 @@ def test_help_imports_no_solver():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_delivers_the_plan():
     screen, terminal = os.openpty()
     line = [sys.executable, "-m", "hybridsched", "solve", "synthetic-region", "--method", "tabu"]

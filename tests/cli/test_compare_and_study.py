@@ -111,6 +111,7 @@ def test_sessions_without_a_network_are_refused_with_a_way_out(invoke):
     assert (done.exit_code, "Give the table of sessions as NETWORK" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_local_processes_that_are_always_killed_give_a_message(invoke, monkeypatch):
     def killed(*_):
         raise BrokenExecutor

@@ -3,6 +3,8 @@
 import json
 import shlex
 
+import pytest
+
 import hybridsched
 from hybridsched.writers.assessment import assessment_of
 from tests.solver.design.cases import QUICK, random_stations
@@ -17,6 +19,7 @@ def designed_job(folder):
     return network, hybridsched.solve(network, **SEARCH).plan
 
 
+@pytest.mark.slow
 def test_a_design_still_meets_its_standard_with_fewer_receivers(tmp_path):
     network, plan = designed_job(tmp_path / "job")
     for receiver in "R4", "R1":

@@ -40,6 +40,7 @@ def test_the_measures_are_those_of_the_papers(local):
     assert local.summary[0]["deviation"] == statistics.stdev(r["cost"] for r in local.runs[:3]) > 0
 
 
+@pytest.mark.slow
 def test_without_a_proof_the_reference_is_the_bound(monkeypatch):
     monkeypatch.setattr("hybridsched.studies.compare._REFERENCE_ITERATIONS", 1)
     network = hybridsched.generate(60, 40, sizes=[2, 6])

@@ -14,7 +14,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 from hybridsched import InputError, InputWarning, read_plan, write
 from tests import field_job as job
 
-pytestmark = pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")]
 CREWS = ("R1", "R2", "R3")
 
 

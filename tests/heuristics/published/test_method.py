@@ -9,6 +9,7 @@ from tests.heuristics.published.support import SEYCHELLES
 from tests.oracles.orders import case
 
 
+@pytest.mark.slow
 def test_ts_sa_and_multi_ts_restart():
     stalling = solve(SEYCHELLES, method="ts-sa", parameters={"stall": 5}, iterations=300)
     several = solve(SEYCHELLES, method="multi-ts", iterations=3000)
@@ -31,6 +32,7 @@ def test_any_network_and_objective_gets_a_valid_plan_and_bound(seed):
 
 
 @pytest.mark.parametrize("method", PUBLISHED)
+@pytest.mark.slow
 def test_the_start_is_the_given_plan_and_a_seed_repeats(method):
     good = solve(SEYCHELLES)
     again = solve(SEYCHELLES, method=method, start_from=good.plan, iterations=20)

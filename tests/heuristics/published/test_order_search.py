@@ -46,6 +46,7 @@ def test_the_list_has_recency_above_the_diagonal_and_frequency_below():
 @pytest.mark.parametrize(
     ("kind", "back"), [(SWAP, SWAP), (SHIFT_LATER, SHIFT_EARLIER), (SHIFT_EARLIER, SHIFT_LATER)]
 )
+@pytest.mark.slow
 def test_osmans_list_forbids_the_way_back_for_its_tenure(kind, back):
     search = search_on(Case(SEYCHELLES, {}))
     moves = neighbourhood.new_neighbourhood(71, shifts=True)

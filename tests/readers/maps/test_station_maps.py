@@ -34,6 +34,7 @@ def test_clean_files_give_the_marks_without_a_warning(tmp_path, name):
 @pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.slow
 def test_random_marks_come_back_within_a_metre(tmp_path, name, seed):
     rng = random.Random(f"{name} {seed}")
     crs, middle = list(GRIDS.items())[(list(WRITERS).index(name) + 2 * seed) % len(GRIDS)]
@@ -137,6 +138,7 @@ def mutated(data, rng):
 
 @pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")
 @pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.slow
 def test_damaged_files_are_read_or_refused_by_name(tmp_path, name):
     path = WRITERS[name](tmp_path / name, on_grid(MGA), MGA)
     whole, rng, refusals = path.read_bytes(), random.Random(name), []

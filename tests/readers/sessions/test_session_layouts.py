@@ -34,6 +34,7 @@ def damaged(text, rng):
 
 
 @pytest.mark.parametrize("layout", BY_DAY + BY_TIME)
+@pytest.mark.slow
 def test_a_damaged_table_is_read_or_refused(layout):
     read = 0
     for seed in range(60):

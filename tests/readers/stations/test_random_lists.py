@@ -10,6 +10,8 @@ from pyproj import Geod, Transformer
 
 from hybridsched import InputError, InputWarning
 
+pytestmark = pytest.mark.slow
+
 GEOD = Geod(ellps="WGS84")
 # Each grid, a place in it, and what its surveyors call the axes, in the order of its definition.
 GRIDS = [

@@ -57,6 +57,7 @@ def test_a_heuristic_and_its_bounds_enclose_the_optimum(method, seed):
 
 @pytest.mark.parametrize("method", ["auto", "osman-sa", "osman-fba", "osman-ba"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_vehicle_routes_against_every_order_and_split(tmp_path, method, seed):
     rng = random.Random(seed)
     points = [(rng.randint(0, 30), rng.randint(0, 30)) for _ in range(7)]
