@@ -85,7 +85,8 @@ def folder_runs(folder):
             speed = {"speed": 50} if network.unit == "km" else {}
             run = partial(solve, network, iterations=300)
             yield "folder", path.name, run
-            yield "folder", f"{path.name} days", partial(run, **DAY, **speed)
+            if network.unit != "cost":  # Days need times or distances.
+                yield "folder", f"{path.name} days", partial(run, **DAY, **speed)
 
 
 def main():
