@@ -9,6 +9,7 @@ import hybridsched
 from hybridsched.cli import options
 from hybridsched.cli.console import say
 from hybridsched.cli.option_groups import STATION_READING, Options, with_option_groups
+from hybridsched.cli.settings import was_typed
 from hybridsched.survey.errors import error_at, printable, quoted_list, warn
 
 _MAP_HELP = "An OpenStreetMap file, .osm.pbf or .osm. It is prepared once, and needs no server."
@@ -55,9 +56,9 @@ def travel(
     require_writable(out)
     for_server: Options = {"block": block, "timeout": timeout, "pause": pause}
     if map_file and not server:
-        warn_of_server_options(name for name in for_server if _was_typed(context, name))
+        warn_of_server_options(name for name in for_server if was_typed(context, name))
         for_server = {}
-    if unit == "km" and walk_speed and _was_typed(context, "walk_speed"):
+    if unit == "km" and walk_speed and was_typed(context, "walk_speed"):
         warn("--walk-speed", "it has no effect with --unit km, which counts each walk's length.")
 
     reader = Reading(**reading)
@@ -85,11 +86,6 @@ def travel(
         write_table([[table.unit, *table.stations], *rows], draft)
     print(printable(f"Wrote {out}, with {unit} between {len(stations):,} stations."))
     print(printable(_describe_walks(unit, walk_speed, list(own_walks))))
-
-
-def _was_typed(context: Context, name: str) -> bool:
-    source = context.get_parameter_source(name)
-    return source is not None and source.name == "COMMANDLINE"
 
 
 def _describe_walks(unit: str, speed: float, own_walks: list[str]) -> str:

@@ -37,7 +37,7 @@ def replacing(path: Path) -> Iterator[Path]:
     temporary = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
     try:
         yield temporary
-        digest = _digest(temporary)
+        digest = file_digest(temporary)
         if target.exists():
             shutil.copymode(target, temporary)
             copy = spare_copy(path) if _would_lose_work(path, digest) else None
@@ -79,14 +79,14 @@ def _copy_names(path: Path) -> Iterator[Path]:
 
 def _would_lose_work(path: Path, new_digest: str) -> bool:
     """Whether a file has content that this program did not write, and that has no copy yet."""
-    digest = _digest(path)
+    digest = file_digest(path)
     if digest == new_digest or path.stat().st_size == 0 or _was_written(digest):
         return False
     copies = list(itertools.takewhile(Path.is_file, _copy_names(path)))
-    return not copies or _digest(copies[-1]) != digest
+    return not copies or file_digest(copies[-1]) != digest
 
 
-def _digest(path: Path) -> str:
+def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -11,7 +11,7 @@ from unicodedata import normalize
 from hybridsched.survey.file_format import FORMAT
 
 MAX_REASONS = 10  # The most reasons that a NoPlanError should list.
-_MAX_ERRORS = 100  # The most errors of one file that are listed. The rest are counted.
+MAX_ERRORS = 100  # The most errors of one file that are listed. The rest are counted.
 
 
 class InputError(ValueError):
@@ -24,9 +24,9 @@ class InputError(ValueError):
         return "\n".join(self._lines())
 
     def _lines(self) -> list[str]:
-        lines = [str(message) for message in self.args[:_MAX_ERRORS]]
-        if len(self.args) > _MAX_ERRORS:
-            lines.append(f"{len(self.args) - _MAX_ERRORS:,} more errors are not listed.")
+        lines = [str(message) for message in self.args[:MAX_ERRORS]]
+        if len(self.args) > MAX_ERRORS:
+            lines.append(f"{len(self.args) - MAX_ERRORS:,} more errors are not listed.")
         return lines
 
 

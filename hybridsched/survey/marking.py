@@ -10,7 +10,7 @@ from hybridsched.survey.clock import Calendar, date_of
 from hybridsched.survey.errors import InputError, collecting_errors, quoted, suggestion, warn
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan
-from hybridsched.survey.plan_dates import with_agreed_days
+from hybridsched.survey.plan_dates import with_agreed_days, working_day_on
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.rules import Rules
 
@@ -101,5 +101,4 @@ class _Finder:
     def _day_on(self, date: datetime.date) -> int | None:
         if self._calendar is None:
             raise InputError('to mark a date, give --start too; or name the day, as in "day 2".')
-        day = self._calendar.day(date)
-        return day if day >= 1 and self._calendar.date(day) == date else None
+        return working_day_on(date, self._calendar)

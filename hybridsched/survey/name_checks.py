@@ -9,9 +9,8 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridsched.survey.errors import error_at, quoted, suggestion
+from hybridsched.survey.errors import MAX_ERRORS, error_at, quoted, suggestion
 
-_MAX_SUGGESTIONS = 100  # No more errors than this are listed.
 _SHORTLIST = 50
 
 
@@ -33,7 +32,7 @@ class Suggestions:
         self._made: dict[str, str] = {}
 
     def __call__(self, name: str) -> str:
-        if name not in self._made and len(self._made) < _MAX_SUGGESTIONS:
+        if name not in self._made and len(self._made) < MAX_ERRORS:
             self._made[name] = suggestion(name, self._shortlist(name))
         return self._made.get(name, "")
 

@@ -63,7 +63,8 @@ def _date_of_day(step: Step, calendar: Calendar | None) -> datetime.date | None:
     return calendar.date(step.day) if calendar and step.day else None
 
 
-def _day_of_date(date: datetime.date, calendar: Calendar) -> int | None:
+def working_day_on(date: datetime.date, calendar: Calendar) -> int | None:
+    """The number of the working day on this date, if there is one."""
     day = calendar.day(date)
     return day if 1 <= day < 100_000 and calendar.date(day) == date else None
 
@@ -85,7 +86,7 @@ def with_agreed_days(plan: Plan, calendar: Calendar | None, is_under_way: bool) 
             steps.append(step)
             continue
         fits_label, planned = _fits_label(step, date), _date_of_day(step, calendar)
-        dated_day = _day_of_date(date, calendar)
+        dated_day = working_day_on(date, calendar)
         is_edited = not dated_day or (dated_day != step.day and not plan._days_are_dates)
         day, is_pinned = dated_day or step.day, is_edited if fits_label is None else not fits_label
         if fits_label and planned and planned != date:

@@ -20,7 +20,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-from hybridsched.runtime.files import cache_folder, os_reason
+from hybridsched.runtime.files import cache_folder, file_digest, os_reason
 from hybridsched.survey.errors import InputError, error_at
 
 TRACKS_PROFILE = Path(__file__).with_name("tracks.lua")
@@ -47,7 +47,7 @@ def prepared_map(path: Path, profile: str, package: Path, report: Report) -> Pat
     stock = package / "share" / "profiles"
     lua = TRACKS_PROFILE if profile == "tracks" else stock / f"{profile}.lua"
     map_digest = _map_digest(path)
-    scripts = map(_digest, [lua, *sorted(stock.rglob("*.lua"))])
+    scripts = map(file_digest, [lua, *sorted(stock.rglob("*.lua"))])
     key = _short_digest(" ".join([map_digest, version("osrm-bindings"), *scripts]))
     folders = [store / f"{profile}-{key}" for store in _stores(path)]
     if ready := next(filter(_is_intact, folders), None):
@@ -78,14 +78,9 @@ def _map_digest(path: Path) -> str:
         if not path.name.endswith(_SUFFIXES):
             cause = "a map must be an OpenStreetMap file whose name ends in .osm.pbf or .osm."
             raise error_at(str(path), cause)
-        return _digest(path)
+        return file_digest(path)
     except OSError as error:
         raise error_at(str(path), f"cannot be read: {os_reason(error)}.") from None
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _short_digest(text: str) -> str:
@@ -103,7 +98,7 @@ def _stores(path: Path) -> list[Path]:
 
 def _checksums(folder: Path) -> bytes:
     files = sorted(folder.glob(f"{_DATASET}.*"))
-    return os.fsencode("".join(f"{_digest(file)}  {file.name}\n" for file in files))
+    return os.fsencode("".join(f"{file_digest(file)}  {file.name}\n" for file in files))
 
 
 def _is_intact(folder: Path) -> bool:

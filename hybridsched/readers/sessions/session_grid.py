@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
 from itertools import islice, takewhile
 
 from hybridsched.readers.sessions import grid_marks as marks
@@ -133,9 +132,7 @@ def _transposed(
     rows = [
         Row(f"{table.place}, column {number}", cells) for number, cells in numbered if any(cells)
     ]
-    source = table.source._replace(rows=lambda: iter(rows))
-    table = replace(table, source=source, header=Row(table.header.place, header), first_row=0)
-    return table, rows, [row.place for row in lines]
+    return table.with_rows(header, rows), rows, [row.place for row in lines]
 
 
 def _session_rows(table: Table, rows: list[Row], name: int, columns: list[int]) -> list[Row]:

@@ -5,8 +5,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from hybridsched.readers.stations.extent import describe_km, describe_place
-from hybridsched.readers.stations.reference_systems import AREA_MARGIN_KM, Floats, ReferenceSystem
+from hybridsched.readers.stations.reference_systems import AREA_MARGIN_KM, ReferenceSystem
 from hybridsched.survey.errors import error_at, warn
+from hybridsched.survey.travel import Floats
 
 # What a file says of its two coordinates: that they are in the order of a GIS, which is PROJ's
 # `always_xy`; that they are along the east-west and north-south axes; or only that they are X, Y.

@@ -8,12 +8,11 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hybridsched.readers.stations.extent import KM_PER_DEGREE, describe_km, describe_place
 from hybridsched.survey.errors import InputError, quoted, quoted_list, warn
+from hybridsched.survey.travel import Floats
 
-Floats = NDArray[np.float64]
 CRS_HINT = "Name their grid, as in --crs EPSG:28355, or give --crs local for plain metres."
 GEOCENTRIC = "EPSG:4978"
 AREA_MARGIN_KM = 50  # A grid is often used a little way into the next zone.
