@@ -11,7 +11,7 @@ import typer
 import hybridsched
 from hybridsched.cli import console, options
 from hybridsched.cli.option_groups import READING, RULES, STANDARD, Options, with_option_groups
-from hybridsched.cli.plan_standard import has_drops, warn_if_below_standard, warn_of_amended_plan
+from hybridsched.cli.plan_standard import warn_if_below_standard, warn_of_amended_plan
 from hybridsched.cli.settings import with_settings_file
 from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import warn_of_no_effect
@@ -73,7 +73,7 @@ def _check_plan(
     text, keys = describe_verdict(verdict, plan, network.unit), verdict.to_dict()
     receivers, assessment = receiver_count(network, rules["receivers"]), None
     is_asked = bool(reports) or any(value not in (None, []) for value in standard.values())
-    if is_asked or (has_drops(plan) and network.standard is not None):
+    if is_asked or (plan._has_drops and network.standard is not None):
         applied = standard_from_options(standard, network.stations, network.standard)
         base, control = rules["base"] or network.base, standard["control"] or ()
         timed = _with_lengths(network, rules["session_minutes"])

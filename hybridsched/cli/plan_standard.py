@@ -16,11 +16,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.assessment import Assessment
     from hybridsched.survey.network import Network
 
-_PLAN_SUFFIXES = (".xlsx", ".csv", ".json")
-
-
-def has_drops(plan: Plan) -> bool:
-    return bool(plan.dropped_stations or plan.dropped_receivers)
+PLAN_SUFFIXES = (".xlsx", ".csv", ".json")
 
 
 def warn_if_below_standard(
@@ -35,7 +31,7 @@ def warn_if_below_standard(
         return
     for violation in assessment.violations:
         say(f"Warning: the network as planned does not meet the standard. {violation}")
-    file = next((str(path) for path in files if path.suffix.lower() in _PLAN_SUFFIXES), "PLAN")
+    file = next((str(path) for path in files if path.suffix.lower() in PLAN_SUFFIXES), "PLAN")
     job, left = network_path or "NETWORK", receivers - len(plan.dropped_receivers)
     out = [job, "--force"] if Path(job).is_dir() else ["mended"]
     say("To add the fewest sessions that mend it, and then plan them, run:")
@@ -56,7 +52,7 @@ def warn_of_amended_plan(network: "Network", network_path: str, standard: Standa
     names = {session.name for session in network.sessions}
     for path in _likely_plans(Path(network_path)):
         plan = try_read_plan(path) or Plan([])
-        if not has_drops(plan) or any(is_unknown_session(s, plan, names) for s in plan.steps):
+        if not plan._has_drops or any(is_unknown_session(s, plan, names) for s in plan.steps):
             continue
         receivers = max(receiver_count(network, None), len(plan._all_receivers))
         with suppress(InputError, NoPlanError):  # It may be the plan of another network.
@@ -78,5 +74,5 @@ def _likely_plans(network: Path) -> list[Path]:
     with suppress(InputError):
         out = read_toml(settings).get("out", [])
         saved = [settings.parent / str(name) for name in (out if isinstance(out, list) else [out])]
-    usual = [folder / f"plan{s}" for folder in (settings.parent, Path()) for s in _PLAN_SUFFIXES]
+    usual = [folder / f"plan{s}" for folder in (settings.parent, Path()) for s in PLAN_SUFFIXES]
     return [Path(os.path.normpath(path)) for path in (*saved, *usual) if path.is_file()]

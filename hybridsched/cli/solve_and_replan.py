@@ -14,7 +14,7 @@ from typer import Option
 import hybridsched
 from hybridsched.cli import console, options
 from hybridsched.cli.option_groups import Options
-from hybridsched.cli.plan_standard import has_drops, warn_if_below_standard
+from hybridsched.cli.plan_standard import PLAN_SUFFIXES, warn_if_below_standard
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.plan import Plan
 
@@ -70,7 +70,7 @@ def solve_and_write(
             hybridsched.write(result, path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
-    if has_drops(result.plan) and network.standard is not None:
+    if result.plan._has_drops and network.standard is not None:
         from hybridsched.writers.assessment import assessment_of
 
         assessment = assessment_of(result)
@@ -79,7 +79,7 @@ def solve_and_write(
 
 def try_read_plan(path: Path) -> Plan | None:
     """The plan in a file, or None if the file is something else."""
-    if path.suffix.lower() in (".csv", ".xlsx", ".json"):
+    if path.suffix.lower() in PLAN_SUFFIXES:
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             return hybridsched.read_plan(path)
     return None

@@ -67,7 +67,7 @@ class Request:
 
     def checked_start(self, plan: Plan) -> Plan | None:
         """A plan to start from, as it could be returned; or None if it is not yet in days."""
-        if plan.dropped_stations or plan.dropped_receivers:
+        if plan._has_drops:
             raise InputError(
                 "the plan to start from has dropped stations or receivers; use `replan`."
             )

@@ -19,7 +19,7 @@ from hybridsched.survey.splitting import Components, Part, split_forest
 
 def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     """The network with the sessions as they were observed, or as they must now be observed."""
-    if not (plan.dropped_stations or plan.dropped_receivers or any(s.status for s in plan.steps)):
+    if not (plan._has_drops or any(s.status for s in plan.steps)):
         return network
     for station in plan.dropped_stations:
         network._require_station(station, "the dropped station", "")
@@ -57,7 +57,7 @@ def parent_session(name: str, sessions: Collection[str]) -> str:
 def is_unknown_session(step: Step, plan: Plan, sessions: Collection[str]) -> bool:
     """Whether a step names neither one of the `sessions` nor a part of one."""
     # A session that failed may since have been split or dropped.
-    is_excused = step.status == FAILED and (plan.dropped_stations or plan.dropped_receivers)
+    is_excused = step.status == FAILED and plan._has_drops
     return parent_session(step.session, sessions) not in sessions and not is_excused
 
 

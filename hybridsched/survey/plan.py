@@ -94,6 +94,10 @@ class Plan:
         return sum(step.status != FAILED for step in self.steps)
 
     @property
+    def _has_drops(self) -> bool:
+        return bool(self.dropped_stations or self.dropped_receivers)
+
+    @property
     def _all_receivers(self) -> set[str]:
         """The receivers that are used or were dropped."""
         return {*self.receivers, *self.dropped_receivers}
