@@ -1,20 +1,18 @@
 """The `hybridsched` command. Each command imports what it needs, so that --help is instant."""
 
-import functools
 import gc
 import importlib
 import io
 import os
 import sys
 import threading
-import warnings
 from typing import Any
 
 import typer
 from typer.core import TyperCommand
 
-from hybridsched.cli.console import say, show_notes
-from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
+from hybridsched.cli.console import say, show_warnings_and_notes
+from hybridsched.survey.errors import InputError, NoPlanError
 
 # Each command is the function of that name in the module of that name.
 _SURVEY_COMMANDS = ("design", "solve", "replan", "check", "init", "stations", "standards", "travel")
@@ -68,10 +66,7 @@ def main() -> None:
     gc.set_threshold(2_000_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    warnings.simplefilter("always", InputWarning)
-    say_once = functools.cache(say)  # A command may apply the same options many times.
-    warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
-    show_notes()
+    show_warnings_and_notes()
     status = 0
     try:
         app(prog_name="hybridsched")

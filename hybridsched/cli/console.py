@@ -1,15 +1,17 @@
 """What the commands share at the terminal: the start time, messages and Ctrl-C."""
 
+import functools
 import json
 import logging
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from hybridsched.survey.errors import NoPlanError, printable
+from hybridsched.survey.errors import InputWarning, NoPlanError, printable
 
 # A time limit covers the whole command, and this is as early as the clock can be read.
 STARTED = time.monotonic()
@@ -21,23 +23,22 @@ def say(message: str) -> None:
 
 
 class _NoteHandler(logging.Handler):
-    """Says each message once, since a command may read a file twice."""
-
-    def __init__(self) -> None:
+    def __init__(self, show: Callable[[str], None]) -> None:
         super().__init__()
-        self.said: set[str] = set()
+        self._show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self.said:
-            self.said.add(message)
-            say(message)
+        self._show(record.getMessage())
 
 
-def show_notes() -> None:
-    """Say what the readers log, such as where the stations are."""
+def show_warnings_and_notes() -> None:
+    """Say each warning, and each line that the readers log, such as where the stations are."""
+    say_once = functools.cache(say)  # A command may read a file or apply an option many times.
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
     logger = logging.getLogger("hybridsched.readers")
     logger.setLevel(logging.INFO)
-    logger.handlers, logger.propagate = [_NoteHandler()], False
+    logger.handlers, logger.propagate = [_NoteHandler(say_once)], False
 
 
 def stop_on_ctrl_c() -> threading.Event:
