@@ -186,7 +186,7 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
         reading.found.setup_minutes = network.setup_minutes
         reading.found.walk_minutes = network.walk_minutes
         return cast(Stations, network.stations)
-    elif holds_map(file):
+    elif reading.decimal and holds_map(file):
         reading.warn_of_unused(["decimal"], file, "this file is not a table")
     return _read_station_file(file, reading)
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from hybridsched.instances.catalogue import example_paths
-from hybridsched.readers.maps.station_maps import MAP_READERS
+from hybridsched.readers.maps.station_maps import MAP_SUFFIXES
 from hybridsched.readers.options import Reading
 from hybridsched.readers.tables.table_files import (
     TEXT_SUFFIXES,
@@ -44,7 +44,7 @@ def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
         raise error_at(str(root), f"cannot be read: {error.strerror}.") from None
     parts = {}
     for part in TABLES:
-        suffixes = (*_TABLE_SUFFIXES, *(MAP_READERS if part == "stations" else ()))
+        suffixes = (*_TABLE_SUFFIXES, *(MAP_SUFFIXES if part == "stations" else ()))
         found = [files[part + suffix] for suffix in suffixes if part + suffix in files]
         if found:
             parts[part] = found[0]

@@ -27,6 +27,7 @@ _FORMATS = {
     kinds.DNA: read_dna,
     kinds.DXF: read_dxf,
 }
+MAP_SUFFIXES = tuple(dict.fromkeys(s for kind in _FORMATS for s in kind.suffixes.split()))
 _LAYERED = (kinds.GEOPACKAGE, kinds.ZIPPED_SHAPEFILE, kinds.DXF)
 # Text that does not open as its format should is left to that format's reader to judge.
 _TEXT_FORMATS = {
@@ -38,7 +39,7 @@ _TEXT_FORMATS = {
 
 def holds_map(path: Path) -> bool:
     """Whether a file is a map, by its suffix or its content. A pipe can be read only once."""
-    if path.suffix.lower() in MAP_READERS:
+    if path.suffix.lower() in MAP_SUFFIXES:
         return True
     return path.is_file() and kinds.read_and_identify(path)[1] in _FORMATS
 
@@ -54,6 +55,3 @@ def read_map(path: Path, reading: Reading) -> Stations:
     if reading.layer is not None and kind not in _LAYERED:
         warn(str(path), f"this is {kind.name}, so --layer is not used.")
     return _FORMATS[kind](data, path, reading)
-
-
-MAP_READERS = {suffix: read_map for kind in _FORMATS for suffix in kind.suffixes.split()}
