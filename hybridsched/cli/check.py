@@ -63,7 +63,7 @@ def _check_plan(
     standard: Options,
     reading: Options,
 ) -> bool:
-    """The standard is checked too if the plan has drops, but decides only if it was asked for."""
+    """Whether the plan is valid. A broken standard makes it invalid only if one was asked for."""
     from hybridsched.survey.rules import receiver_count
     from hybridsched.writers.assessment import assess_plan, describe_compliance
     from hybridsched.writers.text import describe_verdict

@@ -142,7 +142,7 @@ def solve(
 def _warn_of_unused_options(
     method: str, problem: Problem, solver: SolverName | None, threads: int | None
 ) -> None:
-    # With days or ordering rules, every method's bound solves the plain order, by any solver.
+    # With days or ordering rules, any method may use the solver for its lower bound.
     if solver is not None and problem.is_plain and method not in ("auto", "exact"):
         warn_of_no_effect("--solver", f"the method {method} solves no exact model")
     if method in PUBLISHED and (threads or 1) > 1:

@@ -28,7 +28,8 @@ def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     for step in plan.steps:
         steps[parent_session(step.session, sessions)].append(step)
     left, dropped = receivers - len(plan.dropped_receivers), set(plan.dropped_stations)
-    # Two sessions on the same stations would be planned back to back, which is no real repeat.
+    # Two sessions on the same stations would be planned back to back, which is not an independent
+    # repeat.
     in_use = {frozenset(session.stations) for session in network.sessions}
     parts = {}
     for name, session in sessions.items():
@@ -85,7 +86,8 @@ def _split(
         cause = f"{session._display_name} needs 2 receivers or more, and {left} left."
         raise error_at(session._place(), cause)
 
-    # The plan's own parts stand if they do the job. Some that failed may have been replaced since.
+    # Keep the plan's own parts if they connect the stations. A part that failed may have been
+    # replaced since, so they are tried with the failed parts and then without.
     for statuses in (("", FAILED), ("",)):
         planned = {s.session: _stations(s) for s in steps if s.status in statuses}
         planned = {name: part for name, part in planned.items() if name not in observed}

@@ -59,7 +59,7 @@ def warn(place: str, cause: str) -> None:
 
 
 def warn_of_no_effect(option: str, reason: str) -> None:
-    """For example, "--speed" and "the travel table is in minutes"."""
+    """Warn that an option has no effect. `reason` is the clause that follows "since"."""
     warn(option, f"it has no effect, since {reason}.")
 
 

@@ -49,14 +49,14 @@ class JobIdentity:
         return _digest(*((name, self._positions.get(name)) for name in sorted(stations)))
 
     def next_sequence(self) -> int:
-        """A number above all earlier ones. The clock ensures that without an earlier file too."""
+        """A SEQUENCE above all earlier ones. Without an earlier file, it comes from the clock."""
         earlier = [event.get("sequence") for event in self.earlier_events]
         highest = max([self._last_sequence, *(n for n in earlier if isinstance(n, int))])
         JobIdentity._last_sequence = max(highest + 1, int(time.time()) - _SEQUENCE_EPOCH)
         return JobIdentity._last_sequence
 
     def _is_own(self, calendar: Calendar) -> bool:
-        """A job may gain marks or be postponed, so one session in common is enough."""
+        """Whether a calendar is this job's. Jobs change, so one session in common is enough."""
         job, name = str(calendar.get(JOB, "")), self._network.name
         sessions = {_uid(name, s.name, job): s.stations for s in self._network.sessions}
         for event in calendar.walk("VEVENT"):
