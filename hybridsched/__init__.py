@@ -23,11 +23,13 @@ if TYPE_CHECKING:
     from hybridsched.survey.assessment import Assessment
     from hybridsched.survey.design import Design
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
-    from hybridsched.survey.network import LocalStation, Network, Session, Station
+    from hybridsched.survey.network import Network
     from hybridsched.survey.plan import Plan, Step
     from hybridsched.survey.plan_checker import Verdict, check
     from hybridsched.survey.result import Progress, Result
+    from hybridsched.survey.session import Session
     from hybridsched.survey.standard import Standard
+    from hybridsched.survey.station import LocalStation, Station
     from hybridsched.survey.travel import TravelTable
     from hybridsched.writers.registry import write
 
@@ -83,10 +85,12 @@ _MODULES = {
     "survey.plan_checker": ("Verdict", "check"),
     "survey.design": ("Design",),
     "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
-    "survey.network": ("LocalStation", "Network", "Session", "Station"),
+    "survey.network": ("Network",),
     "survey.plan": ("Plan", "Step"),
     "survey.result": ("Progress", "Result"),
+    "survey.session": ("Session",),
     "survey.standard": ("Standard",),
+    "survey.station": ("LocalStation", "Station"),
     "survey.travel": ("TravelTable",),
     "writers.registry": ("write",),
 }

@@ -9,7 +9,9 @@ from hybridsched.solver.design import assess as assessor
 from hybridsched.solver.design.request import with_control
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.design import Design
-from hybridsched.survey.network import Network, Session, Stations
+from hybridsched.survey.network import Network
+from hybridsched.survey.session import Session
+from hybridsched.survey.station import Stations
 
 
 def design(

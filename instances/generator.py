@@ -10,7 +10,9 @@ from scipy.spatial import KDTree
 
 from hybridsched.survey.errors import InputError, require_choice
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS, MAX_STATIONS
-from hybridsched.survey.network import Network, Session, Station
+from hybridsched.survey.network import Network
+from hybridsched.survey.session import Session
+from hybridsched.survey.station import Station
 from hybridsched.survey.travel import Floats, TravelTable
 
 TravelKind = Literal["geodesic", "roads", "hills"]

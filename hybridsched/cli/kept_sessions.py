@@ -8,10 +8,12 @@ from hybridsched.readers.networks import load_kept_sessions
 from hybridsched.readers.options import Reading
 from hybridsched.survey.amending import amend_network, is_unknown_session
 from hybridsched.survey.errors import InputError, error_at, quoted
-from hybridsched.survey.network import Network, Session, Stations
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import FAILED, Plan
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.rules import receiver_count
+from hybridsched.survey.session import Session
+from hybridsched.survey.station import Stations
 
 
 def read_kept_sessions(

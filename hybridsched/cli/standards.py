@@ -12,7 +12,7 @@ from hybridsched.survey.errors import InputError, quoted
 from hybridsched.survey.standard import Baseline, Standard
 
 if TYPE_CHECKING:
-    from hybridsched.survey.network import LocalStation, Station
+    from hybridsched.survey.station import LocalStation, Station
 
 _NUMBERS = ("longest_km", "error_mm", "error_ppm")
 

@@ -14,7 +14,7 @@ from hybridsched.core.timing import CLOSES, LOAD, OPENS
 from hybridsched.survey.clock import TOLERANCE, minutes_text
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
-from hybridsched.survey.network import Session
+from hybridsched.survey.session import Session
 
 
 def require_feasible(problem: Problem, day: WorkingDay | None) -> None:

@@ -16,7 +16,7 @@ from hybridsched.core.legs import NOWHERE, Legs, leg, shortest_paths
 from hybridsched.core.matching import Matcher, match, new_matcher
 from hybridsched.survey.clock import TOLERANCE
 from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.network import Session
+from hybridsched.survey.session import Session
 
 PERIOD = 2**44
 # Longer than any day, and short enough that a few of them stay within a period.

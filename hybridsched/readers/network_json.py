@@ -11,7 +11,9 @@ import numpy as np
 from hybridsched.readers.document import JsonNode, read_document
 from hybridsched.survey.errors import ErrorList, InputError, collecting_errors, error_at
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
-from hybridsched.survey.network import Network, Session, Station
+from hybridsched.survey.network import Network
+from hybridsched.survey.session import Session
+from hybridsched.survey.station import Station
 from hybridsched.survey.travel import MAX_ERRORS_IN_A_ROW, TravelTable
 
 T = TypeVar("T")

@@ -21,7 +21,9 @@ from hybridsched.readers.travel_table import read_travel_table
 from hybridsched.readers.tsplib import read_tsplib
 from hybridsched.survey import errors
 from hybridsched.survey.errors import InputError, error_at
-from hybridsched.survey.network import Network, Session, Stations
+from hybridsched.survey.network import Network
+from hybridsched.survey.session import Session
+from hybridsched.survey.station import Stations
 
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")

@@ -17,7 +17,8 @@ from hybridsched.readers.tables.numbers import parse_number
 from hybridsched.readers.tables.rows import Row
 from hybridsched.survey.errors import collecting_errors, error_at, quoted, suggestion, warn
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_STATIONS
-from hybridsched.survey.network import Network, RouteLimits, Session
+from hybridsched.survey.network import Network, RouteLimits
+from hybridsched.survey.session import Session
 from hybridsched.survey.travel import Floats, Travel, TravelTable, TsplibDistances
 
 # In a symmetric table, one triangle by columns is the same as the other triangle by rows.

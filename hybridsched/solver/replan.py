@@ -24,7 +24,7 @@ from hybridsched.survey.errors import (
     warn,
 )
 from hybridsched.survey.marking import Mark, with_statuses
-from hybridsched.survey.network import Network, Session
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.plan_checker import violations
 from hybridsched.survey.plan_dates import (
@@ -36,6 +36,7 @@ from hybridsched.survey.plan_dates import (
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.result import Result
 from hybridsched.survey.rules import Rules, receiver_count
+from hybridsched.survey.session import Session
 from hybridsched.survey.timetable import with_labels
 
 _Item = TypeVar("_Item")

@@ -10,11 +10,12 @@ from hybridsched.solver.reporting import finished_result
 from hybridsched.solver.request import Past
 from hybridsched.solver.solve import solve
 from hybridsched.survey.errors import NoPlanError, quoted
-from hybridsched.survey.network import Network, Session
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.plan_checker import violations
 from hybridsched.survey.result import Result
 from hybridsched.survey.rules import Rules
+from hybridsched.survey.session import Session
 from hybridsched.survey.timetable import timing_violations
 
 

@@ -12,8 +12,9 @@ from dataclasses import replace
 from itertools import count, pairwise
 
 from hybridsched.survey.errors import error_at
-from hybridsched.survey.network import Network, Session
+from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
+from hybridsched.survey.session import Session
 from hybridsched.survey.splitting import Components, Part, split_forest
 
 

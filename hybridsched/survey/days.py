@@ -18,7 +18,8 @@ from hybridsched.survey.errors import (
     warn,
     warn_of_no_effect,
 )
-from hybridsched.survey.network import Network, Session, require_minutes, straight_lines
+from hybridsched.survey.network import Network, straight_lines
+from hybridsched.survey.session import Session, require_minutes
 from hybridsched.survey.travel import Floats
 
 NEEDS_DATES = "a calendar needs --day and the date of the first one, as in --start 2027-03-01."

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import networkx as nx
 
 from hybridsched.survey.assessment import Finding
-from hybridsched.survey.network import Session
+from hybridsched.survey.session import Session
 from hybridsched.survey.standard import Baseline, Standard, share_of, undirected
 
 

@@ -12,7 +12,8 @@ from typing import Any
 
 from icalendar import Calendar
 
-from hybridsched.survey.network import LocalStation, Network
+from hybridsched.survey.network import Network
+from hybridsched.survey.station import LocalStation
 
 JOB, MARKS = "x-hybridsched-job", "x-hybridsched-marks"  # Properties of a calendar and an event.
 _SEQUENCE_EPOCH = 1_740_000_000  # Early 2025. Seconds since then fit 32 bits until 2093.

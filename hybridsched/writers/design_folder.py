@@ -13,7 +13,8 @@ from hybridsched.readers.stations import station_table
 from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.survey.design import Design
 from hybridsched.survey.errors import error_at
-from hybridsched.survey.network import Network, Station
+from hybridsched.survey.network import Network
+from hybridsched.survey.station import Station
 from hybridsched.writers.table import write_table
 from hybridsched.writers.toml import standard_text
 

@@ -4,7 +4,8 @@ from typing import Any
 
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.file_format import FORMAT
-from hybridsched.survey.network import Network, Station
+from hybridsched.survey.network import Network
+from hybridsched.survey.station import Station
 from hybridsched.survey.travel import TravelTable
 from hybridsched.writers.json_text import json_text
 

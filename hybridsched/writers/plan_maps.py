@@ -8,8 +8,9 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from hybridsched.survey.errors import InputError, quoted_list
-from hybridsched.survey.network import Network, Station
+from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
+from hybridsched.survey.station import Station
 from hybridsched.writers.routes import Route, receiver_routes
 from hybridsched.writers.xml_tree import add_child, write_xml
 

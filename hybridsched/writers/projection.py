@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridsched.survey.errors import printable
-from hybridsched.survey.network import LocalStation, Network, Station
+from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.survey.sphere import unit_vectors
+from hybridsched.survey.station import LocalStation, Station
 from hybridsched.survey.travel import Floats, Travel
 
 _MAX_LANDMARKS = 200

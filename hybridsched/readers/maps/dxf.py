@@ -14,7 +14,7 @@ from hybridsched.readers.stations.points import CRS_HINT, choose_name_field
 from hybridsched.readers.stations.reference_systems import is_local
 from hybridsched.readers.tables import headings
 from hybridsched.survey.errors import error_at, quoted, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _INCHES, _MILLIMETRES = 1, 4  # Templates leave $INSUNITS at one of these, whatever is drawn.
 _UNITS = {

@@ -20,7 +20,7 @@ from hybridsched.readers.maps.map_features import (
 from hybridsched.readers.options import Reading
 from hybridsched.readers.xml_tree import parse_xml
 from hybridsched.survey.errors import error_at, quoted, quoted_list, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 # Programs align the numbers in different ways, so only the order of the columns is relied on.
 _DNA_LINE = re.compile(

@@ -10,7 +10,7 @@ from hybridsched.readers.maps.gis_layers import choose_layer, private_copy, read
 from hybridsched.readers.maps.map_crs import georeferenced_stations
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import error_at, quoted, quoted_list, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _ORDINARY_TABLE = re.compile(
     r'CREATE TABLE\b.*|CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree ?\([\w, ]+\)', re.I | re.S

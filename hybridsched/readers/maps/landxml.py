@@ -19,7 +19,7 @@ from hybridsched.readers.stations.points import CRS_HINT
 from hybridsched.readers.stations.reference_systems import is_local
 from hybridsched.readers.xml_tree import parse_xml
 from hybridsched.survey.errors import error_at, quoted, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _METRES = {
     "millimeter": 0.001,

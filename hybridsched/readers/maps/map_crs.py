@@ -8,7 +8,7 @@ from hybridsched.readers.options import Reading
 from hybridsched.readers.stations.points import CRS_HINT, is_projected
 from hybridsched.readers.stations.reference_systems import is_local
 from hybridsched.survey.errors import error_at, quoted, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _SAME_PLACE_METRES = 1
 

@@ -23,7 +23,7 @@ from hybridsched.survey.errors import (
     suggestion,
     warn,
 )
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 FEATURE_ID = "feature id"  # The field that holds a GeoJSON feature's own `id`.
 Position = tuple[float, float]  # East and north.

@@ -14,7 +14,7 @@ from hybridsched.readers.maps.map_features import (
 )
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import error_at, quoted, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _ESRI_KEYS = {"geometryType", "spatialReference", "attributes"}
 

@@ -12,7 +12,7 @@ from hybridsched.readers.maps.map_features import (
 )
 from hybridsched.readers.options import Reading
 from hybridsched.readers.xml_tree import parse_xml
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 
 def read_kml(data: bytes, path: Path, reading: Reading) -> Stations:

@@ -12,7 +12,7 @@ from hybridsched.readers.maps.gis_layers import choose_layer, private_copy, read
 from hybridsched.readers.maps.map_crs import georeferenced_stations
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import error_at, quoted, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")  # The index, attributes, CRS and code page.
 _MAGIC = b"\0\0\x27\x0a"

@@ -12,7 +12,7 @@ from hybridsched.readers.maps.map_xml import read_gpx, read_kml, read_kmz
 from hybridsched.readers.maps.shapefile import read_shapefile, read_zipped_shapefile
 from hybridsched.readers.options import Reading
 from hybridsched.survey.errors import error_at, warn
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 _FORMATS = {
     kinds.JSON: read_map_json,

@@ -9,7 +9,7 @@ from types import ModuleType
 from hybridsched.readers.osrm.preparation import Report, prepared_map
 from hybridsched.readers.osrm.router import PROFILE_ALIASES, NoSegmentError, Routes, parse_table
 from hybridsched.survey.errors import InputError, error_at, require_choice
-from hybridsched.survey.network import Station
+from hybridsched.survey.station import Station
 
 PROFILES = ("car", "tracks", "bicycle", "foot")
 _OLDEST_PYTHON = (3, 12)

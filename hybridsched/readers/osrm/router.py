@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from hybridsched.survey.errors import error_at, quoted_list
-from hybridsched.survey.network import Station
+from hybridsched.survey.station import Station
 from hybridsched.survey.travel import Floats
 
 # The usual names for each of OSRM's stock profiles.

@@ -22,7 +22,7 @@ from hybridsched.readers.osrm.router import (
     parse_table,
 )
 from hybridsched.survey.errors import InputError, error_at, quoted, warn
-from hybridsched.survey.network import Station
+from hybridsched.survey.station import Station
 
 _MAX_REPLY_BYTES = 64 * 2**20
 _RETRY_PAUSES = (0.5, 1.0, 2.0)

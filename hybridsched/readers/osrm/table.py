@@ -21,7 +21,7 @@ from hybridsched.survey.errors import (
     require_choice,
     warn,
 )
-from hybridsched.survey.network import LocalStation, Station
+from hybridsched.survey.station import LocalStation, Station
 from hybridsched.survey.travel import TravelTable
 
 Unit = Literal["minutes", "km"]

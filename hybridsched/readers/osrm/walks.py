@@ -6,8 +6,8 @@ import numpy as np
 
 from hybridsched.readers.osrm.router import NoSegmentError, Router, TooBigError
 from hybridsched.survey.errors import quoted, warn
-from hybridsched.survey.network import Station
 from hybridsched.survey.sphere import unit_vectors
+from hybridsched.survey.station import Station
 from hybridsched.survey.travel import Floats
 
 ROADSIDE_METRES = 20  # A map gives a road's centre line, and only to within some metres.

@@ -22,7 +22,7 @@ from hybridsched.survey.errors import (
 )
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
 from hybridsched.survey.name_checks import Suggestions
-from hybridsched.survey.network import Session, require_tree
+from hybridsched.survey.session import Session, require_tree
 from hybridsched.survey.standard import Baseline, is_baseline, quoted_baseline
 
 HEADER = "session", "from", "to"

@@ -35,7 +35,7 @@ from hybridsched.survey.errors import (
 )
 from hybridsched.survey.limits import MAX_SESSIONS
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
-from hybridsched.survey.network import Session
+from hybridsched.survey.session import Session
 
 
 def find_session_table(

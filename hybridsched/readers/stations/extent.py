@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybridsched.survey.network import LocalStation, Station
+from hybridsched.survey.station import LocalStation, Station
 
 KM_PER_DEGREE = 111.2
 _log = logging.getLogger(__name__)

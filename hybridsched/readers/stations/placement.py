@@ -23,7 +23,7 @@ from hybridsched.readers.stations.reference_systems import (
 from hybridsched.readers.tables.rows import Row
 from hybridsched.readers.tables.table import Table
 from hybridsched.survey.errors import InputError, quoted, quoted_list, warn
-from hybridsched.survey.network import Station, Stations
+from hybridsched.survey.station import Station, Stations
 from hybridsched.survey.travel import Floats
 
 _AGREEMENT_KM = 0.1  # Degrees that are rounded to three decimals still agree.

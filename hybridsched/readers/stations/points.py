@@ -23,8 +23,9 @@ from hybridsched.survey.errors import (
     warn,
 )
 from hybridsched.survey.limits import MAX_STATIONS
-from hybridsched.survey.network import LocalStation, Station, Stations, straight_lines
+from hybridsched.survey.network import straight_lines
 from hybridsched.survey.sphere import unit_vectors
+from hybridsched.survey.station import LocalStation, Station, Stations
 
 _MERGE_KM = 0.005
 # An outlier is this far from the middle, and this many times as far as the upper quartile.

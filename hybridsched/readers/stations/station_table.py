@@ -30,7 +30,7 @@ from hybridsched.survey.errors import (
     warn,
 )
 from hybridsched.survey.limits import MAX_STATIONS
-from hybridsched.survey.network import Stations
+from hybridsched.survey.station import Stations
 
 # The headers of the lists that `design` writes. The second needs no --crs.
 IN_DEGREES = ["station", "latitude", "longitude", "control"]

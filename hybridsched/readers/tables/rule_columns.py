@@ -17,7 +17,7 @@ from hybridsched.survey.errors import (
     quoted,
     quoted_list,
 )
-from hybridsched.survey.network import require_minutes
+from hybridsched.survey.session import require_minutes
 
 _HOURS = word_set("h hr hrs hour hours")
 _UNITS = _HOURS | word_set("min mins minutes")

@@ -32,8 +32,10 @@ from hybridsched.survey.errors import (
     warn_of_no_effect,
 )
 from hybridsched.survey.limits import MAX_RECEIVERS, MAX_SESSIONS
-from hybridsched.survey.network import Network, Session, Stations
+from hybridsched.survey.network import Network
+from hybridsched.survey.session import Session
 from hybridsched.survey.standard import Standard
+from hybridsched.survey.station import Stations
 
 # The time kept back from the limit for completing, naming and assessing the design.
 _SECONDS_PER_STATION = 1.5e-4

@@ -9,8 +9,10 @@ import networkx as nx
 from hybridsched.core.design_problem import DesignProblem, SessionTree, pair_of
 from hybridsched.survey import errors
 from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
-from hybridsched.survey.network import LocalStation, Session, Station, straight_lines
+from hybridsched.survey.network import straight_lines
+from hybridsched.survey.session import Session
 from hybridsched.survey.standard import Baseline, Standard, quoted_baseline, undirected
+from hybridsched.survey.station import LocalStation, Station
 from hybridsched.survey.travel import Travel
 
 StationList = Sequence[Station | LocalStation]

@@ -16,8 +16,9 @@ from hybridsched.solver.orders.methods import construct
 from hybridsched.solver.orders.search import improve, new_search_data
 from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
-from hybridsched.survey.network import Network, Session
+from hybridsched.survey.network import Network
 from hybridsched.survey.rules import Rules
+from hybridsched.survey.session import Session
 from hybridsched.survey.travel import TravelTable
 
 TINY_BUDGET = Budget(iterations=2)

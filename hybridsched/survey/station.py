@@ -1,0 +1,75 @@
+"""A station: a mark with its coordinates, on the Earth or on a local grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from hybridsched.survey.errors import (
+    InputError,
+    error_at,
+    quoted,
+)
+
+
+def is_name(name: object) -> bool:
+    return isinstance(name, str) and bool(name.strip())
+
+
+def name_error(kind: str, name: object, place: str) -> InputError:
+    if isinstance(name, str):
+        return error_at(place, f"a {kind} has no name.")
+    return error_at(place, f"the {kind} name {name!r} is not text; put it in quotes.")
+
+
+@dataclass(frozen=True)
+class Station:
+    """A mark on the ground.
+
+    Attributes:
+        name: Its name, as text: "007" is not "7".
+        latitude: In WGS84 decimal degrees, positive to the north.
+        longitude: In WGS84 decimal degrees, positive to the east.
+        control: Whether its position is already known, so that a pre-analysis holds it fixed.
+    """
+
+    name: str
+    latitude: float
+    longitude: float
+    control: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    _place: str = field(default="", compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not is_name(self.name):
+            raise name_error("station", self.name, self._place)
+        for axis, limit in (("latitude", 90), ("longitude", 180)):
+            value = getattr(self, axis)
+            if not -limit <= value <= limit:
+                whose = f"{axis} {value} of station {quoted(self.name)}"
+                raise error_at(self._place, f"{whose} is not between -{limit} and {limit}.")
+
+
+@dataclass(frozen=True)
+class LocalStation:
+    """A mark on a local plane grid, whose position on the Earth is not known.
+
+    Attributes:
+        name: Its name, as text: "007" is not "7".
+        easting: In metres on the grid.
+        northing: In metres on the grid.
+        control: Whether its position is already known, so that a pre-analysis holds it fixed.
+    """
+
+    name: str
+    easting: float
+    northing: float
+    control: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    _place: str = field(default="", compare=False, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not is_name(self.name):
+            raise name_error("station", self.name, self._place)
+        if not (abs(self.easting) < 1e9 and abs(self.northing) < 1e9):
+            where = f"station {quoted(self.name)} at {self.easting}, {self.northing}"
+            raise error_at(self._place, f"{where} is out of range.")
+
+
+Stations = Sequence[Station] | Sequence[LocalStation]
