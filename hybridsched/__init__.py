@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from hybridsched.studies.compare import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.assessment import Assessment
+    from hybridsched.survey.availability import Availability, CalendarDay
     from hybridsched.survey.design import Design
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import Network
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assessment",
+    "Availability",
+    "CalendarDay",
     "Comparison",
     "Design",
     "InputError",
@@ -82,6 +85,7 @@ _MODULES = {
     "studies.compare": ("compare",),
     "studies.comparison": ("Comparison",),
     "survey.assessment": ("Assessment",),
+    "survey.availability": ("Availability", "CalendarDay"),
     "survey.plan_checker": ("Verdict", "check"),
     "survey.design": ("Design",),
     "survey.errors": ("InputError", "InputWarning", "NoPlanError"),

@@ -103,7 +103,7 @@ def _check_sessions(
     standard: Options,
     reading: Options,
 ) -> bool:
-    from hybridsched.survey.days import warn_if_lengths_are_set
+    from hybridsched.survey.durations import warn_if_lengths_are_set
     from hybridsched.writers.assessment import describe_assessment
 
     network = hybridsched.read(path, **reading)

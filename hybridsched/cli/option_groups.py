@@ -47,16 +47,33 @@ READING = {
     "fill_gaps": switch("--fill-gaps", "Fill missing costs by shortest paths."),
     "unrounded": switch("--unrounded", "Do not round the distances of a TSPLIB or .vrp file."),
 }
+REPEATS = {
+    "repeat_gap": option(
+        float, "MINUTES", "Repeat each mark this long afterwards, or another day."
+    ),
+    "repeat_days": option(
+        bool, None, "Repeat each mark on another day.", "--repeat-days/--no-repeat-days"
+    ),
+    "repeat_offset": option(float, "MINUTES", "Repeat each mark this far away in time of day."),
+    "repeat_of": option(
+        Literal["stations", "baselines"], None, "What is to be repeated. [default: stations]"
+    ),
+}
 RULES = {
     "receivers": options.Receivers,
     "objective": option(
-        Literal["travel", "elapsed", "days"],
+        Literal["travel", "elapsed", "days", "money"],
         None,
-        f"{options.OBJECTIVE_HELP}; days takes the fewest days, then the least travel. "
+        f"{options.OBJECTIVE_HELP}; days takes the fewest days, then the least travel; "
+        "money prices both, by --day-rate and --travel-rate. "
         "[default: days with --day, else travel]",
     ),
     "base": options.Base,
-    "day": option(str, "08:00-17:00", "Plan working days with these hours."),
+    "day": option(
+        str,
+        "08:00-17:00",
+        "Plan working days with these hours. For a break: 08:00-12:00,13:00-17:00.",
+    ),
     "session_minutes": option(float, "MINUTES", "The length of sessions that have none listed."),
     "session_rule": option(
         Literal["single", "dual"],
@@ -67,6 +84,11 @@ RULES = {
     "speed": option(float, "KMH", "The driving speed, where travel is a distance."),
     "start": option(str, "DATE", "The date of the first day, such as 2027-03-01."),
     "weekdays": option(str, "DAYS", "Days of work: mon-sat, tue,thu or all. [default: mon-fri]"),
+    "days_off": option(list[str], "DATE", "A date without work, such as a holiday. Repeatable."),
+    "packup_minutes": option(float, "MINUTES", "The time to pack up on a station. [default: 0]"),
+    **REPEATS,
+    "day_rate": option(float, "MONEY", "The price of a day's work, for --objective money."),
+    "travel_rate": option(float, "MONEY", "The price of a unit of travel, for --objective money."),
 }
 STANDARD = {
     "standard": option(

@@ -58,18 +58,19 @@ class Problem:
         cls, network: Network, rules: Rules, locations: Mapping[str, str | None] | None = None
     ) -> Self:
         """For a plan that is under way, `locations` gives each receiver's name and station."""
-        used = [station for session in network.sessions for station in session.stations]
+        occupied = [network._occupied(session) for session in network.sessions]
+        used = [station for stations in occupied for station in stations]
         receivers = len(locations) if locations else min(rules.receivers, len(used))
         starts = list(locations.values()) if locations else [rules.base] * receivers
         names = tuple(dict.fromkeys([*used, *filter(None, [rules.base, *starts])]))
         number = {name: i for i, name in enumerate(names)}
-        rows = [[number[name] for name in session.stations] for session in network.sessions]
+        rows = [[number[name] for name in stations] for stations in occupied]
         rows.append([] if rules.base is None else [number[rules.base]] * receivers)
         stations = ints([row + [NOWHERE] * (receivers - len(row)) for row in rows])
         moves = (2 if rules.day else 1) * len(used) + receivers
         legs, step, true_costs = _integer_costs(network._travel, names, moves)
         timing = new_timing(rules.day, network.sessions, names, true_costs)
-        timing.sessions[-1, SIZE] = receivers
+        timing.sessions[:, SIZE] = [*map(len, occupied), receivers]
         index = {session.name: i for i, session in enumerate(network.sessions)}
         pairs = [(index[a], index[s.name]) for s in network.sessions for a in s.after if a in index]
         return cls(

@@ -44,7 +44,6 @@ def new_timing(
 ) -> Timing:
     """`costs` is the unscaled table or points, in the network's own unit."""
     rows, station_times = zeros(len(sessions) + 1, 5), zeros(len(names) + 1, 2)
-    rows[:-1, SIZE] = [len(session.stations) for session in sessions]
     rows[:-1, LOAD] = [session._load for session in sessions]
     capacity = int(min(day.capacity if day else math.inf, rows[:, LOAD].sum()))
     if day is None or math.isinf(day.length):
@@ -60,7 +59,7 @@ def new_timing(
     station_times[:-1, WALK] = ticks([day.network.walk_minutes.get(name, 0) for name in names])
     station_times[:-1, SETUP] = ticks([day.setup(name) for name in names])
     earliest, latest = np.array([day.window(session) for session in sessions]).T
-    setups = [max(map(day.setup, session.stations)) for session in sessions]
+    setups = [max(map(day.setup, day.network._occupied(session))) for session in sessions]
     rows[:-1, LENGTH] = ticks([day.minutes[session.name] for session in sessions])
     rows[:-1, OPENS] = ticks(np.maximum(earliest, setups))
     latest = np.append(np.minimum(latest, day.length), day.length)

@@ -14,7 +14,7 @@ from hybridsched.solver.solve import solve
 from hybridsched.survey.amending import amend_network, is_unknown_session, parent_session
 from hybridsched.survey.changes import describe_best_order, describe_changes
 from hybridsched.survey.clock import Calendar, date_of
-from hybridsched.survey.days import DayOptions
+from hybridsched.survey.day_options import DayOptions, calendar_of
 from hybridsched.survey.errors import (
     InputError,
     collecting_errors,
@@ -23,6 +23,7 @@ from hybridsched.survey.errors import (
     quoted_list,
     warn,
 )
+from hybridsched.survey.labels import with_labels
 from hybridsched.survey.marking import Mark, with_statuses
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
@@ -37,7 +38,6 @@ from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.result import Result
 from hybridsched.survey.rules import Rules, receiver_count
 from hybridsched.survey.session import Session
-from hybridsched.survey.timetable import with_labels
 
 _Item = TypeVar("_Item")
 DEFAULT_TIME_LIMIT = 10.0
@@ -82,7 +82,7 @@ def replan(
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = DEFAULT_TIME_LIMIT
     plan = _as_read(network, plan, options.get("day") is not None)
-    calendar, is_marked = _calendar(plan, options), any(step.status for step in plan.steps)
+    calendar, is_marked = _calendar(network, plan, options), any(step.status for step in plan.steps)
     plan = with_agreed_days(plan, calendar, is_marked or bool(done or failed))
     marked = with_statuses(with_labels(plan, calendar), _as_list(done), _as_list(failed), calendar)
     require_true_dates(marked, calendar)
@@ -117,14 +117,14 @@ def _as_list(given: Sequence[_Item] | _Item) -> list[_Item]:
     return cast(list[_Item], [given] if is_one else list(cast(Iterable[_Item], given)))
 
 
-def _calendar(plan: Plan, options: dict[str, Any]) -> Calendar | None:
+def _calendar(network: Network, plan: Plan, options: dict[str, Any]) -> Calendar | None:
     """The calendar of the options. If they lack the start that the plan has, they are given it."""
     if options.get("day") is not None and options.get("start") is None:
         options["start"] = implied_start(plan, options.get("weekdays"))
     if options.get("day") is None or options["start"] is None:
         return None
     with warnings.catch_warnings(action="ignore"):  # `Rules.of` gives them.
-        return Calendar.of(options["start"], options.get("weekdays") or "mon-fri")
+        return calendar_of(network, cast(DayOptions, options))
 
 
 def _as_read(network: Network, plan: Plan, has_days: bool) -> Plan:

@@ -55,7 +55,7 @@ class Request:
 
     @property
     def days_spent(self) -> int:
-        return self.past.plan._days if self.past else 0
+        return self.past.next_day - 1 if self.past else 0
 
     def plan_of(self, schedule: Schedule) -> Plan:
         if self.past is None:

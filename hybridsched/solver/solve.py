@@ -25,7 +25,7 @@ from hybridsched.solver.reporting import GIVEN, Reporter
 from hybridsched.solver.request import Past, Request
 from hybridsched.solver.run import Run
 from hybridsched.solver.warm_up import compile_kernels
-from hybridsched.survey.days import DayOptions
+from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.errors import InputError, warn_of_no_effect
 from hybridsched.survey.marking import as_fresh_start
 from hybridsched.survey.network import Network
@@ -71,7 +71,8 @@ def solve(
         solver: "cpsat", "highs" or "cbc" to close the gap; by default, the built-in branch and cut.
         receivers: How many there are; by default, as many as the largest session needs.
         objective: "travel" sums all moves; "elapsed" sums the longest move of each changeover;
-            "days", the default with a working day, takes the fewest days and then the least travel.
+            "days", the default with a working day, takes the fewest days and then the least travel;
+            "money" counts `day_rate` for each day worked and `travel_rate` for each unit of travel.
         base: The station where every receiver starts and ends.
         start_from: A valid plan. The result is never worse.
         time_limit: Seconds, not counting one-time compilation: 30, or none with `iterations`.
@@ -83,7 +84,9 @@ def solve(
         progress: Called in the caller's thread, about ten times a second and at the end.
         stop: Set it from any thread to get the best plan so far, as Ctrl-C does.
         **days: `day="08:00-17:00"` plans working days, with `session_minutes`, `session_rule`,
-            `setup_minutes`, `speed`, `start` and `weekdays`.
+            `setup_minutes`, `packup_minutes`, `speed`, `start`, `weekdays` and `days_off`. Repeats
+            follow the network's standard, except where `repeat_gap`, `repeat_days`,
+            `repeat_offset` or `repeat_of` is given.
 
     Raises:
         InputError: The request is not valid.

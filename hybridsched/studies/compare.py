@@ -15,7 +15,7 @@ from hybridsched.solver.registry import NAMES, method_for, parameters_of, suits
 from hybridsched.studies.comparison import Comparison, measure, reference_for
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Trial, fingerprint, run_trials
-from hybridsched.survey.days import DayOptions
+from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.errors import InputError, quoted, suggestion
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Sample
@@ -123,7 +123,10 @@ def _plan(
     options |= {"receivers": rules.receivers, "objective": rules.objective, "base": rules.base}
     least = {"time_limit": _REFERENCE_SECONDS, "iterations": _REFERENCE_ITERATIONS}
     longer = {name: max(limit, least[name]) for name, limit in limits.items() if limit is not None}
-    reference = Trial(network, fingerprint(network), problem.is_plain, options | longer)
+    contents = fingerprint(network)
+    if rules.day is not None and rules.day.repeats.of == "baselines":
+        contents += repr([session.baselines for session in network.sessions])
+    reference = Trial(network, contents, problem.is_plain, options | longer)
     trials = []
     for variant in variants:
         if suits(variant.method, problem) or not skip_unsuited:

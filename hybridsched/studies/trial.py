@@ -16,6 +16,7 @@ from hybridsched.solver.solve import solve
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.studies.comparison import Outcome
 from hybridsched.studies.journal import Journal
+from hybridsched.survey.day_options import repeat_rule
 from hybridsched.survey.network import Network
 
 
@@ -27,7 +28,16 @@ def fingerprint(network: Network) -> str:
     network_rules = [network.setup_minutes, network.walk_minutes, network._route_limits]
     if any(network_rules) or any(map(any, session_rules)):  # Unused rules do not alter the hash.
         contents += [session_rules, network_rules]
+    if any(field_rules := _field_rules(network)):
+        contents.append(repr(field_rules))
     return hashlib.sha256(json.dumps(contents).encode() + travel._cost_bytes()).hexdigest()
+
+
+def _field_rules(network: Network) -> list[object]:
+    sessions = network.sessions
+    days = [(s.name, s.first_day, s.last_day) for s in sessions if s.first_day or s.last_day]
+    repeats = repeat_rule(network.standard, {})
+    return [network.permanent, network.availability, network.calendar, days, repeats]
 
 
 @dataclass(frozen=True)

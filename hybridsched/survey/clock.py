@@ -3,8 +3,10 @@
 import datetime
 import math
 import re
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from string import ascii_uppercase
 from typing import Self
 
@@ -14,6 +16,7 @@ MINUTES_IN_A_DAY = 1440
 # Times are floating-point sums, so a plan may miss a limit by this many minutes.
 TOLERANCE = 1e-6
 _RANGE_SEPARATOR = r"\s*(?:[-–—]|\bto\b)\s*"
+_NEXT_PERIOD = re.compile(r"\s*(?:[,;&+/]|\band\b)\s*|\s+(?=\d)")
 # A spreadsheet may put its epoch, such as 1899-12-30, before a time.
 _TIME = re.compile(
     r"(?:1[89]\d\d-\d\d-\d\d )?"
@@ -24,6 +27,8 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
+
+Span = tuple[float, float]  # A start and an end, in minutes.
 
 
 def time_of_day(text: str, what: str, place: str = "") -> float:
@@ -39,18 +44,32 @@ def time_of_day(text: str, what: str, place: str = "") -> float:
     raise error_at(place, f"{what} is {quoted(text)}, which is not a time of day such as 08:30.")
 
 
-def hours_of_work(text: str) -> tuple[float, float]:
-    """The start and the length, in minutes, of a day such as 08:00-17:00 or 22:00-06:00."""
-    ends = re.split(_RANGE_SEPARATOR, str(text).strip())
-    if len(ends) != 2:
-        raise InputError(f"the day is {quoted(text)}; give its start and end, as in 08:00-17:00.")
-    opens, closes = time_of_day(ends[0], "the day's start"), time_of_day(ends[1], "the day's end")
-    length = closes - opens + MINUTES_IN_A_DAY * (closes < opens)
-    if length == 0:
-        raise InputError(f"the day {quoted(text)} has no length. A whole one is 00:00-24:00.")
-    if length > 16 * 60 and closes < opens:
-        warn("the day", f"{text} is read as {length / 60:g} hours, running past midnight.")
-    return opens, length
+def hours_of_work(text: str, place: str = "") -> list[Span]:
+    """The periods of a day such as 08:00-17:00, 22:00-06:00 or 08:00-12:00 13:00-17:00.
+
+    They are in minutes after the first midnight, so those of a night go on past 1440.
+    """
+    parts = re.split(_RANGE_SEPARATOR, str(text).strip())
+    # Each part in the middle holds the end of one period and the start of the next.
+    ends = [parts[0], *(end for part in parts[1:-1] for end in _NEXT_PERIOD.split(part)), parts[-1]]
+    if len(parts) < 2 or len(ends) != 2 * len(parts) - 2:
+        forms = "as in 08:00-17:00, or 08:00-12:00,13:00-17:00 with a break"
+        raise error_at(place, f"the day is {quoted(text)}; give its start and end, {forms}.")
+    times: list[float] = []
+    for index, end in enumerate(ends):
+        time = time_of_day(end, f"the day's {('start', 'end')[index % 2]}", place)
+        while times and time < times[-1]:
+            time += MINUTES_IN_A_DAY
+        times.append(time)
+    spans, length = list(zip(times[::2], times[1::2], strict=True)), times[-1] - times[0]
+    if any(opens == closes for opens, closes in spans):
+        raise error_at(place, f"the day {quoted(text)} has no length. A whole one is 00:00-24:00.")
+    if length > MINUTES_IN_A_DAY:
+        raise error_at(place, f"the periods of the day {quoted(text)} overlap or are out of order.")
+    if length > 16 * 60 and times[-1] > MINUTES_IN_A_DAY:
+        hours = f"{text} is read as {length / 60:g} hours, running past midnight."
+        warn(place or "the day", hours)
+    return spans
 
 
 def clock_text(minutes: float) -> str:
@@ -112,25 +131,50 @@ class Calendar:
 
     first: datetime.date
     offsets: tuple[int, ...]  # The working days in the week from `first`, in days after it.
+    # Sorted exceptions from `first` on: dates off in the working week, and dates worked outside it.
+    off: tuple[datetime.date, ...] = ()
+    extra: tuple[datetime.date, ...] = ()
 
     @classmethod
-    def of(cls, start: str | datetime.date, weekdays: str) -> Self:
+    def of(
+        cls,
+        start: str | datetime.date,
+        weekdays: str,
+        off: Collection[datetime.date] = (),
+        worked: Collection[datetime.date] = (),
+    ) -> Self:
         first, working = date_of(start, "the start date"), _parse_weekdays(weekdays)
         offsets = tuple(n for n in range(7) if (first.weekday() + n) % 7 in working)
-        calendar = cls(first, offsets)
-        if offsets[0]:
-            off = f"{first} is a {_WEEKDAYS[first.weekday()].title()}, and --weekdays is {weekdays}"
-            warn("the start date", f"{off}, so day 1 is {calendar.date(1)}.")
+        calendar = cls(
+            first,
+            offsets,
+            tuple(sorted({d for d in off if d >= first and d.weekday() in working})),
+            tuple(sorted({d for d in worked if d >= first and d.weekday() not in working})),
+        )
+        if calendar.date(1) != first:
+            why = f"a {_WEEKDAYS[first.weekday()].title()}, and --weekdays is {weekdays}"
+            why = "off" if first in off else why
+            warn("the start date", f"{first} is {why}, so day 1 is {calendar.date(1)}.")
         return calendar
 
+    @lru_cache(maxsize=4096)  # noqa: B019 (A calendar is small, and equal ones share entries.)
     def date(self, day: int) -> datetime.date:
-        weeks, rest = divmod(day - 1, len(self.offsets))
-        return self.first + datetime.timedelta(7 * weeks + self.offsets[rest])
+        def days_through(elapsed: int) -> int:
+            return self._days_before(self.first.toordinal() + elapsed + 1)
+
+        reach = 7 * (abs(day) + len(self.off) + 1)
+        elapsed = bisect_left(range(-reach, reach), day, key=days_through) - reach
+        return self.first + datetime.timedelta(elapsed)
 
     def day(self, date: datetime.date) -> int:
         """The first working day on or after this date."""
-        weeks, rest = divmod((date - self.first).days, 7)
-        return 1 + weeks * len(self.offsets) + sum(offset < rest for offset in self.offsets)
+        return 1 + self._days_before(date.toordinal())
+
+    def _days_before(self, ordinal: int) -> int:
+        weeks, rest = divmod(ordinal - self.first.toordinal(), 7)
+        usual = weeks * len(self.offsets) + bisect_left(self.offsets, rest)
+        off = bisect_left(self.off, ordinal, key=datetime.date.toordinal)
+        return usual - off + bisect_left(self.extra, ordinal, key=datetime.date.toordinal)
 
 
 def _parse_weekdays(text: str) -> set[int]:

@@ -23,13 +23,14 @@ def moves_by_day(plan: Plan, rules: Rules) -> Iterator[DayMoves]:
     locations: dict[str, str] = {}
     for _, group in groupby(plan.steps, key=lambda step: rules.day and step.day):
         steps, arrivals, home = list(group), list[dict[str, Move]](), dict[str, Move]()
+        base = rules.base_on(steps[0].day)
         for step in steps:
             targets = step.receivers
-            arrivals.append({r: (locations.get(r, rules.base), targets[r]) for r in targets})
+            arrivals.append({r: (locations.get(r, base), targets[r]) for r in targets})
             locations.update(targets)
-        if rules.base is not None:
+        if base is not None:
             # A dropped receiver makes no final return, but it did return on the days it worked.
             dropped = () if rules.day else plan.dropped_receivers
-            home = {r: (at, rules.base) for r, at in locations.items() if r not in dropped}
+            home = {r: (at, base) for r, at in locations.items() if r not in dropped}
             locations = {}
         yield DayMoves(steps, arrivals, home)

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
+from hybridsched.survey.availability import Availability, CalendarDay
 from hybridsched.survey.errors import (
     ErrorList,
     collecting_errors,
@@ -39,6 +40,10 @@ class Network:
         name: The title for reports and maps.
         setup_minutes: With working days, the set-up time of each station that has its own.
         walk_minutes: With working days, each station's walk from the road, taken both ways.
+        permanent: Reference stations that always observe, and so take no receiver. Those of
+            `stations` that are marked permanent are added.
+        availability: With working days, the hours and days of each station that has its own.
+        calendar: With working days, the days that differ from the usual one.
         standard: The standard that the sessions are meant to meet.
 
     Raises:
@@ -55,6 +60,9 @@ class Network:
         name: str = "",
         setup_minutes: Mapping[str, float] | None = None,
         walk_minutes: Mapping[str, float] | None = None,
+        permanent: Sequence[str] = (),
+        availability: Mapping[str, Availability] | None = None,
+        calendar: Sequence[CalendarDay] = (),
         standard: Standard | None = None,
         _route_limits: RouteLimits | None = None,
         _day_errors: Sequence[str] = (),
@@ -68,7 +76,12 @@ class Network:
         self.name = name
         self.setup_minutes = dict(setup_minutes or {})
         self.walk_minutes = dict(walk_minutes or {})
+        named = [permanent] if isinstance(permanent, str) else permanent
+        self.permanent = tuple(dict.fromkeys([*(s.name for s in stations if s.permanent), *named]))
+        self.availability = dict(availability or {})
+        self.calendar = tuple(calendar)
         self.standard = standard
+        self._permanent = frozenset(self.permanent)
         self._route_limits = _route_limits
         # Errors in a file's columns, raised only if working days or an assessment need them.
         self._day_errors = tuple(_day_errors)
@@ -102,10 +115,21 @@ class Network:
             if station not in known
         ]
         mentions += [(name, f"the {what} times") for what, own in times.items() for name in own]
+        mentions += [(name, own._place or "the hours") for name, own in self.availability.items()]
         errors.messages += unknown_stations(mentions, known, self._travel._source)
-        if self.base is not None:
-            with errors:
-                self._require_station(self.base, "the base", source)
+        roles = [(self.base, "the base", source)]
+        roles += [(row.base, "the base", row._place) for row in self.calendar]
+        roles += [(name, "the permanent station", "") for name in self.permanent]
+        for name, role, place in roles:
+            if name is not None:
+                with errors:
+                    self._require_station(name, role, place)
+        for session in self.sessions:
+            if not self._occupied(session):
+                cause = (
+                    f"{session._display_name} has only permanent stations, which always observe."
+                )
+                errors.add(error_at(session._place(), f"{cause} Leave it out."))
         for what, own in times.items():
             for station, minutes in own.items():
                 with errors:
@@ -125,6 +149,12 @@ class Network:
     def __repr__(self) -> str:
         size = f"{len(self.sessions)} sessions, {len(self._travel.stations)} stations"
         return f"<Network {quoted(self.name)}: {size}>"
+
+    def _occupied(self, session: Session) -> Sequence[str]:
+        """The stations of a session that need a receiver."""
+        if not self._permanent:
+            return session.stations
+        return tuple(station for station in session.stations if station not in self._permanent)
 
     def _with_sessions(self, sessions: Sequence[Session]) -> Self:
         """A shallow copy with other sessions. Their stations are not checked again."""

@@ -79,7 +79,11 @@ class Plan:
 
     @property
     def _days(self) -> int:
-        """The number of days with work."""
+        """The number of the last day with work, or 0 without days."""
+        return max((step.day or 0 for step in self.steps), default=0)
+
+    @property
+    def _days_worked(self) -> int:
         return len({step.day for step in self.steps} - {None})
 
     @property

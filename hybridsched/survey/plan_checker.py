@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, Unpack
 
 from hybridsched.survey.amending import amend_network
-from hybridsched.survey.days import DayOptions
+from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.errors import InputError, quoted
 from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.moves import moves_by_day
@@ -16,6 +16,7 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.plan import FAILED, Plan, Step
 from hybridsched.survey.plan_dates import require_true_dates, with_agreed_days
 from hybridsched.survey.plan_names import matched_to_network
+from hybridsched.survey.repeat_report import RepeatCounts, count_repeats
 from hybridsched.survey.rules import Objective, Rules, receiver_count
 from hybridsched.survey.timetable import timing_violations
 
@@ -27,16 +28,19 @@ class Verdict:
     Only the library creates it, so it may gain attributes.
 
     Attributes:
-        cost: The cost in the network's unit, or None if the plan names an unknown station.
+        cost: The cost in the network's unit or in money, or None if a station is unknown.
         violations: A sentence for each rule that is broken.
         planned_cost: The cost in the original order, if the rows of the plan's file were reordered.
-        days: The number of days with work, or None without working days.
+        days: The number of the last day with work, or None without working days.
+        travel: If the objective is "money", the travel in the network's unit.
     """
 
     cost: float | None
     violations: tuple[str, ...]
     planned_cost: float | None = None
     days: int | None = None
+    travel: float | None = None
+    _repeats: RepeatCounts | None = field(default=None, compare=False, repr=False)
     # Whether the plan was edited so that `replan --keep-order` could time it again.
     _needs_retiming: bool = field(default=False, compare=False, repr=False)
 
@@ -53,6 +57,8 @@ class Verdict:
             "cost": self.cost,
             "planned_cost": self.planned_cost,
             **({} if self.days is None else {"days": self.days}),
+            **({} if self.travel is None else {"travel": self.travel}),
+            **({} if self._repeats is None else {"repeats": self._repeats._asdict()}),
             "violations": list(self.violations),
         }
 
@@ -72,7 +78,7 @@ def check(
         network: The network that the plan is for.
         plan: The plan, from a result, from `read_plan` or made in code.
         receivers: How many there are; by default, as many as the largest session needs.
-        objective: "travel", "elapsed" or "days", as for `solve`.
+        objective: "travel", "elapsed", "days" or "money", as for `solve`.
         base: The station where every receiver starts and ends; by default, the network's.
         **days: The options of `solve` for working days.
 
@@ -102,8 +108,16 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
         bool(broken) or plan._is_reordered or any(s._is_pinned for s in plan.steps if not s.status)
     )
     needs_retiming = is_edited and not any(violations(network, plan, replace(rules, day=None)))
-    cost = sum_costs(changeover_costs(network, plan, rules))
-    return Verdict(cost, broken, planned_cost, days, needs_retiming)
+    travel = sum_costs(changeover_costs(network, plan, rules))
+    return Verdict(
+        rules.cost(travel, plan._days_worked),
+        broken,
+        planned_cost,
+        days,
+        travel if rules.objective == "money" else None,
+        count_repeats(plan, rules) if days else None,
+        needs_retiming,
+    )
 
 
 def _has_known_stations(network: Network, plan: Plan) -> bool:
@@ -133,7 +147,7 @@ def changeover_costs(network: Network, plan: Plan, rules: Rules) -> list[float]:
 
 def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
     """A sentence for each broken rule. A step that failed does not count as an observation."""
-    wanted = {session.name: session.stations for session in network.sessions}
+    wanted = {session.name: network._occupied(session) for session in network.sessions}
     counted = [step for step in plan.steps if step.status != FAILED]
     observations = Counter(step.session for step in counted)
     failed = {step.session for step in plan.steps if step.status == FAILED}
@@ -147,9 +161,8 @@ def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
         if step.session not in wanted:
             yield f"session {quoted(step.session)} is not in the network."
         elif sorted(step.receivers.values()) != sorted(wanted[step.session]):
-            for cause in _station_violations(
-                Counter(step.receivers.values()), wanted[step.session]
-            ):
+            occupied = Counter(step.receivers.values())
+            for cause in _station_violations(occupied, wanted[step.session], network.permanent):
                 yield f"session {quoted(step.session)}: {cause}."
         for receiver in plan.dropped_receivers:
             if receiver in step.receivers and not step.status:
@@ -171,12 +184,16 @@ def _precedence_violations(network: Network, steps: Sequence[Step]) -> Iterator[
                 yield f"{session._display_name} must come after {quoted(name)}."
 
 
-def _station_violations(occupied: Counter[str], wanted: Sequence[str]) -> Iterator[str]:
+def _station_violations(
+    occupied: Counter[str], wanted: Sequence[str], permanent: Sequence[str]
+) -> Iterator[str]:
     for station in wanted:
         if station not in occupied:
             yield f"no receiver is on station {quoted(station)}"
     for station, receivers in occupied.items():
-        if station not in wanted:
+        if station in permanent:
+            yield f"station {quoted(station)} is permanent, and takes no receiver"
+        elif station not in wanted:
             yield f"station {quoted(station)} is not one of its stations"
         elif receivers > 1:
             yield f"{receivers} receivers are on station {quoted(station)}"

@@ -3,13 +3,15 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from hybridsched.survey.file_format import FORMAT
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.repeat_report import RepeatCounts, count_repeats
 from hybridsched.survey.rules import Objective, Rules
-from hybridsched.survey.timetable import dates_and_labels
 
 
 class Sample(NamedTuple):
@@ -37,7 +39,7 @@ class Progress:
         cost: The cost of the best plan so far.
         lower_bound: The best lower bound so far.
         seconds: The time so far, without compilation.
-        days: The best plan's number of days, or None without working days.
+        days: The number of the best plan's last day, or None without working days.
     """
 
     cost: float
@@ -58,15 +60,18 @@ class Result:
     Attributes:
         plan: The best plan found.
         status: "optimal" with a proof, and otherwise "feasible".
-        cost: The plan's cost, as the checker computes it.
+        cost: The plan's cost, as the checker computes it: its travel, or else money.
+        travel: If the objective is "money", the plan's travel. Otherwise it is None.
         lower_bound: No plan under the same rules costs less. If the objective is "days", this
             holds for the plans of at most `days` days.
         listed_cost: The cost of the sessions in their listed order, or None if that breaks a rule.
-        days: The number of days with work. It and the next two are None without working days.
+        days: The number of the last day with work. It and the next two are None without days.
         days_lower_bound: No plan under the same rules takes fewer days.
         listed_days: The number of days that the listed order takes.
-        unit: The unit of every cost.
-        objective: What was minimised: "travel", "elapsed" or "days".
+        travel_by_days: The least travel found for each number of days near the least, where more
+            days gave less travel. If the objective is "money", it counts the days worked.
+        unit: The unit of travel, and so of every cost that is not money.
+        objective: What was minimised: "travel", "elapsed", "days" or "money".
         receivers: The number of receivers available.
         base: The station where the receivers start and end, if any.
         found_by: Which method found the plan, in words.
@@ -82,11 +87,13 @@ class Result:
     plan: Plan = field(repr=False)
     status: Literal["optimal", "feasible"]
     cost: float
+    travel: float | None = None
     lower_bound: float
     listed_cost: float | None
     days: int | None = None
     days_lower_bound: int | None = None
     listed_days: int | None = None
+    travel_by_days: Mapping[int, float] = field(default_factory=dict, repr=False)
     unit: str
     objective: Objective
     receivers: int
@@ -109,13 +116,25 @@ class Result:
         """The share of the cost that a better plan could save, at most."""
         return _gap(self.cost, self.lower_bound)
 
+    @property
+    def _travel(self) -> float:
+        """The travel, whatever the objective."""
+        return self.cost if self.travel is None else self.travel
+
+    @cached_property
+    def _repeats(self) -> RepeatCounts | None:
+        return count_repeats(self.plan, self._rules)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `solve --json` prints."""
         keys = ["status", "objective", "unit", "cost", "lower_bound", "gap", "listed_cost"]
         keys += ["seconds", "found_by", "bound_by", "interrupted", "base", "search"]
         if self.days is not None:
             keys += ["days", "days_lower_bound", "listed_days"]
+        if self.travel is not None:
+            keys += ["travel"]
         lists = {
+            "travel_by_days": [{"days": n, "travel": t} for n, t in self.travel_by_days.items()],
             "dropped_stations": self.plan.dropped_stations,
             "dropped_receivers": self.plan.dropped_receivers,
             "changes": self.changes,
@@ -125,6 +144,7 @@ class Result:
             "format": FORMAT,
             **{key: getattr(self, key) for key in keys},
             **{key: list(items) for key, items in lists.items() if items},
+            **({} if self._repeats is None else {"repeats": self._repeats._asdict()}),
             "schedule": [_schedule_entry(step, date, label) for step, (date, label) in steps],
         }
 

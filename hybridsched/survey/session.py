@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 
+from hybridsched.survey.availability import Day, parse_day_range
 from hybridsched.survey.clock import time_of_day
 from hybridsched.survey.errors import (
     ErrorList,
@@ -25,7 +26,7 @@ def require_minutes(minutes: object, what: str, place: str = "") -> None:
 
 @dataclass(frozen=True)
 class Session:
-    """Stations that are occupied at the same time, by one receiver each.
+    """Stations that are occupied at the same time, by one receiver each unless permanent.
 
     Attributes:
         name: Its name, which is unique in its network.
@@ -33,6 +34,8 @@ class Session:
         minutes: With working days, its own length, in place of `session_minutes`.
         earliest: With working days, the time of day before which it may not start, as in "10:00".
         latest: With working days, the time of day by which it must end.
+        first_day: With working days, its first allowed day, as a number from 1 or a date.
+        last_day: Its last allowed day. If the two are equal, the session is pinned to that day.
         after: The names of sessions that must come before it, with or without working days.
         baselines: Its independent baselines, if given: pairs of stations that form a spanning tree.
     """
@@ -43,6 +46,8 @@ class Session:
     minutes: float | None = field(default=None, repr=False)
     earliest: str | None = field(default=None, repr=False)
     latest: str | None = field(default=None, repr=False)
+    first_day: Day | None = field(default=None, repr=False)
+    last_day: Day | None = field(default=None, repr=False)
     after: Sequence[str] = field(default=(), repr=False)
     baselines: Sequence[Baseline] = field(default=(), repr=False)
     _load: float = field(default=0.0, repr=False)  # The demand of a .vrp file's customer.
@@ -66,6 +71,9 @@ class Session:
             if time is not None:
                 with errors:
                     time_of_day(time, f"the {what} time of {self._display_name}", self._place())
+        if self.first_day is not None or self.last_day is not None:
+            with errors:
+                parse_day_range(self, self._display_name, self._place())
         if errors.messages:
             raise InputError(*errors.messages)
         if len(self.baselines):

@@ -4,10 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import Literal, get_args
 
 from hybridsched.survey.errors import error_at, quoted
 
 Baseline = tuple[str, str]
+RepeatOf = Literal["stations", "baselines"]
 
 # Each number's least and greatest value, and whether it is whole.
 _RANGES = {
@@ -18,6 +20,8 @@ _RANGES = {
     "repeated_percent": (0, 100, False),
     "longest_km": (0, 20_000, False),
     "session_minutes": (0, 100_000, False),
+    "repeat_gap_minutes": (0, 1440, False),
+    "repeat_offset_minutes": (0, 720, False),
     "error_mm": (0.01, 10_000, False),
     "error_ppm": (0, 1000, False),
 }
@@ -40,6 +44,12 @@ class Standard:
         repeated_percent: The least percentage of distinct baselines observed twice or more.
         longest_km: The greatest length of a baseline.
         session_minutes: The least length of a session.
+        repeat_gap_minutes: Of two independent sessions, the later starts at least this long after
+            the earlier ends, or on another day.
+        repeat_days: Whether two independent sessions must be on different days.
+        repeat_offset_minutes: The least difference in time of day between their starts.
+        repeat_of: What needs one independent pair of sessions, if it is in two or more:
+            "stations" or "baselines".
         error_mm: The constant part of a baseline's standard deviation in each coordinate.
         error_ppm: The part that grows with its length, in mm for each km. The parts are added.
         require: Pairs of stations that must be among the independent baselines.
@@ -57,6 +67,10 @@ class Standard:
     repeated_percent: float = 0
     longest_km: float = 0
     session_minutes: float = 0
+    repeat_gap_minutes: float = 0
+    repeat_days: bool = False
+    repeat_offset_minutes: float = 0
+    repeat_of: RepeatOf = "stations"
     error_mm: float = 5
     error_ppm: float = 1
     require: Sequence[Baseline] = ()
@@ -74,8 +88,11 @@ class Standard:
             object.__setattr__(self, key, int(value) if whole else float(value))
         if self.longest_loop == 1:
             self._refuse("longest_loop", "2 or more, or 0 for no rule")
-        if not isinstance(self.survives_station_loss, bool):
-            self._refuse("survives_station_loss", "true or false")
+        for key in ("survives_station_loss", "repeat_days"):
+            if not isinstance(getattr(self, key), bool):
+                self._refuse(key, "true or false")
+        if self.repeat_of not in get_args(RepeatOf):
+            self._refuse("repeat_of", '"stations" or "baselines"')
         for key in ("name", "source"):
             if not isinstance(getattr(self, key), str):
                 self._refuse(key, "text in quotes")

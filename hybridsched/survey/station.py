@@ -29,12 +29,14 @@ class Station:
         latitude: In WGS84 decimal degrees, positive to the north.
         longitude: In WGS84 decimal degrees, positive to the east.
         control: Whether its position is already known, so that a pre-analysis holds it fixed.
+        permanent: Whether it is a reference station that always observes, and needs no receiver.
     """
 
     name: str
     latitude: float
     longitude: float
     control: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    permanent: bool = field(default=False, compare=False, repr=False, kw_only=True)
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -56,12 +58,14 @@ class LocalStation:
         easting: In metres on the grid.
         northing: In metres on the grid.
         control: Whether its position is already known, so that a pre-analysis holds it fixed.
+        permanent: Whether it is a reference station that always observes, and needs no receiver.
     """
 
     name: str
     easting: float
     northing: float
     control: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    permanent: bool = field(default=False, compare=False, repr=False, kw_only=True)
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:

@@ -1,18 +1,20 @@
 """A plan's timetable: when each session starts and ends, and which rules of the day that breaks."""
 
-import datetime
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
-from hybridsched.survey.clock import TOLERANCE, Calendar, minutes_text, session_label, time_of_day
+from hybridsched.survey.clock import TOLERANCE, Span, minutes_text, time_of_day
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import quoted
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.moves import DayMoves, moves_by_day
-from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.plan import DONE, FAILED, Plan, Step
+from hybridsched.survey.repeats import Observation, repeat_groups, subject_text
 from hybridsched.survey.rules import Rules
+from hybridsched.survey.session import Session
+from hybridsched.survey.shifts import Shift
 
 
 def with_times(plan: Plan, rules: Rules) -> Plan:
@@ -26,36 +28,9 @@ def with_times(plan: Plan, rules: Rules) -> Plan:
     return replace(plan, steps=steps)
 
 
-def dates_and_labels(plan: Plan, rules: Rules) -> Iterator[tuple[datetime.date | None, str]]:
-    """Each step's date and label, such as 060A; or None and "" if there is no calendar.
-
-    Field files are named by label, so a step that was tried keeps its own, and no other gets it.
-    """
-    calendar = rules.day.calendar if rules.day else None
-    return _labelled(plan, calendar, lambda step: bool(step.status and step._label))
-
-
-def with_labels(plan: Plan, calendar: Calendar | None) -> Plan:
-    """The plan with a label for each step that has a day but no label yet."""
-    labels = _labelled(plan, calendar, lambda step: bool(step._label))
-    pairs = zip(plan.steps, labels, strict=True)
-    return replace(plan, steps=[replace(s, _label=s._label or label) for s, (_, label) in pairs])
-
-
-def _labelled(
-    plan: Plan, calendar: Calendar | None, keeps_label: Callable[[Step], bool]
-) -> Iterator[tuple[datetime.date | None, str]]:
-    used = {step._label.upper() for step in plan.steps if keeps_label(step)}
-    letters = defaultdict[int, Iterator[int]](count)  # By day.
-    for step in plan.steps:
-        if calendar is None or step.day is None:
-            yield None, ""
-        elif keeps_label(step):
-            yield calendar.date(step.day), step._label
-        else:
-            date = calendar.date(step.day)
-            labels = (session_label(date, letter) for letter in letters[step.day])
-            yield date, next(label for label in labels if label not in used)
+def observations(plan: Plan, rules: Rules) -> dict[str, Observation]:
+    """The times of each session that is observed, in the order of the plan."""
+    return {} if rules.day is None else _Timetable(plan, rules, rules.day).observations
 
 
 def timing_violations(plan: Plan, rules: Rules) -> list[str]:
@@ -85,73 +60,147 @@ class _Timetable:
     def __init__(self, plan: Plan, rules: Rules, day: WorkingDay) -> None:
         self.steps: list[Step] = []
         self.violations: list[str] = []
+        self.observations: dict[str, Observation] = {}
         self._day, self._sessions = day, {s.name: s for s in day.network.sessions}
+        groups, lost = repeat_groups(day.network, day.repeats), set(plan.dropped_stations)
+        self._groups = {key: names for key, names in groups.items() if lost.isdisjoint(key)}
+        self._groups_of = defaultdict[str, list[list[str]]](list)
+        for names in self._groups.values():
+            for name in names:
+                self._groups_of[name].append(names)
         days = list(moves_by_day(plan, rules))
         moves = [move for d in days for group in (*d.arrivals, d.home) for move in group.values()]
         # Driving times are quicker to compute all at once. They are consumed in this same order.
         self._drives: Iterator[float] = iter(day.drives(moves).tolist())
         for day_moves in days:
             self._add_day(day_moves)
+        self._check_repeats({step.session for step in plan.steps if step.status == DONE})
 
     def _add_day(self, moves: DayMoves) -> None:
-        day, free_at = self._day, dict[str, float]()
-        after_previous = 0.0, "the day begins at"
+        day, free_at, shift = self._day, dict[str, float](), self._day.shift(moves.steps[0].day)
+        after_previous = shift.opens, "the day begins at"
         for step, arrivals in zip(moves.steps, moves.arrivals, strict=True):
             session = self._sessions.get(step.session)
             earliest, latest = day.window(session) if session else (-math.inf, math.inf)
             # Each time before which the session cannot start, and why.
             releases = [after_previous, (earliest, "its window opens at")]
             for receiver, (_, station) in arrivals.items():
-                ready = free_at.get(receiver, 0.0) + next(self._drives) + day.setup(station)
+                work = next(self._drives) + day.setup(station)
+                ready = shift.after_work(free_at.get(receiver, shift.opens), work)
                 releases.append((ready, f"{receiver} cannot be ready on {quoted(station)} until"))
-            start, end = self._start_and_end(step, releases)
-            for limit, why in (latest, "its window closes"), (day.length, f"day {step.day} ends"):
+            start, end = self._start_and_end(step, shift, releases)
+            for limit, why in (latest, "its window closes"), (shift.closes, f"day {step.day} ends"):
                 if end > limit + TOLERANCE:
                     self._report(
                         step, f"ends at {self._text(end)}, but {why} at {self._text(limit)}"
                     )
+            self._check_calendar(step, session, shift, start, end)
             self.steps.append(replace(step, start=start, end=end))
-            free_at |= dict.fromkeys(arrivals, end)
+            free_at |= dict.fromkeys(arrivals, shift.after_work(end, day.packup))
             after_previous = end, f"session {quoted(step.session)} ends at"
-        self._check_day(moves.steps, {r: free_at[r] + next(self._drives) for r in moves.home})
+        if moves.home:
+            back_at = {r: shift.after_work(free_at[r], next(self._drives)) for r in moves.home}
+            self._check_end_of_day(moves.steps[-1], back_at, "back at the base")
+        elif day.packup:
+            self._check_end_of_day(moves.steps[-1], free_at, "packed up")
+        self._check_load(moves.steps)
 
-    def _start_and_end(self, step: Step, releases: list[tuple[float, str]]) -> tuple[float, float]:
+    def _start_and_end(
+        self, step: Step, shift: Shift, releases: list[tuple[float, str]]
+    ) -> tuple[float, float]:
         needed, earliest = self._day.minutes.get(step.session, 0.0), max(releases)[0]
-        start, latest_start = self._interval(step.start, earliest)
+        if step.start is None:
+            earliest = self._after_waiting(step, shift, earliest, needed)
+        start, latest_start = self._interval(step, step.start, earliest)
         for time, why in releases:
             if time > latest_start:
                 self._report(step, f"starts at {self._text(start)}, but {why} {self._text(time)}")
         if earliest <= latest_start:
             start = max(start, earliest)
-        end, latest_end = self._interval(step.end, start + needed)
+        end, latest_end = self._interval(step, step.end, start + needed)
         if start + needed <= latest_end:
-            return start, max(end, start + needed)
-        lasts = f"lasts {minutes_text(end - start)} minutes"
-        self._report(step, f"{lasts}, but needs {minutes_text(needed)}")
+            end = max(end, start + needed)
+        else:
+            lasts = f"lasts {minutes_text(end - start)} minutes"
+            self._report(step, f"{lasts}, but needs {minutes_text(needed)}")
+        if step.status != FAILED:
+            leeway = max(0.0, latest_start - start - 2 * TOLERANCE)
+            own = Observation(step.session, step.day or 0, start, end, leeway)
+            self.observations[step.session] = own
         return start, end
 
-    def _interval(self, given: float | str | None, default: float) -> tuple[float, float]:
+    def _after_waiting(self, step: Step, shift: Shift, ready: float, minutes: float) -> float:
+        """The first start that meets no break and, if the day allows, completes its repeats."""
+        rule, timed, open_groups = self._day.repeats, self.observations, []
+        for names in self._groups_of.get(step.session, ()):
+            # The last session of a group must supply the pair that the others have not.
+            if all(name in timed or name == step.session for name in reversed(names)):
+                partners = [timed[name] for name in names if name != step.session]
+                open_groups += [partners] * (rule.independent_pair(partners) is None)
+        first = start = shift.earliest_start(ready, minutes)
+        while start + minutes <= shift.closes + TOLERANCE:
+            later = start
+            for partners in open_groups:
+                later = min(rule.earliest_start(other, step.day or 0, later) for other in partners)
+            if later == start:
+                return start
+            start = shift.earliest_start(later, minutes)
+        return first
+
+    def _interval(self, step: Step, given: float | str | None, default: float) -> Span:
         """The first and last moments that a plan's time may mean. "08:30" covers a whole minute."""
         if isinstance(given, str):
-            time = self._day.since_opening(time_of_day(given, "a time in the plan"))
+            time = self._day.since_opening(time_of_day(given, "a time in the plan"), step.day)
             return time, time + 1 - TOLERANCE
         time = default if given is None else given
         return time, time + TOLERANCE
 
-    def _check_day(self, steps: list[Step], back_at: dict[str, float]) -> None:
-        """Check the time at which each receiver is back at the base, and the day's load."""
-        day, last = self._day, steps[-1]
-        for receiver, back in back_at.items():
-            if back > day.length + TOLERANCE and not last.status:
+    def _check_calendar(
+        self, step: Step, session: Session | None, shift: Shift, start: float, end: float
+    ) -> None:
+        for pause, resume in shift.breaks:
+            if start < resume - TOLERANCE and end > pause + TOLERANCE:
+                hours = f"from {self._text(pause)} to {self._text(resume)}"
+                self._report(step, f"runs from {self._text(start)}, into the break {hours}")
+        for receiver in shift.absent:
+            if receiver in step.receivers:
+                self._report(step, f"uses {receiver}, which is absent on day {step.day}")
+        first, last = self._day.allowed_days(session) if session else (1, math.inf)
+        if step.day is not None and not first <= step.day <= last:
+            limit = f"first day is {first}" if step.day < first else f"last day is {last}"
+            self._report(step, f"is on day {step.day}, but its {limit}")
+
+    def _check_end_of_day(self, last: Step, finished_at: dict[str, float], state: str) -> None:
+        closes = self._day.shift(last.day).closes
+        for receiver, time in finished_at.items():
+            if time > closes + TOLERANCE and not last.status:
                 self.violations.append(
-                    f"day {last.day}: {receiver} is back at the base at {self._text(back)}, "
-                    f"but the day ends at {self._text(day.length)}."
+                    f"day {last.day}: {receiver} is {state} at {self._text(time)}, "
+                    f"but the day ends at {self._text(closes)}."
                 )
+
+    def _check_load(self, steps: list[Step]) -> None:
         known = (self._sessions[s.session] for s in steps if s.session in self._sessions)
-        if (load := math.fsum(session._load for session in known)) > day.capacity:
+        load, capacity = math.fsum(session._load for session in known), self._day.capacity
+        if load > capacity:
             self.violations.append(
-                f"day {last.day} has a load of {load:g}; the capacity is {day.capacity:g}."
+                f"day {steps[0].day} has a load of {load:g}; the capacity is {capacity:g}."
             )
+
+    def _check_repeats(self, done: set[str]) -> None:
+        """A group whose sessions are all done can no longer be changed, so it is not checked."""
+        rule, timed = self._day.repeats, self.observations
+        for subject, names in self._groups.items():
+            is_open = all(name in timed for name in names) and not done.issuperset(names)
+            if is_open and rule.independent_pair(timed[name] for name in names) is None:
+                own = sorted((timed[name] for name in names), key=lambda o: (o.day, o.start))
+                times = ", ".join(
+                    f"{quoted(o.session)} on day {o.day} at {self._text(o.start)}" for o in own[:4]
+                )
+                self.violations.append(
+                    f"{subject_text(subject)} has no independent repeat: it needs two sessions "
+                    f"{rule}, and has {times}{', ...' * (len(own) > 4)}."
+                )
 
     def _report(self, step: Step, cause: str) -> None:
         if not step.status:

@@ -10,9 +10,9 @@ from hybridsched.runtime.files import replacing
 from hybridsched.survey.clock import TOLERANCE, time_of_day
 from hybridsched.survey.days import NEEDS_DATES, WorkingDay
 from hybridsched.survey.errors import InputError, printable
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.calendar_identity import JOB, MARKS, JobIdentity
 from hybridsched.writers.routes import receiver_routes
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from hybridsched.readers.plans import plan_table as headings
 from hybridsched.readers.plans.entries import PLAN, Entries, step_keys
 from hybridsched.readers.plans.plan_cells import Cell
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.entries import Placement, Table, text_of
 from hybridsched.writers.table import write_table
 

@@ -13,11 +13,11 @@ from hybridsched.readers.plans.entries import (
     step_keys,
 )
 from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
 from hybridsched.survey.station import LocalStation, Station
-from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.entries import KEPT_HEADER, Placement, Table
 from hybridsched.writers.plan_table import plan_table
 from hybridsched.writers.routes import Stop, receiver_routes

@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.plan import Step
 from hybridsched.survey.result import Result
-from hybridsched.survey.timetable import dates_and_labels
 from hybridsched.writers.routes import Route
 
 

@@ -20,7 +20,7 @@ def test_an_impossible_time_is_refused(text):
 
 
 def test_a_day_may_run_past_midnight():
-    assert clock.hours_of_work("22:00-06:00") == (22 * 60, 8 * 60)
+    assert clock.hours_of_work("22:00-06:00") == [(22 * 60, 30 * 60)]
     assert [clock.clock_text(m) for m in (1439.9, 1440, 1441)] == ["23:59", "24:00", "00:01"]
 
 
