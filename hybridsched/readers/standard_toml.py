@@ -9,7 +9,7 @@ from hybridsched.survey.errors import InputError, collecting_errors, error_at, q
 from hybridsched.survey.standard import Standard
 
 StandardLike = Standard | str | os.PathLike[str]
-SHIPPED = "minimal", "double", "icsm-3a", "icsm-2a", "icsm-a", "icsm-b", "icsm-c"
+SHIPPED = "minimal", "double", "independent", "icsm-3a", "icsm-2a", "icsm-a", "icsm-b", "icsm-c"
 STANDARD_KEYS = [field.name for field in fields(Standard) if not field.name.startswith("_")]
 _RULES = [key for key in STANDARD_KEYS if key not in ("name", "source", "error_mm", "error_ppm")]
 
