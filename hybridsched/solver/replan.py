@@ -91,7 +91,7 @@ def replan(
     elif drop_stations or drop_receivers:
         raise InputError("a drop changes the sessions, so re-plan with it before --keep-order.")
     _require_known_steps(network, marked)
-    marked = _with_drops(marked, _as_list(drop_stations), _as_list(drop_receivers))
+    marked = _with_drops(network, marked, _as_list(drop_stations), _as_list(drop_receivers))
     campaign = _in_planned_order(amend_network(network, marked, receivers), marked, network)
     if not campaign.sessions:
         raise InputError("without those stations, no session is left.")
@@ -163,12 +163,15 @@ def _require_distinct_labels(plan: Plan) -> None:
         raise InputError(f"{cause} Type the label that each was observed under, or clear it.")
 
 
-def _with_drops(plan: Plan, stations: list[str], receivers: list[str]) -> Plan:
+def _with_drops(network: Network, plan: Plan, stations: list[str], receivers: list[str]) -> Plan:
     if unknown := set(receivers) - plan._all_receivers:
         known = quoted_list(plan.receivers)
         raise InputError(f"the plan has no receiver {quoted(min(unknown))}; it has {known}.")
+    done = sum(step.status == DONE for step in plan.steps)
+    off_air = network._permanent.intersection(stations).difference(plan.dropped_stations)
     return replace(
         plan,
+        _off_air_after={**plan._off_air_after, **dict.fromkeys(sorted(off_air), done)},
         dropped_stations=[*plan.dropped_stations, *stations],
         dropped_receivers=[*plan.dropped_receivers, *receivers],
     )

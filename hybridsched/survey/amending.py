@@ -2,20 +2,22 @@
 
 A session exists to connect its stations by baselines. If it is too large for the receivers that
 are left, it is split into parts S/1, S/2, ... that together give the same baselines. A session
-that is left with a single station gives no baseline, and is dropped.
+that is left with a single station gives no baseline, and is dropped. A permanent station takes no
+receiver, so it is in every part, and those parts need no other station in common.
 """
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.session import Session
-from hybridsched.survey.splitting import Components, Part, split_forest
+from hybridsched.survey.splitting import Components, Part, split_forest, split_marks
 
 
 def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
@@ -32,9 +34,22 @@ def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     # Two sessions on the same stations would be planned back to back, which is not an independent
     # repeat.
     in_use = {frozenset(session.stations) for session in network.sessions}
+    in_order = sorted((s for s in plan.steps if s.status == DONE), key=lambda s: s.day or 0)
+    done = {step.session: n for n, step in enumerate(in_order)}
+    # A permanent station that was dropped is in the sessions that were done before that.
+    last_done = {station: plan._off_air_after.get(station, 0) for station in dropped}
     parts = {}
     for name, session in sessions.items():
-        parts[name] = [*_split(session, steps[name], dropped, left, sessions, in_use)]
+        permanent = [station for station in session.stations if station in network._permanent]
+        observed = {}
+        for step in (step for step in steps[name] if step.status == DONE):
+            if marks := _stations(step).intersection(session.stations):
+                on_air = (p for p in permanent if done[step.session] < last_done.get(p, math.inf))
+                observed[step.session] = marks.union(on_air)
+        hubs = frozenset(permanent) - dropped
+        rest = _Rest(session, steps[name], observed, dropped, hubs, left)
+        own = observed | rest.parts(sessions, in_use)
+        parts[name] = [_part(session, part, members, permanent) for part, members in own.items()]
         in_use.update(frozenset(part.stations) for part in parts[name])
 
     def predecessors(after: Sequence[str]) -> list[str]:
@@ -63,66 +78,85 @@ def is_unknown_session(step: Step, plan: Plan, sessions: Collection[str]) -> boo
     return parent_session(step.session, sessions) not in sessions and not is_excused
 
 
-def _split(
-    session: Session,
-    steps: list[Step],
-    dropped: set[str],
-    receivers: int,
-    taken: Collection[str],
-    in_use: set[Part],
-) -> Iterator[Session]:
-    """The parts that were observed, and then those still needed. New names avoid `taken`."""
-    done = {s.session: _stations(s) & {*session.stations} for s in steps if s.status == DONE}
-    observed = {name: part for name, part in done.items() if part}
-    yield from (_part(session, name, part) for name, part in observed.items())
-    usable = [station for station in session.stations if station not in dropped]
-    components = Components(session.stations, observed.values())
-    if len(components.representatives(usable)) < min(2, len(session.stations) + len(observed)):
-        return
-    if not observed and len(usable) <= receivers:
-        yield _part(session, session.name, usable)
-        return
-    if receivers < 2:
-        left = "only one is" if receivers == 1 else "none is"
-        cause = f"{session._display_name} needs 2 receivers or more, and {left} left."
-        raise error_at(session._place(), cause)
+@dataclass(frozen=True)
+class _Rest:
+    """What is left to observe of one session."""
 
-    # Keep the plan's own parts if they connect the stations. A part that failed may have been
-    # replaced since, so they are tried with the failed parts and then without.
-    for statuses in (("", FAILED), ("",)):
-        planned = {s.session: _stations(s) for s in steps if s.status in statuses}
-        planned = {name: part for name, part in planned.items() if name not in observed}
-        so_far = Components(session.stations, observed.values())
-        if _connects(planned.values(), usable, receivers, so_far):
-            yield from (_part(session, name, part) for name, part in planned.items())
-            return
+    session: Session
+    steps: list[Step]
+    observed: dict[str, Part]  # The parts that are done, by name.
+    dropped: set[str]
+    hubs: Part  # Its permanent stations that still observe.
+    receivers: int
 
-    needed = [p for p in session.baselines if dropped.isdisjoint(p) and components.join_if_apart(p)]
-    needed += pairwise(components.representatives(usable))
-    names = (f"{session.name}/{number}" for number in count(1))
-    free_names = (name for name in names if name not in observed and name not in taken)
-    for part in split_forest(needed, receivers, in_use):
-        yield _part(session, next(free_names), part)
+    @property
+    def _usable(self) -> list[str]:
+        return [station for station in self.session.stations if station not in self.dropped]
+
+    def _components(self) -> Components:
+        """Permanent stations need no part to connect them to each other."""
+        return Components(self.session.stations, filter(None, [*self.observed.values(), self.hubs]))
+
+    def parts(self, taken: Collection[str], in_use: set[Part]) -> dict[str, Part]:
+        """The parts that are still needed, by name. New names avoid `taken`."""
+        session, usable, observed = self.session, self._usable, self.observed
+        apart = len(self._components().representatives(usable))
+        if apart < min(2, len(session.stations) + len(observed)):
+            return {}
+        if not observed and len(usable) - len(self.hubs) <= self.receivers:
+            return {session.name: frozenset(usable)}
+        if self.receivers < (1 if self.hubs else 2):
+            needs = "a receiver" if self.hubs else "2 receivers or more"
+            left = "only one is" if self.receivers == 1 else "none is"
+            cause = f"{session._display_name} needs {needs}, and {left} left."
+            raise error_at(session._place(), cause)
+
+        # Keep the plan's own parts if they connect the stations. A part that failed may have been
+        # replaced since, so they are tried with the failed parts and then without.
+        for statuses in (("", FAILED), ("",)):
+            steps = (s for s in self.steps if s.status in statuses and s.session not in observed)
+            planned = {step.session: _stations(step) for step in steps}
+            if self._connects(planned.values()):
+                return {name: part | self.hubs for name, part in planned.items()}
+        names = (f"{session.name}/{number}" for number in count(1))
+        free_names = (name for name in names if name not in observed and name not in taken)
+        return {next(free_names): part for part in self._new_parts(in_use)}
+
+    def _connects(self, parts: Collection[Part]) -> bool:
+        """Whether the parts fit the receivers and connect the stations, with no link repeated."""
+        components, usable, hub = self._components(), self._usable, sorted(self.hubs)[:1]
+        for part in parts:
+            fits = 2 - len(hub) <= len(part) <= self.receivers and part.issubset(usable)
+            if not (fits and components.join_if_apart([*part, *hub])):
+                return False
+        return len(components.representatives(usable)) == 1
+
+    def _new_parts(self, in_use: set[Part]) -> list[Part]:
+        components, usable = self._components(), self._usable
+        baselines = [pair for pair in self.session.baselines if self.dropped.isdisjoint(pair)]
+        if self.hubs:
+            # The hubs come last, so that one of them stands for all that is connected to them.
+            apart = components.representatives([*usable, *self.hubs])
+            marks = [station for station in apart if station not in self.hubs]
+            return [part | self.hubs for part in split_marks(marks, baselines, self.receivers)]
+        needed = [pair for pair in baselines if components.join_if_apart(pair)]
+        needed += pairwise(components.representatives(usable))
+        return split_forest(needed, self.receivers, in_use)
 
 
 def _stations(step: Step) -> Part:
     return frozenset(step.receivers.values())
 
 
-def _connects(
-    parts: Collection[Part], usable: list[str], receivers: int, components: Components
-) -> bool:
-    """Whether the parts fit the receivers, and connect the stations without repeating a link."""
-    for part in parts:
-        fits = 2 <= len(part) <= receivers and part.issubset(usable)
-        if not (fits and components.join_if_apart(part)):
-            return False
-    return len(components.representatives(usable)) == 1
+def _part(session: Session, name: str, members: Part, permanent: list[str]) -> Session:
+    """A part keeps the session's baselines between its stations only if they span it.
 
-
-def _part(session: Session, name: str, members: Collection[str]) -> Session:
-    """A part keeps the session's baselines between its stations only if they span it."""
+    If it has a permanent station, baselines from that station complete them.
+    """
     stations = [station for station in session.stations if station in members]
-    inside = [pair for pair in session.baselines if set(pair) <= set(stations)]
+    inside = [pair for pair in session.baselines if members.issuperset(pair)]
+    if session.baselines and (hub := next((p for p in permanent if p in members), None)):
+        components = Components(stations, inside)
+        inside += [(hub, s) for s in stations if components.join_if_apart([hub, s])]
     baselines = inside if len(inside) == len(stations) - 1 else []
     return replace(session, name=name, stations=stations, baselines=baselines)

@@ -65,6 +65,8 @@ class Plan:
     _: KW_ONLY
     dropped_stations: Sequence[str] = ()
     dropped_receivers: Sequence[str] = ()
+    # For each permanent station that was dropped, how many sessions had been done by then.
+    _off_air_after: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
     _file: PlanFile | None = field(default=None, compare=False, repr=False)
     # Whether its file has dates, but no day numbers.
     _days_are_dates: bool = field(default=False, compare=False, repr=False)

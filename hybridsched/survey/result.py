@@ -144,6 +144,7 @@ class Result:
             "format": FORMAT,
             **{key: getattr(self, key) for key in keys},
             **{key: list(items) for key, items in lists.items() if items},
+            **({"off_air_after": dict(done)} if (done := self.plan._off_air_after) else {}),
             **({} if self._repeats is None else {"repeats": self._repeats._asdict()}),
             "schedule": [_schedule_entry(step, date, label) for step, (date, label) in steps],
         }

@@ -31,9 +31,26 @@ class Components:
             self.join(group)
         return are_apart
 
+    def groups(self) -> list[list[str]]:
+        """The stations of each component, the largest first."""
+        groups = defaultdict(list)
+        for station, label in self._label.items():
+            groups[label].append(station)
+        return sorted(groups.values(), key=len, reverse=True)
+
     def representatives(self, stations: Iterable[str]) -> list[str]:
         """The last of the given stations in each component."""
         return list({self._label[station]: station for station in stations}.values())
+
+
+def split_marks(marks: Sequence[str], baselines: Sequence[Baseline], receivers: int) -> list[Part]:
+    """The fewest parts that hold each mark once, for a session whose permanent stations join them.
+
+    Marks that share a baseline are put next to each other, so that most of those are kept.
+    """
+    components = Components(marks, (pair for pair in baselines if set(pair).issubset(marks)))
+    ordered = [mark for group in components.groups() for mark in group]
+    return [frozenset(ordered[n : n + receivers]) for n in range(0, len(ordered), receivers)]
 
 
 def split_forest(baselines: Sequence[Baseline], receivers: int, avoid: set[Part]) -> list[Part]:

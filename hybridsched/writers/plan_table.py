@@ -33,7 +33,10 @@ def plan_table(result: Result) -> Table:
             columns |= {"start": [*map(day.time_text, starts)], "end": [*map(day.time_text, ends)]}
     columns["status"] = [step.status for step in steps]
     if plan.dropped_stations:
-        columns[headings.DROPPED_STATIONS] = [*plan.dropped_stations]
+        columns[headings.DROPPED_STATIONS] = [
+            f"{name} (after {done} done)" if (done := plan._off_air_after.get(name)) else name
+            for name in plan.dropped_stations
+        ]
     if plan.dropped_receivers:
         columns[headings.DROPPED_RECEIVERS] = [*plan.dropped_receivers]
     sessions, receivers = [step.session for step in steps], plan.receivers

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import pytest
 
+import hybridsched
 from hybridsched import LocalStation, Network, Plan, Session, Step
 from hybridsched.survey.amending import amend_network
 from tests.oracles.orders import line_network
@@ -98,3 +99,51 @@ def test_planned_parts_that_repeat_a_baseline_are_replaced():
     ]
     amended = amend_network(line_network("abcd"), Plan(steps, dropped_receivers=["R4"]), 4)
     assert stations_by_session(amended) == {"S1/1": "abc", "S1/2": "cd"}
+
+
+def hub_network():
+    """One session of four marks, with the permanent stations p and q."""
+    tree = ["pq", "pa", "ac", "qb", "bd"]
+    stations = [LocalStation(s, 100 * ord(s), 0) for s in "abcdpq"]
+    session = Session("S1", list("abcdpq"), baselines=[tuple(pair) for pair in tree])
+    return Network([session], stations=stations, permanent=["p", "q"])
+
+
+@pytest.mark.parametrize(
+    ("left", "parts"), [(2, ["acpq", "bdpq"]), (1, ["apq", "cpq", "bpq", "dpq"])]
+)
+def test_permanent_stations_are_in_every_part_and_take_no_receiver(left, parts):
+    lost = [f"R{n}" for n in range(left + 1, 5)]
+    amended = amend_network(hub_network(), Plan([], dropped_receivers=lost), 4)
+    assert list(stations_by_session(amended).values()) == parts
+    assert all(len(s.baselines) == len(s.stations) - 1 for s in amended.sessions)
+    # `check` must arrive at the same parts from a plan in which the first is done.
+    steps = [
+        Step(s.name, {f"R{n}": at for n, at in enumerate(s.stations[:-2], 1)}, status=status)
+        for s, status in zip(amended.sessions, ["done", "", "", ""], strict=False)
+    ]
+    again = amend_network(hub_network(), Plan(steps, dropped_receivers=lost), 4)
+    assert again.sessions == amended.sessions
+
+
+@pytest.mark.parametrize(
+    ("lost", "left"), [("abc", {"S1": "dpq"}), ("abcd", {}), ("pq", {"S1": "abcd"}), ("abcpq", {})]
+)
+def test_a_session_needs_a_mark_and_one_other_station(lost, left):
+    amended = amend_network(hub_network(), Plan([], dropped_stations=list(lost)), 4)
+    assert stations_by_session(amended) == left
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx", "json"])
+def test_a_permanent_station_counts_only_until_it_goes_off_the_air(tmp_path, extension):
+    sessions = [Session(f"S{n}", [mark, "p", "q"]) for n, mark in enumerate("ab", 1)]
+    network = Network(sessions, stations=hub_network().stations, permanent=["p", "q"])
+    plan = Plan([Step("S1", {"R1": "a"}), Step("S2", {"R1": "b"})])
+    result = hybridsched.replan(network, plan, done="S1", drop_stations="p", iterations=9)
+    hybridsched.write(result, path := tmp_path / f"plan.{extension}")
+    finished = hybridsched.replan(network, hybridsched.read_plan(path), done="S2")
+    assert finished.plan.dropped_stations == ("p",)
+    assert stations_by_session(amend_network(network, finished.plan, 1)) == {
+        "S1": "apq",
+        "S2": "bq",
+    }

@@ -19,7 +19,19 @@ def read_plan_json(path: Path) -> Plan:
         for entry in document["schedule"].items():
             with errors:
                 steps.append(_read_step(entry))
-    return Plan(steps, dropped_stations=stations, dropped_receivers=receivers)
+    off_air = counts.members() if (counts := document.get("off_air_after")) else ()
+    return Plan(
+        steps,
+        dropped_stations=stations,
+        dropped_receivers=receivers,
+        _off_air_after={station: _read_count(done) for station, done in off_air},
+    )
+
+
+def _read_count(count: JsonNode) -> int:
+    if not (count.number() >= 0 and count.number().is_integer()):
+        raise error_at(count.place, "the number of sessions must be whole, and 0 or more.")
+    return int(count.number())
 
 
 def _read_step(entry: JsonNode) -> Step:

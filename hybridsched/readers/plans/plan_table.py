@@ -30,6 +30,7 @@ STATUSES = {
     **dict.fromkeys((*BLANK_CELLS, "planned", "to do", "todo"), ""),
 }
 _SYNONYMS = {"start time": "start", "end time": "end", "finish": "end", "day no": "day"}
+_OFF_AIR = re.compile(r"(.+) \(after ([0-9]{1,9}) done\)")  # A dropped permanent station.
 _HEADER_HINT = 'A plan has "session", and a column for each receiver.'
 _Cells = dict[str, str]  # A row's cells that are not blank, by the standard heading of each.
 
@@ -90,9 +91,11 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
     days_are_dates = not any(step.day for step in steps) and any(step._date for step in steps)
     with deferring_errors(time_errors):
         steps = _with_days_from_dates(steps) if days_are_dates else steps
+    dropped = [_OFF_AIR.fullmatch(cell) or cell for cell in names_under(DROPPED_STATIONS)]
     return Plan(
         steps,
-        dropped_stations=names_under(DROPPED_STATIONS),
+        dropped_stations=[cell if isinstance(cell, str) else cell[1] for cell in dropped],
+        _off_air_after={cell[1]: int(cell[2]) for cell in dropped if not isinstance(cell, str)},
         dropped_receivers=names_under(DROPPED_RECEIVERS),
         _file=file,
         _days_are_dates=days_are_dates,
