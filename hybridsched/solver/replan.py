@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+from hybridsched.solver.replanning.retiming import retime
 from hybridsched.solver.reporting import finished_result
 from hybridsched.solver.request import Past
-from hybridsched.solver.retiming import retime
 from hybridsched.solver.solve import solve
 from hybridsched.survey.amending import amend_network, is_unknown_session, parent_session
 from hybridsched.survey.changes import describe_best_order, describe_changes
