@@ -38,6 +38,9 @@ STATION_READING = {
     "angles": option(
         Literal["decimal", "dms"], None, "Whether 33.5830 is decimal degrees, or 33° 58′ 30″."
     ),
+    "permanent": option(
+        list[str], "STATION", "A station that always observes, and takes no receiver. Repeatable."
+    ),
 }
 READING = {
     "sessions": option(Path, "FILE", "The sessions, if NETWORK does not hold them."),

@@ -1,9 +1,11 @@
 """Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import NamedTuple, TypeVar, cast
 
+from hybridsched.readers.calendar_table import read_calendar
 from hybridsched.readers.document import read_json
 from hybridsched.readers.maps.station_maps import holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
@@ -20,13 +22,26 @@ from hybridsched.readers.tables.table_files import (
 from hybridsched.readers.travel_table import read_travel_table
 from hybridsched.readers.tsplib import read_tsplib
 from hybridsched.survey import errors
+from hybridsched.survey.availability import Availability, CalendarDay
 from hybridsched.survey.errors import InputError, error_at
+from hybridsched.survey.name_checks import unknown_stations
 from hybridsched.survey.network import Network
 from hybridsched.survey.session import Session
-from hybridsched.survey.station import Stations
+from hybridsched.survey.station import Stations, require_station, with_permanent
 
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
+_Rule = TypeVar("_Rule")
+
+
+class StationList(NamedTuple):
+    """Stations with the rules that their file or folder gives, under the names of `Network`."""
+
+    stations: Stations
+    setup_minutes: dict[str, float]
+    walk_minutes: dict[str, float]
+    availability: dict[str, Availability]
+    calendar: Sequence[CalendarDay]
 
 
 def read(
@@ -42,6 +57,7 @@ def read(
     decimal: str | None = None,
     layer: str | None = None,
     angles: str | None = None,
+    permanent: Sequence[str] | None = None,
     fill_gaps: bool = False,
     unrounded: bool = False,
 ) -> Network:
@@ -59,13 +75,16 @@ def read(
         decimal: The decimal mark, "point" or "comma", where a number leaves it open.
         layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
         angles: Whether 33.5830 in a table is "decimal" degrees, or "dms" for 33° 58′ 30″.
+        permanent: Stations that always observe, besides those that the file marks as permanent.
         fill_gaps: Whether shortest paths fill the gaps in the travel table.
         unrounded: Whether a TSPLIB file's Euclidean distances stay real numbers.
 
     Raises:
         InputError: A file or an option cannot be used.
     """
-    reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles, fill_gaps)
+    reading = Reading(
+        crs, name_column, columns, encoding, decimal, layer, angles, permanent, fill_gaps
+    )
     options = {"sessions": sessions, "stations": stations, "travel": travel}
     given = {part: Path(file) for part, file in options.items() if file}
     root = None if path is None else locate(path)
@@ -102,7 +121,7 @@ def _read_whole_network(path: Path, reading: Reading, unrounded: bool = False) -
     options = (*_STATION_OPTIONS, "encoding", "decimal", "fill_gaps")
     reading.warn_of_unused(options, path, "this file is a whole network")
     log_extent(network.stations, path.name)
-    return network
+    return network._with_permanent(reading.named_permanent) if reading.permanent else network
 
 
 def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> Network:
@@ -119,7 +138,12 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
         cause = "the network needs station coordinates or a travel table"
         raise error_at(str(files["sessions"]), f"{cause}: give --stations or --travel.")
     sources = row_sources(files["sessions"], reading, "sessions")
-    sessions = read_session_table(sources, reading, known)
+    with errors.collecting_errors() as faults:
+        with faults:
+            sessions = read_session_table(sources, reading, known)
+        calendar = _read_calendar(files, reading, known)
+        if travel:
+            faults.messages += unknown_stations(reading.found.permanent, known, travel._source)
     standard, design_errors = None, list[str]()
     with errors.deferring_errors(design_errors):  # Only a check against a standard needs these.
         if "baselines" in files:
@@ -127,9 +151,9 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
         if root and (root / STANDARD_FILE).is_file():
             standard = read_standard(root / STANDARD_FILE)
 
-    def without_unused(times: dict[str, float]) -> dict[str, float]:
+    def without_unused(rules: dict[str, _Rule]) -> dict[str, _Rule]:
         """A list of coordinates may hold more stations than the travel table does."""
-        return {name: minutes for name, minutes in times.items() if name in known or not stations}
+        return {name: rule for name, rule in rules.items() if name in known or not stations}
 
     return Network(
         sessions,
@@ -139,11 +163,22 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
         name=root.resolve().name if root and root.is_dir() else (root or files["sessions"]).stem,
         setup_minutes=without_unused(reading.found.setup_minutes),
         walk_minutes=without_unused(reading.found.walk_minutes),
+        permanent=[*(name for name, _ in reading.found.permanent), *reading.named_permanent],
+        availability=without_unused(reading.found.availability),
+        calendar=calendar,
         _day_errors=reading.found.deferred_errors,
         _design_errors=design_errors,
         _sessions_source=str(files["sessions"]),
         _stations_source=files["stations"].name if stations else "",
     )
+
+
+def _read_calendar(
+    files: dict[str, Path], reading: Reading, known: Collection[str]
+) -> list[CalendarDay]:
+    if "calendar" not in files:
+        return []
+    return read_calendar(row_sources(files["calendar"], reading, "calendar"), reading, known)
 
 
 def read_stations(
@@ -156,6 +191,7 @@ def read_stations(
     decimal: str | None = None,
     layer: str | None = None,
     angles: str | None = None,
+    permanent: Sequence[str] | None = None,
 ) -> Stations:
     """Read a list of stations, in WGS84 degrees unless they are on a local grid.
 
@@ -168,11 +204,12 @@ def read_stations(
         decimal: The decimal mark, "point" or "comma", where a number leaves it open.
         layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
         angles: Whether 33.5830 in a table is "decimal" degrees, or "dms" for 33° 58′ 30″.
+        permanent: Stations that always observe, besides those that the file marks as permanent.
 
     Raises:
         InputError: The file or an option cannot be used.
     """
-    reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles)
+    reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles, permanent)
     stations = load_stations(path, reading)
     warn_if_encoding_is_unused(reading, path)
     return stations
@@ -183,14 +220,43 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
     file = locate(path)
     if file.is_dir():
         file = find_parts(file, reading).get("stations", file / "stations.csv")
-    elif file.suffix.lower() == ".json" and read_json(file).get("sessions"):
+    elif _holds_network(file):
         network = _read_whole_network(file, reading)
         reading.found.setup_minutes = network.setup_minutes
         reading.found.walk_minutes = network.walk_minutes
+        reading.found.availability = network.availability
         return cast(Stations, network.stations)
     elif reading.decimal and holds_map(file):
         reading.warn_of_unused(["decimal"], file, "this file is not a table")
-    return _read_station_file(file, reading)
+    stations = _read_station_file(file, reading)
+    known = {station.name for station in stations}
+    with errors.collecting_errors() as faults:
+        for name in reading.named_permanent:
+            with faults:
+                require_station(name, "the permanent station", known, file.name)
+    return with_permanent(stations, reading.named_permanent)
+
+
+def load_station_list(path: AnyPath, reading: Reading) -> StationList:
+    """`load_stations` with all that a design carries into its folder.
+
+    The errors of cells that could not be read are left in `reading.found.deferred_errors`.
+    """
+    stations, root, found = load_stations(path, reading), locate(path), reading.found
+    calendar: Sequence[CalendarDay]
+    if _holds_network(root):
+        calendar = read_network_json(root).calendar
+    else:
+        known = {station.name for station in stations}
+        calendar = _read_calendar(find_parts(root, reading), reading, known) if known else ()
+    return StationList(
+        stations, found.setup_minutes, found.walk_minutes, found.availability, calendar
+    )
+
+
+def _holds_network(file: Path) -> bool:
+    is_json = file.suffix.lower() == ".json" and not file.is_dir()
+    return is_json and read_json(file).get("sessions") is not None
 
 
 def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> list[Session]:

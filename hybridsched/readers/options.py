@@ -1,11 +1,12 @@
 """The state of reading one network: the user's options, and what the files have shown so far."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from hybridsched.readers.tables.rows import RowSource
+from hybridsched.survey.availability import Availability
 from hybridsched.survey.errors import InputError, quoted, require_choice, warn
 
 
@@ -18,6 +19,9 @@ class Findings:
     has_protected_names: bool = False  # `design` wrote the tables, with `'=A` for the name `=A`.
     setup_minutes: dict[str, float] = field(default_factory=dict)  # By station.
     walk_minutes: dict[str, float] = field(default_factory=dict)  # By station.
+    availability: dict[str, Availability] = field(default_factory=dict)  # By station.
+    # The permanent stations of a list without coordinates, each with its row.
+    permanent: list[tuple[str, str]] = field(default_factory=list)
     deferred_errors: list[str] = field(default_factory=list)  # They matter only to working days.
     workbooks: dict[Path, dict[str, RowSource]] = field(default_factory=dict)  # Sheets by title.
 
@@ -33,6 +37,7 @@ class Reading:
     decimal: str | None = None
     layer: str | None = None
     angles: str | None = None
+    permanent: Sequence[str] | None = None
     fill_gaps: bool = False
     found: Findings = field(default_factory=Findings)
 
@@ -44,6 +49,10 @@ class Reading:
             "".encode(self.encoding or "utf-8")  # Refuses codecs such as hex, which are not text.
         except (LookupError, ValueError):
             raise InputError(f"unknown encoding {quoted(self.encoding)}; try cp1252.") from None
+
+    @property
+    def named_permanent(self) -> list[str]:
+        return [self.permanent] if isinstance(self.permanent, str) else list(self.permanent or ())
 
     def warn_of_unused(self, options: Iterable[str], place: object, cause: str) -> None:
         """Warn of each of these options that was given. The `cause` says why none is used."""

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 from hybridsched.survey.availability import Availability, CalendarDay
 from hybridsched.survey.errors import (
@@ -10,13 +10,18 @@ from hybridsched.survey.errors import (
     collecting_errors,
     error_at,
     quoted,
-    suggestion,
 )
 from hybridsched.survey.limits import MAX_SESSIONS, MAX_STATIONS
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
 from hybridsched.survey.session import Session, require_minutes
 from hybridsched.survey.standard import Standard
-from hybridsched.survey.station import LocalStation, Station, Stations
+from hybridsched.survey.station import (
+    LocalStation,
+    Station,
+    Stations,
+    require_station,
+    with_permanent,
+)
 from hybridsched.survey.travel import Geodesics, PlaneDistances, Travel
 
 
@@ -71,13 +76,16 @@ class Network:
         _stations_source: str = "the station list",
     ) -> None:
         self.sessions = tuple(sessions)
-        self.stations: Sequence[Station | LocalStation] = tuple(stations)
+        named = [permanent] if isinstance(permanent, str) else permanent
+        self.stations: Sequence[Station | LocalStation] = tuple(with_permanent(stations, named))
         self.base = base
         self.name = name
         self.setup_minutes = dict(setup_minutes or {})
         self.walk_minutes = dict(walk_minutes or {})
-        named = [permanent] if isinstance(permanent, str) else permanent
-        self.permanent = tuple(dict.fromkeys([*(s.name for s in stations if s.permanent), *named]))
+        # A list of coordinates may hold more stations than the travel table does.
+        marked = [s.name for s in stations if s.permanent]
+        marked = [name for name in marked if not travel or name in travel._index]
+        self.permanent = tuple(dict.fromkeys([*marked, *named]))
         self.availability = dict(availability or {})
         self.calendar = tuple(calendar)
         self.standard = standard
@@ -162,10 +170,18 @@ class Network:
         other.sessions = tuple(sessions)
         return other
 
+    def _with_permanent(self, names: Sequence[str]) -> Self:
+        """A shallow copy in which these stations are permanent too. Raises InputError."""
+        other = copy.copy(self)
+        other.stations = tuple(with_permanent(cast(Stations, self.stations), names))
+        other.permanent = tuple(dict.fromkeys([*self.permanent, *names]))
+        other._permanent = frozenset(other.permanent)
+        with collecting_errors() as errors:
+            other._check_references(errors, "")
+        return other
+
     def _require_station(self, name: str, role: str, place: str) -> None:
-        if name not in self._travel._index:
-            hint = suggestion(name, self._travel.stations)
-            raise error_at(place, f"{role} {quoted(name)} is not in {self._travel._source}.{hint}")
+        require_station(name, role, self._travel._index, self._travel._source, place)
 
 
 def straight_lines(stations: Sequence[Station | LocalStation], source: str) -> Travel:

@@ -1,12 +1,14 @@
 """A station: a mark with its coordinates, on the Earth or on a local grid."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import cast
 
 from hybridsched.survey.errors import (
     InputError,
     error_at,
     quoted,
+    suggestion,
 )
 
 
@@ -77,3 +79,18 @@ class LocalStation:
 
 
 Stations = Sequence[Station] | Sequence[LocalStation]
+
+
+def require_station(
+    name: str, role: str, known: Collection[str], source: str, place: str = ""
+) -> None:
+    """Refuse a station that is not among those of `source`. `role` is such as "the base"."""
+    if name not in known:
+        hint = suggestion(str(name), known)
+        raise error_at(place, f"{role} {quoted(name)} is not in {source}.{hint}")
+
+
+def with_permanent(stations: Stations, names: Collection[str]) -> Stations:
+    """The stations, with those of these names marked as permanent."""
+    wanted = set(names)
+    return cast(Stations, [replace(s, permanent=True) if s.name in wanted else s for s in stations])

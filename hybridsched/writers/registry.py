@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from hybridsched.readers.parts import TABLES, AnyPath
+from hybridsched.readers.parts import AnyPath, is_table_of
 from hybridsched.runtime.files import replacing, require_writable
 from hybridsched.studies.comparison import Comparison
 from hybridsched.survey.assessment import Assessment
@@ -94,7 +94,7 @@ def require_output(kind: type, path: Path, inputs: Iterable[AnyPath | None]) -> 
     require_writable(path)
     target = path.resolve()
     for source in (Path(given).resolve() for given in inputs if given):
-        if target == source or (target.parent == source and target.stem.lower() in TABLES):
+        if target == source or is_table_of(source, target):
             cause = "this is the network's own file; write the results elsewhere."
             raise error_at(str(path), cause)
 

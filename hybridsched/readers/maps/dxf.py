@@ -40,8 +40,8 @@ def read_dxf(data: bytes, path: Path, reading: Reading) -> Stations:
     features = []
     for mark, name in zip(marks, _names(marks, drawing, source, reading), strict=True):
         place = "{}, point at {:.12g}, {:.12g}".format(source, *mark.position)
-        control = {tag: text for tag, text in mark.attributes.items() if headings.is_control(tag)}
-        features.append(Feature(place, control | {"name": name}, mark.position))
+        flags = {tag: text for tag, text in mark.attributes.items() if headings.is_flag(tag)}
+        features.append(Feature(place, flags | {"name": name}, mark.position))
     features = scaled(features, _unit_factor(drawing.unit, marks, source, reading.crs))
     return features_to_stations(features, reading.crs, source, replace(reading, name_column="name"))
 

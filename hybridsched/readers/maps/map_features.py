@@ -74,9 +74,9 @@ def parse_packed_position(longitude: str, latitude: str, place: str) -> Position
 
 
 def field_text(key: str, value: object) -> str:
-    """A JSON property or a GIS attribute as text. 7.0 is 7, and true counts only as control."""
+    """A JSON property or a GIS attribute as text. 7.0 is 7, and true counts only as a flag."""
     if isinstance(value, bool):
-        return "yes" if value and headings.is_control(key) else ""
+        return "yes" if value and headings.is_flag(key) else ""
     if isinstance(value, int | float):
         return "" if math.isnan(value) else str(int(value) if float(value).is_integer() else value)
     if isinstance(value, str):
@@ -127,10 +127,13 @@ def _raw_points(features: list[Feature], source: str, reading: Reading) -> list[
             count += f" ({quoted_list(names)})"
         warn(source, f"features that are not single points are skipped: {count}.")
     control_keys = [key for key in keys if key != name_key and headings.is_control(key)]
+    permanent_keys = [key for key in keys if key != name_key and headings.is_permanent(key)]
     points = []
     for number, (place, fields, position, _) in enumerate(features, 1):
         if position:
             name = fields.get(name_key or "", "")
             control = fields.get(control_keys[0], "") if control_keys else ""
-            points.append(RawPoint(name, *position, place, f"point-{number}", control))
+            permanent = fields.get(permanent_keys[0], "") if permanent_keys else ""
+            default = f"point-{number}"
+            points.append(RawPoint(name, *position, place, default, control, permanent=permanent))
     return points

@@ -1,20 +1,13 @@
-"""Gives sessions the lengths, windows and predecessors that their rows have."""
+"""Gives sessions the lengths, windows, days and predecessors that their rows have."""
 
 from collections.abc import Collection
 from typing import Any
 
+from hybridsched.readers.day_cells import day_limits
 from hybridsched.readers.sessions.session_rows import Group, Listing
 from hybridsched.readers.sessions.station_cells import split_names
 from hybridsched.readers.tables.rule_columns import RuleColumns, rule_of
-from hybridsched.survey.clock import time_of_day
-from hybridsched.survey.errors import (
-    ErrorList,
-    collecting_errors,
-    deferring_errors,
-    error_at,
-    quoted,
-    quoted_list,
-)
+from hybridsched.survey.errors import ErrorList, error_at, quoted, quoted_list
 
 
 def read_rules(
@@ -28,22 +21,15 @@ def read_rules(
     found: dict[str, dict[str, Any]] = {group.name: {} for group in groups}
     rows = [listing.rows[row] for group in groups for row in group.rows]
     rules = RuleColumns(table, rows, [group.name for group in groups for _ in group.rows], taken)
-    deferred = table.reading.found.deferred_errors
     if not any(group.minutes for group in groups):
         for name, minutes in rules.minutes_by_name("minutes").items():
             found[name]["minutes"] = minutes
     elif rules.columns("minutes"):  # In a log, each occupation has a duration of its own.
         for group in groups:
             found[group.name]["minutes"] = group.minutes
-    with deferring_errors(deferred), collecting_errors() as faults:
-        if rules.columns("latest start"):
-            way_out = 'give the time by which a session must end, as "latest".'
-            faults.add(error_at(table.header.place, f"a latest start is not supported; {way_out}"))
-        for rule in ("earliest", "latest"):
-            for name, (cell, place) in rules.cell_by_name(rule, faults).items():
-                with faults:
-                    time_of_day(cell, f"the {rule} time of session {quoted(name)}", place)
-                    found[name][rule] = str(cell)
+    for keywords in (rules.windows("session"), day_limits(rules, "session")):
+        for name, own_keywords in keywords.items():
+            found[name].update(own_keywords)
     with errors:
         namesakes: dict[str, list[Group]] = {}
         for group in groups:

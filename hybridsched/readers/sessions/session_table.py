@@ -180,7 +180,10 @@ def _unread_times(listing: Listing, columns: dict[str, int]) -> str:
     if not given:
         return ""
     titles = quoted_list([header[column] for column in sorted(given)])
-    way_out = 'A session\'s own length and window are "minutes", "earliest" and "latest".'
+    way_out = (
+        'A session\'s own length and window are "minutes", "earliest" and "latest", '
+        'and its days are "first day" and "last day".'
+    )
     return f"the plan sets its own days and times, and does not keep {titles}. {way_out}"
 
 

@@ -9,16 +9,24 @@ from hybridsched.readers.sessions.station_cells import split_names
 from hybridsched.readers.tables import headings
 from hybridsched.readers.tables.headings import word_set, words
 from hybridsched.readers.tables.rows import BLANK_CELLS
-from hybridsched.readers.tables.rule_columns import rule_of
+from hybridsched.readers.tables.rule_columns import misspelt_day_limit, rule_of
 from hybridsched.survey.errors import quoted, suggestion, warn
 
 _RULES = "minutes", "duration", "length", "earliest", "latest", "after", "predecessors"
 _RULE_WORDS = word_set(
     "minutes mins hours hrs duration durations dur length earliest latest window after before "
-    "precedes follows requires prerequisite predecessor successor deadline due priority pinned "
-    "fixed locked skip include exclude enabled active use optional cancelled canceled repeat "
-    "repeats party parties permanent setup packup walk available availability dauer duree duracion"
+    "precedes follows requires prerequisite predecessor successor deadline due priority "
+    "fixed locked skip include exclude enabled active use optional cancelled canceled "
+    "party parties setup walk available availability dauer duree duracion"
 )
+# Rules that are given in another way, by a pattern for the words of their headings.
+_ELSEWHERE = {
+    "permanent|cors": 'Mark such stations "permanent" in their list, or give --permanent.',
+    "repeats?": "Ask for repeats with --repeat-gap, --repeat-days or --repeat-offset.",
+    "pack ?up": "Give the time to pack up as --packup-minutes.",
+    "absent|holidays?|days? off": "Give it in a table called calendar, or as --days-off.",
+    "pin|pinned|(fixed|locked) da(y|te)": 'To pin one, give equal "first day" and "last day".',
+}
 _DAY_RULE = re.compile(r"\b(first|last) (day|date)\b")
 _NOT_TO_OBSERVE = re.compile(r"(?i)cancel|skip|fail|abort|reject|delete|drop|void|postpone")
 _DONE = re.compile(r"(?i)done|complete|observed|finished")
@@ -93,10 +101,15 @@ def _unread_rule(heading: str, of_baselines: bool) -> str:
     own = words(heading)
     if of_baselines and "length" in own:
         return ""
+    for pattern, advice in _ELSEWHERE.items():
+        if re.search(rf"\b({pattern})\b", " ".join(own)):
+            return advice
+    if hint := misspelt_day_limit(heading):
+        return hint.strip()
     hint = suggestion(" ".join(own), _RULES) if len(heading) > 3 else ""
     # "Last" and "Test" are close to "latest", and "Water" to "after".
     is_misspelt = hint and own[0][:2] == hint.split('"')[1][:2] and len(own[0]) > 4
     if is_misspelt or _RULE_WORDS & set(own) or _DAY_RULE.search(" ".join(own)):
-        rules = '"minutes", "earliest", "latest" and "after"'
+        rules = '"minutes", "earliest", "latest", "first day", "last day" and "after"'
         return f"A session's own rules are {rules}.{hint if is_misspelt else ''}"
     return ""

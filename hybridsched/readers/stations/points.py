@@ -31,8 +31,12 @@ _MERGE_KM = 0.005
 # An outlier is this far from the middle, and this many times as far as the upper quartile.
 _OUTLIER_KM, _OUTLIER_FACTOR = 20, 10
 _EARTH_RADIUS_KM = 6371
-_YES = headings.word_set("yes y true t 1 1.0 x ✓ ✔ control fixed known held ja si sí sim oui")
+_YES = headings.word_set("yes y true t 1 1.0 x ✓ ✔ ja si sí sim oui")
 _NO = headings.word_set("no n false f 0 0.0 new free nein non não") | BLANK_CELLS
+_ALSO_YES = {
+    "control": headings.word_set("control fixed known held"),
+    "permanent": headings.word_set("permanent cors"),
+}
 
 
 class RawPoint(NamedTuple):
@@ -46,6 +50,7 @@ class RawPoint(NamedTuple):
     control: str  # What the file says about its being a control station.
     z: float | None = None  # Only geocentric X, Y and Z need it.
     crs: str | None = None  # Its own, where that is not the whole file's.
+    permanent: str = ""  # What the file says about its being a permanent station.
 
 
 def choose_name_field(
@@ -131,19 +136,24 @@ def _refuse_grid_coordinates(points: Sequence[RawPoint]) -> None:
 
 def _to_station(point: RawPoint, on_local_grid: bool) -> Station | LocalStation:
     name, x, y, place = point.name, point.x, point.y, point.place
+    control = says_yes(point.control, "control", name, place)
+    permanent = says_yes(point.permanent, "permanent", name, place)
     if on_local_grid:
-        return LocalStation(name, x, y, control=_is_control(point), _place=place)
+        return LocalStation(name, x, y, control=control, permanent=permanent, _place=place)
     if 180 < abs(x) <= 360:
         x = round(x - math.copysign(360, x), 12)
-    return Station(name, y, x, control=_is_control(point), _place=place)
+    return Station(name, y, x, control=control, permanent=permanent, _place=place)
 
 
-def _is_control(point: RawPoint) -> bool:
-    answer = point.control.casefold()
-    if answer not in _YES and answer not in _NO:
-        cause = f"{quoted(point.control)} is neither yes nor no"
-        warn(point.place, f"{cause}, so {quoted(point.name)} is not taken as a control station.")
-    return answer in _YES
+def says_yes(cell: str, kind: str, name: str, place: str) -> bool:
+    """Whether a cell says that a station is of this kind, which is "control" or "permanent"."""
+    answer = cell.casefold()
+    if answer in _YES or answer in _ALSO_YES[kind]:
+        return True
+    if answer not in _NO:
+        cause = f"{quoted(cell)} is neither yes nor no"
+        warn(place, f"{cause}, so {quoted(name)} is not taken as a {kind} station.")
+    return False
 
 
 def _merge_duplicates(stations: list[Any], errors: ErrorList) -> list[Any]:
@@ -160,7 +170,8 @@ def _merge_duplicates(stations: list[Any], errors: ErrorList) -> list[Any]:
                 errors.add(error_at(station._place, f"{cause} {way_out}"))
                 continue
             warn(station._place, f"{cause} The two are merged at the first.")
-            by_name[first.name] = replace(first, control=first.control or station.control)
+            flags = {flag: getattr(first, flag) or getattr(station, flag) for flag in _ALSO_YES}
+            by_name[first.name] = replace(first, **flags)
     return list(by_name.values())
 
 

@@ -1,7 +1,7 @@
 """Stations from a table with a header, or from a headerless point file such as PNEZD."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from hybridsched.readers.options import Reading
 from hybridsched.readers.stations import points
@@ -17,6 +17,7 @@ from hybridsched.readers.stations.station_rows import (
     tidy_table,
     with_units,
 )
+from hybridsched.readers.stations.station_rules import STATION_RULES, record_station_rules
 from hybridsched.readers.tables import headings
 from hybridsched.readers.tables.rows import Row, RowSource
 from hybridsched.readers.tables.rule_columns import RuleColumns, rule_of
@@ -46,13 +47,12 @@ _HEADER_HINT = (
 
 
 def read_station_table(sources: Sequence[RowSource], reading: Reading) -> Stations:
-    """The stations. Their set-up and walk-in times go to `reading.found`."""
+    """The stations. Their own times, hours and days go to `reading.found`."""
     if reading.columns is None:
         table = find_table(sources, reading, _is_header, _HEADER_HINT)
-        if not _has_only_times(table.header.cells):
+        if not _has_only_rules(table.header.cells):
             return _read_stations(table, coordinate_axes)
-        rows = table.read_rows(MAX_STATIONS, "stations")
-        _record_times(RuleColumns(table, rows, [row.cells[0] for row in rows]))
+        _read_only_rules(table)
         return ()
     if "," not in reading.columns:
         table = _find_headerless_table(sources, reading, reading.columns.upper())
@@ -95,15 +95,30 @@ def _read_stations(
         name_column = columns[0] if named else _name_column(placement, headerless)
         names = ["" if name_column is None else row.cells[name_column] for row in rows]
         raw = []
-        for row, name, flag in zip(rows, names, _control(table, rows, name_column), strict=True):
+        control = _control(table, rows, name_column)
+        permanent = _flags(table, rows, name_column, "permanent", headings.is_permanent)
+        for i, (row, name) in enumerate(zip(rows, names, strict=True)):
             with errors:
                 x, y, z, own_crs = placement.read(row, name)
                 default = f"row-{row.place.rpartition(' ')[2]}"
-                raw.append(points.RawPoint(name, x, y, row.place, default, flag, z, own_crs))
+                point = points.RawPoint(name, x, y, row.place, default, control[i], z, own_crs)
+                raw.append(point._replace(permanent=permanent[i]) if permanent else point)
         if raw or not errors.messages:
             stations = placement.to_stations(raw)
-    _record_times(RuleColumns(table, rows, [point.name or point.default_name for point in raw]))
+    names = [point.name or point.default_name for point in raw]
+    record_station_rules(RuleColumns(table, rows, names, [name_column]))
     return stations
+
+
+def _read_only_rules(table: Table) -> None:
+    rows = table.read_rows(MAX_STATIONS, "stations")
+    record_station_rules(RuleColumns(table, rows, [row.cells[0] for row in rows]))
+    flags = _flags(table, rows, 0, "permanent", headings.is_permanent)
+    table.reading.found.permanent = [
+        (row.cells[0], row.place)
+        for row, flag in zip(rows, flags, strict=False)
+        if points.says_yes(flag, "permanent", row.cells[0], row.place)
+    ]
 
 
 def _name_column(placement: Placement, headerless: bool) -> int | None:
@@ -117,35 +132,45 @@ def _name_column(placement: Placement, headerless: bool) -> int | None:
     return None if field is None else header.index(field)
 
 
+def _flags(
+    table: Table,
+    rows: Sequence[Row],
+    name_column: int | None,
+    kind: str,
+    is_heading: Callable[[str], bool],
+) -> list[str]:
+    """Each row's cell in the column that marks stations of this kind, if there is one."""
+    header = table.header.cells
+    columns = [c for c, heading in enumerate(header) if c != name_column and is_heading(heading)]
+    if not columns:
+        return []
+    chosen, *unused = columns
+    if any(row.cells[column] != row.cells[chosen] for row in rows for column in unused):
+        choice = f"{quoted(header[chosen])}, not {quoted_list([header[c] for c in unused])}"
+        warn(table.place, f"{kind} stations come from {choice}.")
+    return [row.cells[chosen] for row in rows]
+
+
 def _control(table: Table, rows: Sequence[Row], name_column: int | None) -> list[str]:
     """What each row says about its being a control station."""
+    if flags := _flags(table, rows, name_column, "control", headings.is_control):
+        return flags
     others = {c: heading for c, heading in enumerate(table.header.cells) if c != name_column}
-    if flags := [column for column, heading in others.items() if headings.is_control(heading)]:
-        chosen, *unused = flags
-        if any(row.cells[column] != row.cells[chosen] for row in rows for column in unused):
-            choice = f"{quoted(others[chosen])}, not {quoted_list([others[c] for c in unused])}"
-            warn(table.place, f"control stations come from {choice}.")
-        return [row.cells[chosen] for row in rows]
     roles = [c for c, title in others.items() if _ROLE.fullmatch("".join(headings.words(title)))]
     return ["yes" if any(headings.is_control(r.cells[c]) for c in roles) else "" for r in rows]
-
-
-def _record_times(rules: RuleColumns) -> None:
-    rules.table.reading.found.setup_minutes = rules.minutes_by_name("setup")
-    rules.table.reading.found.walk_minutes = rules.minutes_by_name("walk")
 
 
 def _is_header(rows: list[Row]) -> bool:
     if coordinate_axes(rows[0].cells):
         return is_best_header(rows, coordinate_axes)
-    return is_wkt_header(rows) or _has_only_times(rows[0].cells)
+    return is_wkt_header(rows) or _has_only_rules(rows[0].cells)
 
 
-def _has_only_times(header: Sequence[str]) -> bool:
-    """Beside a travel table, a list may give nothing but the stations' own times."""
+def _has_only_rules(header: Sequence[str]) -> bool:
+    """Beside a travel table, a list may give the stations' own rules and no coordinates."""
     name, *others = header
-    rules = set(map(rule_of, others))
-    return headings.is_one_of(name, headings.STATION) and bool(rules) and rules <= {"setup", "walk"}
+    are_rules = [rule_of(cell) in STATION_RULES or headings.is_permanent(cell) for cell in others]
+    return headings.is_one_of(name, headings.STATION) and bool(others) and all(are_rules)
 
 
 def _find_headerless_table(sources: Sequence[RowSource], reading: Reading, letters: str) -> Table:

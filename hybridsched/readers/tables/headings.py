@@ -41,6 +41,8 @@ _CONTROL = re.compile(
     r"(is|isa|held|hold)?(control|ctrl|fixed|known|held|hold|constrained|festpunkt|fijo)"
     r"(point|pt|station|stn|mark)?(flag|yn|yesno|tf|01|10)?"
 )
+# "Permanent mark" is left out: it is a kind of monument, which needs a receiver like any other.
+_PERMANENT = re.compile(r"(is|isa)?permanent(station|stn|gnss|receiver)?(flag|yn|yesno|tf|01|10)?")
 DROPPED = ("dropped stations", "dropped receivers")  # Two lists in the table of a plan.
 
 
@@ -109,6 +111,15 @@ def _is_axis(own_words: list[str], axis: set[str]) -> bool:
 def is_control(heading: str) -> bool:
     """Whether a heading is like `Control`, `Is fixed`, `Known point?` or `Held (Y/N)`."""
     return bool(_CONTROL.fullmatch("".join(words(heading))))
+
+
+def is_permanent(heading: str) -> bool:
+    """Whether a heading is like `Permanent`, `Is permanent` or `Permanent station (Y/N)`."""
+    return bool(_PERMANENT.fullmatch("".join(words(heading))))
+
+
+def is_flag(heading: str) -> bool:
+    return is_control(heading) or is_permanent(heading)
 
 
 def is_identifier(heading: str) -> bool:

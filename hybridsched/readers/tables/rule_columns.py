@@ -1,4 +1,4 @@
-"""The columns that give a session or a station rules of its own: times, windows and precedence."""
+"""The columns that give a session or a station rules of its own: times, days and precedence."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -9,6 +9,7 @@ from hybridsched.readers.tables.headings import word_set, words
 from hybridsched.readers.tables.numbers import parse_number
 from hybridsched.readers.tables.rows import BLANK_CELLS, Row
 from hybridsched.readers.tables.table import Table
+from hybridsched.survey.clock import time_of_day
 from hybridsched.survey.errors import (
     ErrorList,
     collecting_errors,
@@ -16,6 +17,7 @@ from hybridsched.survey.errors import (
     error_at,
     quoted,
     quoted_list,
+    suggestion,
 )
 from hybridsched.survey.session import require_minutes
 
@@ -32,15 +34,28 @@ _SPELLINGS = {
     "setup": {"setup"},
     "walk": word_set("walk walkin walking hike hikein"),
 }
+_DAY_LIMIT = re.compile(
+    r"(?:session|station)?(?:(first|earliest)|last|latest)(?:allowed|possible|working)?"
+    r"(?:day|date)(?:allowed|no|number)?"
+)
 
 
 @lru_cache(1024)
 def rule_of(heading: str) -> str | None:
     """The rule that a column gives. A unit alone, such as "Minutes", heads a session's length."""
+    if limit := _DAY_LIMIT.fullmatch("".join(words(re.sub(r"\(.*\)|\[.*\]", "", heading)))):
+        return "first day" if limit[1] else "last day"
     text = "".join(word for word in words(heading) if word not in _FILLERS)
     if not text and _UNITS & set(words(heading)):
         return "minutes"
     return next((rule for rule, spellings in _SPELLINGS.items() if text in spellings), None)
+
+
+def misspelt_day_limit(heading: str) -> str:
+    """A suggestion for a heading such as "frist day". "Field day" is close, but not in letters."""
+    hint, letters = suggestion(heading, ["first day", "last day"]), set("".join(words(heading)))
+    meant = set("firstday" if "first" in hint else "lastday")
+    return hint if len(letters ^ meant) <= 1 else ""
 
 
 @dataclass(frozen=True)
@@ -89,6 +104,21 @@ class RuleColumns:
                 for name, (cell, place) in self.cell_by_name(rule, errors).items():
                     with errors:
                         found[name] = parse(cell, f"{quoted(heading)} of {quoted(name)}", place)
+        return found
+
+    def windows(self, kind: str) -> dict[str, dict[str, str]]:
+        """The keywords `earliest` and `latest` by name. Errors are deferred, as for durations."""
+        found, deferred = dict[str, dict[str, str]](), self.table.reading.found.deferred_errors
+        with deferring_errors(deferred), collecting_errors() as errors:
+            if self.columns("latest start"):
+                way_out = 'give the time by which a session must end, as "latest".'
+                cause = f"a latest start is not supported; {way_out}"
+                errors.add(error_at(self.table.header.place, cause))
+            for rule in ("earliest", "latest"):
+                for name, (cell, place) in self.cell_by_name(rule, errors).items():
+                    with errors:
+                        time_of_day(cell, f"the {rule} time of {kind} {quoted(name)}", place)
+                        found.setdefault(name, {})[rule] = str(cell)
         return found
 
 
