@@ -31,7 +31,7 @@ def new_loops(stations: int, edges: int) -> Loops:
 
 
 @inline
-def _changed_end(graph: Graph, removed: Ints, index: int) -> int:
+def changed_end(graph: Graph, removed: Ints, index: int) -> int:
     """Each row of `removed` has four indices: the edge's two former ends, then its two new ends."""
     row, end = index >> 2, index & 1
     return int(graph.target[2 * removed[row, 0] + end] if index & 2 else removed[row, 1 + end])
@@ -42,7 +42,7 @@ def estimate_saving(graph: Graph, loops: Loops, removed: Ints) -> float:
     """A cheap estimate of the penalties that the move could save by closing a loop."""
     saving = 0.0
     for index in range(4 * len(removed)):
-        station = _changed_end(graph, removed, index)
+        station = changed_end(graph, removed, index)
         if station != NONE:
             saving = max(saving, 2 * graph.penalty[station] * loops.unlooped[station])
     return saving
@@ -98,7 +98,7 @@ def _list_stale(
         if loops.signature[removed[row, 0]] == 0:
             change -= graph.penalty[removed[row, 1]] + graph.penalty[removed[row, 2]]
     for index in range(4 * len(removed)):
-        station = _changed_end(graph, removed, index)
+        station = changed_end(graph, removed, index)
         if bfs.stamp[station] < queued:
             bfs.stamp[station], bfs.depth[station] = queued, 0
             bfs.queue[tail], tail = station, tail + 1

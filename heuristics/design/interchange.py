@@ -19,7 +19,7 @@ from hybridsched.heuristics.design.graph import NONE, OBSERVED, Constants, Graph
 from hybridsched.heuristics.design.paths import Bfs
 from hybridsched.survey.limits import MAX_RECEIVERS
 
-_REMOVED, _REPLACED = range(2)
+REMOVED, REPLACED = range(2)
 
 
 class Move(NamedTuple):
@@ -27,7 +27,7 @@ class Move(NamedTuple):
 
     removed: Ints  # (2 * MAX_RECEIVERS, 3): an edge, and its two former ends.
     replaced: Ints  # (4, 2): a slot, and its former station.
-    rows: Ints  # (2): how many rows of each log are in use, at _REMOVED and _REPLACED.
+    rows: Ints  # (2): how many rows of each log are in use, at REMOVED and REPLACED.
     component: Ints  # (stations): a label for each part of the session that is being reconnected.
 
 
@@ -50,23 +50,22 @@ def anneal(
     """Try moves at stations drawn from the list `focus`. Returns the change in the objective."""
     total = 0.0
     for _ in range(iterations):
-        move.rows[_REMOVED] = move.rows[_REPLACED] = 0
         station = focus[random_below(rng, len(focus))]
-        change = _propose(constants, graph, move, station, temperature, rng)
+        change = propose(constants, graph, move, station, temperature, rng)
         threshold = acceptance_threshold(temperature, uniform(rng))
-        removed = move.removed[: move.rows[_REMOVED]]
+        removed = move.removed[: move.rows[REMOVED]]
         if len(removed) and change - constraints.estimate_saving(graph, loops, removed) < threshold:
             limit = threshold - change
             change += constraints.check_and_update(constants, graph, loops, bfs, removed, limit)
             if change < threshold:
                 total += change
                 continue
-        _undo(constants, graph, move)
+        undo(constants, graph, move)
     return total
 
 
 @inline
-def _propose(
+def propose(
     constants: Constants, graph: Graph, move: Move, station: int, noise: float, rng: Ints
 ) -> float:
     """Make a random move in a session that occupies this station.
@@ -74,7 +73,8 @@ def _propose(
     Of ten draws, 0 and 1 drop a baseline, 2 to 4 replace a station by a neighbour, and the rest
     exchange it with a session of that neighbour. Draw 9 makes two exchanges.
     """
-    edge = _random_baseline(graph, station, rng)
+    move.rows[REMOVED] = move.rows[REPLACED] = 0
+    edge = random_baseline(graph, station, rng)
     if edge == NONE or graph.session[edge] < constants.fixed_count:
         return math.inf
     session, partner, draw = graph.session[edge], NONE, random_below(rng, 10)
@@ -89,7 +89,7 @@ def _propose(
         # A station with no occupation to spare is more often exchanged than replaced.
         has_no_spare = graph.occupations[graph.station[slot]] <= constants.occupations
         if draw > 4 or (has_no_spare and draw > 2):
-            edge = _random_baseline(graph, entering, rng)
+            edge = random_baseline(graph, entering, rng)
             if edge == NONE or graph.session[edge] < constants.kept_sessions:
                 return math.inf
             partner = graph.session[edge]
@@ -106,7 +106,7 @@ def _propose(
             if partner != NONE:
                 slot = _random_slot(graph, session, rng)
                 entering = graph.station[_random_slot(graph, partner, rng)]
-    if move.rows[_REMOVED]:
+    if move.rows[REMOVED]:
         for is_partner in range(1 if partner == NONE else 2):
             changed = partner if is_partner else session
             change += _reconnect(constants, graph, move, changed, dropped, noise, rng)
@@ -114,7 +114,7 @@ def _propose(
 
 
 @inline
-def _random_baseline(graph: Graph, station: int, rng: Ints) -> int:
+def random_baseline(graph: Graph, station: int, rng: Ints) -> int:
     skip, arc = random_below(rng, graph.degree[station]), graph.first_arc[station]
     while arc != NONE:
         if graph.kind[arc >> 1] == OBSERVED:
@@ -141,9 +141,9 @@ def _find_slot(graph: Graph, session: int, station: int) -> int:
 
 @inline
 def _remove_baseline(constants: Constants, graph: Graph, move: Move, edge: int) -> float:
-    (a, b), row = ends(graph, edge), move.rows[_REMOVED]
+    (a, b), row = ends(graph, edge), move.rows[REMOVED]
     move.removed[row, 0], move.removed[row, 1], move.removed[row, 2] = edge, a, b
-    move.rows[_REMOVED] += 1
+    move.rows[REMOVED] += 1
     unlink(constants, graph, edge)
     return -objective.baseline_cost(constants, graph, a, b)
 
@@ -155,9 +155,9 @@ def _replace(constants: Constants, graph: Graph, move: Move, slot: int, station:
     for edge in range(graph.first_slot[session] + 1, graph.first_slot[session + 1]):
         if graph.target[2 * edge] == leaving or graph.target[2 * edge + 1] == leaving:
             change += _remove_baseline(constants, graph, move, edge)
-    row = move.rows[_REPLACED]
+    row = move.rows[REPLACED]
     move.replaced[row, 0], move.replaced[row, 1] = slot, leaving
-    move.rows[_REPLACED] += 1
+    move.rows[REPLACED] += 1
     return change + objective.set_station(constants, graph, slot, station)
 
 
@@ -209,11 +209,11 @@ def _merge_components(graph: Graph, component: Ints, edge: int) -> None:
 
 
 @inline
-def _undo(constants: Constants, graph: Graph, move: Move) -> None:
-    for row in range(move.rows[_REMOVED]):
+def undo(constants: Constants, graph: Graph, move: Move) -> None:
+    for row in range(move.rows[REMOVED]):
         edge = move.removed[row, 0]
         if graph.target[2 * edge] != NONE:
             unlink(constants, graph, edge)
         link(constants, graph, edge, move.removed[row, 1], move.removed[row, 2])
-    for row in range(move.rows[_REPLACED] - 1, -1, -1):
+    for row in range(move.rows[REPLACED] - 1, -1, -1):
         objective.set_station(constants, graph, move.replaced[row, 0], move.replaced[row, 1])

@@ -20,8 +20,8 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.pacing import Pacer
 from hybridsched.survey.errors import NoPlanError
 
-_HOT, _WARM, _COLD = 0.5, 0.3, 0.04  # Temperatures.
-_LOW, _HIGH, _PROHIBITIVE = 2.0, 6.0, 1e5  # Penalties.
+_HOT, WARM, _COLD = 0.5, 0.3, 0.04  # Temperatures.
+_LOW, _HIGH, PROHIBITIVE = 2.0, 6.0, 1e5  # Penalties.
 _FIRST_MOVES_PER_STATION, _REPAIR_MOVES_PER_STATION = 40, 60
 _COOLING_STAGES, _REPAIR_ROUNDS, _MAX_FAILED_REMOVALS = 40, 60, 6
 
@@ -41,7 +41,7 @@ class DesignSearch:
         # A few moves for each station remove most violations, which matters most if time is short.
         solution.graph.penalty[:] = _HIGH
         moves = min(_FIRST_MOVES_PER_STATION * self._problem.station_count, self._moves)
-        self._anneal(solution, self._all_stations, _WARM, moves, budget.share(0.9))
+        self._anneal(solution, self._all_stations, WARM, moves, budget.share(0.9))
         self.cool(solution, _HOT, (_LOW, _HIGH), budget.share(0.55))
         self.repair(solution, budget.share(0.3))
         solution = self._minimise_sessions(make_feasible(solution), bound, budget.share(0.7))
@@ -49,8 +49,8 @@ class DesignSearch:
 
     def polish(self, solution: Solution, budget: Budget) -> Solution:
         """Close a feasible design's gaps, and lower its cost without breaking any rule."""
-        solution = self._add_shortcuts(solution, budget.share(0.3))
-        self.cool(solution, _WARM, (_PROHIBITIVE, _PROHIBITIVE), budget)
+        solution = self.add_shortcuts(solution, budget.share(0.3))
+        self.cool(solution, WARM, (PROHIBITIVE, PROHIBITIVE), budget)
         return make_feasible(solution)
 
     def cool(
@@ -121,7 +121,7 @@ class DesignSearch:
                 vacated.update(trees[session].stations)
         return [tree for session, tree in enumerate(trees) if session not in removed]
 
-    def _add_shortcuts(self, solution: Solution, budget: Budget) -> Solution:
+    def add_shortcuts(self, solution: Solution, budget: Budget) -> Solution:
         """Require baselines across the design's gaps, as far as that takes no more sessions."""
         standard = self._problem.standard
         if budget.over or not (standard.longest_loop or standard.survives_station_loss):
@@ -130,7 +130,7 @@ class DesignSearch:
         while shortcuts and not budget.over:
             problem = copy(self._problem)
             problem.required = [*problem.required, *shortcuts]
-            if self.repair(trial := Solution(problem, solution.trees()), budget):
+            if self.repair(trial := solution.under(problem), budget):
                 return trial
             violated = trial.violations() > 0
             harmless = [(a, b) for a, b in shortcuts if not (violated[a] or violated[b])]
@@ -149,5 +149,5 @@ def choose_baselines(problem: DesignProblem, budget: Budget) -> list[SessionTree
     search.repair(solution, budget.share(0.7))
     if solution.violations().sum() >= violations:
         return problem.kept
-    search.cool(solution, _WARM, (_PROHIBITIVE, _PROHIBITIVE), budget)
+    search.cool(solution, WARM, (PROHIBITIVE, PROHIBITIVE), budget)
     return solution.trees()

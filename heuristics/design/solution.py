@@ -50,6 +50,10 @@ class Solution:
         self._state = self.constants, self.graph, self.loops, paths.new_bfs(stations)
         _load(*self._state, ints(pairs).reshape(-1, 2))
 
+    def under(self, problem: DesignProblem) -> "Solution":
+        """A copy, for a problem that has the same stations and kept sessions."""
+        return Solution(problem, self.trees())
+
     def trees(self) -> list[SessionTree]:
         stations = self.graph.station.tolist()
         pairs = [pair_of(a, b) for a, b in self.graph.target.reshape(-1, 2).tolist()]
