@@ -1,17 +1,21 @@
 """`design` and `assess`, which read a standard from its name or file before they call a solver."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Unpack, cast
 
 from hybridsched.models.backends.choice import SolverName
 from hybridsched.readers.standard_toml import StandardLike, read_standard
 from hybridsched.solver.design import assess as assessor
 from hybridsched.solver.design.request import with_control
 from hybridsched.survey.assessment import Assessment
+from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.design import Design
 from hybridsched.survey.network import Network
+from hybridsched.survey.rules import Objective
 from hybridsched.survey.session import Session
 from hybridsched.survey.station import Stations
+from hybridsched.survey.travel import TravelTable
 
 
 def design(
@@ -21,6 +25,9 @@ def design(
     standard: StandardLike = "double",
     control: Sequence[str] = (),
     keep: Sequence[Session] = (),
+    travel: TravelTable | None = None,
+    base: str | None = None,
+    objective: Objective | None = None,
     method: str = "auto",
     solver: SolverName | None = None,
     time_limit: float | None = None,
@@ -30,15 +37,23 @@ def design(
     stop: threading.Event | None = None,
     _progress: Callable[[int | None, int], object] = lambda sessions, bound: None,
     _began: float | None = None,
+    _own_rules: Mapping[str, Any] | None = None,
+    **days: Unpack[DayOptions],
 ) -> Design:
     """Choose the fewest sessions that meet a standard, with short baselines in an even mesh.
 
+    Given a rule of repeats, a travel table, a base or a working day, it also makes them quick to
+    drive. Each session includes its nearest permanent stations, if there are any.
+
     Args:
         stations: The stations to survey, as `read_stations` gives them.
-        receivers: How many there are, and so how many stations a session occupies.
+        receivers: How many there are, and so how many marks a session occupies.
         standard: A name such as "icsm-a", a TOML file, or a Standard.
         control: Stations with known coordinates, besides those that are marked as control.
         keep: Sessions that are observed or agreed. They count, and stay as they are.
+        travel: The cost of driving, in place of straight lines. The design's network has it.
+        base: The station where the receivers start and end each day.
+        objective: What makes one timetable better than another, as for `solve`.
         method: "anneal"; "exact", a MIP over candidate sessions; or "auto", which anneals and
             then closes a small network's gap with the MIP.
         solver: "cpsat", the default, "highs" or "cbc", for the MIP.
@@ -47,6 +62,9 @@ def design(
         seed: With `iterations` and one thread, the same seed gives the same design.
         threads: By default, one for each core.
         stop: Set it from any thread to get a valid design at once, as Ctrl-C does.
+        **days: `repeat_gap`, `repeat_days`, `repeat_offset` and `repeat_of` replace the standard's
+            own. With `day` and the other keywords of `solve` for working days, the design with the
+            best timetable is chosen.
 
     Raises:
         InputError: The request is not valid.
@@ -54,12 +72,19 @@ def design(
     """
     # This loads every method in the registry, which `assess` can do without.
     from hybridsched.solver.design import design as designer
+    from hybridsched.solver.design.campaign import REPEAT_OPTIONS, Campaign, with_repeats
 
+    if unknown := days.keys() - DayOptions.__annotations__.keys():
+        raise TypeError(f"design() got an unexpected keyword argument {min(unknown)!r}")
     options = designer.SearchOptions(
         method, solver, time_limit, iterations, seed, threads, stop, _progress, _began
     )
-    applied = read_standard(standard)
-    return designer.design(with_control(stations, control), receivers, applied, keep, options)
+    applied, listed = with_repeats(read_standard(standard), days), with_control(stations, control)
+    day = cast(DayOptions, {key: value for key, value in days.items() if key not in REPEAT_OPTIONS})
+    campaign = Campaign(
+        listed, receivers, applied, keep, travel, base, objective, day, _own_rules or {}
+    )
+    return designer.design(campaign, options)
 
 
 def assess(

@@ -38,7 +38,7 @@ def own_cache_folder(tmp_path_factory):
 def compiled():
     """Fills the kernels' cache, so that other processes neither wait nor print a notice."""
     compile_kernels(published=True, days=True)
-    compile_design_kernels()
+    compile_design_kernels(timed=True)
 
 
 @pytest.fixture

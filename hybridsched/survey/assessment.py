@@ -32,6 +32,10 @@ class StationForecast(NamedTuple):
     baselines: int
     held: bool
     sd_mm: float | None
+    permanent: bool = False  # Its `occupations` are then the sessions that list it.
+
+    def to_dict(self) -> dict[str, Any]:
+        return {k: value for k, value in self._asdict().items() if k != "permanent" or value}
 
 
 class BaselineForecast(NamedTuple):
@@ -59,7 +63,8 @@ class Assessment:
         rules: For each rule: `rule`, `required` and `achieved`, in words; `met`, which is None if
             the rule needs session lengths that are not given; and the stations that fall `short`.
         stations: For each `station`: its `occupations` and `baselines`, whether it is `held` fixed,
-            and `sd_mm`, which is None if no baselines connect it to a held station.
+            `sd_mm`, which is None if no baselines connect it to a held station, and whether it is
+            `permanent`.
         baselines: For each one: its `session`, `start`, `end`, `km` and `redundancy`.
     """
 
@@ -104,8 +109,8 @@ class Assessment:
             "sessions": len(self.network.sessions),
             "violations": self.violations,
             "rules": [rule._asdict() | {"short": list(rule.short)} for rule in self.rules],
-            "weakest_station": stations[0]._asdict() if stations else None,
+            "weakest_station": stations[0].to_dict() if stations else None,
             "weakest_baseline": baselines[0].to_dict() if baselines else None,
-            "stations": [station._asdict() for station in self.stations],
+            "stations": [station.to_dict() for station in self.stations],
             "baselines": [baseline.to_dict() for baseline in self.baselines],
         }

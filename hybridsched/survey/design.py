@@ -6,6 +6,7 @@ from typing import Any, Literal
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.network import Network
+from hybridsched.survey.result import Result
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Design:
         candidate_bound: None, or a higher bound that holds only among the MIP's candidate sessions.
         seconds: The time taken, without compilation.
         interrupted: Whether Ctrl-C or `stop` ended the run.
+        timetable: If a working day was given, the best plan that was found for these sessions.
     """
 
     assessment: Assessment
@@ -31,6 +33,7 @@ class Design:
     candidate_bound: int | None
     seconds: float
     interrupted: bool
+    timetable: Result | None = None
 
     @property
     def network(self) -> Network:
@@ -46,6 +49,8 @@ class Design:
         """The object that `design --json` prints."""
         sessions = len(self.network.sessions)
         own = {key: value for key, value in vars(self).items() if key != "assessment"}
+        if (timetable := own.pop("timetable")) is not None:
+            own |= {"days": timetable.days, "travel": timetable._travel, "unit": timetable.unit}
         head = {"format": FORMAT, "status": self.status, "sessions": sessions, **own}
         rest = {key: value for key, value in self.assessment.to_dict().items() if key not in head}
         return {**head, **rest, "gap": (sessions - self.lower_bound) / sessions}

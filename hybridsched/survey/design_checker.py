@@ -1,8 +1,12 @@
-"""The design checker: checks sessions against a standard. It shares no code with the solvers."""
+"""The design checker: checks sessions against a standard. It shares no code with the solvers.
+
+Permanent stations have known positions, so the rules on connection and loops take them all as one
+station, which cannot be lost. The rules that count occupations and baselines apply only to marks.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import networkx as nx
 
@@ -10,22 +14,28 @@ from hybridsched.survey.assessment import Finding
 from hybridsched.survey.session import Session
 from hybridsched.survey.standard import Baseline, Standard, share_of, undirected
 
+_REFERENCE = ""  # The node that stands for every permanent station. No station has this name.
+
 
 def check_design(
     stations: Sequence[str],
     sessions: Sequence[Session],
     km: Mapping[Baseline, float],
     standard: Standard,
+    permanent: Collection[str] = (),
 ) -> list[Finding]:
     """A finding for each rule. Sessions must have baselines, whose lengths are in `km`."""
     observations = Counter(undirected(pair) for s in sessions for pair in s.baselines)
     graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(stations)
-    graph.add_edges_from(observations)
+    node = {station: _REFERENCE if station in permanent else station for station in stations}
+    links = Counter(undirected((node[a], node[b])) for a, b in observations.elements())
+    del links[_REFERENCE, _REFERENCE]
+    graph.add_nodes_from(node.values())
+    graph.add_edges_from(links)
     return [
-        *_check_counts(stations, sessions, standard),
+        *_check_counts([s for s in stations if s not in permanent], sessions, standard),
         *_check_connectivity(graph, standard),
-        *_check_loops(graph, observations, standard),
+        *_check_loops(graph, links, standard),
         *_check_baselines(observations, km, standard),
         *_check_session_lengths(sessions, standard),
     ]
@@ -42,7 +52,7 @@ def _check_counts(
 ) -> Iterator[Finding]:
     def check_least(rule: str, counts: Counter[str], least: int) -> Finding:
         short = tuple(station for station in stations if counts[station] < least)
-        fewest = min(counts[station] for station in stations)
+        fewest = min((counts[station] for station in stations), default=least)
         return Finding(rule, f"{least} or more", f"{fewest} or more", not short, short)
 
     occupations, baselines = station_counts(sessions)
@@ -62,11 +72,11 @@ def _check_share(rule: str, count: int, total: int, percent: float) -> Finding:
 
 def _check_connectivity(graph: "nx.Graph[str]", standard: Standard) -> Iterator[Finding]:
     components = list(nx.connected_components(graph))
-    largest = max(components, key=len)
-    outside = tuple(station for station in graph if station not in largest)
-    yield Finding("Connected parts", "1", f"{len(components):,}", not outside, outside)
+    largest = max(components, key=lambda part: (_REFERENCE in part and len(part) > 1, len(part)))
+    outside = tuple(station for station in graph if station and station not in largest)
+    yield Finding("Connected parts", "1", f"{len(components):,}", len(components) == 1, outside)
     if standard.survives_station_loss:
-        cut_vertices = set(nx.articulation_points(graph))
+        cut_vertices = set(nx.articulation_points(graph)) - {_REFERENCE}
         short = tuple(station for station in graph if station in cut_vertices)
         yield Finding("Stations whose loss splits it", "0", f"{len(short):,}", not short, short)
 
@@ -137,4 +147,4 @@ def _check_session_lengths(sessions: Sequence[Session], standard: Standard) -> I
 
 
 def _stations_of(groups: Sequence[Sequence[str]]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(station for group in groups for station in group))
+    return tuple(dict.fromkeys(station for group in groups for station in group if station))

@@ -55,6 +55,7 @@ class Standard:
         require: Pairs of stations that must be among the independent baselines.
         forbid: Pairs that must not be among them. Their stations may still share a session.
         skip: Stations that need not be occupied, such as a base.
+        lost: Marks that are destroyed. They count in no rule, even where they were observed.
     """
 
     name: str = "own"
@@ -76,6 +77,7 @@ class Standard:
     require: Sequence[Baseline] = ()
     forbid: Sequence[Baseline] = ()
     skip: Sequence[str] = ()
+    lost: Sequence[str] = ()
     _place: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -101,9 +103,11 @@ class Standard:
             if not (isinstance(pairs, list | tuple) and all(map(is_baseline, pairs))):
                 self._refuse(key, 'pairs of two stations, as in [["A", "B"], ["B", "C"]]')
             object.__setattr__(self, key, tuple(dict.fromkeys(map(undirected, pairs))))
-        if not (isinstance(self.skip, list | tuple) and all(isinstance(s, str) for s in self.skip)):
-            self._refuse("skip", 'a list of stations, as in ["Hotel"]')
-        object.__setattr__(self, "skip", tuple(dict.fromkeys(self.skip)))
+        for key, example in (("skip", "Hotel"), ("lost", "B7")):
+            names = getattr(self, key)
+            if not (isinstance(names, list | tuple) and all(isinstance(s, str) for s in names)):
+                self._refuse(key, f'a list of stations, as in ["{example}"]')
+            object.__setattr__(self, key, tuple(dict.fromkeys(names)))
 
     def _refuse(self, key: str, wanted: str) -> None:
         value = getattr(self, key)

@@ -49,6 +49,7 @@ _NOTES = {
     "error_mm": "A baseline's standard deviation in each coordinate is error_mm + error_ppm.",
     "require": 'Baselines to observe (require) or to avoid (forbid), as in [["A", "B"]].',
     "skip": "Stations that need not be occupied, such as a base.",
+    "lost": "Marks that are destroyed. They count in no rule, even where they were observed.",
 }
 
 

@@ -5,18 +5,14 @@ import math
 import networkx as nx
 import numpy as np
 
+from hybridsched.core.arrays import Ints
 from hybridsched.core.design_problem import DesignProblem, baselines_in
-from hybridsched.survey.standard import share_of
+from hybridsched.survey.standard import Standard, share_of
 
 
 def counting_bound(problem: DesignProblem) -> tuple[int, str]:
     """The fewest sessions that a design can have, kept ones included, and what was counted."""
-    occupied, size = problem.kept_occupations, problem.session_size
-    missing = np.maximum(problem.standard.occupations - occupied, 0)
-    to_three_times = np.sort(np.maximum(3 - occupied - missing, 0))[: problem.min_occupied_thrice]
-    occupations = missing.sum() + to_three_times.sum()
-
-    kept = baselines_in(problem.kept)
+    size, kept = problem.session_size, baselines_in(problem.kept)
     components = nx.number_connected_components(problem.graph(kept))
     # A kept session that is not fixed could still observe a required pair of its own stations.
     unfixed = [set(tree.stations) for tree in problem.kept[problem.fixed_count :]]
@@ -24,11 +20,45 @@ def counting_bound(problem: DesignProblem) -> tuple[int, str]:
     required = sum(not any(own.issuperset(pair) for own in unfixed) for pair in unobserved)
     baselines = max(_fewest_baselines(problem) - len(kept), components - 1, required)
     bounds = {
-        "counting occupations": max(math.ceil(occupations / size), missing.max()),
+        "counting occupations": _for_occupations(problem.kept_occupations, size, problem.standard),
         "counting baselines": math.ceil(baselines / (size - 1)),
     }
     bound_by = max(bounds, key=bounds.__getitem__)
     return len(problem.kept) + int(bounds[bound_by]), bound_by
+
+
+def counting_bound_with_hubs(
+    occupied: Ints, degree: Ints, receivers: int, hubs: int, standard: Standard
+) -> tuple[int, str]:
+    """The fewest new sessions if each may include any of so many permanent stations.
+
+    `occupied` and `degree` (marks) count the occupations and baselines of the kept sessions.
+    """
+    size = min(receivers, len(occupied))
+    missing = np.maximum(standard.baselines_per_station - degree, 0)
+    # A tree has size + hubs − 1 baselines, and at least one of their ends is at each hub.
+    ends = math.ceil(missing.sum() / (2 * size + hubs - 2))
+    bounds = {
+        "counting occupations": _for_occupations(occupied, size, standard),
+        "counting baselines": max(ends, math.ceil(missing.max() / (size + hubs - 1))),
+    }
+    bound_by = max(bounds, key=bounds.__getitem__)
+    return bounds[bound_by], bound_by
+
+
+def missing_occupations(occupied: Ints, standard: Standard) -> Ints:
+    """(stations): the fewest more that meet the standard. Third ones go where fewest are needed."""
+    missing = np.maximum(standard.occupations - occupied, 0)
+    to_three_times = np.maximum(3 - occupied - missing, 0)
+    count = share_of(len(occupied), standard.three_times_percent)
+    chosen = np.argsort(to_three_times, kind="stable")[:count]
+    missing[chosen] += to_three_times[chosen]
+    return missing
+
+
+def _for_occupations(occupied: Ints, size: int, standard: Standard) -> int:
+    at_one_station = max(0, standard.occupations - int(occupied.min()))
+    return max(math.ceil(missing_occupations(occupied, standard).sum() / size), at_one_station)
 
 
 def _fewest_baselines(problem: DesignProblem) -> int:

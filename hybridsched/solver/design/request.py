@@ -35,12 +35,13 @@ def _require_listed(names: Sequence[str], stations: StationList, role: str, plac
 def distances_for(stations: StationList, sessions: Sequence[Session], standard: Standard) -> Travel:
     """Straight lines between the stations, but for skipped ones that nothing else needs."""
     ends = [end for pair in (*standard.require, *standard.forbid) for end in pair]
-    _require_listed([*ends, *standard.skip], stations, "station", standard._place)
+    _require_listed([*ends, *standard.skip, *standard.lost], stations, "station", standard._place)
     occupied = {station for session in sessions for station in session.stations}
     if unlisted := occupied - {station.name for station in stations}:
         session = next(s for s in sessions if not unlisted.isdisjoint(s.stations))
         _require_listed(session.stations, stations, "station", session._place())
-    unused = set(standard.skip) - occupied - {end for pair in standard.require for end in pair}
+    unused = {*standard.skip, *standard.lost} - occupied
+    unused -= {end for pair in standard.require for end in pair}
     return straight_lines([s for s in stations if s.name not in unused], "the station list")
 
 
@@ -87,15 +88,19 @@ def with_baselines(
 
 def require_feasible(problem: DesignProblem, kept: Sequence[Session]) -> None:
     """Raises NoPlanError unless a design exists. More sessions can meet any rule not tried here."""
-    reasons = list(_conflicts(problem, kept))
+    refuse(list(conflicts(problem, kept)))
+    problem.sparse_graph  # noqa: B018 (It raises if the stations cannot be connected.)
+
+
+def refuse(reasons: list[str]) -> None:
+    """Raises NoPlanError if there are any reasons."""
     if (more := len(reasons) - MAX_REASONS) > 0:
         reasons[MAX_REASONS:] = [f"There are {more:,} more such problems."]
     if reasons:
         raise NoPlanError("infeasible", reasons)
-    problem.sparse_graph  # noqa: B018 (It raises if the stations cannot be connected.)
 
 
-def _conflicts(problem: DesignProblem, kept: Sequence[Session]) -> Iterator[str]:
+def conflicts(problem: DesignProblem, kept: Sequence[Session]) -> Iterator[str]:
     standard = problem.standard
     needed = [(pair, "is required") for pair in problem.required]
     for session, tree in zip(kept, problem.kept, strict=True):
