@@ -94,16 +94,34 @@ def _least_travel(problem: Problem, order: Ints) -> Schedule:
 
 
 def schedule_cost(problem: Problem, schedule: Schedule) -> int:
-    return int(route_costs(problem, schedule).sum())
+    return int(route_costs(problem, schedule).sum()) + price_of_days(problem, schedule)
+
+
+def price_of_days(problem: Problem, schedule: Schedule) -> int:
+    if schedule.days is None or not problem.prices.day:
+        return 0
+    return sum(map(problem.prices.of_day, np.unique(schedule.days).tolist()))
 
 
 def route_costs(problem: Problem, schedule: Schedule) -> Ints:
-    """The cost of each day, if days start and end at a base. Otherwise one cost for the plan."""
-    ends = schedule.day_ends if problem.has_routes else ints([len(schedule.order)])
-    assignment = ints(np.insert(schedule.assignment, ends, problem.home, axis=0))
-    costs = zeros(len(assignment))
+    """The travel of each day, if days start and end at a base. Otherwise that of the whole plan."""
+    ends, shifts = ints([len(schedule.order)]), [problem.shifts[0]]
+    if problem.has_routes and schedule.days is not None and len(schedule.days):
+        # Even without a session, the first day may have receivers to bring home.
+        days = np.unique(np.append(schedule.days, 0))
+        ends = ints(np.searchsorted(schedule.days, days, side="right"))
+        shifts = [problem.shift(day) for day in days.tolist()]
+    # Each route gets a row before it, to which the move is free, and a row for going home.
+    begins = np.append(0, ends[:-1])
+    added = [row for s in shifts for row in (s.start, (s.home,) * problem.receivers)]
+    if not problem.has_routes:
+        added = [tuple(problem.start), (problem.home,) * problem.receivers]
+    positions = np.column_stack([begins, ends]).ravel()
+    assignment = ints(np.insert(schedule.assignment, positions, added, axis=0))
+    costs, firsts = zeros(len(assignment)), begins + 2 * np.arange(len(begins))
     _changeover_costs(problem.legs, ints(problem.start), assignment, problem.elapsed, costs)
-    return ints(np.diff(np.cumsum(costs)[ends + np.arange(len(ends))], prepend=0))
+    costs[firsts] = 0
+    return ints(np.add.reduceat(costs, firsts))
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Cached data that the searches and the bounds for working days and ordering rules share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -22,7 +23,8 @@ class DayData:
     """`cheapest` and `quickest` are lower bounds on each changeover's cost and time.
 
     They are (sessions + 1, sessions + 1), or empty on a large network. The last row is for
-    leaving the receivers' starting places, and the last column is for going home.
+    leaving the receivers' starting places, and the last column is for going home. Where shifts
+    differ in those, each entry is the least of any shift.
     """
 
     problem: Problem
@@ -41,13 +43,13 @@ class DayData:
     def cheapest(self) -> Ints:
         if not self.has_matrices:
             return zeros(0, 0)
-        return changeover_table(self.problem, self._origins, self.problem.stations)
+        return self._tabulate(lambda a, b, *_: changeover_table(self.problem, a, b))
 
     @cached_property
     def quickest(self) -> Ints:
         if not self.has_matrices:
             return zeros(0, 0)
-        return quickest_changeovers(self.timing, self._origins, self.problem.stations)
+        return self._tabulate(partial(quickest_changeovers, self.timing))
 
     @cached_property
     def near(self) -> Ints:
@@ -62,6 +64,23 @@ class DayData:
         others = found[found != problem.depot].reshape(problem.sessions, -1)
         return ints(np.hstack([own, others]))
 
-    @property
-    def _origins(self) -> Ints:
-        return np.vstack([self.problem.stations[:-1], self.problem.start])
+    def for_objective(self, problem: Problem) -> "DayData":
+        """The same matrices, for a problem that differs only in how it weighs days."""
+        other = DayData(problem, self.with_matrices)
+        vars(other).update(cheapest=self.cheapest, quickest=self.quickest, near=self.near)
+        return other
+
+    def _tabulate(self, between: Callable[[Ints, Ints, int, bool], Ints]) -> Ints:
+        """`between` takes two arrays of rows of stations, the pack-up time, and whether to set up."""
+        problem, packup = self.problem, self.timing.packup
+        sessions, shifts = problem.stations[:-1], problem.shifts
+        starts = ints(
+            sorted({shift.start for shift in shifts[: None if problem.has_routes else 1]})
+        )
+        homes = ints(sorted({(shift.home,) * problem.receivers for shift in shifts}))
+        table = zeros(problem.sessions + 1, problem.sessions + 1)
+        table[:-1, :-1] = between(sessions, sessions, packup, True)
+        table[:-1, -1] = between(sessions, homes, packup, False).min(axis=1)
+        table[-1, :-1] = between(starts, sessions, 0, True).min(axis=0)
+        table[-1, -1] = between(starts, homes, 0, False).min()
+        return table

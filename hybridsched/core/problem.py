@@ -1,6 +1,5 @@
 """A network and its rules as integer arrays, and the conversion between schedules and plans."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
@@ -10,11 +9,28 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.legs import NOWHERE, Legs
-from hybridsched.core.timing import CLOSES, LENGTH, OPENS, SIZE, Timing, approach_times, new_timing
+from hybridsched.core.prices import Prices, new_prices
+from hybridsched.core.repeats import Repeats, new_repeats
+from hybridsched.core.shifts import Shift, new_shifts
+from hybridsched.core.timing import (
+    ANY_DAY,
+    CLOSES,
+    FIRST_DAY,
+    LAST_DAY,
+    LENGTH,
+    OPENS,
+    SIZE,
+    Timing,
+    approach_times,
+    new_timing,
+    to_minutes,
+    to_ticks,
+)
 from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.resumption import Resumption
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import Travel, TravelTable
 
@@ -28,6 +44,7 @@ class Schedule(NamedTuple):
     order: Ints  # (positions): the session.
     assignment: Ints  # (positions, receivers): the receiver's station, or NOWHERE if it is idle.
     days: Ints | None = None  # (positions): the day, from 0, if there are working days.
+    starts: Ints | None = None  # (positions): the time of day, where a session may have to wait.
 
     @property
     def day_ends(self) -> Ints:
@@ -46,46 +63,58 @@ class Problem:
     step: Fraction  # What one whole unit of cost is worth in the network's own unit.
     session_names: tuple[str, ...]
     station_names: tuple[str, ...]
-    receiver_names: tuple[str, ...]  # Empty unless a plan is under way.
+    receiver_names: tuple[str, ...]  # Empty while the receivers are all alike.
     start: Ints  # (receivers): where each starts, which is at home unless a plan is under way.
     precedes: Ints  # (rules, 2): a session, and one that must come later.
     timing: Timing
     has_days: bool
     fewest_days: bool  # Whether days count before cost.
+    shifts: tuple[Shift, ...]  # Day by day from day 0. The last stands for every later day.
+    repeats: Repeats
+    prices: Prices
 
     @classmethod
-    def of(
-        cls, network: Network, rules: Rules, locations: Mapping[str, str | None] | None = None
-    ) -> Self:
-        """For a plan that is under way, `locations` gives each receiver's name and station."""
-        occupied = [network._occupied(session) for session in network.sessions]
+    def of(cls, network: Network, rules: Rules, resumption: Resumption | None = None) -> Self:
+        """For a plan that is under way, the problem has only the sessions that are not done."""
+        day, first_day = rules.day, resumption.day if resumption else 1
+        sessions = [s for s in network.sessions if not resumption or s.name not in resumption.done]
+        occupied = [network._occupied(session) for session in sessions]
         used = [station for stations in occupied for station in stations]
-        receivers = len(locations) if locations else min(rules.receivers, len(used))
-        starts = list(locations.values()) if locations else [rules.base] * receivers
-        names = tuple(dict.fromkeys([*used, *filter(None, [rules.base, *starts])]))
-        number = {name: i for i, name in enumerate(names)}
+        listed = {n: own for n, own in day.shifts.items() if n >= first_day} if day else {}
+        locations = resumption.locations if resumption else _named_receivers(rules, first_day)
+        receivers = len(locations) or min(rules.receivers, len(used))
+        starts = list(locations.values()) or [rules.base_on(first_day)] * receivers
+        bases = [rules.base, *starts, *(shift.base for shift in listed.values())]
+        names = tuple(dict.fromkeys([*used, *filter(None, bases)]))
+        number: dict[str | None, int] = {name: i for i, name in enumerate(names)} | {None: NOWHERE}
         rows = [[number[name] for name in stations] for stations in occupied]
-        rows.append([] if rules.base is None else [number[rules.base]] * receivers)
-        stations = ints([row + [NOWHERE] * (receivers - len(row)) for row in rows])
-        moves = (2 if rules.day else 1) * len(used) + receivers
+        rows.append([number[rules.base]] * receivers)
+        moves = (2 if day else 1) * len(used) + receivers
         legs, step, true_costs = _integer_costs(network._travel, names, moves)
-        timing = new_timing(rules.day, network.sessions, names, true_costs)
-        timing.sessions[:, SIZE] = [*map(len, occupied), receivers]
-        index = {session.name: i for i, session in enumerate(network.sessions)}
-        pairs = [(index[a], index[s.name]) for s in network.sessions for a in s.after if a in index]
+        prices, legs, step = new_prices(rules, legs, step, moves, len(sessions))
+        timing = new_timing(day, sessions, names, true_costs, first_day)
+        timing.sessions[:, SIZE] = [len(row) for row in rows]
+        index = {session.name: i for i, session in enumerate(sessions)}
+        pairs = [(index[a], index[s.name]) for s in sessions for a in s.after if a in index]
+        start = tuple(number[name] for name in starts)
         return cls(
-            stations=stations,
+            stations=ints([row + [NOWHERE] * (receivers - len(row)) for row in rows]),
             legs=legs,
             elapsed=rules.objective == "elapsed",
             step=step,
             session_names=tuple(index),
             station_names=names,
-            receiver_names=tuple(locations or ()),
-            start=ints([NOWHERE if name is None else number[name] for name in starts]),
+            receiver_names=tuple(locations),
+            start=ints(start),
             precedes=ints(pairs).reshape(-1, 2),
             timing=timing,
-            has_days=rules.day is not None,
+            has_days=day is not None,
             fewest_days=rules.objective == "days",
+            shifts=new_shifts(rules, resumption, timing, number, tuple(locations), start),
+            repeats=new_repeats(day, timing, index, resumption) if day else Repeats(),
+            prices=prices._replace(
+                is_first_day_paid=bool(resumption and resumption.has_worked_today)
+            ),
         )
 
     def __getstate__(self) -> dict[str, object]:
@@ -114,6 +143,29 @@ class Problem:
         """Whether each day is a route of its own, from the base and back."""
         return self.has_days and self.home != NOWHERE
 
+    def shift(self, day: int) -> Shift:
+        return self.shifts[min(day, len(self.shifts) - 1)]
+
+    @cached_property
+    def special_days(self) -> int:
+        """The number of days after which the shifts are alike, and no session is still to come."""
+        return max(len(self.shifts) - 1, int(self.timing.sessions[:, FIRST_DAY].max()))
+
+    @cached_property
+    def is_dated(self) -> bool:
+        """Whether a day's number matters. If it does not, no day is left without work."""
+        return bool(self.special_days or (self.timing.sessions[:, LAST_DAY] < ANY_DAY).any())
+
+    @cached_property
+    def has_field_rules(self) -> bool:
+        """Whether repeats, breaks or a day's number bear on when a session may start."""
+        return bool(self.is_dated or self.repeats.groups or self.shifts[0].breaks)
+
+    @property
+    def has_independent_days(self) -> bool:
+        """Whether any feasible days that cover the sessions make a plan, in any order."""
+        return self.has_routes and not (len(self.precedes) or self.is_dated or self.repeats.groups)
+
     @cached_property
     def is_plain(self) -> bool:
         """Whether there are no working days, no ordering rules and no receiver away from home."""
@@ -134,7 +186,11 @@ class Problem:
 
     @cached_property
     def approach_times(self) -> tuple[Floats, Floats]:
-        return approach_times(self.timing, self.stations[:-1], self.home)
+        """For each session, the least ticks of work before it and after it, in any shift."""
+        kinds = {(shift.home, set(shift.start) == {shift.home}) for shift in self.shifts}
+        times = [approach_times(self.timing, self.stations[:-1], *kind) for kind in kinds]
+        before, after = np.min(times, axis=0)
+        return before, after
 
     @cached_property
     def tight_timing(self) -> Timing:
@@ -148,7 +204,8 @@ class Problem:
         return timing._replace(sessions=rows)
 
     def in_units(self, cost: int) -> float:
-        return float(cost * self.step)
+        """A cost in the objective's unit, which is that of travel unless it is money."""
+        return self.prices.worth(cost, self.step)
 
     def as_listed(self) -> Schedule:
         return Schedule(np.arange(self.sessions), self.stations[:-1].copy())
@@ -161,33 +218,45 @@ class Problem:
             starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
             assignment = assignment[:, np.argsort(starts, kind="stable")]
             receivers = tuple(f"R{number + 1}" for number in range(self.receivers))
-        days = (
-            [None] * len(assignment)
-            if schedule.days is None
-            else (schedule.days + first_day).tolist()
-        )
         steps = []
-        for session, row, day in zip(
-            schedule.order.tolist(), assignment.tolist(), days, strict=True
-        ):
+        for session, row in zip(schedule.order.tolist(), assignment.tolist(), strict=True):
             taken = {
                 r: self.station_names[s] for r, s in zip(receivers, row, strict=True) if s >= 0
             }
-            steps.append(Step(self.session_names[session], taken, day=day))
+            day, start, position = None, None, len(steps)
+            if schedule.days is not None:
+                day = first_day + int(schedule.days[position])
+            if schedule.starts is not None:
+                start = to_minutes(self.timing, int(schedule.starts[position]))
+            steps.append(Step(self.session_names[session], taken, day=day, start=start))
         return Plan(steps)
 
-    def from_plan(self, plan: Plan) -> Schedule:
-        """The schedule of a plan that the checker has found valid."""
+    def from_plan(self, plan: Plan, first_day: int = 1) -> Schedule:
+        """The schedule of a plan that the checker has found valid, with any times in minutes."""
         session = {name: i for i, name in enumerate(self.session_names)}
         station = {name: i for i, name in enumerate(self.station_names)}
-        column = {name: i for i, name in enumerate(plan.receivers)}
+        is_named = set(plan.receivers) <= set(self.receiver_names)
+        column = {
+            name: i for i, name in enumerate(self.receiver_names if is_named else plan.receivers)
+        }
         assignment = np.full((self.sessions, self.receivers), NOWHERE, dtype=np.int64)
         for position, step in enumerate(plan.steps):
             for receiver, name in step.receivers.items():
                 assignment[position, column[receiver]] = station[name]
-        days = np.unique([step.day or 0 for step in plan.steps], return_inverse=True)[1]
+        days, starts = ints([(step.day or first_day) - first_day for step in plan.steps]), None
+        if not self.is_dated:
+            days = ints(np.unique(days, return_inverse=True)[1])
+        if self.has_field_rules and all(isinstance(s.start, int | float) for s in plan.steps):
+            starts = ints([to_ticks(self.timing, step._minutes[0]) for step in plan.steps])
         order = ints([session[step.session] for step in plan.steps])
-        return Schedule(order, assignment, ints(days) if self.has_days else None)
+        return Schedule(order, assignment, days if self.has_days else None, starts)
+
+
+def _named_receivers(rules: Rules, first_day: int) -> dict[str, str | None]:
+    """Each receiver's name and starting place, if the calendar tells receivers apart."""
+    if rules.day is None or not any(shift.absent for shift in rules.day.shifts.values()):
+        return {}
+    return {f"R{number + 1}": rules.base_on(first_day) for number in range(rules.receivers)}
 
 
 def _integer_costs(

@@ -9,7 +9,7 @@ import time
 from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints
-from hybridsched.core.assignment import assign, schedule_cost
+from hybridsched.core.assignment import assign, price_of_days, schedule_cost
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.runtime.trace import Trace
 from hybridsched.survey.result import Sample
@@ -22,7 +22,8 @@ class CostedSchedule(NamedTuple):
     cost: int
     schedule: Schedule
     found_by: str
-    days: int = 0
+    days: int = 0  # The number of its last day.
+    travel: int = 0  # Its cost without the price of its days.
 
 
 class Incumbent:
@@ -32,7 +33,7 @@ class Incumbent:
     """
 
     def __init__(self, problem: Problem, stop: threading.Event, gap: float = 0.0) -> None:
-        self._problem, self._stop, self._gap = problem, stop, gap
+        self.problem, self._stop, self._gap = problem, stop, gap
         self._lock = threading.Lock()
         self.listed: CostedSchedule | None = None  # The listed order, if it keeps every rule.
         self.best = CostedSchedule(HUGE, problem.as_listed(), "", HUGE)
@@ -41,6 +42,8 @@ class Incumbent:
                 assign(problem, self.best.schedule.order), LISTED
             )
         self.bound, self.bound_by, self.days_bound = 0, TRIVIAL_BOUND, int(problem.has_days)
+        self.days_worked_bound = self.days_bound  # It is less if some days may be without work.
+        self.by_days: dict[int, CostedSchedule] = {}  # The least travel for each number of days.
         self.start_cost, self.began, self.best_seconds = self.cost, time.monotonic(), 0.0
         self.search_seconds: float | None = None
         self.iterations = 0
@@ -59,11 +62,11 @@ class Incumbent:
     @property
     def may_save_a_day(self) -> bool:
         """Whether a plan with fewer days is wanted, and is not ruled out by the bound."""
-        return self._problem.fewest_days and self.best.days > self.days_bound
+        return self.problem.fewest_days and self.best.days > self.days_bound
 
     def is_beaten_by(self, cost: int, days: int) -> bool:
         best = self.best
-        if self._problem.fewest_days:
+        if self.problem.fewest_days:
             return (days, cost) < (best.days, best.cost)
         return cost < best.cost
 
@@ -71,18 +74,20 @@ class Incumbent:
         """Keep a schedule if it is the best so far. Its cost is computed here, not trusted."""
         found = self._costed(schedule, found_by)
         with self._lock:
+            self._keep_by_days(found)
             if self.is_beaten_by(found.cost, found.days):
                 self.start_cost = self.start_cost if self.has_plan else found.cost
                 self.best, self.best_seconds = found, time.monotonic() - self.began
                 self._changed()
 
     def offer_order(self, order: Ints, found_by: str) -> None:
-        self.offer(assign(self._problem, order), found_by)
+        self.offer(assign(self.problem, order), found_by)
 
     def start_from(self, schedule: Schedule, found_by: str) -> None:
         """Before any search, replace the best schedule, even with a worse one."""
         self.best = self._costed(schedule, found_by)
         self.start_cost = self.cost
+        self._keep_by_days(self.best)
         self._changed()
 
     def raise_bound(self, bound: float, bound_by: str) -> None:
@@ -94,10 +99,21 @@ class Incumbent:
                 self._changed()
 
     def raise_days_bound(self, bound: float) -> None:
+        """Take a bound on the number of days with work, which bounds the last day too."""
+        self.days_worked_bound = max(self.days_worked_bound, math.ceil(bound))
+        self.raise_last_day_bound(bound)
+        if self.problem.prices.day and self.has_plan:
+            self.raise_travel_bound(0, "the price of the fewest days")
+
+    def raise_last_day_bound(self, bound: float) -> None:
         with self._lock:
             if math.ceil(bound) > self.days_bound:
                 self.days_bound = math.ceil(bound)
                 self._changed()
+
+    def raise_travel_bound(self, bound: float, bound_by: str) -> None:
+        """Take a bound on travel alone, to which the price of the fewest days is added."""
+        self.raise_bound(bound + self.problem.prices.of_days(self.days_worked_bound), bound_by)
 
     def count_iterations(self, count: int, current: int, temperature: float | None = None) -> None:
         """Add a search's latest iterations, and trace the cost of its current solution."""
@@ -108,7 +124,13 @@ class Incumbent:
 
     def _costed(self, schedule: Schedule, found_by: str) -> CostedSchedule:
         days = 0 if schedule.days is None else int(schedule.days[-1]) + 1
-        return CostedSchedule(schedule_cost(self._problem, schedule), schedule, found_by, days)
+        cost = schedule_cost(self.problem, schedule)
+        travel = cost - price_of_days(self.problem, schedule)
+        return CostedSchedule(cost, schedule, found_by, days, travel)
+
+    def _keep_by_days(self, found: CostedSchedule) -> None:
+        if found.days and found.travel <= self.by_days.get(found.days, found).travel:
+            self.by_days = self.by_days | {found.days: found}  # Other threads may be reading it.
 
     def _sample(self, current: int | None = None, temperature: float | None = None) -> None:
         seconds = time.monotonic() - self.began

@@ -5,12 +5,14 @@ from functools import cached_property
 from itertools import count
 
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.survey.errors import InputError
+from hybridsched.survey.errors import InputError, quoted_list
+from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, Plan, Step
 from hybridsched.survey.plan_checker import changeover_costs, check_plan, sum_costs
+from hybridsched.survey.resumption import Resumption
 from hybridsched.survey.rules import Rules
-from hybridsched.survey.timetable import with_times
+from hybridsched.survey.timetable import observations, with_times
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,8 @@ class Past:
     plan: Plan  # The steps that were done or failed.
     receivers: tuple[str, ...]  # The earlier plan's receivers, without those that were dropped.
     next_day: int
+    # When work goes on, in minutes after the usual opening, if that is in the middle of `next_day`.
+    time: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,26 +36,58 @@ class Request:
 
     @cached_property
     def problem(self) -> Problem:
-        if self.past is None:
-            return Problem.of(self.network, self.rules)
-        plan, rules = self.past.plan, self.rules
-        taken = {*plan.receivers, *plan.dropped_receivers, *self.past.receivers}
+        return Problem.of(self.network, self.rules, self._resumption)
+
+    @cached_property
+    def _resumption(self) -> Resumption | None:
+        if (past := self.past) is None:
+            return None
+        plan, rules, day = with_times(past.plan, self.rules), self.rules, self.rules.day
+        taken = {*plan.receivers, *plan.dropped_receivers, *past.receivers}
         spares = (name for number in count(1) if (name := f"R{number}") not in taken)
-        names = [*self.past.receivers, *(next(spares) for _ in range(rules.receivers - len(taken)))]
-        locations = dict.fromkeys(names, rules.base)
-        for step in plan.steps if rules.day is None or rules.base is None else ():
+        names = [*past.receivers, *(next(spares) for _ in range(rules.receivers - len(taken)))]
+        today = [step for step in plan.steps if day is not None and step.day == past.next_day]
+        locations, ready = dict.fromkeys(names, rules.base_on(past.next_day)), {}
+        for step in plan.steps if day is None or rules.base is None else today:
             locations |= {r: station for r, station in step.receivers.items() if r in locations}
-        done = {step.session for step in plan.steps if step.status == DONE}
-        rest = [session for session in self.network.sessions if session.name not in done]
-        return Problem.of(self.network._with_sessions(rest), rules, locations)
+        for step in today:
+            assert day is not None
+            packed_up = day.shift(step.day).after_work(step._minutes[1], day.packup)
+            ready |= dict.fromkeys(step.receivers, packed_up)
+        ends = [step._minutes[1] for step in today]
+        return Resumption(
+            day=past.next_day,
+            locations=locations,
+            time=None if past.time is None else max([past.time, *ends]),
+            ready=ready,
+            has_worked_today=bool(today),
+            done={step.session for step in plan.steps if step.status == DONE},
+            observed=observations(past.plan, rules),
+            lost=plan.dropped_stations,
+        )
+
+    @cached_property
+    def travel_spent(self) -> float:
+        """The travel of the past, which no choice can change."""
+        if self.past is None:
+            return 0.0
+        plan, rules = self.past.plan, self.rules
+        costs = changeover_costs(self.network, plan, rules)
+        if rules.day is None:
+            return sum_costs(costs[: len(plan.steps)])
+        if rules.base is not None and plan._days == self.past.next_day:
+            # Today's return is still to come, except that of a receiver that has been dropped.
+            home = list(moves_by_day(plan, rules))[-1].home
+            gone = [move for name, move in home.items() if name in plan.dropped_receivers]
+            origins, ends = [origin or to for origin, to in gone], [to for _, to in gone]
+            returns = self.network._travel._between_names(origins, ends).sum()
+            costs[-1] = 0.0 if rules.objective == "elapsed" else float(returns)
+        return sum_costs(costs)
 
     @cached_property
     def spent(self) -> float:
-        """The cost of the past, which no choice can change."""
-        if self.past is None:
-            return 0.0
-        costs = changeover_costs(self.network, self.past.plan, self.rules)
-        return sum_costs(costs if self.rules.day else costs[: len(self.past.plan.steps)])
+        """The cost of the past, in the objective's unit."""
+        return self.rules.cost(self.travel_spent, self.past.plan._days_worked if self.past else 0)
 
     @property
     def days_spent(self) -> int:
@@ -76,6 +112,9 @@ class Request:
         plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
         if broken := check_plan(self.network, plan, rules).violations:
             raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
+        if not set(plan.receivers) <= set(self.problem.receiver_names or plan.receivers):
+            cause = "the calendar names receivers R1, R2 and so on, and the plan to start from"
+            raise InputError(f"{cause} has {quoted_list(plan.receivers)}.")
         if self.rules.day is None:
             return Plan([Step(step.session, step.receivers) for step in plan.steps])
         return None if lacks_days else with_times(plan, rules)

@@ -96,7 +96,7 @@ class Labelling:
         locations, ready, _ = zip(*receivers, strict=True)
         same = tuple(i > 0 and receivers[i][:2] == receivers[i - 1][:2] for i in range(len(ready)))
         for session, predecessors in enumerate(self._predecessors):
-            _, length, opens, closes, demand = self._rows[session]
+            _, length, opens, closes, demand, _, _ = self._rows[session]
             if done >> session & 1 or predecessors & ~done or clock > closes:
                 continue
             new_done, new_load = done | 1 << session, load + demand
