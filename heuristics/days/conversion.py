@@ -1,7 +1,5 @@
 """Conversion from an order or a schedule to a timed solution, and back."""
 
-from typing import Any
-
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
@@ -9,9 +7,10 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
-from hybridsched.core.timing import LOAD, PERIOD
+from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH, LOAD, PERIOD
 from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.days.edits import apply_insertion, evaluate_insertion, is_on_time
+from hybridsched.heuristics.days.precedence import PREDECESSORS, related
 from hybridsched.heuristics.days.propagation import propagate
 from hybridsched.heuristics.days.solution import (
     ABSENT,
@@ -26,11 +25,22 @@ from hybridsched.heuristics.days.solution import (
 from hybridsched.heuristics.days.undo_log import reset_to
 from hybridsched.runtime.incumbent import Incumbent
 
+_MAX_SPECIAL_DAYS = 400  # A search that is free to add days tries the calendar's up to this one.
+_MAX_SKIPPED = (
+    20  # For each session that is tried, so many whose turn has not come are passed over.
+)
 
-def from_order(data: DayData, order: Ints, one_per_day: bool = False) -> Solution:
-    """Fill each day in turn with sessions in this order. One that fits no new day stays absent."""
-    solution = new_solution(data, data.problem.sessions, data.problem.sessions)
-    _append_order(solution, ints(order), one_per_day)
+
+def from_order(
+    data: DayData, order: Ints, one_per_day: bool = False, lookahead: int = 1
+) -> Solution:
+    """Fill each day in turn with sessions in this order. One that fits no new day stays absent.
+
+    With a `lookahead`, each step takes whichever of so many next sessions would start soonest.
+    """
+    days = data.problem.special_days + data.problem.sessions
+    solution = new_solution(data, days, days)
+    _append_order(solution, ints(order), one_per_day, lookahead, data.problem.special_days)
     reset_to(solution, CURRENT)
     return solution
 
@@ -38,52 +48,100 @@ def from_order(data: DayData, order: Ints, one_per_day: bool = False) -> Solutio
 def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None) -> Solution:
     """The schedule may leave sessions out. Without `max_days`, a few empty routes are added."""
     problem, routes = data.problem, zeros(len(schedule.order))
-    if problem.has_routes and schedule.days is not None:
+    if (problem.has_routes or problem.has_field_rules) and schedule.days is not None:
         routes = schedule.days
-    used = int(routes.max(initial=0)) + 1
-    solution = new_solution(data, max_days or used + 3 + used // 4, max_days or problem.sessions)
+    used = max(int(routes.max(initial=0)) + 1, min(problem.special_days, _MAX_SPECIAL_DAYS))
+    most = problem.special_days + problem.sessions
+    solution = new_solution(data, max_days or used + 3 + used // 4, max_days or most)
     # A receiver takes its station's slot. Idle receivers take the remaining slots in turn.
     idle, stations = schedule.assignment == NOWHERE, problem.stations[schedule.order]
     taken = (schedule.assignment[:, :, None] == stations[:, None, :]).argmax(axis=2)
     taken += idle * (np.cumsum(idle, axis=1) - 1)
-    heads = problem.sessions + 2 * routes
-    _append_schedule(solution, ints(schedule.order), ints(taken), ints(heads))
+    heads, ends = problem.sessions + 2 * routes, zeros(0)
+    if schedule.starts is not None:
+        ends = routes * PERIOD + schedule.starts + problem.timing.sessions[schedule.order, LENGTH]
+    _append_schedule(solution, ints(schedule.order), ints(taken), ints(heads), ints(ends))
     reset_to(solution, CURRENT)
     return solution
 
 
 @kernel
-def _append_order(solution: Solution, order: Ints, one_per_day: bool) -> None:
-    nodes, timing, head = solution.nodes, solution.timing, solution.sessions
-    for session in order:
-        for _ in range(2):  # Try the current day, and then a new one.
-            last = nodes[head + 1].previous
-            is_empty = last == head
-            load = nodes[head].route_load + timing.sessions[session, LOAD]
-            has_room = load <= timing.capacity and (is_empty or not one_per_day)
-            if has_room and is_on_time(evaluate_insertion(solution, last, session)):
-                apply_insertion(solution, last, session, False)
-                break
-            if solution.has_one_route or is_empty:
-                break
+def _append_order(
+    solution: Solution, order: Ints, one_per_day: bool, lookahead: int, special_days: int
+) -> None:
+    nodes, head, first = solution.nodes, solution.sessions, 0
+    while first < len(order):
+        last, day = nodes[head + 1].previous, (head - solution.sessions) // 2
+        is_full = one_per_day and last != head
+        chosen = -1 if is_full else _soonest(solution, last, order[first:], lookahead)
+        if chosen >= 0:
+            session = order[first + chosen]
+            for index in range(first + chosen, first, -1):
+                order[index] = order[index - 1]
+            apply_insertion(solution, last, session, False)
+            first += 1
+        elif (
+            head + 2 < solution.heads_end
+            and (last != head or day < special_days)
+            and day < solution.timing.sessions[order[first], LAST_DAY]
+        ):
             head += 2
+            propagate(solution, head, head, False)
+        else:
+            first += 1
     _propagate_all(solution)
 
 
+@inline
+def _soonest(solution: Solution, last: int, pending: Ints, lookahead: int) -> int:
+    """The index of the session to put after the node `last`, with its trial links set; or -1."""
+    nodes, timing, best, soonest, tried = solution.nodes, solution.timing, -1, HUGE, 0
+    for index in range(min(len(pending), 1 + _MAX_SKIPPED * (lookahead - 1))):
+        session, rules = pending[index], timing.sessions[pending[index]]
+        if index and not _may_come_now(solution, session, last):
+            continue
+        has_room = nodes[nodes[last].route].route_load + rules[LOAD] <= timing.capacity
+        if has_room and is_on_time(evaluate_insertion(solution, last, session)):
+            # Sessions whose last day has come go before all others.
+            can_wait = rules[LAST_DAY] > nodes[last].end // PERIOD
+            start = nodes[TRIAL].end % PERIOD - rules[LENGTH] + can_wait * PERIOD
+            if start < soonest:
+                best, soonest = index, start
+        tried += 1
+        if tried == lookahead:
+            break
+    if best >= 0 and lookahead > 1:
+        evaluate_insertion(solution, last, pending[best])
+    return best
+
+
+@inline
+def _may_come_now(solution: Solution, session: int, last: int) -> bool:
+    if len(solution.precedence):
+        for other in related(solution, session, PREDECESSORS):
+            if solution.nodes[other].route == ABSENT:
+                return False
+    return bool(solution.timing.sessions[session, FIRST_DAY] <= solution.nodes[last].end // PERIOD)
+
+
 @kernel
-def _append_schedule(solution: Solution, order: Ints, taken: Ints, heads: Ints) -> None:
+def _append_schedule(solution: Solution, order: Ints, taken: Ints, heads: Ints, ends: Ints) -> None:
     """Append each position's session to the route of `heads[position]`.
 
-    `taken` (positions, receivers) is the slot that each receiver takes in the session.
+    `taken` (positions, receivers) is the slot that each receiver takes in the session. `ends` is
+    empty, or has times that keep the repeats; each session then moves as early as it can.
     """
     for position, session in enumerate(order):
         last = solution.nodes[heads[position] + 1].previous
+        is_first = position == 0 or (last >= solution.sessions and not solution.chained)
         for receiver in range(taken.shape[1]):
-            # Link the receiver's previous slot, which at a head is its number, to its new one.
-            slot = receiver if last >= solution.sessions else taken[position - 1, receiver]
+            # Link the receiver's previous slot, which at first is its number, to its new one.
+            slot = receiver if is_first else taken[position - 1, receiver]
             solution.slots[TRIAL_LINKS, slot].link = taken[position, receiver]
             solution.slots[TRIAL, receiver].link = receiver
         apply_insertion(solution, last, session, False)
+    for position, end in enumerate(ends):
+        solution.nodes[order[position]].end = end
     _propagate_all(solution)
 
 
@@ -97,37 +155,45 @@ def to_schedule(problem: Problem, solution: Solution, version: int = CURRENT) ->
     """The sessions that are in routes."""
     nodes, slots = as_records(solution.rows[version])
     heads = np.arange(solution.sessions, solution.heads_end, 2)
-    heads = heads[nodes.route_size[heads] > 0]
     routed = np.flatnonzero(nodes.route[: solution.sessions] != ABSENT)
-    if len(problem.precedes):
-        keys = nodes.route_key[heads]
-    else:  # Any order of the days will do, so they go by their sessions' mean listed position.
+    if not (solution.is_dated or solution.chained):
+        heads = heads[nodes.route_size[heads] > 0]
+        # Unless precedence orders the days, they go by their sessions' mean listed position.
         keys = np.bincount(nodes.route[routed], routed, len(nodes))[heads] / nodes.route_size[heads]
-    heads = ints(heads[np.argsort(keys, kind="stable")])
-    count = len(routed)
-    schedule = Schedule(zeros(count), zeros(count, problem.receivers), zeros(count))
-    _read_routes(nodes, slots, heads, problem.stations, schedule)
-    return schedule if problem.has_days else schedule._replace(days=None)
+        keys = nodes.route_key[heads] if len(problem.precedes) else keys
+        heads = heads[np.argsort(keys, kind="stable")]
+    order, assignment = zeros(len(routed)), zeros(len(routed), problem.receivers)
+    _read_routes(nodes, slots, ints(heads), problem.stations, solution.chained, order, assignment)
+    days, ends = np.divmod(nodes.end[order], PERIOD)
+    if not (solution.is_dated or solution.overnight):
+        sizes = nodes.route_size[heads]
+        days = np.repeat(np.arange(np.count_nonzero(sizes)), sizes[sizes > 0])
+    starts = ends - problem.timing.sessions[order, LENGTH] if problem.has_field_rules else None
+    return Schedule(order, assignment, ints(days) if problem.has_days else None, starts)
 
 
 @kernel
-def _read_routes(nodes: Records, slots: Records, heads: Ints, stations: Ints, out: Any) -> None:
-    """Fill the schedule `out` with the routes of these heads, one after another."""
-    first = 0
-    for day, head in enumerate(heads):
-        for receiver in range(slots.shape[1]):
-            node, slot = head, receiver
-            for position in range(first, first + nodes[head].route_size):
-                node, slot = nodes[node].next, slots[node, slot].link
-                out.order[position] = node
-                out.assignment[position, receiver] = stations[node, slot]
-                # With a base, each route is a day. Without one, the times run across the days.
-                out.days[position] = day + nodes[node].end // PERIOD
-        first += nodes[head].route_size
+def _read_routes(
+    nodes: Records,
+    slots: Records,
+    heads: Ints,
+    stations: Ints,
+    chained: bool,
+    order: Ints,
+    assignment: Ints,
+) -> None:
+    """Fill `order` and `assignment` with the routes of these heads, one after another."""
+    for receiver in range(slots.shape[1]):
+        position, slot = 0, receiver
+        for head in heads:
+            node, slot = nodes[head].next, slots[head, slot if chained else receiver].link
+            while node != head + 1:
+                order[position], assignment[position, receiver] = node, stations[node, slot]
+                position, node, slot = position + 1, nodes[node].next, slots[node, slot].link
 
 
 def offer(data: DayData, incumbent: Incumbent, solution: Solution, found_by: str) -> None:
     """Pass a solution's best version to the incumbent, if it is feasible and better."""
     cost, days = cost_and_days(solution, BEST)
-    if cost < HUGE and incumbent.is_beaten_by(cost, days):
+    if cost < HUGE and incumbent.wants(cost, days):
         incumbent.offer(to_schedule(data.problem, solution, BEST), found_by)

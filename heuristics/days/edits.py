@@ -3,9 +3,11 @@
 from hybridsched.core.jit import inline, inner
 from hybridsched.core.legs import leg
 from hybridsched.core.matching import combine, match, matched
+from hybridsched.core.shifts import FIXED_COST, row_of
 from hybridsched.core.timing import LOAD, SIZE, drive
 from hybridsched.heuristics.days import propagation
 from hybridsched.heuristics.days.solution import ABSENT, ABSENT_LIST, TRIAL, TRIAL_LINKS, Solution
+from hybridsched.heuristics.days.start_times import day_start, notify_partners
 from hybridsched.heuristics.days.undo_log import touch
 
 # Added to the cost of whatever would be late. Every real change in cost is under half of it.
@@ -73,7 +75,7 @@ def evaluate_insertion(solution: Solution, node: int, session: int) -> int:
         for slot in range(receivers):
             origin = slots[node, slot].location
             onward = slots[after, slots[node, slot].link].destination
-            free_at = max(slots[node, slot].free_at - propagation.day_start(nodes[node].end), 0)
+            free_at = max(slots[node, slot].free_at - day_start(nodes[node].end), 0)
             for taken in range(receivers):
                 station = solution.stations[session, taken]
                 if quickest:
@@ -94,7 +96,8 @@ def evaluate_insertion(solution: Solution, node: int, session: int) -> int:
             cost += _LATE_PENALTY
         if is_on_time(cost):
             break
-    return cost - _cut_cost(solution, node)
+    head = nodes[node].route
+    return cost - _cut_cost(solution, node) + (nodes[head].route_size == 0) * _price(solution, head)
 
 
 @inner
@@ -120,6 +123,9 @@ def remove_string(solution: Solution, first: int, length: int) -> None:
         solution.totals.cost -= nodes[session].cost
         solution.totals.violations -= nodes[session].is_late
         nodes[session].cost = nodes[session].is_late = 0
+        if solution.has_field_rules:
+            nodes[session].end = 0
+            notify_partners(solution, session)
     _match_cut(solution, before, nodes[before].next, False)
     _link_as_matched(solution, before)
     propagation.propagate(solution, before, before, True)
@@ -158,5 +164,20 @@ def _update_route(solution: Solution, head: int, session: int, sign: int) -> Non
     route.route_load += sign * solution.timing.sessions[session, LOAD]
     totals.absent -= sign
     totals.violations += int(route.route_load > capacity) - int(was_overloaded)
-    if not solution.overnight:
-        totals.days += int(route.route_size > 0) - int(was_used)
+    opened = int(route.route_size > 0) - int(was_used)
+    totals.cost += opened * _price(solution, head)
+    if solution.is_dated:  # The days are counted up to the last one with work.
+        totals.days = max(totals.days, (head - solution.sessions) // 2 + 1)
+        while (
+            totals.days and not solution.nodes[solution.sessions + 2 * totals.days - 2].route_size
+        ):
+            totals.days -= 1
+    elif not solution.overnight:
+        totals.days += opened
+
+
+@inline
+def _price(solution: Solution, head: int) -> int:
+    """What it costs to use a route at all. One that runs over several days pays as it goes."""
+    row = row_of(solution.shifts, solution.nodes[head].end)
+    return 0 if solution.overnight else int(solution.shifts[row, FIXED_COST])

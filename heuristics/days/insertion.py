@@ -5,10 +5,13 @@ A position is given by the node that the session would follow.
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.jit import inline, inner
-from hybridsched.core.timing import LENGTH, LOAD
+from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH, LOAD
 from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.days import edits, precedence
+from hybridsched.heuristics.days.propagation import propagate
 from hybridsched.heuristics.days.solution import Solution
+from hybridsched.heuristics.days.start_times import earliest_start
+from hybridsched.heuristics.days.undo_log import touch
 
 ANY_ROUTE = -1
 _NO_NODE = -1
@@ -18,6 +21,7 @@ _MAX_EXHAUSTIVE, _MAX_EXHAUSTIVE_SCREENED = 40, 400
 _NEIGHBOURS, _NEIGHBOURS_SCREENED = 12, 40
 # One position in this many is skipped, so that greedy insertion does not repeat itself.
 _BLINK = 100
+_EMPTY_ROUTES = 3  # How many days without work are tried, where such days differ.
 
 
 @inline
@@ -32,22 +36,28 @@ def insert_cheapest(solution: Solution, session: int, route: int, rng: Ints) -> 
     nodes, positions = solution.nodes, solution.scratch.positions
     cheapest, quickest = solution.cheapest, solution.quickest
     low, high = precedence.allowed_ranks(solution, session)
-    count = _list_positions(solution, session, route, positions)
-    empty = _empty_route(solution) if route == ANY_ROUTE else _NO_NODE
-    if empty != _NO_NODE and precedence.draw_key_between(solution, empty, low, high, rng):
-        positions[count] = empty
-        count += 1
+    count = _list_positions(solution, session, route, positions, rng)
+    for attempt in range(_EMPTY_ROUTES if solution.is_dated or solution.chained else 1):
+        empty = _empty_route(solution, session, attempt, rng) if route == ANY_ROUTE else _NO_NODE
+        if empty != _NO_NODE and precedence.draw_key_between(solution, empty, low, high, rng):
+            positions[count] = empty
+            count += 1
+    for node in positions[: count * solution.has_field_rules]:
+        _refresh(solution, nodes[node].route)
     best, least_change, last_evaluated = _NO_NODE, HUGE, _NO_NODE
     for node in positions[:count]:
-        after = nodes[node].next
-        least_time = solution.timing.sessions[session, LENGTH]
-        if len(cheapest):
+        after, length = nodes[node].next, solution.timing.sessions[session, LENGTH]
+        start, time_after = nodes[node].end, 0
+        # A night in the field is no changeover that the matrices know.
+        if len(cheapest) and not (solution.chained and max(node, after) >= solution.sessions):
             a, b = min(node, solution.sessions), min(after, solution.sessions)
             detour = cheapest[a, session] + cheapest[session, b] - nodes[after].cost
             if detour >= least_change and not solution.has_idle:
                 continue
-            least_time += quickest[a, session] + quickest[session, b]
-        if nodes[node].end + least_time > nodes[after].latest_start:
+            start, time_after = start + quickest[a, session], quickest[session, b]
+        if solution.has_field_rules and start + length + time_after <= nodes[after].latest_start:
+            start = earliest_start(solution, session, node, start)
+        if start + length + time_after > nodes[after].latest_start:
             continue
         if not precedence.is_within(solution, node, low, high):
             continue
@@ -60,8 +70,21 @@ def insert_cheapest(solution: Solution, session: int, route: int, rng: Ints) -> 
         return False
     if best != last_evaluated:
         edits.evaluate_insertion(solution, best, session)
+    violations = solution.totals.violations
     edits.apply_insertion(solution, best, session, True)
+    if solution.has_field_rules and solution.totals.violations > violations:
+        edits.remove_string(solution, session, 1)  # The latest times were too optimistic.
+        return False
     return True
+
+
+@inline
+def _refresh(solution: Solution, head: int) -> None:
+    """Time a route again if a partner has moved, so that no session waits needlessly."""
+    if solution.nodes[head].is_stale:
+        touch(solution, head)
+        solution.nodes[head].is_stale = False
+        propagate(solution, head, head, True)
 
 
 @inner
@@ -76,7 +99,9 @@ def insert_after(solution: Solution, node: int, session: int) -> bool:
 
 
 @inline
-def _list_positions(solution: Solution, session: int, route: int, positions: Ints) -> int:
+def _list_positions(
+    solution: Solution, session: int, route: int, positions: Ints, rng: Ints
+) -> int:
     """Fill `positions` with those to try, in routes that have room. Returns how many there are."""
     nodes, first_head, count = solution.nodes, solution.sessions, 0
     screens = can_screen(solution)
@@ -101,11 +126,17 @@ def _list_positions(solution: Solution, session: int, route: int, positions: Int
     if solution.has_one_route:
         positions[count], positions[count + 1] = first_head, nodes[first_head + 1].previous
         count += 2
+    if solution.has_field_rules:
+        # The field rules may rule out every position nearby, so one whole day is tried as well.
+        node = head = _random_route(solution, session, rng)
+        while node != head + 1 and nodes[head].route_size:
+            positions[count] = node
+            count, node = count + 1, nodes[node].next
     if len(solution.precedence):
         # Precedence may rule out every position nearby, but seldom those beside related sessions.
         for side in (precedence.PREDECESSORS, precedence.SUCCESSORS):
             for other in precedence.related(solution, session, side):
-                if edits.is_routed(solution, other) and count < len(positions) - 1:
+                if edits.is_routed(solution, other) and count < len(positions) - _EMPTY_ROUTES:
                     follows = side == precedence.PREDECESSORS
                     positions[count] = other if follows else nodes[other].previous
                     count += 1
@@ -120,10 +151,35 @@ def _has_room(solution: Solution, head: int, session: int) -> bool:
 
 
 @inline
-def _empty_route(solution: Solution) -> int:
-    """The head of a day that may be opened, or _NO_NODE."""
-    if not solution.has_one_route and solution.totals.days < solution.max_days:
-        for head in range(solution.heads_end - 2, solution.sessions - 1, -2):
-            if solution.nodes[head].route_size == 0:
-                return head
+def _empty_route(solution: Solution, session: int, attempt: int, rng: Ints) -> int:
+    """The head of a day that may be opened, or _NO_NODE. Later attempts draw one at random."""
+    nodes, may_open = solution.nodes, solution.is_dated or solution.totals.days < solution.max_days
+    if solution.has_one_route or not may_open:
+        return _NO_NODE
+    if attempt:
+        head = _random_route(solution, session, rng)
+        return head if nodes[head].route_size == 0 else _NO_NODE
+    heads = range(solution.heads_end - 2, solution.sessions - 1, -2)
+    if solution.is_dated or solution.chained:
+        first, end = _allowed_routes(solution, session)
+        heads = range(first, end, 2)
+    for head in heads:
+        if nodes[head].route_size == 0:
+            return head
     return _NO_NODE
+
+
+@inline
+def _allowed_routes(solution: Solution, session: int) -> tuple[int, int]:
+    """The range of the heads of the days that a session may take. It has one at least."""
+    rules, routes = solution.timing.sessions[session], (solution.heads_end - solution.sessions) // 2
+    end = max(
+        1, min(rules[LAST_DAY] + 1, routes, solution.max_days if solution.is_dated else routes)
+    )
+    return solution.sessions + 2 * min(rules[FIRST_DAY], end - 1), solution.sessions + 2 * end
+
+
+@inline
+def _random_route(solution: Solution, session: int, rng: Ints) -> int:
+    first, end = _allowed_routes(solution, session)
+    return first + 2 * random_below(rng, (end - first) // 2)

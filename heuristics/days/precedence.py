@@ -70,8 +70,8 @@ def _nearest_rank(solution: Solution, session: int, side: int, ignored_route: in
 @inline
 def draw_key_between(solution: Solution, head: int, low: int, high: int, rng: Ints) -> bool:
     """Give a route a random key between those of two plan ranks. Returns whether there was one."""
-    if len(solution.precedence) == 0:
-        return True
+    if len(solution.precedence) == 0 or solution.is_dated or solution.chained:
+        return True  # Either the order of the days does not matter, or it is fixed.
     first, end = low // _RANKS_PER_KEY + 1, high // _RANKS_PER_KEY
     if first < end:
         touch(solution, head)

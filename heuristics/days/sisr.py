@@ -187,7 +187,9 @@ def _rematch_touched(solution: Solution, rng: Ints) -> None:
         is_head, after = nodes[node].route == node, nodes[node].next
         if not (is_head or is_routed(solution, node)):
             continue
-        if can_screen(solution):
+        if solution.chained and max(node, after) >= depot:
+            is_wanted = True
+        elif can_screen(solution):
             is_wanted = nodes[after].cost > solution.cheapest[min(node, depot), min(after, depot)]
         else:
             is_wanted = random_below(rng, len(touched)) < _MEAN_REMATCHED

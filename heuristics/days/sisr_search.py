@@ -8,7 +8,7 @@ import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import DayData
-from hybridsched.core.problem import Schedule
+from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics.common.cooling import geometric
 from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.days.conversion import from_schedule, offer, to_schedule
@@ -34,10 +34,18 @@ class SisrSearch:
     data: DayData
     incumbent: Incumbent
     on_schedule: Callable[[Schedule], object] | None = None  # Called with plans met in `anneal`.
+    max_days: int | None = None  # A limit for `anneal`, where days do not count first.
 
     def complete(self, partial_plan: Schedule, budget: Budget, rng: Ints) -> None:
         """Find room for the sessions that a first plan had to leave out."""
-        solution = from_schedule(self.data, partial_plan, self.data.problem.sessions)
+        problem, used = (
+            self.data.problem,
+            0 if partial_plan.days is None else int(partial_plan.days.max(initial=0)),
+        )
+        days = problem.sessions
+        if problem.has_field_rules:  # Each day without work then slows the search.
+            days = max(used, problem.special_days) + 3 + problem.sessions - len(partial_plan.order)
+        solution = from_schedule(self.data, partial_plan, days)
         self._repair(solution, Pacer(budget), rng)
 
     def remove_days(self, budget: Budget, rng: Ints) -> None:
@@ -45,11 +53,7 @@ class SisrSearch:
         pacer = Pacer(budget)
         while self.incumbent.may_save_a_day and not pacer.over:
             best = self.incumbent.best
-            order, assignment, days = best.schedule
-            assert days is not None
-            removed = np.bincount(days).argmin() if self.data.problem.has_routes else best.days - 1
-            kept = days != removed
-            rest = Schedule(order[kept], assignment[kept], (days - (days > removed))[kept])
+            rest = _without_a_day(self.data.problem, best.schedule)
             self._repair(from_schedule(self._elapsed_data, rest, best.days - 1), pacer, rng)
 
     @cached_property
@@ -67,7 +71,7 @@ class SisrSearch:
         acceptance = Acceptance(_REPAIR_TEMPERATURE * unit, penalties, _PENALTY_STEP * unit, True)
         run = partial(ruin_and_recreate, solution, acceptance, rng)
         while cost_and_days(solution, BEST)[0] == HUGE:
-            if pacer.over or incumbent.best.days <= solution.max_days:
+            if pacer.over or (incumbent.has_plan and incumbent.best.days <= solution.max_days):
                 return
             incumbent.count_iterations(pacer.run(run, 2000), incumbent.cost)
         incumbent.offer(to_schedule(self.data.problem, solution, BEST), NAME)
@@ -102,11 +106,23 @@ class SisrSearch:
 
     def _from_incumbent(self) -> tuple[Solution, int]:
         best = self.incumbent.best
-        max_days = best.days if self.data.problem.fewest_days else None
+        max_days = best.days if self.data.problem.fewest_days else self.max_days
         return from_schedule(self.data, best.schedule, max_days), best.days
 
 
+def _without_a_day(problem: Problem, schedule: Schedule) -> Schedule:
+    """Leave out the sessions of the last day or, if days can be swapped, of the shortest."""
+    order, assignment, days, starts = schedule
+    assert days is not None
+    can_swap = problem.has_routes and not problem.is_dated
+    removed = np.bincount(days).argmin() if can_swap else days[-1]
+    kept, days = days != removed, days - (days > removed)
+    return Schedule(
+        order[kept], assignment[kept], days[kept], starts if starts is None else starts[kept]
+    )
+
+
 def _mean_changeover(solution: Solution) -> float:
-    totals = solution.totals
+    totals, travel = solution.totals, solution.nodes.cost[: solution.heads_end].sum()
     changeovers = solution.sessions - totals.absent + totals.days
-    return max(1, int(totals.cost)) / max(1, int(changeovers))
+    return max(1, int(travel)) / max(1, int(changeovers))

@@ -1,7 +1,8 @@
 """A timed solution: routes of sessions, with every receiver's location and time.
 
 With a base and working days, each day is a route. Otherwise there is one route, in which a session
-that does not fit its day moves on to the next morning.
+that does not fit its day moves on to the next morning. Under field rules, each route is the shift
+of one day, and without a base the routes are chained: each starts where the one before it ends.
 
 A route is a doubly linked list from a head node to a tail node. The nodes are numbered: first the
 sessions, then each route's head and its tail (head + 1), and last three special nodes.
@@ -15,10 +16,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hybridsched.core.arrays import HUGE, Ints, zeros
+from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.core.legs import NOWHERE, Legs
+from hybridsched.core.legs import Legs
 from hybridsched.core.matching import Matcher, new_matcher
+from hybridsched.core.problem import Problem
+from hybridsched.core.shifts import shift_table
 from hybridsched.core.timing import CLOSES, OPENS, PERIOD, SETUP, Timing
 from hybridsched.heuristics.common.local_search import CURRENT
 
@@ -50,6 +53,7 @@ NODE = _record(
     "is_late",
     "route_size",  # In a head: the number of sessions in the route.
     "route_load",  # In a head: their demand on its capacity.
+    "is_stale",  # In a head: whether a partner of one of its sessions has moved since it was timed.
     "route_key",  # In a head: precedence constraints take the days in the order of their keys.
 )
 SLOT = _record(
@@ -74,6 +78,19 @@ SCRATCH = _record(
 )
 
 
+class Partners(NamedTuple):
+    """The rule of repeats, as in core.repeats.Repeats."""
+
+    # Adjacency lists: each session's groups, numbered on from the sessions, and then their members.
+    lists: Ints
+    observed: Ints  # (observations, 3)
+    gap: int
+    offset: int
+    clock: int
+    by_days: bool
+    later_can_wait: bool  # Whether waiting on the same day can always make a pair independent.
+
+
 class Solution(NamedTuple):
     """Kernels pass this tuple by value, so new state belongs in a record, not in a new array."""
 
@@ -93,23 +110,30 @@ class Solution(NamedTuple):
     quickest: Ints
     near: Ints
     precedence: Ints  # Adjacency lists for `precedence.related`, or empty without constraints.
+    shifts: Ints  # As core.shifts.shift_table gives them.
+    partners: Partners
     sessions: int  # Also the first head, and the depot's row in the tables above.
     heads_end: int  # The heads are range(sessions, heads_end, 2).
     max_days: int
     day_cost: int  # What a day adds to the objective of tabu search and annealing.
+    day_price: int  # What a day adds to the cost itself, under the objective money.
     last_arrival: int  # The latest time of day at which a receiver can usefully arrive.
     elapsed: bool
     has_idle: bool
     has_one_route: bool
     overnight: bool  # Whether the one route runs over several days.
+    has_field_rules: bool  # As in Problem, like the next. If so, route i is timed on day i.
+    is_dated: bool
+    chained: bool  # Whether each route starts where the one before it ends.
+    has_absences: bool
     never_waits: bool  # Whether days from a base have no windows or idle receivers, and so no gaps.
 
 
 def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
     """A solution with every session absent. If days are routes, it has room for this many."""
     problem, timing, sessions = data.problem, data.timing, data.problem.sessions
-    routes = max(routes, 2) if problem.has_routes else 1
-    overnight = problem.has_days and problem.home == NOWHERE
+    has_routes = problem.has_routes or problem.has_field_rules
+    routes, overnight = max(routes, 2) if has_routes else 1, problem.has_days and not has_routes
     heads, size = sessions + 2 * np.arange(routes), sessions + 2 * routes + 3
     rows = zeros(3, size, len(NODE) + len(SLOT) * problem.receivers)
     nodes, slots = as_records(rows[CURRENT])
@@ -127,13 +151,17 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
     nodes.route[heads] = nodes.route[tails] = heads
     nodes.route_key[heads] = np.linspace(0, MAX_KEY, routes + 2)[1:-1]
     slots.link[heads] = np.arange(problem.receivers)
-    slots.location[heads], slots.destination[tails] = problem.start, problem.home
-    nights = max_days - 1 if overnight else 0
-    nodes.latest_start[tails] = slots.due[tails] = nights * PERIOD + timing.day_length
+    _set_shifts(problem, nodes, slots, heads)
+    if overnight:
+        nodes.latest_start[tails] = slots.due[tails] = (max_days - 1) * PERIOD + timing.day_length
+    # The last shift stands for every later day, so it has the price of a day in full.
+    shifts = [*problem.shifts, *problem.shifts[-1:] * problem.prices.is_first_day_paid]
+    prices = [problem.prices.of_day(day) for day in range(len(shifts))]
 
     setups = timing.station_times[:, SETUP]
     longest_setups = setups[problem.stations[:-1]].max(axis=1)
     has_windows = (problem.timing.sessions[:-1, OPENS] > longest_setups).any()
+    can_wait = has_windows or problem.has_field_rules
     return Solution(
         nodes=nodes,
         slots=slots,
@@ -142,7 +170,7 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
         totals_by_version=totals,
         log=log,
         log_lengths=_zero_records(1, LOG_LENGTHS)[0],
-        scratch=_zero_records(size + 2 * data.near.shape[1], SCRATCH),
+        scratch=_zero_records(size + 2 * data.near.shape[1] + 8, SCRATCH),
         matcher=new_matcher(problem.receivers),
         stations=problem.stations,
         legs=problem.legs,
@@ -151,17 +179,52 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
         quickest=data.quickest,
         near=data.near,
         precedence=_adjacency_lists(problem.precedes, sessions),
+        shifts=shift_table(shifts, prices),
+        partners=_partners(problem),
         sessions=sessions,
         heads_end=sessions + 2 * routes,
         max_days=max_days,
         day_cost=0,
+        day_price=problem.prices.day,
         last_arrival=int(timing.sessions[:-1, CLOSES].max() - setups[:-1].min()),
         elapsed=problem.elapsed,
         has_idle=problem.has_idle,
         has_one_route=routes == 1,
         overnight=overnight,
-        never_waits=problem.has_routes and not (problem.has_idle or has_windows),
+        has_field_rules=problem.has_field_rules,
+        is_dated=problem.is_dated,
+        chained=has_routes and not problem.has_routes,
+        has_absences=any(shift.absent for shift in problem.shifts),
+        never_waits=problem.has_routes and not (problem.has_idle or can_wait),
     )
+
+
+def _set_shifts(problem: Problem, nodes: Records, slots: Records, heads: Ints) -> None:
+    """Give each empty route the hours, the starting places and the home of its shift."""
+    days, tails = np.arange(len(heads)) * problem.has_field_rules, heads + 1
+    kind, mornings = np.minimum(days, len(problem.shifts) - 1), days * PERIOD
+    begins, ends, _, homes, starts, ready, _ = zip(*problem.shifts, strict=True)
+    nodes.end[heads] = nodes.end[tails] = mornings + ints(begins)[kind]
+    nodes.latest_start[tails] = mornings + ints(ends)[kind]
+    slots.location[heads] = ints(starts)[kind] if problem.has_routes else problem.start
+    slots.free_at[heads] = mornings[:, None] + ints(ready)[kind]
+    slots.destination[tails] = ints(homes)[kind, None]
+    slots.due[tails] = nodes.latest_start[tails, None]
+    slots.link[tails] = np.arange(problem.receivers)
+
+
+def _partners(problem: Problem) -> Partners:
+    rule, sessions = problem.repeats, problem.sessions
+    lists: list[list[int]] = [*([] for _ in range(sessions)), *map(list, rule.groups)]
+    for index, group in enumerate(rule.groups, sessions):
+        for member in group:
+            if member < sessions:
+                lists[member].append(index)
+    offsets = len(lists) + 1 + np.cumsum([0, *map(len, lists)])
+    flat = ints([*offsets, *(entry for own in lists for entry in own)])
+    can_wait = not rule.by_days and problem.timing.day_length + rule.offset <= rule.clock
+    observed = ints(rule.observed).reshape(-1, 3)
+    return Partners(flat, observed, rule.gap, rule.offset, rule.clock, rule.by_days, can_wait)
 
 
 def _zero_records(count: int, record: np.dtype[np.void]) -> Records:

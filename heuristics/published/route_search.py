@@ -11,7 +11,7 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints, ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inner, kernel
-from hybridsched.core.timing import LOAD
+from hybridsched.core.timing import LOAD, PERIOD
 from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.days.interchange import change_since_commit, interchange, two_opt
 from hybridsched.heuristics.days.search import DaySearch
@@ -48,7 +48,11 @@ class RouteSearch(DaySearch):
     def capacity_ratio(self) -> float:
         """The mean share of the capacity that is used or, without loads, of the day's length."""
         timing, nodes = self.solution.timing, self.solution.nodes
-        used = nodes.route_load[self._heads] if timing.capacity else nodes.end[self._heads + 1]
+        used = (
+            nodes.route_load[self._heads]
+            if timing.capacity
+            else nodes.end[self._heads + 1] % PERIOD
+        )
         return float(used.mean() / max(1, timing.capacity or timing.day_length))
 
     def feasible_changes(self) -> Ints:

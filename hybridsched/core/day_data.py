@@ -71,7 +71,7 @@ class DayData:
         return other
 
     def _tabulate(self, between: Callable[[Ints, Ints, int, bool], Ints]) -> Ints:
-        """`between` takes two arrays of rows of stations, the pack-up time, and whether to set up."""
+        """`between` takes origins, destinations, the pack-up time, and whether to set up."""
         problem, packup = self.problem, self.timing.packup
         sessions, shifts = problem.stations[:-1], problem.shifts
         starts = ints(

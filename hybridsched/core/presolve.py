@@ -101,7 +101,7 @@ def require_connected(problem: Problem, quickest: Ints) -> None:
     """Without a base, raises NoPlanError if no day can get from some sessions to the others."""
     from scipy.sparse.csgraph import connected_components
 
-    timing, between = problem.timing, quickest[:-1, :-1]
+    timing, between = problem.timing, np.maximum(quickest[:-1, :-1] - problem.timing.packup, 0)
     count, group = connected_components(between <= timing.sessions[:-1, CLOSES], directed=False)
     if count > 1:
         apart = group == np.bincount(group).argmin()

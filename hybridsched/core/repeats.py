@@ -1,4 +1,4 @@
-"""The rule of independent repeats in integer ticks: the groups of sessions that each need a pair."""
+"""The rule of independent repeats in integer ticks: groups of sessions that each need a pair."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

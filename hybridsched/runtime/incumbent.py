@@ -70,6 +70,11 @@ class Incumbent:
             return (days, cost) < (best.days, best.cost)
         return cost < best.cost
 
+    def wants(self, cost: int, days: int) -> bool:
+        """Whether a plan beats the best, or takes a number of days that no plan has taken yet."""
+        is_new = self.problem.has_days and days not in self.by_days
+        return is_new or self.is_beaten_by(cost, days)
+
     def offer(self, schedule: Schedule, found_by: str) -> None:
         """Keep a schedule if it is the best so far. Its cost is computed here, not trusted."""
         found = self._costed(schedule, found_by)

@@ -1,10 +1,13 @@
 """Turns a run's incumbent into progress reports, and into a result that the checker has scored."""
 
+import math
 import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hybridsched.core.day_order import fuller_days_first
 from hybridsched.runtime.incumbent import LISTED, TRIVIAL_BOUND, Incumbent
+from hybridsched.solver.days.trade_off import EXTRA_DAYS, has_trade_off
 from hybridsched.solver.request import Request
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.network import Network
@@ -21,6 +24,7 @@ class _Scored(NamedTuple):
     """A plan with the checker's costs."""
 
     cost: float
+    travel: float
     changeovers: list[float]
     plan: Plan
     found_by: str
@@ -54,26 +58,29 @@ class Reporter:
 
         # A table with more than six decimals is solved to six.
         moves = (2 if problem.has_days else 1) * problem.sizes.sum() + problem.receivers
-        rounding = 5e-7 * moves + 1e-14 * found.cost
+        rounding = 5e-7 * moves * rules.travel_rate + 1e-14 * found.cost
         broken = [*violations(network, found.plan, rules)]
         if broken or lower_bound > found.cost + rounding or (problem.has_days and fewest > days):
             figures = lower_bound, found.cost, fewest, days
             raise RuntimeError(f"the checker rejects the result: {broken or figures}")
         # A closed gap on chords is a proof only if the plan's geodesics are no longer than they.
-        tolerance = rounding if len(problem.legs.table) else float(problem.step) / 2
-        closed = bool(
-            incumbent and bound == incumbent.cost and found.cost - lower_bound <= tolerance
+        tolerance = (
+            rounding if len(problem.legs.table) else rules.travel_rate * float(problem.step) / 2
         )
+        is_met = incumbent and (bound == incumbent.cost or not rules.travel_rate)
+        closed = bool(is_met and found.cost - lower_bound <= tolerance)
         is_optimal = (closed or found.cost == 0) and (days == fewest or not problem.fewest_days)
         return Result(
             plan=found.plan,
             status="optimal" if is_optimal else "feasible",
             cost=found.cost,
+            travel=found.travel if rules.objective == "money" else None,
             lower_bound=found.cost if closed else min(lower_bound, found.cost),
             listed_cost=listed and listed.cost,
             days=days if problem.has_days else None,
             days_lower_bound=fewest if problem.has_days else None,
             listed_days=listed.plan._days if listed and problem.has_days else None,
+            travel_by_days=self._travel_by_days(found),
             unit=network.unit,
             objective=rules.objective,
             receivers=rules.receivers,
@@ -91,8 +98,14 @@ class Reporter:
 
     def _best_plan(self, start_from: Plan | None, interrupted: bool) -> _Scored:
         incumbent, candidates = self.incumbent, []
-        if incumbent and incumbent.has_plan and (best := incumbent.best) is not incumbent.listed:
-            candidates.append(self._score(self.request.plan_of(best.schedule), best.found_by))
+        if incumbent and incumbent.has_plan:
+            best, schedule = incumbent.best, incumbent.best.schedule
+            if self.request.past is None and best.found_by != GIVEN:
+                schedule = fuller_days_first(self.request.problem, schedule)
+            listed = self._score_listed() if best is incumbent.listed else None
+            if listed is None or (schedule.order != best.schedule.order).any():
+                listed = self._score(self.request.plan_of(schedule), best.found_by)
+            candidates.append(listed)
         elif listed := self._score_listed():
             candidates.append(listed)
         if start_from is not None:
@@ -105,6 +118,23 @@ class Reporter:
             raise NoPlanError("unknown", [reason])
         by_days = self.request.problem.fewest_days
         return min(candidates, key=lambda scored: (scored.plan._days * by_days, scored.cost))
+
+    def _travel_by_days(self, found: _Scored) -> dict[int, float]:
+        """The plan's own entry, and the others near it that no plan of fewer days matches."""
+        if self.incumbent is None or not has_trade_off(self.incumbent):
+            return {}
+        request, days = self.request, found.plan._days
+        travel = {
+            request.days_spent + count: request.travel_spent
+            + float(own.travel * request.problem.step)
+            for count, own in self.incumbent.by_days.items()
+        } | {days: found.travel}
+        kept: dict[int, float] = {}
+        for count in sorted(travel):
+            is_less = travel[count] < min(kept.values(), default=math.inf) * (1 - 1e-9)
+            if count == days or (is_less and abs(count - days) <= EXTRA_DAYS):
+                kept[count] = travel[count]
+        return kept
 
     def _total(self, cost: float) -> float:
         """A cost of the solvers in the network's unit, with that of any past work added."""
@@ -121,7 +151,9 @@ class Reporter:
 
     def _score(self, plan: Plan, found_by: str) -> _Scored:
         changeovers = changeover_costs(self.request.network, plan, self.request.rules)
-        return _Scored(sum_costs(changeovers), changeovers, plan, found_by)
+        travel = sum_costs(changeovers)
+        cost = self.request.rules.cost(travel, plan._days_worked)
+        return _Scored(cost, travel, changeovers, plan, found_by)
 
     def _score_listed(self) -> _Scored | None:
         problem, listed = self.request.problem, self.incumbent and self.incumbent.listed
@@ -143,11 +175,13 @@ class Reporter:
 def finished_result(network: Network, rules: Rules, plan: Plan) -> Result:
     """The result for a plan in which nothing is left to choose."""
     costs, days = changeover_costs(network, plan, rules), plan._days or None
+    cost = rules.cost(travel := sum_costs(costs), plan._days_worked)
     return Result(
         plan=with_times(plan, rules),
         status="optimal",
-        cost=sum_costs(costs),
-        lower_bound=sum_costs(costs),
+        cost=cost,
+        travel=travel if rules.objective == "money" else None,
+        lower_bound=cost,
         listed_cost=None,
         days=days,
         days_lower_bound=days,

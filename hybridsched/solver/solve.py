@@ -8,9 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
+from hybridsched.core.arrays import HUGE
 from hybridsched.core.day_data import DayData
 from hybridsched.core.presolve import require_feasible
 from hybridsched.core.problem import Problem
+from hybridsched.heuristics.common.local_search import BEST
+from hybridsched.heuristics.days.conversion import from_schedule, to_schedule
+from hybridsched.heuristics.days.solution import cost_and_days
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.executors import cluster_client
@@ -117,7 +121,7 @@ def solve(
         if not problem.is_plain:
             start_from_listed(problem, incumbent)
         if start_from is not None:
-            _offer_start(problem, incumbent, start_from, is_complete=given is not None)
+            _offer_start(problem, incumbent, given or start_from, is_complete=given is not None)
             if method not in PUBLISHED and incumbent.listed is not None:
                 incumbent.offer(incumbent.listed.schedule, incumbent.listed.found_by)
         reporter.incumbent = incumbent
@@ -163,7 +167,12 @@ def _require_suited_to_cluster(method: str, problem: Problem) -> None:
 def _offer_start(problem: Problem, incumbent: Incumbent, plan: Plan, is_complete: bool) -> None:
     """Offer the user's plan as it is, if it is complete, and its order with new receivers."""
     given, found_by = problem.from_plan(plan), "the order started from"
-    if is_complete:
+    if is_complete and problem.has_field_rules:
+        # The checker allows a time such as 08:30 a whole minute, which the search does not.
+        solution = from_schedule(DayData(problem, with_matrices=False), given)
+        if cost_and_days(solution, BEST)[0] < HUGE:
+            incumbent.start_from(to_schedule(problem, solution), GIVEN)
+    elif is_complete:
         incumbent.start_from(given, GIVEN)
     if problem.is_plain:
         incumbent.offer_order(given.order, found_by)

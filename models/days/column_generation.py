@@ -71,7 +71,7 @@ def bound_days(data: DayData, resource: Resource, incumbent: Incumbent, budget: 
         # Farley's (1990) bound: the duals are feasible once scaled so that no route's exceed 1.
         bound = safe_bound(duals.sum() / max(1 - min_reduced_cost, _TOLERANCE))
         incumbent.raise_days_bound(bound)
-        return bound, optimum <= incumbent.days_bound + _TOLERANCE
+        return bound, optimum <= incumbent.days_worked_bound + _TOLERANCE
 
     _generate_columns(data, resource, incumbent, budget, costs, (0, data.problem.sessions), report)
 
@@ -81,19 +81,21 @@ def bound_cost(
 ) -> DualBound | None:
     """Bound the cost of days from a base. Returns the best bound, with its duals."""
     days, costs = day_range(data, incumbent), data.cheapest.astype(np.float64)
+    prices = data.problem.prices
+    costs[-1] += prices.day
 
     def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
         bound = safe_bound(duals.sum() + min(min_reduced_cost * count for count in days))
-        incumbent.raise_bound(bound, NAME)
+        incumbent.raise_bound(bound - prices.day * prices.is_first_day_paid, NAME)
         return bound, optimum - bound < 1e-4 * optimum
 
     return _generate_columns(data, resource, incumbent, budget, costs, days, report)
 
 
 def day_range(data: DayData, incumbent: Incumbent) -> tuple[int, int]:
-    """The least and the greatest number of days in a plan that is as good as the best."""
+    """The least and the greatest number of days with work in a plan as good as the best."""
     most = incumbent.best.days if data.problem.fewest_days else data.problem.sessions
-    return incumbent.days_bound, most
+    return incumbent.days_worked_bound, most
 
 
 def _generate_columns(

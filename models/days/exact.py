@@ -8,12 +8,12 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.timing import LENGTH
+from hybridsched.core.workload import lead_times
 from hybridsched.models.backends.programme import Solver
 from hybridsched.models.days.column_generation import DualBound, day_range
 from hybridsched.models.days.labelling import Label, Labelling, TooLargeError
 from hybridsched.models.days.partition import Column, ColumnPool
 from hybridsched.models.days.pricing import Resource, completion_bounds, reduced_costs
-from hybridsched.models.days.quick_bounds import lead_times
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.errors import NoPlanError
@@ -36,7 +36,7 @@ def prove_by_labelling(data: DayData, incumbent: Incumbent, budget: Budget) -> N
     if not _is_small_enough(data, _MAX_LABELLING_SESSIONS):
         return
     all_done, day = (1 << problem.sessions) - 1, max(1, data.timing.day_length)
-    table = _remaining_costs(data)
+    table, price = _remaining_costs(data), problem.prices.day
     remaining_cost = table.tolist() if problem.sessions <= 12 else table  # Lists index faster.
     leads = np.minimum(lead_times(data), data.quickest[-1, :-1] if problem.has_routes else HUGE)
     remaining_time = _subset_sums(data.timing.sessions[:-1, LENGTH] + leads)[::-1].tolist()
@@ -46,8 +46,9 @@ def prove_by_labelling(data: DayData, incumbent: Incumbent, budget: Budget) -> N
         last = label.last
         if last == problem.depot and not problem.has_routes and label.parent is not None:
             last = label.parent.last  # Without a base, a day starts where the one before ended.
-        cost = label.cost + int(remaining_cost[label.done][last])
-        return not incumbent.is_beaten_by(cost, max(days, incumbent.days_bound))
+        days, paid = max(days, incumbent.days_bound), label.days - (label.last == problem.depot)
+        cost = label.cost + int(remaining_cost[label.done][last]) + price * (days - paid)
+        return not incumbent.is_beaten_by(cost, days)
 
     labelling = Labelling(data, budget)
     with contextlib.suppress(TooLargeError):
@@ -99,7 +100,7 @@ def prove_by_enumeration(
 
     A plan costs the sum of the duals plus its days' reduced costs, so the gap limits each of those.
     """
-    if not _is_small_enough(data, _MAX_ENUMERATION_SESSIONS) or len(data.problem.precedes):
+    if not _is_small_enough(data, _MAX_ENUMERATION_SESSIONS):
         return
     other_days = min(bound.min_reduced_cost * (count - 1) for count in day_range(data, incumbent))
     limit = incumbent.cost - 1 - bound.duals.sum() - other_days + 1e-4 + 1e-9 * incumbent.cost

@@ -1,4 +1,4 @@
-"""A labelling algorithm with dominance: an exact dynamic programme under every rule.
+"""A labelling algorithm with dominance: an exact dynamic programme for days that are alike.
 
 A label is a partial plan. Of two with the same sessions done and the same receiver locations, one
 dominates the other if it is no worse in cost, days, clock, load and every receiver's ready time.
@@ -85,14 +85,17 @@ class Labelling:
         """Add a label unless it is dominated, and remove those that it dominates."""
         locations, ready, _ = zip(*label.receivers, strict=True)
         days = label.days if self._problem.fewest_days else 0
-        criteria = (label.cost, days, label.clock, label.load, *ready)
+        # A day that has not begun has yet to be paid for.
+        unpaid = self._problem.prices.day * (label.last == self._problem.depot)
+        criteria = (label.cost + unpaid, days, label.clock, label.load, *ready)
         bucket = buckets.setdefault((label.done, locations), [])
         if not any(all(map(le, other, criteria)) for other, _ in bucket):
             bucket[:] = [entry for entry in bucket if not all(map(le, criteria, entry[0]))]
             bucket.append((criteria, label))
 
     def _extensions(self, label: Label) -> Iterator[Label]:
-        done, _, days, cost, clock, load, receivers, _ = label
+        done, last, days, cost, clock, load, receivers, _ = label
+        cost += self._problem.prices.day * (last == self._problem.depot)
         locations, ready, _ = zip(*receivers, strict=True)
         same = tuple(i > 0 and receivers[i][:2] == receivers[i - 1][:2] for i in range(len(ready)))
         for session, predecessors in enumerate(self._predecessors):
@@ -107,7 +110,7 @@ class Labelling:
                 if start <= closes:
                     end, moved = start + length, list(receivers)
                     for i, station, _ in moves:
-                        moved[i] = station, end, receivers[i][2]
+                        moved[i] = station, end + self._timing.packup, receivers[i][2]
                     after = tuple(sorted(moved))
                     yield Label(new_done, session, days, cost + extra, end, new_load, after, label)
 
@@ -155,7 +158,9 @@ class Labelling:
         """Each receiver's station in the label's last session."""
         row, before = [NOWHERE] * len(label.receivers), set(parent.receivers)
         for station in self._stations(label.last):
-            there = [r for r in label.receivers if r[:2] == (station, label.clock)]
+            there = [
+                r for r in label.receivers if r[:2] == (station, label.clock + self._timing.packup)
+            ]
             # If sessions take no time, an idle receiver may match too. Prefer one that has moved.
             _, _, number = min(there, key=lambda receiver: receiver in before)
             row[number] = station

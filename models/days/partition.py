@@ -71,7 +71,8 @@ class ColumnPool:
 
     def _columns_of(self, schedule: Schedule) -> list[Column]:
         ends = schedule.day_ends.tolist()
-        costs = route_costs(self._data.problem, schedule).tolist()
+        problem = self._data.problem
+        costs = (route_costs(problem, schedule) + problem.prices.day).tolist()
         return [
             Column(cost, schedule.order[first:end].copy(), schedule.assignment[first:end].copy())
             for cost, first, end in zip(costs, [0, *ends], ends, strict=False)

@@ -13,7 +13,7 @@ import numpy as np
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
-from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
+from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, TOO_LONG
 from hybridsched.models.days.quick_bounds import day_shares
 
 _MAX_LEVELS = 720
@@ -47,10 +47,22 @@ class Resource(NamedTuple):
             unit = 1 + timing.capacity // _MAX_LEVELS
             usage = np.tile(rows[:, LOAD], (len(rows), 1))
             lower, upper = zeros(len(rows)), np.full(len(rows), timing.capacity)
+        if is_time:
+            _separate_repeats(data, usage)
         if not data.problem.has_routes:
             usage[-1] = rows[:, LENGTH]  # Without a base, a day may begin anywhere.
         resource = cls(ints(usage // unit), lower // unit, upper // unit, unit, is_time)
         return resource if resource.usage[:, :-1].min() > 0 else None
+
+
+def _separate_repeats(data: DayData, usage: Ints) -> None:
+    """If one session of a pair of repeats follows the other, it must wait, or cannot follow."""
+    rule, lengths = data.problem.repeats, data.timing.sessions[:, LENGTH]
+    for pair in rule.groups:
+        if len(pair) == 2 and pair[1] < data.problem.sessions:
+            for a, b in (pair, pair[::-1]):
+                wait = TOO_LONG if rule.by_days else max(rule.gap, rule.offset - lengths[a])
+                usage[a, b] = max(usage[a, b], wait + lengths[b])
 
 
 class Pricer(NamedTuple):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hybridsched.core.arrays import Floats, Ints, ints, zeros
+from hybridsched.core.arrays import Floats, Ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.core.legs import NOWHERE, shortest_paths
-from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, SETUP
+from hybridsched.core.legs import shortest_paths
+from hybridsched.core.timing import CLOSES, FIRST_DAY, LENGTH, LOAD, OPENS
+from hybridsched.core.workload import Workload, lead_times
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.runtime.budget import Budget
@@ -14,19 +15,6 @@ from hybridsched.runtime.incumbent import Incumbent
 _MAX_WINDOWS = 200
 _MAX_TOUR_SESSIONS = 1000
 _EPSILON = 1e-9
-
-
-def lead_times(data: DayData) -> Ints:
-    """For each session, a bound on the time between the end of any other and its own start."""
-    problem, timing = data.problem, data.timing
-    if data.has_matrices and problem.sessions > 1:
-        between, diagonal = data.quickest[:-1, :-1], np.eye(problem.sessions, dtype=np.bool_)
-        return ints(np.where(diagonal, between.max(), between).min(axis=0))
-    # A session that must share a receiver with the one before it waits for at least one set-up.
-    must_share = problem.sizes + problem.sizes.min() > problem.receivers
-    stations = problem.stations[:-1]
-    setups = np.where(stations == NOWHERE, timing.day_length, timing.station_times[stations, SETUP])
-    return ints(setups.min(axis=1) * must_share)
 
 
 def day_shares(data: DayData) -> tuple[Floats, Floats]:
@@ -42,7 +30,27 @@ def _time_shares(rows: Floats, leads: Ints) -> Floats:
     return np.asarray((rows[:, LENGTH] + leads) / max(span, 1))
 
 
-def bin_packing_bound(data: DayData) -> float:
+def bound_days(data: DayData, incumbent: Incumbent) -> None:
+    problem = data.problem
+    incumbent.raise_days_bound(_bin_packing_bound(data))
+    if problem.repeats.by_days and any(g[-1] < problem.sessions for g in problem.repeats.groups):
+        incumbent.raise_days_bound(2)
+    if problem.has_field_rules:
+        incumbent.raise_last_day_bound(_calendar_bound(data))
+
+
+def _calendar_bound(data: DayData) -> int:
+    """A bound on the last day: from each first day on, the shifts must hold what has to wait."""
+    problem, leads = data.problem, lead_times(data)
+    first_days = problem.timing.sessions[:-1, FIRST_DAY]
+    distinct, bound = np.unique(first_days), int(first_days.max()) + 1
+    for first in distinct[:: 1 + len(distinct) // _MAX_WINDOWS].tolist():
+        workload = Workload(problem, np.flatnonzero(first_days >= first), leads)
+        bound = max(bound, workload.last_day_from(first) + 1)
+    return bound
+
+
+def _bin_packing_bound(data: DayData) -> float:
     """A bound on days, from all sessions and from those that are confined to each window."""
     instances = list(day_shares(data))
     if data.timing.ticks_per_minute:
@@ -81,7 +89,10 @@ def bound_days_by_tour(data: DayData, incumbent: Incumbent, budget: Budget) -> N
 def bound_by_round_trips(data: DayData, incumbent: Incumbent) -> None:
     """The radial bound: a day from a base costs at least the round trip to its farthest session."""
     problem = data.problem
-    out, back = shortest_paths(problem.legs, problem.home, zeros(len(problem.station_names)))
+    if (problem.start != problem.shifts[0].home).any():
+        return  # A day that is under way is no round trip.
+    tolls, homes = zeros(len(problem.station_names)), {shift.home for shift in problem.shifts}
+    out, back = np.min([shortest_paths(problem.legs, home, tolls) for home in homes], axis=0)
     if len(problem.legs.points):  # Rounding may shorten each leg of a path by half a step.
         out = back = np.maximum(out - 1 - problem.sessions / 2, 0)
     by_station = np.append(out + back, 0)[problem.stations[:-1]]
@@ -91,4 +102,4 @@ def bound_by_round_trips(data: DayData, incumbent: Incumbent) -> None:
         # The k-th costliest day goes at least as far as the session that overfills k - 1 days.
         days = np.maximum(1, np.ceil(np.cumsum(shares[farthest_first]) - _EPSILON))
         bound = trips[farthest_first] @ np.diff(days, prepend=0)
-        incumbent.raise_bound(float(bound) * (1 - _EPSILON), "the way from the base and back")
+        incumbent.raise_travel_bound(bound * (1 - _EPSILON), "the way from the base and back")

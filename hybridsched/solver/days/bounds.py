@@ -9,6 +9,7 @@ import numpy as np
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
+from hybridsched.core.prices import Prices
 from hybridsched.core.problem import Problem
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import column_generation, quick_bounds
@@ -25,7 +26,7 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
     """The bounds, then enumeration of days with set partitioning, then dynamic programming."""
     incumbent = run.incumbent
     if run.problem.sessions <= _TINY:
-        prove_by_labelling(data, incumbent, budget.share(0.5))
+        prove_small(run, data, budget.share(0.5))
     # Unless days are routes, the search has already called `solve_without_rules`.
     enumerate_days = solve_relaxations(
         run, data, budget.share(0.8), has_relaxed=not run.problem.has_routes
@@ -34,7 +35,13 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
         solver = new_solver(run.solver or "highs", 1, run.seed)
         enumerate_days(incumbent, solver, budget.share(0.6))
     if not budget.over:
-        prove_by_labelling(data, incumbent, budget)
+        prove_small(run, data, budget)
+
+
+def prove_small(run: Run, data: DayData, budget: Budget) -> None:
+    """Search all plans, if the problem is small. Raises NoPlanError if there is none."""
+    if not run.problem.has_field_rules:
+        prove_by_labelling(data, run.incumbent, budget)
 
 
 def solve_relaxations(
@@ -45,16 +52,18 @@ def solve_relaxations(
     if not (run.bounded and incumbent.has_plan) or budget.over:
         return None
     resource = column_generation.resource_for(data)
-    if incumbent.may_save_a_day and not problem.has_routes:
+    counts_days = incumbent.may_save_a_day or problem.prices.day > 0
+    if counts_days and not problem.has_routes:
         quick_bounds.bound_days_by_tour(data, incumbent, budget.share(0.3))
-    if incumbent.may_save_a_day and resource is not None:
+    if (incumbent.may_save_a_day or problem.prices.day) and resource is not None:
         column_generation.bound_days(data, resource, incumbent, budget.share(0.4))
     generates_columns = problem.has_routes and resource is not None
     if not has_relaxed and (problem.has_idle or not generates_columns):
         solve_without_rules(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
     if problem.has_routes and resource is not None:
         duals = column_generation.bound_cost(data, resource, incumbent, budget)
-        return None if duals is None else partial(prove_by_enumeration, data, resource, duals)
+        if duals is not None and problem.has_independent_days and not problem.has_field_rules:
+            return partial(prove_by_enumeration, data, resource, duals)
     return None
 
 
@@ -65,23 +74,27 @@ def solve_without_rules(run: Run, budget: Budget, threads: int) -> Ints:
     relaxed = Incumbent(problem, budget.stop)
     if not budget.over:
         methods.auto(Run(problem, relaxed, run.solver, threads, run.seed), budget)
-    run.incumbent.raise_bound(relaxed.bound / divisor, f"{relaxed.bound_by}, without days or rules")
+    bound_by = f"{relaxed.bound_by}, without days or rules"
+    run.incumbent.raise_travel_bound(relaxed.bound / divisor, bound_by)
     return relaxed.best.schedule.order
 
 
 def _relaxation(problem: Problem) -> tuple[Problem, int]:
     """A plain problem, and the number by which its optimum must be divided to be a bound."""
     legs, stations, home, divisor = problem.legs, problem.stations.copy(), problem.home, 1
+    homes = sorted({shift.home for shift in problem.shifts})
     if problem.has_routes:
-        # A night at the base may be a short cut. Between points, only rounding can make it one.
+        # A night at a base may be a short cut, the more so if the next day starts at another one.
         if len(legs.table):
-            via_base = legs.table[:, [home]] + legs.table[home]
+            via_base = legs.table[:, homes].min(axis=1)[:, None] + legs.table[homes].min(axis=0)
             legs = legs._replace(table=np.minimum(legs.table, via_base))
-        legs = legs._replace(rounding=0.0)
+        elif len(homes) > 1:
+            legs = legs._replace(points=np.zeros_like(legs.points))
+        legs = legs._replace(rounding=0.0)  # Between points, rounding too can make a short cut.
         # Receivers that go home together may come out for different sessions, so elapsed time is
         # bounded only by the mean of their travel.
         divisor = problem.receivers if problem.elapsed and problem.has_idle else 1
-    if (problem.start != home).any():
+    if (problem.start != home).any() or len(homes) > 1:
         stations[-1] = NOWHERE
     plain = replace(
         problem,
@@ -92,5 +105,6 @@ def _relaxation(problem: Problem) -> tuple[Problem, int]:
         precedes=zeros(0, 2),
         has_days=False,
         fewest_days=False,
+        prices=Prices(),
     )
     return plain, divisor

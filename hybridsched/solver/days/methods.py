@@ -11,6 +11,7 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.neighbours import spatial_order
 from hybridsched.core.presolve import require_connected, topological_order
 from hybridsched.core.problem import Problem
+from hybridsched.core.timing import LAST_DAY
 from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.days.conversion import from_order, from_schedule, offer, to_schedule
 from hybridsched.heuristics.days.savings import savings
@@ -22,17 +23,24 @@ from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import quick_bounds
-from hybridsched.models.days.exact import prove_by_labelling
 from hybridsched.models.days.partition import ColumnPool
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Incumbent
 from hybridsched.runtime.threads import run_in_threads
-from hybridsched.solver.days.bounds import prove, solve_relaxations, solve_without_rules
+from hybridsched.solver.days.bounds import (
+    prove,
+    prove_small,
+    solve_relaxations,
+    solve_without_rules,
+)
+from hybridsched.solver.days.trade_off import has_trade_off, search_other_days
 from hybridsched.solver.orders.search import Metaheuristic
 from hybridsched.solver.run import Run
 
 _BRIEF_MOVES_PER_SESSION = 100
 _ROUNDS = 4
+_LOOKAHEAD = 40
+_MAX_PROVABLE_SESSIONS = 80
 _MAX_RECOMBINED_DAYS = 3000
 _MAX_RECOMBINED_SESSIONS = 1000
 
@@ -46,10 +54,10 @@ def auto(run: Run, budget: Budget) -> None:
 
     def prove_then_search() -> None:
         prove(run, data, budget.share(0.35))
-        _search(run, sisr, pool, budget)
+        _search(run, sisr, pool, budget, run.threads == 1)
 
-    only_search = partial(_search, run, sisr, None, budget)
-    run_in_threads([prove_then_search, *[only_search] * (run.threads - 1)])
+    others = [partial(_search, run, sisr, None, budget, n == 1) for n in range(1, run.threads)]
+    run_in_threads([prove_then_search, *others])
 
 
 def exact(run: Run, budget: Budget) -> None:
@@ -102,14 +110,14 @@ def start_from_listed(problem: Problem, incumbent: Incumbent) -> None:
         if listed.has_plan:
             incumbent.listed = listed.best
             incumbent.start_from(listed.best.schedule, LISTED)
-    incumbent.raise_days_bound(quick_bounds.bin_packing_bound(data))
+    quick_bounds.bound_days(data, incumbent)
 
 
 def offer_order(data: DayData, incumbent: Incumbent, order: Ints, found_by: str) -> None:
     """Offer the plan that fills the days in this order, once it is sorted for precedence."""
     order = topological_order(data.problem, order)
     offer(data, incumbent, from_order(data, order), found_by)
-    if not data.problem.has_routes and data.problem.has_idle:
+    if data.problem.has_idle and not (data.problem.has_routes or data.problem.has_field_rules):
         offer(data, incumbent, from_schedule(data, assign(data.problem, order)), found_by)
 
 
@@ -118,25 +126,38 @@ def _construct(run: Run, budget: Budget) -> DayData:
     problem, incumbent, data = run.problem, run.incumbent, DayData(run.problem)
     sweep = spatial_order(problem)
     offer_order(DayData(problem, with_matrices=False), incumbent, sweep, "sweep of the area")
+    greedy = None
+    if problem.has_field_rules:
+        greedy = from_order(data, _by_last_day(problem, sweep), lookahead=_LOOKAHEAD)
+        offer(data, incumbent, greedy, "soonest session first")
+    if problem.has_routes and not (problem.is_dated or problem.repeats.groups):
+        offer(data, incumbent, savings(data, budget.share(0.3)), "savings")
+    elif problem.has_days and not problem.has_routes and data.has_matrices:
+        require_connected(problem, data.quickest)
+    quick_bounds.bound_days(data, incumbent)
     if problem.has_routes:
         quick_bounds.bound_by_round_trips(data, incumbent)
-        offer(data, incumbent, savings(data, budget.share(0.3)), "savings")
-    elif problem.has_days and data.has_matrices:
-        require_connected(problem, data.quickest)
-    incumbent.raise_days_bound(quick_bounds.bin_packing_bound(data))
+    if not incumbent.has_plan and greedy is not None:
+        moves = _BRIEF_MOVES_PER_SESSION * problem.sessions
+        brief = budget.share(0.3).at_most(moves)
+        SisrSearch(data, incumbent).complete(to_schedule(problem, greedy), brief, run.new_rng())
     if not incumbent.has_plan:
-        prove_by_labelling(data, incumbent, budget.share(0.3))
+        prove_small(run, data, budget.share(0.3))
     if not incumbent.has_plan:
-        partial_plan = to_schedule(problem, from_order(data, topological_order(problem, sweep)))
-        SisrSearch(data, incumbent).complete(partial_plan, budget, run.new_rng())
+        first = greedy or from_order(data, topological_order(problem, sweep))
+        SisrSearch(data, incumbent).complete(to_schedule(problem, first), budget, run.new_rng())
     incumbent.count_iterations(0, incumbent.cost)
     return data
 
 
+def _by_last_day(problem: Problem, order: Ints) -> Ints:
+    """The order, with the sessions that have a last day first, and sorted for precedence."""
+    last_days = problem.timing.sessions[order, LAST_DAY]
+    return topological_order(problem, order[np.argsort(last_days, kind="stable")])
+
+
 def _can_recombine(problem: Problem) -> bool:
-    """Set partitioning needs days that are independent of each other."""
-    is_small = problem.sessions <= _MAX_RECOMBINED_SESSIONS
-    return is_small and problem.has_routes and not len(problem.precedes)
+    return problem.sessions <= _MAX_RECOMBINED_SESSIONS and problem.has_independent_days
 
 
 def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
@@ -153,16 +174,28 @@ def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
 
     if run.incumbent.has_plan:
         run_in_threads([search] * run.threads)
+    # A proof may end the run before the main search, and so before that has shown the trade.
+    if has_trade_off(run.incumbent) and run.problem.sessions <= _MAX_PROVABLE_SESSIONS:
+        brief = budget.share(0.05).at_most(2 * moves)
+        search_other_days(sisr.data, run.incumbent, brief, run.new_rng())
 
 
-def _search(run: Run, sisr: SisrSearch, pool: ColumnPool | None, budget: Budget) -> None:
-    """Rounds of removing days, annealing and, given a pool of days, set partitioning."""
+def _search(
+    run: Run, sisr: SisrSearch, pool: ColumnPool | None, budget: Budget, shows_trade: bool
+) -> None:
+    """Rounds of removing days, annealing and, given a pool of days, set partitioning.
+
+    With `shows_trade`, the last round tries other numbers of days too. For money, every round does.
+    """
     rng, incumbent = run.new_rng(), run.incumbent
     for done in range(_ROUNDS):
         phase = budget.share(1 / (_ROUNDS - done) if budget.iterations is None else 1 / _ROUNDS)
         if budget.over or not incumbent.has_plan:
             return
         sisr.remove_days(phase.share(0.5 / (1 + done) ** 2), rng)
+        is_wanted = run.problem.prices.day or (shows_trade and done == _ROUNDS - 1)
+        if is_wanted and has_trade_off(incumbent):
+            search_other_days(sisr.data, incumbent, phase.share(0.5), rng)
         sisr.anneal(phase.share(0.8 if pool else 1), rng)
         if pool is not None and not budget.over:
             solver = new_solver(run.solver or "highs", 1, run.seed)
