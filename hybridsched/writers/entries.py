@@ -23,7 +23,7 @@ KEPT_HEADER = ["Sheet", "Label", "Session", "Station", "Column", "Entry"]
 class Table(NamedTuple):
     """A table as it is written without any entries."""
 
-    name: str  # PLAN, or a crew's receiver.
+    name: str  # PLAN, a crew's receiver, a day such as "Day 3", or a table of repeats.
     header: Sequence[str]
     rows: Sequence[tuple[RowKey | None, Sequence[object]]]
     title: Sequence[Sequence[object]] = ()  # The rows above the header.
@@ -105,9 +105,9 @@ class Placement:
 
     def _new_key(self, row: TypedRow) -> RowKey | None:
         """The key of the new row that is about the same occupation, if there is one."""
-        if row.key is None or row.key.base_stop:
+        if row.key is None or row.key.topic:
             return row.key if row.key in self._table_of else None
-        step = self._steps.get(row.key._replace(station=""))
+        step = self._steps.get(row.key.step)
         if row.step and row.step.status == FAILED:  # Its entries are not about the repeat.
             return row.key if step and step.status and row.key in self._table_of else None
         first = self._steps.get(RowKey(row.key.session))
@@ -155,7 +155,7 @@ class Placement:
 
     def _keep(self, row: TypedRow, heading: str, cell: Cell) -> None:
         key, label = row.key or RowKey(""), row.step._label if row.step else ""
-        about = [row.sheet, label, key.session or key.base_stop, key.station, heading]
+        about = [row.sheet, label, key.session or key.topic, key.station, heading]
         # A formula would refer to other cells here, so it is kept as text.
         values = (
             [cell.text if cell.is_formula else cell._replace(comment=None)] if cell.text else []

@@ -87,7 +87,7 @@ def _warn_of_entries(result: Result, path: Path, files: list[Entries], kept: int
     unmarked = [
         row.key.session
         for row in typed
-        if row.key and row.key._replace(station="") in to_come and row.cells.keys() & _FIELD_COLUMNS
+        if row.key and row.key.step in to_come and row.cells.keys() & _FIELD_COLUMNS
         if not (row.step and row.step.status)
     ]
     if unmarked:

@@ -9,6 +9,14 @@ from hybridsched.readers.plans.plan_cells import Cell, Sheet
 from hybridsched.survey.plan import FAILED, Step
 
 PLAN, SUMMARY, KEPT = "Plan", "Summary", "Kept entries"
+# Headings of the sheets for crews and days.
+WAIT, PACKED = "Wait first (min)", "Packed up by"
+OTHERS, PERMANENT = "Where the others are", "Permanent stations"
+REPEAT_SHEETS = {"Mark": "Repeats", "Baseline": "Repeated baselines"}  # By their first heading.
+REPEAT_COLUMNS = (
+    *("Times observed", "First", "Repeat", "Days apart", "Time of day apart"),
+    *("Remark", "Meets the rule", "Other sessions"),
+)
 
 
 class RowKey(NamedTuple):
@@ -16,13 +24,19 @@ class RowKey(NamedTuple):
 
     session: str
     attempt: int = 0  # How often the session had failed before.
-    station: str = ""  # On a crew sheet only.
-    base_stop: str = ""  # In place of the others: the receiver, its action and the day.
+    station: str = ""  # Only on the sheet of a crew or a day.
+    topic: str = ""  # In place of those three: a stop at the base, or a mark that is repeated.
+    is_on_day_sheet: bool = False  # An occupation has a row there, and one on its crew's sheet.
+
+    @property
+    def step(self) -> "RowKey":
+        """The key of the session's own row in the plan."""
+        return RowKey(self.session, self.attempt)
 
 
 @dataclass
 class TypedRow:
-    sheet: str  # PLAN, or a crew's receiver.
+    sheet: str  # PLAN, a crew's receiver, a day such as "Day 3", or a table of repeats.
     key: RowKey | None  # For an added row, that of the row above, or None below the table.
     cells: dict[str, Cell]  # By heading.
     step: Step | None = None
@@ -65,7 +79,11 @@ def step_keys(steps: Iterable[Step]) -> list[RowKey]:
 
 
 def base_key(receiver: str, action: str, day: int) -> RowKey:
-    return RowKey("", base_stop=f"{receiver} {action}" + (f", day {day}" if day else ""))
+    return RowKey("", topic=f"{receiver} {action}" + (f", day {day}" if day else ""))
+
+
+def repeat_key(sheet: str, subject: str) -> RowKey:
+    return RowKey("", topic=f"{subject} ({sheet.lower()})")
 
 
 def renamed(heading: str) -> str:

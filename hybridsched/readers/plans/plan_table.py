@@ -20,7 +20,7 @@ from hybridsched.survey.plan import DONE, FAILED, Plan, PlanFile, Step
 from hybridsched.survey.plan_dates import dates_of
 from hybridsched.survey.plan_names import warn_of_notes
 
-PLANNED_ORDER = "planned order"
+PLANNED_ORDER, PERMANENT = "planned order", "permanent"
 DROPPED_STATIONS, DROPPED_RECEIVERS = headings.DROPPED
 # A route of a .vrp file has no clock, so its times are plain numbers.
 ELAPSED_START, ELAPSED_END = "start (elapsed)", "end (elapsed)"
@@ -111,7 +111,8 @@ def _receiver_columns(
 
     In a plan that was written here, receivers come before the planned order, and notes after it.
     """
-    taken, order = {session, columns.get("label"), columns.get("end")}, columns.get(PLANNED_ORDER)
+    taken = {session, *map(columns.get, ("label", "end", PERMANENT))}
+    order = columns.get(PLANNED_ORDER)
     receivers: dict[str, int] = {}
     with collecting_errors() as errors:
         for column, title in enumerate(header.cells):
