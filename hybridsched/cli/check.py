@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -15,6 +15,9 @@ from hybridsched.cli.plan_standard import warn_if_below_standard, warn_of_amende
 from hybridsched.cli.settings import with_settings_file
 from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import warn_of_no_effect
+
+if TYPE_CHECKING:
+    from hybridsched.survey.day_options import DayOptions
 
 _OUT_HELP = "Write a report on the standard as .html, .png, .svg, .pdf or .json. Repeatable."
 _RULES_FOR_PLANS = [name for name in RULES if name not in ("base", "session_minutes")]
@@ -50,6 +53,8 @@ def check(
     else:
         network, plan = options.network_and_plan(network, plan, has_sessions)
         is_valid = _check_plan(network, plan, reports, as_json, rules, standard, reading)
+    if not as_json:
+        console.name_written(reports)
     if not is_valid:
         raise typer.Exit(1)
 
@@ -64,13 +69,15 @@ def _check_plan(
     reading: Options,
 ) -> bool:
     """Whether the plan is valid. A broken standard makes it invalid only if one was asked for."""
+    from hybridsched.survey.day_options import repeat_rule
     from hybridsched.survey.rules import receiver_count
     from hybridsched.writers.assessment import assess_plan, describe_compliance
-    from hybridsched.writers.text import describe_verdict
+    from hybridsched.writers.plan_text import describe_verdict
 
     network, plan = hybridsched.read(path, **reading), hybridsched.read_plan(plan_path)
     verdict = hybridsched.check(network, plan, **rules)
-    text, keys = describe_verdict(verdict, plan, network.unit), verdict.to_dict()
+    repeats = repeat_rule(network.standard, cast("DayOptions", rules))
+    text, keys = describe_verdict(verdict, plan, network.unit, repeats), verdict.to_dict()
     receivers, assessment = receiver_count(network, rules["receivers"]), None
     is_asked = bool(reports) or any(value not in (None, []) for value in standard.values())
     if is_asked or (plan._has_drops and network.standard is not None):

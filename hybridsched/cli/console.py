@@ -8,8 +8,9 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from hybridsched.survey.errors import InputWarning, NoPlanError, printable
 
@@ -20,6 +21,13 @@ STARTED = time.monotonic()
 def say(message: str) -> None:
     """Print a line on standard error. Control characters in users' text are escaped."""
     print(printable(message), file=sys.stderr)
+
+
+def name_written(paths: Sequence[Path]) -> None:
+    """End a command's report on standard output with the files that it wrote, if any."""
+    if paths:
+        *others, last = dict.fromkeys(map(str, paths))
+        print("\n" + printable(f"Wrote {', '.join(others)}{' and ' * bool(others)}{last}."))
 
 
 class _NoteHandler(logging.Handler):

@@ -41,8 +41,8 @@ def solve_and_write(
     from hybridsched.readers.parts import PARTS
     from hybridsched.runtime.files import spare_copy
     from hybridsched.writers.live import describe_progress, live_line
+    from hybridsched.writers.plan_text import describe_result
     from hybridsched.writers.registry import require_output, require_output_possible
-    from hybridsched.writers.text import describe_result
 
     for path in out:
         require_output(hybridsched.Result, path, [network_path, *(reading[p] for p in PARTS)])
@@ -58,18 +58,22 @@ def solve_and_write(
             network,
             **rules,
             **{name: value for name, value in search.items() if value is not None},
-            progress=lambda progress: show(describe_progress(progress)),
+            progress=lambda now: show(describe_progress(now, rules["objective"], network.unit)),
             stop=stop,
             _began=console.STARTED - seconds_writing,
         )
     result = replace(result, seconds=result.seconds + seconds_reading)
+    written: list[Path] = []
     try:
         for path in out:
             if old_plan and path.is_file() and path.samefile(old_plan):
                 console.say(f"The plan as you marked it is kept as {spare_copy(path)}.")
             hybridsched.write(result, path)
+            written.append(path)
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
+        if not as_json:
+            console.name_written(written)
     if result.plan._has_drops and network.standard is not None:
         from hybridsched.writers.assessment import assessment_of
 

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from hybridsched.studies.comparison import Comparison, Entry, has_extra_days, variant_name
 from hybridsched.survey.errors import printable
-from hybridsched.writers.text import amount, columns, count_of, with_unit
+from hybridsched.writers.text import amount, columns, count_of, objective_text
 
 _COSTS = ("Best", "Mean", "Worst")
 _DAYS_AND_COSTS = ("Best: days", "cost", "Mean: days", "cost", "Worst: days", "cost")
@@ -18,7 +18,7 @@ def describe_comparison(comparison: Comparison) -> str:
 
 def _describe_network(entries: list[Entry]) -> str:
     first = entries[0]
-    reference = with_unit(first["reference"], first["unit"])
+    reference = objective_text(first["reference"], first["objective"], first["unit"])
     if days := first["reference_days"]:
         reference += f" in {count_of(days, 'day')}"
     against = f"the optimum, {reference}" if first["proven"] else f"a lower bound, {reference}"

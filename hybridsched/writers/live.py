@@ -9,7 +9,7 @@ from rich.live import Live
 from rich.text import Text
 
 from hybridsched.survey.result import Progress
-from hybridsched.writers.text import amount, percent
+from hybridsched.writers.text import count_of, objective_text, percent
 
 
 @contextmanager
@@ -22,7 +22,9 @@ def live_line() -> Iterator[Callable[[str], None]]:
         yield lambda text: live.update(Text(text, no_wrap=True), refresh=True)
 
 
-def describe_progress(progress: Progress) -> str:
-    figures = f"best {amount(progress.cost)}   bound {amount(progress.lower_bound)}"
-    figures = f"days {progress.days}   {figures}" if progress.days else figures
-    return f"{figures}   gap {percent(progress.gap)}   {progress.seconds:.1f} s   (Ctrl-C stops)"
+def describe_progress(progress: Progress, objective: str | None, unit: str) -> str:
+    days = f"{count_of(progress.days, 'day')}, " if progress.days else ""
+    what = "cost" if objective == "money" else "driving"
+    best = f"{days}{what} {objective_text(progress.cost, objective, unit)}"
+    gap = f"at most {percent(progress.gap)} to save"
+    return f"{best}   {gap}   {progress.seconds:.1f} s   (Ctrl-C stops)"

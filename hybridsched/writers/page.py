@@ -1,6 +1,7 @@
 """A plan or an assessment as a single web page that works offline."""
 
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,20 +12,29 @@ from hybridsched.survey.errors import printable
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.writers import assessment as assessment_text
-from hybridsched.writers import baseline_map, text
+from hybridsched.writers import baseline_map, summary, text
 from hybridsched.writers.convergence_chart import convergence_chart
+from hybridsched.writers.day_pages import day_pages
+from hybridsched.writers.label_placement import Point
 from hybridsched.writers.projection import plan_layout
-from hybridsched.writers.routes import Route, receiver_routes
-from hybridsched.writers.schedule import schedule_days, time_headings
+from hybridsched.writers.repeat_table import repeat_tables
+from hybridsched.writers.routes import Route, directions, receiver_routes
+from hybridsched.writers.schedule import day_facts, permanent_sessions, schedule_days, time_headings
 from hybridsched.writers.timeline import timeline
+from hybridsched.writers.trade import describe_trade
 
 
 def write_plan_page(result: Result, path: Path) -> None:
     layout, routes = plan_layout(result), receiver_routes(result)
-    days = schedule_days(result, routes)
+    days, permanent = schedule_days(result, routes), permanent_sessions(result)
+    chart = timeline(result, routes)
+    pages = islice(
+        day_pages(result, routes, layout, _sketch_sizes), len(chart["days"]) if chart else 0
+    )
     number = {name: i for i, name in enumerate(layout.points)}
     route_map = layout.script_data() | {
-        "base": number.get(result.base or "", -1),
+        "bases": [*dict.fromkeys(number[day.base] for day in days if day.base is not None)],
+        "permanent": [number[name] for name in permanent],
         "dayStarts": [day.rows[0].position for day in days],
         "routes": [
             {"name": route.receiver, "colour": route.colour, "stops": list(_stops(route, number))}
@@ -39,7 +49,12 @@ def write_plan_page(result: Result, path: Path) -> None:
         "stays": {(r.receiver, s.position) for r in routes for s in r.stops if s.action == "stay"},
         "days": days,
         "time_headings": time_headings(result._rules.day),
-        "timeline": timeline(result, routes),
+        "timeline": chart,
+        "pages": {page.schedule.number: page for page in pages},
+        "working_day": result._rules.day,
+        "permanent": permanent,
+        "repeats": repeat_tables(result),
+        "trade": describe_trade(result),
         "chart": convergence_chart(result),
         "assessment": assessment_text.assessment_of(result),
     }
@@ -58,11 +73,22 @@ def _stops(route: Route, number: dict[str, int]) -> Iterator[tuple[float, int]]:
         yield position, number[stop.station]
 
 
+def _sketch_sizes(sessions: int, receivers: int) -> list[Point]:
+    """The room that a day's bars and table leave on a printed page, in pixels."""
+    table = (sessions + 1) * (36 if receivers <= 4 else 44)
+    return [(720, min(max(830 - 15 * receivers - table, 340), 600))]
+
+
+def _svg_path(outlines: list[list[Point]]) -> str:
+    return "".join("M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in line) for line in outlines)
+
+
 def _render(template: str, network: Network, context: dict[str, object], path: Path) -> None:
     loader = PackageLoader("hybridsched.writers")
     jinja = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     jinja.filters.update(printable=printable, amount=text.amount, percent=text.percent)
-    jinja.filters.update(count_of=text.count_of, with_unit=text.with_unit)
+    jinja.filters.update(count_of=text.count_of, with_unit=text.with_unit, svg_path=_svg_path)
+    jinja.globals.update(summary=summary, day_facts=day_facts, directions=directions)
     jinja.globals.update(text=text, assessment_text=assessment_text, baseline_map=baseline_map)
     page = jinja.get_template(template).render(context, name=network.name or "Survey")
     path.write_text(page, encoding="utf-8")

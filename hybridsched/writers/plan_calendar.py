@@ -1,6 +1,7 @@
 """A timetable as an iCalendar file: an event for each session, in the local time of the field."""
 
 import datetime
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
 from hybridsched.writers.calendar_identity import JOB, MARKS, JobIdentity
-from hybridsched.writers.routes import receiver_routes
+from hybridsched.writers.routes import directions, receiver_routes
+from hybridsched.writers.schedule import permanent_stations
 
 _CANCELLED = "Cancelled: "
 
@@ -50,6 +52,7 @@ def write_calendar(result: Result, path: Path) -> None:
 
 def _planned_events(result: Result, day: WorkingDay, identity: JobIdentity) -> Iterator[Event]:
     stops = {(r.receiver, stop.position): stop for r in receiver_routes(result) for stop in r.stops}
+    permanent = permanent_stations(result)
     steps = zip(result.plan.steps, dates_and_labels(result.plan, result._rules), strict=True)
     for position, (step, (date, label)) in enumerate(steps, 1):
         if date is None or step.status == FAILED:
@@ -58,10 +61,11 @@ def _planned_events(result: Result, day: WorkingDay, identity: JobIdentity) -> I
         event, lines = _event(step, day, identity, summary), []
         for receiver, station in step.receivers.items():
             stop = stops[receiver, position]
-            departure = f"leave at {day.time_text(stop.times.leave)}"
-            action = "stay" if stop.action == "stay" else departure
-            lines.append(printable(f"{receiver} on {station}: {action}"))
-        event.add("description", "\n".join(lines))
+            lines.append(f"{receiver} on {station}: {', '.join(directions(stop, day))}")
+        lines += [
+            f"{station} is permanent, and needs no crew" for station in permanent[step.session]
+        ]
+        event.add("description", "\n".join(map(printable, lines)))
         event.add("status", "CONFIRMED")  # This restores an event that was once cancelled.
         yield event
 
@@ -72,8 +76,10 @@ def _event(step: Step, day: WorkingDay, identity: JobIdentity, summary: str) -> 
     midnight = datetime.datetime.combine(day.calendar.date(step.day or 1), datetime.time())
     event = Event()
     for key, time in zip(("dtstart", "dtend"), (step.start, step.end), strict=True):
-        minutes = day.since_opening(time_of_day(time, "")) if isinstance(time, str) else time or 0
-        event.add(key, midnight + datetime.timedelta(minutes=int(day.opens + minutes + TOLERANCE)))
+        if isinstance(time, str):
+            time = day.since_opening(time_of_day(time, ""), step.day)
+        minutes = math.floor(day.opens + (time or 0) + TOLERANCE)
+        event.add(key, midnight + datetime.timedelta(minutes=minutes))
     event.add("uid", identity.uid(step.session))
     event.add(MARKS, identity.marks(step.receivers.values()))
     event.add("summary", printable(summary))

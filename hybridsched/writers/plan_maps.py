@@ -1,7 +1,8 @@
-"""A plan as GeoJSON, KML or GPX: the stations, and each receiver's route in order."""
+"""A plan as GeoJSON, KML or GPX: the stations, and each receiver's route, day by day."""
 
 import html
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -11,8 +12,13 @@ from hybridsched.survey.errors import InputError, quoted_list
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.survey.station import Station
-from hybridsched.writers.routes import Route, receiver_routes
+from hybridsched.writers.projection import plan_stations
+from hybridsched.writers.routes import Route, Stop, directions, receiver_routes, routes_by_day
+from hybridsched.writers.schedule import day_facts, day_title
 from hybridsched.writers.xml_tree import add_child, write_xml
+
+_PERMANENT = "Permanent station: it needs no crew."
+_MAX_VISITS = 12  # That a station's description lists.
 
 
 def mapped_stations(
@@ -21,7 +27,8 @@ def mapped_stations(
     """The stations of the plan. Raises InputError unless each has a latitude and a longitude."""
     located = {s.name: s for s in network.stations if isinstance(s, Station)}
     used = [name for session in network.sessions for name in session.stations] + [*visited]
-    names = dict.fromkeys([*used, base] if base else used)
+    bases = [base, *(row.base for row in network.calendar)]
+    names = dict.fromkeys([*used, *filter(None, bases)])
     if missing := [name for name in names if name not in located]:
         listed = quoted_list(missing, 3)
         raise InputError(f"a map file needs a latitude and longitude for {listed}.")
@@ -30,17 +37,54 @@ def mapped_stations(
 
 def _stations_of(result: Result) -> dict[str, Station]:
     """A failed attempt may have been on a station that no session has any more."""
-    visited = [station for step in result.plan.steps for station in step.receivers.values()]
-    return mapped_stations(result._network, result.base, visited)
+    return mapped_stations(result._network, result.base, plan_stations(result))
+
+
+def _by_day(result: Result, routes: list[Route]) -> dict[int, list[Route]]:
+    """The routes of each day or, without times of day, the whole routes as day 0."""
+    day = result._rules.day
+    return routes_by_day(routes) if day and day.opens is not None else {0: routes}
+
+
+def _session_text(result: Result, stop: Stop) -> str:
+    """Such as `060A S5 08:28-09:13`."""
+    day = result._rules.day
+    if day is None or day.opens is None or not stop.session:
+        return stop.session or stop.action
+    times = f"{day.time_text(stop.times.start)}-{day.time_text(stop.times.end)}"
+    return f"{stop.label} {stop.session} {times}{' failed' * stop.has_failed}".strip()
+
+
+def _stop_text(result: Result, stop: Stop) -> str:
+    """The session, and when to leave for it and arrive."""
+    day, text = result._rules.day, _session_text(result, stop)
+    if day is None or day.opens is None or not (stop.session or stop.action == "return"):
+        return text
+    return f"{text}: {', '.join(directions(stop, day))}"
+
+
+def _station_notes(result: Result, routes: list[Route]) -> defaultdict[str, list[str]]:
+    """For each station, a line for each occupation in a timetable, or that it is permanent."""
+    notes = defaultdict(list, {name: [_PERMANENT] for name in result._network.permanent})
+    stops = ((s.position, r.receiver, s) for r in routes for s in r.stops if s.position and s.day)
+    for _, receiver, stop in sorted(stops):
+        if len(lines := notes[stop.station]) < _MAX_VISITS:
+            lines.append(f"Day {stop.day}: {_session_text(result, stop)}, {receiver}")
+        elif len(lines) == _MAX_VISITS:
+            lines.append("...")
+    return notes
 
 
 def write_geojson(result: Result, path: Path) -> None:
     stations = _stations_of(result)
-    features = [
-        _feature("Point", [s.longitude, s.latitude], {"station": s.name}) for s in stations.values()
-    ]
+    day, features = result._rules.day, []
+    for name, station in stations.items():
+        kind = {"permanent": True} if name in result._network.permanent else {}
+        position = [station.longitude, station.latitude]
+        features.append(_feature("Point", position, {"station": name, **kind}))
     for route in receiver_routes(result):
-        lines = _cut_at_antimeridian(_line_string(route, stations))
+        parts = (_line_string(part, stations) for part in route.unbroken_parts())
+        lines = [line for part in parts for line in _cut_at_antimeridian(part)]
         properties = {
             "receiver": route.receiver,
             "stations": [stop.station for stop in route.stops],
@@ -49,8 +93,13 @@ def write_geojson(result: Result, path: Path) -> None:
             "unit": result.unit,
             "stroke": route.colour,
         }
-        kind, points = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        features.append(_feature(kind, points, properties))
+        if day is not None:
+            properties["days"] = [stop.day for stop in route.stops]
+            properties["starts"] = [day.time_text(stop.times.start) for stop in route.stops]
+        if day is not None and day.calendar is not None:
+            properties["labels"] = [stop.label for stop in route.stops]
+        shape, points = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        features.append(_feature(shape, points, properties))
     collection = {"type": "FeatureCollection", "format": 1, "features": features}
     path.write_text(json.dumps(collection, ensure_ascii=False) + "\n", encoding="utf-8")
 
@@ -62,7 +111,7 @@ def _feature(kind: str, coordinates: object, properties: object) -> dict[str, ob
 
 def _line_string(route: Route, stations: dict[str, Station]) -> list[Station]:
     """A line string needs two points, so a route's only stop is repeated."""
-    points = [stations[stop.station] for stop in route.stops]
+    points = [stations[name] for name in route.stations]
     return points if len(points) > 1 else 2 * points
 
 
@@ -81,50 +130,88 @@ def _cut_at_antimeridian(points: list[Station]) -> list[list[list[float]]]:
 
 
 def write_kml(result: Result, path: Path) -> None:
-    stations = _stations_of(result)
+    """A timetable has a folder for each day, and in that one for each receiver."""
+    stations, routes, day = _stations_of(result), receiver_routes(result), result._rules.day
     position = {name: f"{s.longitude:.9f},{s.latitude:.9f}" for name, s in stations.items()}
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = add_child(root, "Document")
-    add_child(document, "name", result._network.name)
-    marks, lines = add_child(document, "Folder"), add_child(document, "Folder")
-    add_child(marks, "name", "Stations")
-    add_child(lines, "name", "Routes")
+    document = _add_kml(root, "Document", result._network.name)
+    marks, notes = _add_kml(document, "Folder", "Stations"), _station_notes(result, routes)
+    by_day = _by_day(result, routes)
+
+    def add_point(parent: Element, station: str, name: str, lines: list[str], colour: str) -> None:
+        placemark = _add_kml(parent, "Placemark", name, lines)
+        if colour:
+            style = add_child(add_child(placemark, "Style"), "IconStyle")
+            add_child(style, "color", _kml_colour(colour))
+        if 0 not in by_day:  # A stop's name has its time too, so this says which station it is.
+            field = add_child(add_child(placemark, "ExtendedData"), "Data", name="station")
+            add_child(field, "value", station)
+        add_child(add_child(placemark, "Point"), "coordinates", position[station])
+
     for name in stations:
-        placemark = add_child(marks, "Placemark")
-        add_child(placemark, "name", name)
-        add_child(add_child(placemark, "Point"), "coordinates", position[name])
-    for route in receiver_routes(result):
-        placemark = add_child(lines, "Placemark")
-        add_child(placemark, "name", route.receiver)
-        # Viewers show a description as HTML, so names are escaped once more.
-        add_child(placemark, "description", " → ".join(html.escape(s.station) for s in route.stops))
-        style, rgb = add_child(add_child(placemark, "Style"), "LineStyle"), route.colour
-        add_child(style, "color", "ff" + rgb[5:7] + rgb[3:5] + rgb[1:3])  # KML's order is aabbggrr.
-        add_child(style, "width", "3")
-        line = add_child(placemark, "LineString")
-        add_child(line, "tessellate", "1")
-        points = [position[station.name] for station in _line_string(route, stations)]
-        add_child(line, "coordinates", " ".join(points))
+        add_point(marks, name, name, notes[name], "#ff0000" * (name in result._network.permanent))
+    for number, own in by_day.items():
+        title = day_title(number, day) if day and number else "Routes"
+        folder = _add_kml(document, "Folder", title, day_facts(number, result._rules))
+        for route in own:
+            parent = _add_kml(folder, "Folder", route.receiver) if number else folder
+            placemark = _add_kml(parent, "Placemark", route.receiver, [" → ".join(route.stations)])
+            style = add_child(add_child(placemark, "Style"), "LineStyle")
+            add_child(style, "color", _kml_colour(route.colour))
+            add_child(style, "width", "3")
+            line = add_child(placemark, "LineString")
+            add_child(line, "tessellate", "1")
+            points = [position[station.name] for station in _line_string(route, stations)]
+            add_child(line, "coordinates", " ".join(points))
+            for stop in (stop for stop in route.stops if stop.position):
+                if day and number:
+                    name = f"{stop.label or stop.session} {day.time_text(stop.times.start)}"
+                    lines = [f"{route.receiver}, {_stop_text(result, stop)}"]
+                    add_point(parent, stop.station, f"{name} {stop.station}", lines, route.colour)
     write_xml(root, path)
 
 
+def _add_kml(parent: Element, tag: str, name: str, lines: Sequence[str] = ()) -> Element:
+    element = add_child(parent, tag)
+    add_child(element, "name", name)
+    if lines:  # Viewers show a description as HTML, so names are escaped once more.
+        add_child(element, "description", "<br>".join(map(html.escape, lines)))
+    return element
+
+
+def _kml_colour(rgb: str) -> str:
+    """KML's order is aabbggrr."""
+    return "ff" + rgb[5:7] + rgb[3:5] + rgb[1:3]
+
+
 def write_gpx(result: Result, path: Path) -> None:
-    stations = _stations_of(result)
+    """A timetable has a route for each day and receiver. Its times are text, as GPX's are UTC."""
+    stations, routes, day = _stations_of(result), receiver_routes(result), result._rules.day
     namespace = "http://www.topografix.com/GPX/1/1"
     root = Element("gpx", xmlns=namespace, version="1.1", creator="hybridsched")
 
-    def add_point(parent: Element, tag: str, name: str) -> Element:
+    def add_point(parent: Element, tag: str, name: str, **texts: str) -> None:
         station = stations[name]
         longitude = -180 if station.longitude == 180 else station.longitude  # GPX excludes +180.
         element = add_child(parent, tag, lat=f"{station.latitude:.9f}", lon=f"{longitude:.9f}")
-        add_child(element, "name", name)
-        return element
+        for key, text in {"name": name, **texts}.items():
+            if text:
+                add_child(element, key, text)
 
+    notes = _station_notes(result, routes)
     for name in stations:
-        add_point(root, "wpt", name)
-    for route in receiver_routes(result):
-        element = add_child(root, "rte")
-        add_child(element, "name", route.receiver)
-        for stop in route.stops:
-            add_child(add_point(element, "rtept", stop.station), "cmt", stop.session or stop.action)
+        symbol = "Radio Beacon" * (name in result._network.permanent)
+        add_point(root, "wpt", name, desc="; ".join(notes[name]), sym=symbol)
+    for number, own in _by_day(result, routes).items():
+        for route in own:
+            element = add_child(root, "rte")
+            add_child(element, "name", f"Day {number} " * bool(number) + route.receiver)
+            if day and number:
+                facts = day_facts(number, result._rules)
+                add_child(element, "desc", " ".join([f"{day_title(number, day)}.", *facts]))
+            if route.stops[0].action == "move":
+                add_point(element, "rtept", route.stations[0], cmt="start")
+            for stop in route.stops:
+                texts = _session_text(result, stop), _stop_text(result, stop) * bool(number)
+                add_point(element, "rtept", stop.station, cmt=texts[0], desc=texts[1])
     write_xml(root, path)

@@ -12,6 +12,7 @@ from hybridsched.readers.plans.plan_cells import Cell
 from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.result import Result
 from hybridsched.writers.entries import Placement, Table, text_of
+from hybridsched.writers.schedule import permanent_stations
 from hybridsched.writers.table import write_table
 
 KEPT_COLUMN = "kept entries"
@@ -32,6 +33,8 @@ def plan_table(result: Result) -> Table:
         else:
             columns |= {"start": [*map(day.time_text, starts)], "end": [*map(day.time_text, ends)]}
     columns["status"] = [step.status for step in steps]
+    if any((permanent := permanent_stations(result)).values()):
+        columns[headings.PERMANENT] = [", ".join(permanent[step.session]) for step in steps]
     if plan.dropped_stations:
         columns[headings.DROPPED_STATIONS] = [
             f"{name} (after {done} done)" if (done := plan._off_air_after.get(name)) else name

@@ -1,28 +1,21 @@
 """Workbooks: a plan with its summary and a sheet for each crew, and the template for a network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
-from hybridsched.readers.plans.entries import (
-    KEPT,
-    PLAN,
-    SUMMARY,
-    Entries,
-    RowKey,
-    base_key,
-    step_keys,
-)
-from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.labels import dates_and_labels
+from hybridsched.readers.plans.entries import KEPT, OTHERS, PLAN, SUMMARY, Entries, repeat_key
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
-from hybridsched.survey.station import LocalStation, Station
-from hybridsched.writers.entries import KEPT_HEADER, Placement, Table
+from hybridsched.survey.station import Station
+from hybridsched.writers.entries import KEPT_HEADER, Placement, Table, text_of
+from hybridsched.writers.field_sheets import BLANK_WIDTHS, FieldSheets
 from hybridsched.writers.plan_table import plan_table
-from hybridsched.writers.routes import Stop, receiver_routes
-from hybridsched.writers.schedule import day_title
-from hybridsched.writers.text import summary_rows, with_unit
+from hybridsched.writers.print_layout import lay_out_form
+from hybridsched.writers.repeat_table import repeat_tables
+from hybridsched.writers.summary import summary_rows
 from hybridsched.writers.workbook import add_drop_down, add_sheet, copy_sheet, new_workbook
 
 _GUIDE = [
@@ -41,18 +34,20 @@ _GUIDE = [
 
 def write_plan_workbook(result: Result, files: Sequence[Entries], path: Path) -> int:
     """Returns how many entries have no place, and are written on a sheet for those."""
-    book, plan, crews = new_workbook(), plan_table(result), list(_crew_tables(result))
-    placement = Placement(result.plan, [plan, *crews], files)
+    book, plan, field = new_workbook(), plan_table(result), FieldSheets(result)
+    repeats, crews, days = _repeat_tables(result), [*field.crew_tables()], [*field.day_tables()]
+    placement = Placement(result.plan, [plan, *repeats, *crews, *days], files)
     sheet = add_sheet(book, PLAN, placement.rows(plan))
     add_drop_down(sheet, plan.header.index("status"), [DONE, FAILED])
-    keys = ["cost", "lower_bound", "gap", "listed_cost"]
-    keys += ["days", "days_lower_bound"] if result._rules.day else []
-    summary = [*summary_rows(result), *(["Change", change] for change in result.changes), ["", ""]]
-    figures = [[key, getattr(result, key)] for key in keys]
-    add_sheet(book, SUMMARY, [["Network", result._network.name], *summary, *figures])
-    for crew in crews:
-        sheet = add_sheet(book, crew.name, placement.rows(crew), header=len(crew.title) + 1)
-        sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.orientation = "landscape" if len(plan.header) > 10 else "portrait"
+    _add_summary(book, result)
+    for table in repeats:
+        _add_form(book, table, placement.rows(table), row_height=16)
+    for table in crews:
+        layout = {"page_by": "Day" if days else None, "wrapped": ("Day", OTHERS), "row_height": 30}
+        _add_form(book, table, placement.rows(table), None, **layout)
+    for table in days:
+        _add_form(book, table, placement.rows(table), shade_by="#", is_one_page=True)
     if placement.kept:
         add_sheet(book, KEPT, [KEPT_HEADER, *placement.kept])
     for added in placement.added_sheets:
@@ -61,45 +56,34 @@ def write_plan_workbook(result: Result, files: Sequence[Entries], path: Path) ->
     return len(placement.newly_kept)
 
 
-def _crew_tables(result: Result) -> Iterator[Table]:
-    """For each receiver, a row for each stop, with blank cells to fill in the field."""
-    keys = step_keys(result.plan.steps)
-    day, stations = result._rules.day, {s.name: s for s in result._network.stations}
-    is_local = any(isinstance(station, LocalStation) for station in stations.values())
-    axes = ["Easting", "Northing"] if is_local else ["Latitude", "Longitude"] if stations else []
-    blanks = ["Actual start", "Actual end"] if day else ["Start time", "End time"]
-    labels = ["", *(label for _, label in dates_and_labels(result.plan, result._rules))]
-
-    def cells(stop: Stop) -> dict[str, object]:
-        row: dict[str, object] = {"Day": day_title(stop.day, day)} if day else {}
-        if day and day.calendar:
-            row["Label"] = labels[stop.position]
-        row |= {"#": stop.position or "", "Session": stop.session, "Station": stop.station}
-        action = f"{stop.action}, {FAILED}" if stop.has_failed else stop.action
-        row |= {"Action": action, f"Move ({result.unit})": stop.cost}
-        if day:
-            row |= zip(("Leave", "Arrive", "Start", "End"), _time_cells(stop, day), strict=True)
-        station = stations.get(stop.station)
-        row |= {axis: round(getattr(station, axis.lower()), 7) if station else "" for axis in axes}
-        return row | dict.fromkeys([*blanks, "Antenna height"], "")
-
-    def key(receiver: str, stop: Stop) -> RowKey:
-        if stop.position:
-            return keys[stop.position - 1]._replace(station=stop.station)
-        return base_key(receiver, stop.action, stop.day)
-
-    for route in receiver_routes(result):
-        name, total = route.receiver, with_unit(route.cost, result.unit)
-        title = [[f"{result._network.name}: receiver {name}"], [f"Total travel: {total}"], []]
-        rows = [(key(name, stop), [*cells(stop).values()]) for stop in route.stops]
-        yield Table(name, [*cells(route.stops[0])], rows, title)
+def _add_summary(book: Any, result: Result) -> None:
+    rows = [[heading, line] for heading, lines in summary_rows(result) for line in lines]
+    rows += [["Change", change] for change in result.changes]
+    sheet = add_sheet(book, SUMMARY, [["Network", result._network.name], *rows], is_form=True)
+    sheet.column_dimensions["B"].width = 72
 
 
-def _time_cells(stop: Stop, day: WorkingDay) -> list[str]:
-    leave, arrive, start, end = map(day.time_text, stop.times)
-    if stop.position:
-        return [leave if stop.action == "move" else "", arrive, start, end]
-    return [leave, arrive, "", ""] if stop.action == "return" else ["", "", "", ""]
+def _repeat_tables(result: Result) -> list[Table]:
+    tables = []
+    for name, header, rows in repeat_tables(result):
+        keyed = [(repeat_key(name, str(row[0])), row) for row in rows]
+        tables.append(Table(name, header, keyed, [[f"{result._network.name}: {name.lower()}"], []]))
+    return tables
+
+
+def _add_form(
+    book: Any, table: Table, rows: list[list[object]], shade_by: str | None = None, **layout: Any
+) -> None:
+    """Every other group of rows with the same text in the column `shade_by` is shaded."""
+    header = len(table.title) + 1
+    texts = [[c if isinstance(c, str) else text_of(c) for c in row] for row in rows[header - 1 :]]
+    shaded = set[int]()
+    if shade_by is not None:
+        column = texts[0].index(shade_by)
+        groups = groupby(enumerate(texts[1:], header + 1), key=lambda pair: pair[1][column])
+        shaded = {number for n, (_, group) in enumerate(groups) for number, _ in group if n % 2}
+    sheet = add_sheet(book, table.name, rows, header, is_form=True, shaded=shaded)
+    lay_out_form(sheet, texts, header, BLANK_WIDTHS, **layout)
 
 
 def write_template(example: Network, path: Path) -> None:

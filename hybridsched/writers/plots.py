@@ -22,6 +22,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from hybridsched.studies.comparison import Comparison, Entry, has_extra_days, label, variant_name
 from hybridsched.survey.errors import printable
 from hybridsched.survey.result import Sample
+from hybridsched.writers.text import unit_heading
 
 _STYLE: Any = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.
@@ -116,7 +117,7 @@ def _add_legend(figure: Figure, all_series: list[_Series], panels: int) -> None:
 
 def _label_cost_axis(axes: Axes, run: Entry) -> None:
     axes.axhline(run["reference"], **_REFERENCE_LINE)
-    axes.set_ylabel("cost" if run["unit"] == "cost" else f"cost ({printable(run['unit'])})")
+    axes.set_ylabel(unit_heading("cost", "money" if run["objective"] == "money" else run["unit"]))
 
 
 def _label_series_axis(axes: Axes, row: list[_Series]) -> None:

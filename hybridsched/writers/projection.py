@@ -1,6 +1,8 @@
 """Positions of stations on a flat map: projected from coordinates, or inferred from travel."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,31 +12,47 @@ from hybridsched.survey.result import Result
 from hybridsched.survey.sphere import unit_vectors
 from hybridsched.survey.station import LocalStation, Station
 from hybridsched.survey.travel import Floats, Travel
+from hybridsched.writers.schedule import permanent_stations
 
 _MAX_LANDMARKS = 200
 
 
-class Layout(NamedTuple):
+@dataclass(frozen=True)
+class Layout:
     points: dict[str, tuple[float, float]]  # By station: east and north, in km unless schematic.
     note: str = ""  # Set only if the layout is schematic.
 
-    @property
+    @cached_property
+    def array(self) -> Floats:
+        """The points, with a row for each."""
+        return np.array(list(self.points.values()))
+
+    @cached_property
     def extent(self) -> Floats:
         """The width and the height."""
-        return np.asarray(np.ptp(list(self.points.values()), axis=0))
+        return np.asarray(np.ptp(self.array, axis=0))
 
     def script_data(self) -> dict[str, Any]:
         """The input of station_map.js, rounded to about a millionth of the extent."""
-        points = np.array(list(self.points.values()))
+        points = self.array
         decimals = max(4, 6 - int(np.log10(np.ptp(points) or 1)))
         names = [printable(name) for name in self.points]
         return {"names": names, "points": points.round(decimals).tolist(), "inKm": not self.note}
 
 
+def plan_stations(result: Result) -> list[str]:
+    """The stations that are occupied, then each day's base, then the permanent ones in use."""
+    steps, rules = result.plan.steps, result._rules
+    used = [station for step in steps for station in step.receivers.values()]
+    bases = [base for step in steps if (base := rules.base_on(step.day)) is not None]
+    listed = permanent_stations(result)
+    return list(
+        dict.fromkeys([*used, *bases, *(s for step in steps for s in listed[step.session])])
+    )
+
+
 def plan_layout(result: Result) -> Layout:
-    used = [station for step in result.plan.steps for station in step.receivers.values()]
-    names = list(dict.fromkeys(used if result.base is None else [*used, result.base]))
-    return station_layout(result._network, names)
+    return station_layout(result._network, plan_stations(result))
 
 
 def station_layout(network: Network, names: list[str]) -> Layout:

@@ -40,7 +40,7 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         ".ics": _lazy("plan_calendar:write_calendar"),
         ".json": write_plan_file,
         **{s: _lazy(f"plan_maps:write_{s[1:]}") for s in _MAP_SUFFIXES},
-        **dict.fromkeys((".png", ".svg", ".pdf"), _lazy("sketch:write_plan_sketch")),
+        **dict.fromkeys((".png", ".svg", ".pdf"), _lazy("plan_sketch:write_plan_sketch")),
     },
     Assessment: {
         ".html": _lazy("page:write_assessment_page"),

@@ -1,25 +1,32 @@
 """Each receiver's route through a plan: its stops, with their costs and times."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import count, cycle
+from itertools import count, cycle, groupby, pairwise
 from typing import NamedTuple
 
+from hybridsched.survey.clock import Span
 from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
+from hybridsched.survey.shifts import Shift
+from hybridsched.writers.text import hours_and_minutes
 
+_LONG_WAIT = 15  # A wait of fewer minutes is not worth telling.
 # The first six are from Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #6a3d9a #8c564b #7f7f00 #444444"
 
 
 class Times(NamedTuple):
-    """Minutes after the day begins. A crew leaves for a session as late as it can."""
+    """Minutes after the usual day opens. A crew leaves for a session as late as it can."""
 
     leave: float = 0.0
     arrive: float = 0.0
     start: float = 0.0
     end: float = 0.0
+    packed: float = 0.0  # When the crew is free to go.
 
 
 class Stop(NamedTuple):
@@ -31,6 +38,9 @@ class Stop(NamedTuple):
     day: int  # Without working days, this and the times are 0.
     times: Times
     has_failed: bool = False  # Whether it is for an attempt that failed.
+    label: str = ""  # The session's label, such as 060A, if the plan has dates.
+    origin: str | None = None  # Where the leg begins, unless this is a first placement.
+    wait: float = 0.0  # Minutes of work time that are spare since the day's previous stop.
 
 
 class Route(NamedTuple):
@@ -41,6 +51,25 @@ class Route(NamedTuple):
     @property
     def cost(self) -> float:
         return sum(stop.cost for stop in self.stops)
+
+    def by_day(self) -> dict[int, "Route"]:
+        days = groupby(self.stops, key=lambda stop: stop.day)
+        return {number: self._replace(stops=list(stops)) for number, stops in days}
+
+    def unbroken_parts(self) -> list["Route"]:
+        """The route, cut where a day starts from another base than the day before ended at."""
+        parts = [[self.stops[0]]]
+        for previous, stop in pairwise(self.stops):
+            if stop.action == "start" and stop.station != previous.station:
+                parts.append([])
+            parts[-1].append(stop)
+        return [self._replace(stops=stops) for stops in parts]
+
+    @property
+    def stations(self) -> list[str]:
+        """The stations in order, from where the receiver stood before its first stop."""
+        first = self.stops[0]
+        return [first.origin or ""] * (first.action == "move") + [s.station for s in self.stops]
 
 
 class _Leg(NamedTuple):
@@ -60,18 +89,44 @@ def receiver_routes(result: Result) -> list[Route]:
     drives = day.drives(moves).tolist() if day else [0.0] * len(legs)
     colours = cycle(_COLOURS.split())
     routes = {receiver: Route(receiver, next(colours), []) for receiver in result.plan.receivers}
+    labels = ["", *(label for _, label in dates_and_labels(result.plan, result._rules))]
     for leg, cost, drive in zip(legs, costs, drives, strict=True):
         stops = routes[leg.receiver].stops
-        day_number, times = (leg.step.day or 0, _times(leg, drive, day)) if day else (0, Times())
-        if result.base is not None and (not stops or stops[-1].action == "return"):
-            departure = Times(times.leave, times.leave, times.leave, times.leave)
-            stops.append(Stop(0, "", result.base, "start", 0.0, day_number, departure))
+        number, times = (leg.step.day or 0, _times(leg, drive, day)) if day else (0, Times())
+        wait = 0.0
+        if day and stops and stops[-1].day == number:
+            wait = _work_time(day.shift(number), stops[-1].times.packed, times.leave)
+        base = result._rules.base_on(leg.step.day)
+        if base is not None and (not stops or stops[-1].action == "return"):
+            departure = Times(*[times.leave] * len(times))
+            stops.append(Stop(0, "", leg.origin or base, "start", 0.0, number, departure))
         is_stay = leg.origin == leg.destination
         action = "start" if leg.origin is None else "stay" if is_stay else "move"
         session, action = (leg.step.session, action) if leg.position else ("", "return")
-        stop = Stop(leg.position, session, leg.destination, action, cost, day_number, times)
-        stops.append(stop._replace(has_failed=bool(session) and leg.step.status == FAILED))
+        has_failed = bool(session) and leg.step.status == FAILED
+        place = leg.position, session, leg.destination, action, cost
+        stops.append(
+            Stop(*place, number, times, has_failed, labels[leg.position], leg.origin, wait)
+        )
     return list(routes.values())
+
+
+def routes_by_day(routes: list[Route]) -> dict[int, list[Route]]:
+    """For each day with work, in order, the routes of the receivers that work on it."""
+    days = defaultdict[int, list[Route]](list)
+    for route in routes:
+        for number, part in route.by_day().items():
+            days[number].append(part)
+    return dict(sorted(days.items()))
+
+
+def directions(stop: Stop, day: WorkingDay) -> list[str]:
+    """What a crew does to be ready at a stop, such as "leave 08:05" and "arrive 08:30"."""
+    leave, arrive = day.time_text(stop.times.leave), day.time_text(stop.times.arrive)
+    lines = [f"wait {hours_and_minutes(stop.wait)}"] * (stop.wait >= _LONG_WAIT)
+    if stop.action == "stay":
+        return [*lines, f"set up {arrive}" if stop.times.arrive < stop.times.start else "stay"]
+    return [*lines, *[f"leave {leave}"] * (stop.action != "start"), f"arrive {arrive}"]
 
 
 def _legs(result: Result) -> Iterator[_Leg]:
@@ -87,9 +142,24 @@ def _legs(result: Result) -> Iterator[_Leg]:
 
 
 def _times(leg: _Leg, drive: float, day: WorkingDay) -> Times:
-    start, end = leg.step._minutes
+    shift, (start, end) = day.shift(leg.step.day), leg.step._minutes
+    packed = shift.after_work(end, day.packup)
     if leg.position:
-        arrive = start - day.setup(leg.destination)
+        arrive = shift.before_work(start, day.setup(leg.destination))
     else:
-        arrive = start = end = end + drive
-    return Times(arrive - drive, arrive, start, end)
+        arrive = start = end = packed = shift.after_work(packed, drive)
+    return Times(shift.before_work(arrive, drive), arrive, start, end, packed)
+
+
+def _work_time(shift: Shift, first: float, last: float) -> float:
+    return sum(end - start for start, end in without_breaks(shift, first, last))
+
+
+def without_breaks(shift: Shift, first: float, last: float) -> Iterator[Span]:
+    """The parts of a period that lie outside the day's breaks."""
+    for pause, resume in shift.breaks:
+        if first < min(pause, last):
+            yield first, min(pause, last)
+        first = max(first, resume)
+    if first < last:
+        yield first, last

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.result import Result
-from hybridsched.writers.routes import Route, Stop
+from hybridsched.survey.shifts import Shift
+from hybridsched.writers.routes import Route, Stop, without_breaks
 from hybridsched.writers.schedule import day_title
 
 _MAX_SESSIONS = 3000  # A browser slows down past some tens of thousands of bars.
@@ -21,39 +22,61 @@ class Bar(NamedTuple):
     tooltip: str
 
 
+class _Axis(NamedTuple):
+    """The hours that the chart covers, which are those of every day together."""
+
+    opens: float
+    closes: float
+
+    def percent(self, minutes: float) -> float:
+        return round(100 * min(max((minutes - self.opens) / (self.closes - self.opens), 0), 1), 2)
+
+    def left_and_width(self, first: float, last: float) -> tuple[float, float]:
+        return self.percent(first), round(self.percent(last) - self.percent(first), 2)
+
+
 def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
+    """For each day: its number, title, bars by receiver, and the periods without work."""
     day, steps = result._rules.day, result.plan.steps
     if day is None or math.isinf(day.length):
         return None
     last_day = steps[:_MAX_SESSIONS][-1].day or 0
+    shifts = {step.day or 0: day.shift(step.day) for step in steps[:_MAX_SESSIONS]}
+    axis = _Axis(min(s.opens for s in shifts.values()), max(s.closes for s in shifts.values()))
     bars: dict[int, dict[str, list[Bar]]] = defaultdict(lambda: defaultdict(list))
     for route in routes:
         for stop in route.stops:
             is_leaving_base = stop.action == "start" and not stop.session
             if stop.day <= last_day and not is_leaving_base:
-                bars[stop.day][route.receiver] += _bars(stop, day)
-    opens, interval = day.opens or 0, 60 * math.ceil(day.length / 60 / 12)  # About 12 at most.
-    ticks = range(math.ceil(opens / 60) * 60, int(opens + day.length) + 1, interval)
+                bars[stop.day][route.receiver] += _bars(stop, day, axis)
+    origin = day.opens or 0
+    interval = 60 * math.ceil((axis.closes - axis.opens) / 60 / 12)  # About 12 ticks at most.
+    first, last = math.ceil((origin + axis.opens) / 60) * 60, int(origin + axis.closes)
+    ticks = [tick - origin for tick in range(first, last + 1, interval)]
     return {
-        "days": [(day_title(number, day), bars[number]) for number in sorted(bars)],
-        "ticks": [(_percent(tick - opens, day), day.time_text(tick - opens)) for tick in ticks],
+        "days": [(n, day_title(n, day), bars[n], _closed(shifts[n], axis)) for n in sorted(bars)],
+        "ticks": [(axis.percent(tick), day.time_text(tick)) for tick in ticks],
         "is_truncated": last_day < (steps[-1].day or 0),
     }
 
 
-def _bars(stop: Stop, day: WorkingDay) -> Iterator[Bar]:
-    leave, arrive, start, end = stop.times
+def _closed(shift: Shift, axis: _Axis) -> list[tuple[float, float]]:
+    periods = (axis.opens, shift.opens), *shift.breaks, (shift.closes, axis.closes)
+    return [axis.left_and_width(first, last) for first, last in periods if first < last]
+
+
+def _bars(stop: Stop, day: WorkingDay, axis: _Axis) -> Iterator[Bar]:
+    leave, arrive, start, end, packed = stop.times
     outcome = ", failed" if stop.has_failed else ""
-    for kind, first, last, activity in (
-        ("drive", leave, arrive, f"drive to {stop.station}"),
-        ("setup", arrive, start, f"set up on {stop.station}"),
-        ("observe", start, end, f"observe {stop.session} on {stop.station}{outcome}"),
+    for kind, period, activity in (
+        ("drive", (leave, arrive), f"drive to {stop.station}"),
+        ("setup", (arrive, start), f"set up on {stop.station}"),
+        ("observe", (start, end), f"observe {stop.session} on {stop.station}{outcome}"),
+        ("setup", (end, packed), f"pack up on {stop.station}"),
     ):
-        left, right = _percent(first, day), _percent(last, day)
-        if right > left:
-            tooltip = f"{day.time_text(first)}–{day.time_text(last)} {activity}"
-            yield Bar(kind, left, round(right - left, 2), stop, tooltip)
-
-
-def _percent(minutes: float, day: WorkingDay) -> float:
-    return round(100 * min(max(minutes / day.length, 0), 1), 2)
+        parts = [period] if kind == "observe" else without_breaks(day.shift(stop.day), *period)
+        for first, last in parts:
+            left, width = axis.left_and_width(first, last)
+            if width > 0:
+                tooltip = f"{day.time_text(first)}–{day.time_text(last)} {activity}"
+                yield Bar(kind, left, width, stop, tooltip)

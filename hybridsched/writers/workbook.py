@@ -1,21 +1,34 @@
 """Writes Excel sheets in which users' text is never taken for a formula or a number."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from copy import copy
+from itertools import zip_longest
 from typing import Any
 
 import openpyxl
+from openpyxl.cell import Cell as SheetCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.datavalidation import DataValidation
 
+from hybridsched.readers.plans.entries import renamed
 from hybridsched.readers.plans.plan_cells import Cell, Sheet
 from hybridsched.survey.errors import printable
 from hybridsched.writers.xml_tree import ILLEGAL_IN_XML
 
-_BORDER = Border(bottom=Side("thin", color="BBBBBB"))
-_ALIGNMENT = Alignment(horizontal="left", vertical="center")
+_FONT = Font("Arial", size=10)
+_LINE = Side("thin", color="999999")
+_CELL: dict[str, object] = {
+    "border": Border(bottom=Side("thin", color="BBBBBB")),
+    "alignment": Alignment(horizontal="left", vertical="center"),
+}
+_FORM_CELL: dict[str, object] = {
+    "border": Border(_LINE, _LINE, _LINE, _LINE),
+    "alignment": Alignment(horizontal="left", vertical="center", wrap_text=True),
+}
+_HEADER_FILL, _SHADE = (PatternFill("solid", fgColor=colour) for colour in ("DDE6F0", "EFF2F5"))
 _FORMATS = ("font", "fill", "border", "alignment", "number_format", "protection")
 _SHEET_PARTS = (
     *("sheet_state", "sheet_properties", "sheet_format", "freeze_panes", "page_margins"),
@@ -26,44 +39,78 @@ _SHEET_PARTS = (
 def new_workbook() -> Any:
     book = openpyxl.Workbook()
     book.remove(book.active)
+    # Every system has a font with Arial's widths, so that a sheet prints alike on all of them.
+    book._fonts = IndexedList([_FONT])
+    book._named_styles["Normal"].font = _FONT
     return book
 
 
-def add_sheet(book: Any, title: str, rows: Sequence[Sequence[object]], header: int = 1) -> Any:
-    """Add a sheet that prints one page wide. Any rows above row number `header` are its title."""
+def add_sheet(
+    book: Any,
+    title: str,
+    rows: Sequence[Sequence[object]],
+    header: int = 1,
+    *,
+    is_form: bool = False,
+    shaded: Container[int] = (),
+) -> Any:
+    """Add a sheet that prints one page wide. Any rows above row number `header` are its title.
+
+    The cells of a form are boxed, and their text wraps. `shaded` has numbers of rows.
+    """
     # Excel forbids these characters in a sheet's name, and more than 31. A repeat gains a number.
     sheet = book.create_sheet(re.sub(r"[][:*?/\\']", "_", printable(title))[:28])
-    widths: dict[int, int] = {}
+    body = _FORM_CELL if is_form else _CELL
+    styles = {
+        "plain": {},
+        "title": {"font": Font("Arial", bold=True, size=14)},
+        "header": body
+        | {"font": Font("Arial", bold=True, size=9 if is_form else 10), "fill": _HEADER_FILL},
+        "body": body,
+        "shaded": body | {"fill": _SHADE},
+    }
+    models = {kind: _models(sheet, formats) for kind, formats in styles.items()}
     for number, row in enumerate(rows, 1):
-        for column, value in enumerate(row, 1):
-            cell = sheet.cell(number, column)
-            _set_value(cell, value.value if isinstance(value, Cell) else value)
-            if number >= header:
-                cell.border, cell.alignment = _BORDER, _ALIGNMENT
-                widths[column] = max(widths.get(column, 6), len(str(cell.value or "")) + 3)
-            if number in (1, header):
-                cell.font = Font(bold=True, size=11 if number == header else 14)
-            if number == header:
-                cell.fill = PatternFill("solid", fgColor="DDE6F0")
-            if isinstance(value, Cell):
-                _restore(cell, value)
-    for column, width in widths.items():
-        sheet.column_dimensions[get_column_letter(column)].width = min(width, 90)
+        kind = "shaded" if number in shaded else "body"
+        if number <= header:
+            kind = "header" if number == header else "title" if number == 1 else "plain"
+        for column, given in enumerate(row, 1):
+            value = given.value if isinstance(given, Cell) else given
+            cell = SheetCell(sheet, number, column, None, models[kind][isinstance(value, str)])
+            _set_value(cell, value)
+            sheet._add_cell(cell)
+            if isinstance(given, Cell):
+                _restore(cell, given)
+    for column, cells in enumerate(zip_longest(*rows[header - 1 :]), 1):
+        longest = max(len(str(c.value if isinstance(c, Cell) else c or "")) for c in cells)
+        sheet.column_dimensions[get_column_letter(column)].width = min(max(longest + 3, 6), 90)
     sheet.freeze_panes, sheet.print_title_rows = f"A{header + 1}", f"{header}:{header}"
     sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
     sheet.oddFooter.center.text = "&A, page &P of &N"
     return sheet
 
 
+def _models(sheet: Any, formats: Mapping[str, object]) -> tuple[Any, Any]:
+    """The styles for a number and for text. To copy a style is far quicker than to set it."""
+    cell = SheetCell(sheet)
+    cell.font = _FONT
+    for name, value in formats.items():
+        setattr(cell, name, value)
+    for_number = copy(cell._style)
+    cell.number_format = "@"  # Otherwise 007 would lose its zeros once edited.
+    return for_number, cell._style
+
+
 def _set_value(cell: Any, value: object) -> None:
-    if isinstance(value, str):
-        # Excel reads _xHHHH_ as an escaped character, so such text is itself escaped.
-        escaped = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
-        cell.value = ILLEGAL_IN_XML.sub(lambda c: f"_x{ord(c[0]):04X}_", escaped) or None
-        # Otherwise =1+1 would be a formula, and 007 would lose its zeros once edited.
-        cell.data_type, cell.number_format = "s", "@"
-    else:
+    if not isinstance(value, str):
         cell.value = value
+    elif value:
+        if "_x" in value or not value.isprintable():
+            # Excel reads _xHHHH_ as an escaped character, so such text is itself escaped.
+            escaped = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)
+            value = ILLEGAL_IN_XML.sub(lambda c: f"_x{ord(c[0]):04X}_", escaped)
+        cell.value = value
+        cell.data_type = "s"  # Otherwise =1+1 would be a formula.
 
 
 def _restore(cell: Any, typed: Cell) -> None:
@@ -80,11 +127,14 @@ def _restore(cell: Any, typed: Cell) -> None:
 
 def copy_sheet(book: Any, added: Sheet) -> None:
     """Add a person's own sheet from another workbook."""
-    sheet, original = book.create_sheet(added.title), added.original
+    is_taken = added.title.casefold() in map(str.casefold, book.sheetnames)
+    title = renamed(added.title) if is_taken and len(added.title) < 24 else added.title
+    sheet, original = book.create_sheet(title), added.original
     if original is None:
         for number, cells in added.rows.items():
             for column, cell in cells.items():
                 _set_value(sheet.cell(number, column), cell.value)
+                sheet.cell(number, column).number_format = "@"
         return
     for merged in original.merged_cells.ranges:
         sheet.merged_cells.add(merged.coord)

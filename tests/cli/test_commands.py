@@ -13,7 +13,7 @@ def test_solve_prints_the_plan_and_its_proof(command):
     done = command("solve", "four-stations", "--base", "b")
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.split("\n")[0].split()[:4] == ["#", "Session", "R1", "R2"]
-    for words in ("Cost      16", "Saving", "optimal", "Plan by", "Bound by"):
+    for words in ("Driving  16", "Saving", "optimal"):
         assert words in done.stdout
 
 
@@ -96,7 +96,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_delivers_the_plan():
     ) as process:
         os.close(terminal)
         shown = b""
-        while b"bound" not in shown:
+        while b"to save" not in shown:
             shown += os.read(screen, 1000)
         process.send_signal(signal.SIGINT)
         result = json.load(process.stdout)

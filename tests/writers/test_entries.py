@@ -100,7 +100,8 @@ def test_two_evenings_lose_no_cell_and_change_no_used_label(path, names, save_ag
         write(result, path := path.with_name(name))
 
         book = openpyxl.load_workbook(path)
-        assert book.sheetnames == ["Plan", "Summary", *CREWS, "Fuel"]
+        days = dict.fromkeys(f"Day {step.day}" for step in result.plan.steps)
+        assert book.sheetnames == ["Plan", "Summary", "Repeats", *CREWS, *days, "Fuel"]
         *rows, added = rows_of(book["Plan"])
         for row in rows:
             label = row["label"].value

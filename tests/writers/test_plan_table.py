@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from hybridsched import check, read_plan, solve
-from hybridsched.writers.text import describe_verdict
+from hybridsched.writers.plan_text import describe_verdict
 from tests.oracles.orders import line_network
 
 

@@ -10,7 +10,7 @@ def test_the_workbook(result, write):
     book = openpyxl.load_workbook(write("xlsx"))
     assert book.sheetnames == ["Plan", "Summary", *result.plan.receivers]
     assert all(cell.data_type != "f" for page in book for row in page.iter_rows() for cell in row)
-    assert dict(book["Summary"].values)["cost"] == result.cost
+    assert dict(book["Summary"].values)["Driving"].startswith(f"{result.cost} km")
     stops = receiver_routes(result)[0].stops
     assert [row[2] for row in book["R1"].values][4:] == [stop.station for stop in stops]
     assert read_plan(write("xlsx")) == result.plan

@@ -14,5 +14,5 @@ def test_every_occupation_has_a_bar(base):
     network = Network([Session("S1", ["a", "b"]), Session("S2", ["b", "c"])], travel=travel)
     day = {"day": "08:00-17:00", "session_minutes": 30, "base": base}
     result = hybridsched.solve(network, iterations=10, threads=1, **day)
-    ((_, bars),) = timeline(result, receiver_routes(result))["days"]
+    ((_, _, bars, _),) = timeline(result, receiver_routes(result))["days"]
     assert sum(bar.kind == "observe" for own in bars.values() for bar in own) == 4

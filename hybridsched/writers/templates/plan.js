@@ -1,7 +1,7 @@
 // The map of the receivers' routes, which steps through the sessions together with the schedule.
 "use strict";
 const data = JSON.parse(byId("route-map-data").textContent);
-const { names, points, base, dayStarts, routes } = data;
+const { names, points, bases, permanent, dayStarts, routes } = data;
 // A stop's position is that of its session in the plan. It ends in .5 for a stop at the base.
 for (const route of routes) {
   route.stops = route.stops.map(([position, station]) => ({ position, station }));
@@ -60,9 +60,21 @@ function drawRoute(route, index) {
   const line = pixels.map(([x, y]) => [x + offset, y + 0.7 * offset]);
   const isThin = isCrowded && isZoomedOut(), width = isThin ? 1 : 1.8;
   const isWorking = step > 0 && stops.at(-1).position === step;
-  drawLine(line, colour, { width, alpha: step ? 0.3 : 0.9, arrows: !step && !isThin });
+  // Two stops in a row at a base end one day and begin the next, with no drive between them.
+  const isAtBase = (stop) => stop && !Number.isInteger(stop.position);
+  const cuts = [0, ...stops.keys()].filter((i, n) => !n || (isAtBase(stops[i]) && isAtBase(stops[i - 1])));
+  const style = { width, alpha: step ? 0.3 : 0.9, arrows: !step && !isThin };
+  cuts.forEach((first, n) => drawLine(line.slice(first, cuts[n + 1]), colour, style));
   if (isWorking) drawLine(line.slice(-2), colour, { width: 3.5, alpha: 1, arrows: true });
   drawRing(pixels.at(step ? -1 : 0), colour, isWorking);
+}
+
+function addStar(x, y) {
+  ctx.moveTo(x, y - 10);
+  for (let n = 1; n < 10; n++) {
+    const radius = n % 2 ? 4.2 : 10, angle = (n * Math.PI) / 5;
+    ctx.lineTo(x + radius * Math.sin(angle), y - radius * Math.cos(angle));
+  }
 }
 
 function drawStations(occupied) {
@@ -71,14 +83,15 @@ function drawStations(occupied) {
   ctx.beginPath();
   for (const station of routeMap.visibleStations()) {
     const [x, y] = routeMap.pixelOf(station);
-    if (station === base) ctx.rect(x - 5, y - 5, 10, 10);
+    if (bases.includes(station)) ctx.rect(x - 5, y - 5, 10, 10);
+    if (permanent.includes(station)) addStar(x, y);
     ctx.moveTo(x, y - size * 1.2);
     ctx.lineTo(x + size, y + size * 0.7);
     ctx.lineTo(x - size, y + size * 0.7);
   }
   ctx.fill();
-  const textOf = (station) => names[station] + (station === base ? " (base)" : "");
-  routeMap.drawLabels(base < 0 ? occupied : [...occupied, base], { bold: occupied, textOf });
+  const textOf = (station) => names[station] + (bases.includes(station) ? " (office)" : "");
+  routeMap.drawLabels([...occupied, ...bases, ...permanent], { bold: occupied, textOf });
 }
 
 function paint() {
@@ -141,6 +154,13 @@ for (const bar of document.querySelectorAll("[data-step]")) {
     canvas.scrollIntoView({ block: "center" });
   };
 }
+for (const button of document.querySelectorAll(".print-day")) {
+  button.onclick = () => {
+    button.closest("article").classList.add("chosen");
+    print();
+  };
+}
+onafterprint = () => document.querySelector(".chosen")?.classList.remove("chosen");
 onkeydown = (event) => {
   const change = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (change && event.target.id !== "step") goToStep(step + change);

@@ -5,7 +5,7 @@ import pytest
 
 import hybridsched
 from hybridsched import Network, NoPlanError, Plan, Session, Step, TravelTable, read_plan, write
-from hybridsched.writers.text import describe_verdict
+from hybridsched.writers.plan_text import describe_verdict
 from tests import field_job as job
 from tests.oracles.orders import line_network
 
