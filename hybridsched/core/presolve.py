@@ -4,24 +4,28 @@ import graphlib
 import heapq
 from collections.abc import Iterator
 from itertools import pairwise
+from math import inf
 
 import numpy as np
 
 from hybridsched.core.arrays import Ints, ints
+from hybridsched.core.field_presolve import field_conflicts
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem
-from hybridsched.core.timing import CLOSES, LOAD, OPENS
-from hybridsched.survey.clock import TOLERANCE, minutes_text
+from hybridsched.core.timing import CLOSES, LOAD, OPENS, to_minutes
+from hybridsched.survey.clock import Span, minutes_text
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import MAX_REASONS, NoPlanError, quoted, quoted_list
 from hybridsched.survey.session import Session
 
 
-def require_feasible(problem: Problem, day: WorkingDay | None) -> None:
+def require_feasible(problem: Problem, day: WorkingDay | None, first_day: int = 1) -> None:
     """Raises NoPlanError with the first few reasons, if there are any."""
     reasons = [*_precedence_cycle(problem), *(_infeasible_sessions(problem, day) if day else ())]
+    if day is not None and problem.has_field_rules and not reasons:
+        reasons += field_conflicts(problem, day, first_day)
     if (more := len(reasons) - MAX_REASONS) > 0:
-        reasons[MAX_REASONS:] = [f"There are {more:,} more sessions with such problems."]
+        reasons[MAX_REASONS:] = [f"There are {more:,} more such problems."]
     if reasons:
         raise NoPlanError("infeasible", reasons)
 
@@ -65,36 +69,39 @@ def _infeasible_sessions(problem: Problem, day: WorkingDay) -> Iterator[str]:
         yield f"{quoted(problem.session_names[session])} {load}; the capacity is {timing.capacity}."
     if timing.ticks_per_minute:
         lead, tail = (ticks / timing.ticks_per_minute for ticks in problem.approach_times)
-        rows = problem.tight_timing.sessions
+        rows, ends = problem.tight_timing.sessions, to_minutes(timing, timing.day_length)
         for session in np.flatnonzero(rows[:-1, OPENS] > rows[:-1, CLOSES]):
-            name = problem.session_names[session]
-            yield _explain_window(
-                named[name], day, lead[session], tail[session], problem.home != NOWHERE
-            )
+            own, ways = named[problem.session_names[session]], (lead[session], tail[session])
+            yield _explain_window(own, day, (timing.origin, ends), ways, problem.home != NOWHERE)
 
 
 def _explain_window(
-    session: Session, day: WorkingDay, lead: float, tail: float, has_base: bool
+    session: Session, day: WorkingDay, hours: Span, ways: Span, has_base: bool
 ) -> str:
+    """`hours` are the widest of any day, and `ways` the minutes before the session and after it."""
     name, length = quoted(session.name), day.minutes[session.name]
-    earliest, latest = day.window(session)
-    if lead + length + tail > day.length + TOLERANCE / 2:
-        how = "from the base and back" if has_base else "with its set-up"
+    (earliest, latest), (begins, ends), (lead, tail) = day.window(session), hours, ways
+    if lead + length + tail > ends - begins:
+        how = "from the office and back" if has_base else "with its set-up"
         unit = " minutes" * (day.opens is not None)
         needs = f"needs {minutes_text(lead + length + tail)}{unit} {how}"
-        return f"{name} {needs}; the day has {minutes_text(day.length)}."
+        return f"{name} {needs}; the day has {minutes_text(ends - begins)}."
+    limited = [s for s in session.stations if s in day.network.availability]
     needs = f"{name} needs {minutes_text(length)} minutes"
+    if limited:
+        needs = f"With the hours of {quoted_list(limited)}, {needs}"
+    opens, closes = (day.time_text(time) if abs(time) < inf else "" for time in (earliest, latest))
     if latest < earliest:
-        opens, closes = session.earliest, session.latest
         return f"{needs}; its window closes at {closes}, before it opens at {opens}."
     if latest - earliest < length:
-        window = f"its window from {session.earliest} to {session.latest}"
+        window = f"its window from {opens} to {closes}"
         return f"{needs}; {window} has {minutes_text(latest - earliest)}."
-    if latest < lead + length:
-        ready = f"the receivers cannot be ready before {day.time_text(lead)}"
-        return f"{needs} and must end by {session.latest}; {ready}."
-    home = f" and {minutes_text(tail)} more back to the base" * has_base
-    return f"{needs} from {session.earliest}{home}; the day ends at {day.time_text(day.length)}."
+    if latest < begins + lead + length:
+        ready = f"the receivers cannot be ready before {day.time_text(begins + lead)}"
+        return f"{needs} and must end by {closes}; {ready}."
+    then = "back to the office" if has_base else "to pack up"
+    after = f" and {minutes_text(tail)} more {then}" * bool(has_base or tail)
+    return f"{needs} from {opens}{after}; the day ends at {day.time_text(ends)}."
 
 
 def require_connected(problem: Problem, quickest: Ints) -> None:

@@ -106,7 +106,7 @@ def solve(
     _warn_of_unused_options(method, problem, solver, threads)
     start_from = start_from and as_fresh_start(start_from, network, request.rules)
     given = None if start_from is None else request.checked_start(start_from)
-    require_feasible(problem, request.rules.day)
+    require_feasible(problem, request.rules.day, request.days_spent + 1)
     supervisor, reporter = Supervisor(stop), Reporter(request, called)
 
     def search() -> None:

@@ -100,7 +100,7 @@ class _Timetable:
             after_previous = end, f"session {quoted(step.session)} ends at"
         if moves.home:
             back_at = {r: shift.after_work(free_at[r], next(self._drives)) for r in moves.home}
-            self._check_end_of_day(moves.steps[-1], back_at, "back at the base")
+            self._check_end_of_day(moves.steps[-1], back_at, "back at the office")
         elif day.packup:
             self._check_end_of_day(moves.steps[-1], free_at, "packed up")
         self._check_load(moves.steps)

@@ -34,7 +34,7 @@ def test_a_start_that_is_too_early_is_a_violation():
 
 def test_the_drive_back_to_the_base_must_fit_in_the_day():
     assert timing_violations(plan(), rules("08:00-10:50")) == [
-        "day 1: R1 is back at the base at 11:00, but the day ends at 10:50."
+        "day 1: R1 is back at the office at 11:00, but the day ends at 10:50."
     ]
 
 

@@ -89,7 +89,7 @@ def test_vehicle_routes_against_every_order_and_split(tmp_path, method, seed):
     [
         (
             [Session("S14", ["f"])],
-            "S14.* needs 660 minutes from the base and back; the day has 540",
+            "S14.* needs 660 minutes from the office and back; the day has 540",
         ),
         ([Session("S1", ["b"], earliest="10:00", latest="10:30")], "S1.* needs 60 minutes.*window"),
         ([Session("S1", ["b"], after=["S2"]), Session("S2", ["c"], after=["S1"])], "circle"),
@@ -110,7 +110,7 @@ def test_check_names_each_broken_rule():
 
     assert not violations(first, second)
     assert "S2" in violations(first, replace(second, start=first.end, end=first.end + 60))
-    assert "back at the base at 18:50" in violations(first, replace(second, start=470, end=530))
+    assert "back at the office at 18:50" in violations(first, replace(second, start=470, end=530))
     assert "S1" in violations(
         replace(second, start=120, end=180), replace(first, start=240, end=300)
     )

@@ -1,0 +1,246 @@
+"""Presolve for the field rules: why a calendar, allowed days or repeats leave no plan."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridsched.core.day_data import DayData
+from hybridsched.core.problem import Problem
+from hybridsched.core.shifts import Shift, after_work, before_work, clear_of_breaks, shift_table
+from hybridsched.core.timing import (
+    ANY_DAY,
+    CLOSES,
+    FIRST_DAY,
+    LAST_DAY,
+    LENGTH,
+    OPENS,
+    approach_times,
+    to_minutes,
+)
+from hybridsched.core.workload import Workload, lead_times
+from hybridsched.survey.clock import minutes_text
+from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.errors import quoted, quoted_list
+from hybridsched.survey.repeats import subject_text
+
+_MAX_RANGES = 200
+_MAX_GROUP = 12  # A larger group all but surely has an independent pair.
+
+
+class _Reach(NamedTuple):
+    """The days on which a session could be, and its earliest and latest start on any of them."""
+
+    first_day: int
+    last_day: int
+    earliest: int
+    latest: int
+    length: int
+
+
+def field_conflicts(problem: Problem, day: WorkingDay, first_day: int) -> Iterator[str]:
+    """Sentences on the first kind of conflict that is found. Day 0 has the number `first_day`."""
+    check = _Check(problem, day, first_day)
+    for reasons in (check.sessions, check.orderings, check.workloads, check.groups, check.cycles):
+        if found := list(reasons()):
+            yield from found
+            return
+
+
+class _Check:
+    def __init__(self, problem: Problem, day: WorkingDay, first_day: int) -> None:
+        self._problem, self._day, self._first_day = problem, day, first_day
+        self._rows = problem.tight_timing.sessions
+        kinds = set(map(_way, problem.shifts))
+        stations = problem.stations[:-1]
+        self._ways = {kind: approach_times(problem.timing, stations, *kind) for kind in kinds}
+        self._tables = {shift: shift_table([shift]) for shift in problem.shifts}
+        self._reach: list[_Reach] = []  # By member of a group of repeats, once `sessions` has run.
+
+    def sessions(self) -> Iterator[str]:
+        """Each session needs a day that it is allowed, and whose shift can hold it."""
+        problem, known = self._problem, dict[tuple[int, ...], _Reach | None]()
+        ways = self._ways
+        for session, row in enumerate(self._rows[:-1].tolist()):
+            key = (*row, *(int(times[session]) for way in ways.values() for times in way))
+            if key not in known:
+                known[key] = self._reach_of(session)
+            if (reach := known[key]) is None:
+                yield self._explain_session(session)
+            else:
+                self._reach.append(reach)
+        for day, start, end in problem.repeats.observed:
+            self._reach.append(_Reach(day, day, start, start, end - start))
+
+    def _reach_of(self, session: int) -> _Reach | None:
+        first, last, length = self._rows[session, [FIRST_DAY, LAST_DAY, LENGTH]].tolist()
+        usual_from = max(first, len(self._problem.shifts) - 1)
+        days = range(first, min(last, usual_from) + 1)
+        by_shift = {s: self._starts(session, s) for s in set(map(self._problem.shift, days))}
+        fitting = {day: own for day in days if (own := by_shift[self._problem.shift(day)])}
+        if not fitting:
+            return None
+        earliest, latest = zip(*fitting.values(), strict=True)
+        last = last if usual_from in fitting else max(fitting)
+        return _Reach(min(fitting), last, min(earliest), max(latest), length)
+
+    def _starts(self, session: int, shift: Shift) -> tuple[int, int] | None:
+        """A session's earliest and latest start in a shift, if it fits."""
+        if self._problem.sizes[session] > len(shift.ready) - len(shift.absent):
+            return None
+        table, (length, opens, closes) = (
+            self._tables[shift],
+            self._rows[session, [LENGTH, OPENS, CLOSES]],
+        )
+        ways = self._ways[_way(shift)]
+        before, after = (int(times[session]) for times in ways)
+        earliest = max(opens, after_work(table, 0, shift.begins, before))
+        latest = min(closes, before_work(table, 0, shift.ends, after) - length)
+        earliest = clear_of_breaks(table, 0, earliest, length, 1)
+        latest = clear_of_breaks(table, 0, latest, length, -1)
+        return (int(earliest), int(latest)) if earliest <= latest else None
+
+    def _explain_session(self, session: int) -> str:
+        name, (first, last) = (
+            self._name(session),
+            self._rows[session, [FIRST_DAY, LAST_DAY]].tolist(),
+        )
+        if last < 0 and self._first_day == 1:
+            return f"The last day of {name} is before day 1."
+        if last < 0:
+            ends = f"{name} must be observed by day {last + self._first_day}"
+            return f"{ends}, but work goes on from day {self._first_day}."
+        if first > last:
+            first, last = first + self._first_day, last + self._first_day
+            return f"{name} cannot be before day {first}, nor after day {last}."
+        shift, size = self._problem.shift(first), self._problem.sizes[session]
+        if first == last and size > (present := len(shift.ready) - len(shift.absent)):
+            needs = f"{name} needs {size} receivers on day {first + self._first_day}"
+            return f"{needs}, which has {present}."
+        before, after = self._ways[_way(shift)]
+        ticks = self._rows[session, LENGTH], before[session], after[session]
+        length, lead, tail = map(self._minutes, ticks)
+        needs = f"{name} needs {length} minutes without a break, {lead} before and {tail} after"
+        if first == last:
+            hours = f"from {self._time(shift.begins)} to {self._time(shift.ends)}"
+            return f"{needs}; day {first + self._first_day}, {hours}, has no room for that."
+        return (
+            f"{needs}; none of {self._days(first, last)} has the hours and the receivers for that."
+        )
+
+    def orderings(self) -> Iterator[str]:
+        for earlier, later in self._problem.precedes.tolist():
+            first, last = self._reach[earlier].first_day, self._reach[later].last_day
+            if first > last:
+                yield (
+                    f"{self._name(later)} must be observed by day {last + self._first_day}, but "
+                    f"after {self._name(earlier)}, whose first day is {first + self._first_day}."
+                )
+
+    def workloads(self) -> Iterator[str]:
+        """The sessions that are confined to some days must fit into them."""
+        problem = self._problem
+        days = np.array([reach[:2] for reach in self._reach[: problem.sessions]])
+        ranges = np.unique(days[days[:, 1] < ANY_DAY], axis=0)
+        leads = lead_times(DayData(problem, with_matrices=False))
+        for first, last in ranges[:: 1 + len(ranges) // _MAX_RANGES].tolist():
+            inside = np.flatnonzero((days[:, 0] >= first) & (days[:, 1] <= last))
+            if (needed := Workload(problem, inside, leads).last_day_from(first)) > last:
+                names = quoted_list([problem.session_names[session] for session in inside])
+                yield (
+                    f"The {len(inside):,} sessions {names} must be on {self._days(first, last)}, "
+                    f"but would last until day {needed + self._first_day} at least."
+                )
+
+    def groups(self) -> Iterator[str]:
+        """Each group of repeats needs two members that could be independent."""
+        rule = self._problem.repeats
+        for group, subject in zip(rule.groups, rule.subjects, strict=True):
+            if len(group) > _MAX_GROUP:
+                continue
+            members = [(self._reach[a], self._reach[b]) for a, b in combinations(group, 2)]
+            if any(self._can_be_independent(*pair) for pair in members):
+                continue
+            name = subject_text(subject)
+            name = name[0].upper() + name[1:]
+            offset, (a, b) = max(map(self._greatest_offset, members)), members[0]
+            if offset < rule.offset:
+                apart = f"{name} needs two starts {self._minutes(rule.offset)} minutes apart"
+                done = [self._reach[m] for m in group if m >= self._problem.sessions]
+                since = (
+                    f"It was observed at {self._time(done[0].earliest)}, and its" if done else "its"
+                )
+                yield f"{apart}{'.' if done else ';'} {since} hours allow {self._minutes(offset)}."
+            elif rule.by_days:
+                day = self._days(a.first_day, b.last_day)
+                yield f"{name} needs two sessions on different days; they must be on {day}."
+            else:
+                apart = f"{name} needs two sessions {self._minutes(rule.gap)} minutes apart"
+                gap = self._minutes(max(0, *map(self._greatest_gap, members)))
+                yield f"{apart}; they must be on one day, whose hours allow {gap}."
+
+    def _can_be_independent(self, a: _Reach, b: _Reach) -> bool:
+        rule, is_one_day = self._problem.repeats, len({*a[:2], *b[:2]}) == 1
+        if is_one_day and (rule.by_days or (rule.gap and self._greatest_gap((a, b)) < rule.gap)):
+            return False
+        return self._greatest_offset((a, b)) >= rule.offset
+
+    @staticmethod
+    def _greatest_offset(pair: tuple[_Reach, _Reach]) -> int:
+        return max(a.latest - b.earliest for a, b in (pair, pair[::-1]))
+
+    @staticmethod
+    def _greatest_gap(pair: tuple[_Reach, _Reach]) -> int:
+        return max(a.latest - b.earliest - b.length for a, b in (pair, pair[::-1]))
+
+    def cycles(self) -> Iterator[str]:
+        """Round an odd cycle of pairs, early and late cannot alternate: it needs a third time."""
+        rule, sessions = self._problem.repeats, self._problem.sessions
+        pairs = [group for group in rule.groups if len(group) == 2 and group[1] < sessions]
+        if not (pairs and rule.offset):
+            return
+        reaches = [self._reach[session] for pair in pairs for session in pair]
+        span = max(r.latest for r in reaches) - min(r.earliest for r in reaches)
+        if span < 2 * rule.offset and (cycle := _odd_cycle(pairs)):
+            names = quoted_list([self._problem.session_names[session] for session in cycle])
+            yield (
+                f"The {len(cycle)} sessions {names} repeat one another in a circle, so they need "
+                f"three starts, each {self._minutes(rule.offset)} minutes after the last; the "
+                f"hours allow {self._minutes(span)} from the first to the third. Give `design` the "
+                "rule of repeats, and it makes sessions that need only two."
+            )
+
+    def _name(self, session: int) -> str:
+        return quoted(self._problem.session_names[session])
+
+    def _minutes(self, ticks: float) -> str:
+        return minutes_text(ticks / self._problem.timing.ticks_per_minute)
+
+    def _time(self, ticks: int) -> str:
+        return self._day.time_text(to_minutes(self._problem.timing, ticks))
+
+    def _days(self, first: int, last: int) -> str:
+        if last >= ANY_DAY:
+            return f"the days from day {first + self._first_day} on"
+        first, last = first + self._first_day, last + self._first_day
+        return f"day {first}" if first == last else f"days {first} to {last}"
+
+
+def _way(shift: Shift) -> tuple[int, bool]:
+    """Its home, and whether all receivers start there."""
+    return shift.home, set(shift.start) == {shift.home}
+
+
+def _odd_cycle(pairs: list[tuple[int, ...]]) -> list[int]:
+    """The sessions of an odd cycle, or none if the graph of pairs is bipartite."""
+    import networkx as nx
+
+    graph = nx.Graph(pairs)
+    for component in nx.connected_components(graph):
+        tree = nx.bfs_tree(graph, root := min(component))
+        depth = nx.shortest_path_length(tree, root)
+        for a, b in graph.edges(component):
+            if depth[a] == depth[b]:
+                return list(nx.shortest_path(tree.to_undirected(), a, b))
+    return []
