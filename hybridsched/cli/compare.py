@@ -51,13 +51,14 @@ def compare(
     for path in out or []:
         require_output(hybridsched.Comparison, path, inputs.paths)
     # The unnamed journal is found by this list, so its items and their order must not change.
-    receivers, objective, base, *days = rules.values()
+    receivers, objective, base, *days = (rules[name] for name in shared.FIRST_RULES)
     request = [networks, methods, grid, seeds, receivers, objective or "travel", base, time_limit]
     request += [iterations, *filter(None, [*days, reading.pop("unrounded")])]
+    more = {"settings": settings, **reading, "rules": shared.later_rules(rules)}
     folder = out[0].parent if out else Path()
     with (
         console.reporting_no_plan(as_json),
-        shared.resumable(journal, folder, request, settings=settings, **reading) as (saved, show),
+        shared.resumable(journal, folder, request, **more) as (saved, show),
     ):
         comparison = hybridsched.compare(
             inputs.networks,

@@ -28,6 +28,11 @@ TimeLimit = Annotated[
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Local processes. [default: all cores]")]
 _EXIT_INTERRUPTED = 130
+# The rules that the name of an unnamed journal has held from the first, in their order there.
+FIRST_RULES = (
+    *("receivers", "objective", "base", "day", "session_minutes", "session_rule"),
+    *("setup_minutes", "speed", "start", "weekdays"),
+)
 
 
 class Inputs(NamedTuple):
@@ -70,6 +75,12 @@ def _say_if_settings_unused(network: Path, used: list[Path]) -> None:
     file = settings_path(network) if network.exists() else None
     if file and file.exists() and not any(map(file.samefile, used)):
         say(f"Not using {file}. To apply its rules as `solve` does, name it with --settings.")
+
+
+def later_rules(rules: Options) -> list[tuple[str, Any]]:
+    """The other rules that are given, with their names. Even 0 may override a standard's rule."""
+    given = {name: value for name, value in rules.items() if value is not None}
+    return sorted(item for item in given.items() if item[0] not in FIRST_RULES)
 
 
 @contextmanager

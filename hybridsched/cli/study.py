@@ -56,7 +56,8 @@ def study(
     # The journal is found by this list, so its items and their order must not change.
     request = [networks, seeds, rules["receivers"], objective, rules["base"], time_limit]
     tables = []
-    with shared.resumable(None, out, request, settings=settings, **reading) as (journal, show):
+    more = {"settings": settings, **reading, "rules": shared.later_rules(rules)}
+    with shared.resumable(None, out, request, **more) as (journal, show):
         compare = partial(
             hybridsched.compare,
             inputs.networks,
