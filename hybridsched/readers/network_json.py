@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hybridsched.readers.document import JsonNode, read_document
+from hybridsched.survey.availability import Availability, CalendarDay, Day
 from hybridsched.survey.errors import ErrorList, InputError, collecting_errors, error_at
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
 from hybridsched.survey.network import Network
@@ -35,6 +36,9 @@ def read_network_json(path: Path) -> Network:
             "travel": _read_travel,
             "setup_minutes": _minutes_by_station,
             "walk_minutes": _minutes_by_station,
+            "permanent": _texts,
+            "availability": _availability_by_station,
+            "calendar": lambda node: _each(node, _read_calendar_day, errors),
         }
         found = _members(document, parsers, ["sessions"], errors)
         if errors.messages:  # Otherwise `Network` checks the names.
@@ -100,12 +104,24 @@ def _read_baseline(entry: JsonNode) -> tuple[str, str]:
     return ends[0].text(), ends[1].text()
 
 
+def _read_day(day: JsonNode) -> Day:
+    """A day's number, or text such as a date. Whatever takes it checks its range."""
+    if isinstance(day.data, float):
+        return int(day.data) if day.data.is_integer() else str(day.data)
+    return day.text()
+
+
+_WHEN: _Parsers = {
+    "earliest": JsonNode.text,
+    "latest": JsonNode.text,
+    "first_day": _read_day,
+    "last_day": _read_day,
+}
 _SESSION: _Parsers = {
     "session": JsonNode.text,
     "stations": _texts,
     "minutes": JsonNode.number,
-    "earliest": JsonNode.text,
-    "latest": JsonNode.text,
+    **_WHEN,
     "after": _texts,
     "baselines": lambda node: _all(node, _read_baseline),
 }
@@ -114,6 +130,13 @@ _STATION: _Parsers = {
     "latitude": JsonNode.number,
     "longitude": JsonNode.number,
     "control": JsonNode.boolean,
+    "permanent": JsonNode.boolean,
+}
+_CALENDAR_DAY: _Parsers = {
+    "day": _read_day,
+    "hours": JsonNode.text,
+    "base": JsonNode.text,
+    "absent": _texts,
 }
 
 
@@ -125,6 +148,17 @@ def _read_session(entry: JsonNode) -> Session:
 def _read_station(entry: JsonNode) -> Station:
     found = _all_members(entry, _STATION, "station", "latitude", "longitude")
     return Station(found.pop("station"), **found, _place=entry.place)
+
+
+def _availability_by_station(stations: JsonNode) -> dict[str, Availability]:
+    def read_entry(entry: JsonNode) -> Availability:
+        return Availability(**_all_members(entry, _WHEN), _place=entry.place)
+
+    return _all_members(stations, dict.fromkeys(stations.as_dict(), read_entry))
+
+
+def _read_calendar_day(entry: JsonNode) -> CalendarDay:
+    return CalendarDay(**_all_members(entry, _CALENDAR_DAY, "day"), _place=entry.place)
 
 
 def _read_travel(table: JsonNode) -> TravelTable:
