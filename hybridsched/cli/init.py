@@ -17,7 +17,7 @@ def init(
 ) -> None:
     """Write a workbook to fill in, with an example in it."""
     from hybridsched.runtime.files import replacing
-    from hybridsched.writers.plan_workbook import write_template
+    from hybridsched.writers.template import write_template
 
     if file.suffix.lower() != ".xlsx":
         raise error_at(str(file), "the template is a workbook, so its name must end in .xlsx.")
