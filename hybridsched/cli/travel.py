@@ -47,12 +47,15 @@ def travel(
     from hybridsched.readers.options import Reading
     from hybridsched.readers.osrm.preparation import Report
     from hybridsched.readers.osrm.table import warn_of_server_options
+    from hybridsched.readers.parts import is_table_of
     from hybridsched.runtime.files import replacing, require_writable
     from hybridsched.writers.live import live_line
     from hybridsched.writers.table import write_table
 
     if out.suffix.lower() != ".csv" or out.resolve() == Path(file).resolve():
         raise error_at(str(out), "the table is written to a file of its own, ending in .csv.")
+    if out.stem.lower() != "travel" and is_table_of(Path(file).resolve(), out.resolve()):
+        raise error_at(str(out), "this is the network's own file; write the table to travel.csv.")
     require_writable(out)
     for_server: Options = {"block": block, "timeout": timeout, "pause": pause}
     if map_file and not server:

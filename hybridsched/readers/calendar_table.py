@@ -1,13 +1,15 @@
 """The calendar: a row for each day with hours, a base or absent receivers of its own."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from hybridsched.readers.day_cells import DayParser
 from hybridsched.readers.options import Reading
+from hybridsched.readers.sessions.session_headings import is_session
 from hybridsched.readers.sessions.station_cells import station_name
-from hybridsched.readers.tables.headings import word_set, words
+from hybridsched.readers.tables.headings import is_receiver, word_set, words
 from hybridsched.readers.tables.rows import BLANK_CELLS, Row, RowSource
 from hybridsched.readers.tables.table import Table, find_table, top_rows
 from hybridsched.readers.tables.wide_rows import read_rows
@@ -36,6 +38,7 @@ _SPELLINGS = {
 }
 _NOTES = word_set("note notes remark remarks comment comments reason why description weekday")
 _COLUMNS = 'A calendar has the columns "day", "hours", "base" and "absent".'
+_PERIOD = re.compile(r"\d\D*(?:[-–—]|\bto\b)\s*\d")
 _RECEIVER = re.compile(r"(?i)(?:r|receiver)?0*([0-9]{1,2})(?:\.0)?")
 
 
@@ -53,10 +56,25 @@ def read_calendar(
     except InputError:
         warn(sources[0].name, f"it is not read, since no row has a calendar's headings. {_COLUMNS}")
         return []
-    if not table.source.delimiter and _is_for_another_purpose(table, known):
+    # A sheet with all four headings is certainly meant for this program, and so is a file.
+    if table.source.delimiter or _SPELLINGS.keys() <= set(map(_role, table.header.cells)):
+        return _read_days(table, known)
+    if _is_for_another_purpose(table, known):
         cause = "it is not read, since no row has hours such as 08:00-12:00 or off"
         warn(table.place, f"{cause}, a station as its base, or an absent receiver such as R2.")
         return []
+    try:
+        return _read_days(table, known)
+    except InputError as error:
+        if not any(map(_is_unknown, table.header.cells)):
+            raise
+        reading.found.deferred_errors += error.args
+        cause = "it is not read, since some rows cannot be understood."
+        warn(table.place, f"{cause} With --day, each is an error. If it is a diary, rename it.")
+        return []
+
+
+def _read_days(table: Table, known: Collection[str]) -> list[CalendarDay]:
     with collecting_errors() as errors:
         rows = read_rows(table, MAX_DAY, "days", errors)
         columns = _columns(table, rows)
@@ -78,6 +96,10 @@ def _role(heading: str) -> str | None:
     return next((role for role, spellings in _SPELLINGS.items() if text in spellings), None)
 
 
+def _is_unknown(heading: str) -> bool:
+    return not (_role(heading) or _NOTES & set(words(heading)))
+
+
 def _hint(heading: str) -> str:
     """A suggestion for a misspelt heading. Swapped letters count, as in "dya"."""
     swapped = [role for role in _SPELLINGS if sorted(role) == sorted(heading.lower())]
@@ -87,8 +109,10 @@ def _hint(heading: str) -> str:
 def _is_header(rows: list[Row]) -> bool:
     """Two of the four headings will do, so that a misspelt or missing one gets its own error."""
     roles = set(map(_role, rows[0].cells)) - {None}
-    misspelt = [cell for cell in rows[0].cells if not _role(cell) and _hint(cell)]
-    return bool(roles) and len(roles) + len(misspelt) > 1
+    others = [cell for cell in rows[0].cells if not _role(cell)]
+    if any(is_session(cell) or is_receiver(cell) for cell in others):
+        return False  # It is a table of sessions, or a plan.
+    return bool(roles) and len(roles) + sum(bool(_hint(cell)) for cell in others) > 1
 
 
 def _is_for_another_purpose(table: Table, known: Collection[str]) -> bool:
@@ -96,20 +120,20 @@ def _is_for_another_purpose(table: Table, known: Collection[str]) -> bool:
 
     It has other columns or counts of hours, and no cell that a calendar could use.
     """
-    header = table.header.cells
-    cells: dict[str | None, list[str]] = {role: [] for role in (*_SPELLINGS, None)}
+    header, cells = table.header.cells, defaultdict[str | None, list[str]](list)
+    roles = [_role(heading) for heading in header]
     for row in table.rows(ragged=True):
-        for heading, cell in zip(header, row.cells, strict=False):
-            cells[_role(heading)] += [cell] if cell not in BLANK_CELLS else []
+        for role, cell in zip(roles, row.cells, strict=False):
+            cells[role] += [cell] if cell not in BLANK_CELLS else []
+    hours = cells["hours" if "hours" in roles else None]  # Its heading may be misspelt.
     if (
-        any(re.search(r"(?i)^off$|\d\D*(?:[-–—]|\bto\b)\s*\d", cell) for cell in cells["hours"])
+        any(cell.lower() == OFF or _PERIOD.search(cell) for cell in hours)
         or any(station_name(cell, known) in known for cell in cells["base"])
         or any(re.search(r"(?i)\br\d", cell) for cell in cells["absent"])
     ):
         return False
-    are_counts = any(re.fullmatch(r"[\d.,:]+", cell) for cell in cells["hours"])
-    others = [h for h in header if not (_role(h) or _hint(h))]
-    return (are_counts or bool(others)) and any(cells.values())
+    are_counts = any(re.fullmatch(r"[\d.,:]+", cell) for cell in hours)
+    return (are_counts or None in roles) and any(cells.values())
 
 
 def _columns(table: Table, rows: Sequence[Row]) -> dict[str, int]:
@@ -119,7 +143,7 @@ def _columns(table: Table, rows: Sequence[Row]) -> dict[str, int]:
     for column, heading in enumerate(header):
         if role := _role(heading):
             found.setdefault(role, []).append(column)
-        elif not _NOTES & set(words(heading)) and any(row.cells[column] for row in rows):
+        elif _is_unknown(heading) and any(row.cells[column] for row in rows):
             cause = f"the column {quoted(heading or column + 1)} is not read."
             warn(table.place, f"{cause}{_hint(heading) or ' ' + _COLUMNS}")
     if len(days := found.get("day", [])) > 1:  # Beside dates, "day" often has their weekdays.
@@ -178,7 +202,7 @@ class _RowReader:
 def _require_hours(cell: str | None, place: str) -> None:
     if cell is None or cell.lower() == OFF:
         return
-    if not re.search(r"\d\D*(?:[-–—]|\bto\b)\s*\d", cell):
+    if not _PERIOD.search(cell):
         forms = '08:00-12:00, or 08:00-12:00 13:00-17:00 with a break, or "off"'
         raise error_at(place, f"the hours are {quoted(cell)}; write them as {forms}.")
     hours_of_work(cell, place)

@@ -9,7 +9,7 @@ from hybridsched.readers.tables.rule_columns import RuleColumns
 from hybridsched.survey.availability import Day, parse_day
 from hybridsched.survey.errors import ErrorList, error_at, quoted, warn
 
-_NUMBER = re.compile(r"(?i)(?:day|d)?\s*([0-9]+)(?:[.,]0+)?")
+_NUMBER = re.compile(r"(?i)(?:day|d)?\s*([0-9]{1,9}(?:[.,][0-9]+)?(?:e\+?0?[0-9])?)")
 _MIDNIGHT = re.compile(r"(?i)[ T](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? ?am)$")
 _LIMITS = {"first day": "first_day", "last day": "last_day"}
 
@@ -19,10 +19,8 @@ class DayParser:
 
     def __init__(self, cells: Iterable[str]) -> None:
         self._dates = {cell: date_readings(_MIDNIGHT.sub("", cell)) for cell in set(cells)}
-        # A two-digit year is taken to come last, unless no date can be read in that way.
         orders = [set(own) for own in self._dates.values() if own]
-        shared = set.intersection(*orders) if orders else set()
-        self._orders = shared - {"year first"} or shared
+        self._orders = set.intersection(*orders) if orders else set()  # Those that fit every date.
 
     def __call__(self, cell: str, what: str, place: str) -> Day:
         if readings := self._dates[cell]:
@@ -32,14 +30,16 @@ class DayParser:
             cause = f"{what} is {quoted(cell)}, which looks like a day of the year."
             way_out = f"Write its year too, as in 2027-{cell}, or a working day's number."
             raise error_at(place, f"{cause} {way_out}")
-        number = _NUMBER.fullmatch(cell)
-        return parse_day(number[1] if number else cell, what, place)
+        if parts := _NUMBER.fullmatch(cell):
+            number = float(parts[1].replace(",", "."))
+            return parse_day(int(number) if number.is_integer() else cell, what, place)
+        return parse_day(cell, what, place)
 
 
 def _only_date(dates: list[datetime.date], subject: str, place: str) -> datetime.date:
     if len(dates) > 1:
         either = " or ".join(map(str, dates))
-        raise error_at(place, f"{subject}, which could be read two ways. Write {either}.")
+        raise error_at(place, f"{subject}, which is ambiguous. Write {either}.")
     if dates[0].year <= 1904:  # Spreadsheets count their dates from 1900 or 1904.
         cause = f"{subject}, as a day's number looks in a cell that is formatted for dates."
         raise error_at(place, f"{cause} Format the cell as a number.")

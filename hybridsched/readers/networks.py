@@ -134,6 +134,7 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
     else:
         reading.warn_of_unused(["fill_gaps"], files["sessions"], "there is no travel table")
     known = set(travel.stations if travel else (station.name for station in stations))
+    known |= {s.name for s in stations if s.permanent or s.name in reading.named_permanent}
     if not known:
         cause = "the network needs station coordinates or a travel table"
         raise error_at(str(files["sessions"]), f"{cause}: give --stations or --travel.")

@@ -46,7 +46,8 @@ class Network:
         setup_minutes: With working days, the set-up time of each station that has its own.
         walk_minutes: With working days, each station's walk from the road, taken both ways.
         permanent: Reference stations that always observe, and so take no receiver. Those of
-            `stations` that are marked permanent are added.
+            `stations` that are marked permanent are added. One with coordinates need not be
+            in the travel table.
         availability: With working days, the hours and days of each station that has its own.
         calendar: With working days, the days that differ from the usual one.
         standard: The standard that the sessions are meant to meet.
@@ -82,10 +83,7 @@ class Network:
         self.name = name
         self.setup_minutes = dict(setup_minutes or {})
         self.walk_minutes = dict(walk_minutes or {})
-        # A list of coordinates may hold more stations than the travel table does.
-        marked = [s.name for s in stations if s.permanent]
-        marked = [name for name in marked if not travel or name in travel._index]
-        self.permanent = tuple(dict.fromkeys([*marked, *named]))
+        self.permanent = tuple(dict.fromkeys([*(s.name for s in stations if s.permanent), *named]))
         self.availability = dict(availability or {})
         self.calendar = tuple(calendar)
         self.standard = standard
@@ -114,7 +112,7 @@ class Network:
 
     def _check_references(self, errors: ErrorList, source: str) -> None:
         """Record each station or session that is named, and is not in the network."""
-        known = self._travel._index
+        known = dict.fromkeys(self._station_names)
         times = {"set-up": self.setup_minutes, "walk-in": self.walk_minutes}
         mentions = [
             (station, session._place(index))
@@ -127,11 +125,13 @@ class Network:
         errors.messages += unknown_stations(mentions, known, self._travel._source)
         roles = [(self.base, "the base", source)]
         roles += [(row.base, "the base", row._place) for row in self.calendar]
-        roles += [(name, "the permanent station", "") for name in self.permanent]
         for name, role, place in roles:
             if name is not None:
                 with errors:
                     self._require_station(name, role, place)
+        for name in self.permanent:
+            with errors:
+                require_station(name, "the permanent station", known, self._travel._source)
         for session in self.sessions:
             if not self._occupied(session):
                 cause = (
@@ -148,6 +148,12 @@ class Network:
     def unit(self) -> str:
         """The unit of every cost: the travel table's, or km."""
         return self._travel.unit
+
+    @property
+    def _station_names(self) -> list[str]:
+        """Those that a session may list. A permanent one with coordinates needs no travel costs."""
+        permanent = (station.name for station in self.stations if station.permanent)
+        return list(dict.fromkeys([*self._travel.stations, *permanent]))
 
     @property
     def _is_designed(self) -> bool:

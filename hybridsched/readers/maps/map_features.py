@@ -12,6 +12,7 @@ from hybridsched.readers.stations.points import (
     is_projected,
     to_stations,
 )
+from hybridsched.readers.stations.station_rules import is_station_rule
 from hybridsched.readers.tables import headings
 from hybridsched.readers.tables.numbers import parse_angle, parse_number
 from hybridsched.survey.errors import (
@@ -128,6 +129,9 @@ def _raw_points(features: list[Feature], source: str, reading: Reading) -> list[
         warn(source, f"features that are not single points are skipped: {count}.")
     control_keys = [key for key in keys if key != name_key and headings.is_control(key)]
     permanent_keys = [key for key in keys if key != name_key and headings.is_permanent(key)]
+    if unread := [key for key in keys if key in filled and is_station_rule(key)]:
+        way_out = "Only a table gives a station its own times, hours and days."
+        warn(source, f"these attributes are not read: {quoted_list(unread)}. {way_out}")
     points = []
     for number, (place, fields, position, _) in enumerate(features, 1):
         if position:

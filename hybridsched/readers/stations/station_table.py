@@ -17,10 +17,10 @@ from hybridsched.readers.stations.station_rows import (
     tidy_table,
     with_units,
 )
-from hybridsched.readers.stations.station_rules import STATION_RULES, record_station_rules
+from hybridsched.readers.stations.station_rules import is_station_rule, record_station_rules
 from hybridsched.readers.tables import headings
 from hybridsched.readers.tables.rows import Row, RowSource
-from hybridsched.readers.tables.rule_columns import RuleColumns, rule_of
+from hybridsched.readers.tables.rule_columns import RuleColumns
 from hybridsched.readers.tables.table import Table, find_table, top_rows
 from hybridsched.survey.errors import (
     InputError,
@@ -112,7 +112,7 @@ def _read_stations(
 
 def _read_only_rules(table: Table) -> None:
     rows = table.read_rows(MAX_STATIONS, "stations")
-    record_station_rules(RuleColumns(table, rows, [row.cells[0] for row in rows]))
+    record_station_rules(RuleColumns(table, rows, [row.cells[0] for row in rows], [0]))
     flags = _flags(table, rows, 0, "permanent", headings.is_permanent)
     table.reading.found.permanent = [
         (row.cells[0], row.place)
@@ -169,8 +169,9 @@ def _is_header(rows: list[Row]) -> bool:
 def _has_only_rules(header: Sequence[str]) -> bool:
     """Beside a travel table, a list may give the stations' own rules and no coordinates."""
     name, *others = header
-    are_rules = [rule_of(cell) in STATION_RULES or headings.is_permanent(cell) for cell in others]
-    return headings.is_one_of(name, headings.STATION) and bool(others) and all(are_rules)
+    rest = [cell for cell in others if not (is_station_rule(cell) or headings.is_permanent(cell))]
+    has_only_rules = len(rest) < len(others) and all(map(headings.is_remark, rest))
+    return headings.is_one_of(name, headings.STATION) and has_only_rules
 
 
 def _find_headerless_table(sources: Sequence[RowSource], reading: Reading, letters: str) -> Table:
