@@ -142,3 +142,18 @@ def test_an_unnamed_journal_keeps_its_released_name(invoke, tmp_path, arguments,
     name = f"hybridsched-runs-{hashlib.sha256(ascii(request_).encode()).hexdigest()[:8]}.jsonl"
     (tmp_path / name).write_text("Not a journal, so that the command ends at once.\n")
     assert f"Resuming from the runs saved in {name}" in invoke(*arguments.split()).stderr
+
+
+@pytest.mark.slow
+def test_each_field_rule_gives_a_journal_of_its_own(invoke, folder, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(hybridsched, "compare", interrupt)
+    rules = (
+        *("", "--repeat-gap 60", "--repeat-offset 60", "--repeat-gap 0", "--packup-minutes 60"),
+        *("--repeat-days", "--no-repeat-days", "--permanent a", "--days-off 2027-03-02"),
+    )
+    said = {invoke("compare", folder(), *own.split()).stderr.splitlines()[-1] for own in rules}
+    assert len(said) == len(rules)
+    assert all("resumes from hybridsched-runs-" in line for line in said)
