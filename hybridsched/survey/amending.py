@@ -74,7 +74,7 @@ def parent_session(name: str, sessions: Collection[str]) -> str:
 def is_unknown_session(step: Step, plan: Plan, sessions: Collection[str]) -> bool:
     """Whether a step names neither one of the `sessions` nor a part of one."""
     # A session that failed may since have been split or dropped.
-    is_excused = step.status == FAILED and plan._has_drops
+    is_excused = step._is_drive or (step.status == FAILED and plan._has_drops)
     return parent_session(step.session, sessions) not in sessions and not is_excused
 
 

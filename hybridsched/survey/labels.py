@@ -35,7 +35,7 @@ def _labelled(
     for step in plan.steps:
         if calendar is None or step.day is None:
             yield None, ""
-        elif keeps_label(step):
+        elif keeps_label(step) or step._is_drive:  # A drive has no field files to name.
             yield calendar.date(step.day), step._label
         else:
             date = calendar.date(step.day)

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from hybridsched.survey.clock import Calendar, date_of
 from hybridsched.survey.errors import InputError, collecting_errors, quoted, suggestion, warn
+from hybridsched.survey.exact_times import with_exact_times
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import DONE, FAILED, Plan
+from hybridsched.survey.plan import DONE, EXTRA_DRIVE, FAILED, Plan
 from hybridsched.survey.plan_dates import with_agreed_days, working_day_on
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.rules import Rules
@@ -51,8 +52,10 @@ def as_fresh_start(plan: Plan, network: Network, rules: Rules) -> Plan:
     elif any(step._is_pinned for step in plan.steps):
         warn(place, "`solve` may change its edited dates. `replan --keep-order` keeps them.")
     repeated = {step.session for step in plan.steps if step.status != FAILED}
+    repeated.add(EXTRA_DRIVE)
     steps = [s for s in plan.steps if s.status != FAILED or s.session not in repeated]
-    return replace(plan, steps=[replace(s, _date="", _planned_position=0) for s in steps])
+    steps = [replace(step, _date="", _planned_position=0) for step in steps]
+    return with_exact_times(replace(plan, steps=steps), rules)
 
 
 class _Finder:
@@ -60,7 +63,7 @@ class _Finder:
         self._steps, self._calendar = plan.steps, calendar
         # A session that failed before has several steps, and its name means the latest attempt.
         attempts = sorted(enumerate(plan.steps), key=lambda pair: pair[1].status != FAILED)
-        self._by_session = {step.session: n for n, step in attempts}
+        self._by_session = {step.session: n for n, step in attempts if not step._is_drive}
         self._by_label = defaultdict[str, list[int]](list)
         for n, step in enumerate(plan.steps):
             if step._label:

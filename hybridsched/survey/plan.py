@@ -6,6 +6,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 DONE, FAILED = "done", "failed"
+# The session of a step that only records a drive. It observed nothing, so its status is FAILED.
+EXTRA_DRIVE = "(extra drive)"
 
 
 class PlanFile(NamedTuple):
@@ -44,6 +46,11 @@ class Step:
     # Its original position from 1, if its file has it. The user may have reordered the rows.
     _planned_position: int = field(default=0, compare=False, repr=False)
     _place: str = field(default="", compare=False, repr=False)
+
+    @property
+    def _is_drive(self) -> bool:
+        """Whether it only records where receivers drove, as `replan` was told."""
+        return self.session == EXTRA_DRIVE and self.status == FAILED
 
     @property
     def _minutes(self) -> tuple[float, float]:

@@ -1,0 +1,70 @@
+"""Recovers the seconds of a plan's times, which a table shows only to the minute."""
+
+from dataclasses import replace
+
+from hybridsched.survey.clock import MINUTES_IN_A_DAY, TOLERANCE
+from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.plan import Plan
+from hybridsched.survey.repeats import Observation, RepeatRule, repeat_groups
+from hybridsched.survey.rules import Rules
+from hybridsched.survey.timetable import observations, with_times
+
+# A round passes a wait on to the sessions that wait for that one, and such chains are short.
+_MAX_ROUNDS = 30
+
+
+def with_exact_times(plan: Plan, rules: Rules) -> Plan:
+    """The plan with its times of day as minutes. A step that cannot be timed loses them.
+
+    A session at "13:30" starts as early in that minute as it can, unless it must wait some seconds
+    more to be independent of a repeat.
+    """
+    day, steps = rules.day, list(plan.steps)
+    texts = [n for n, s in enumerate(steps) if isinstance(s.start, str) or isinstance(s.end, str)]
+    if day is None or not texts:
+        return plan
+    known = day.network._travel._index.keys()
+    usable = [n for n, step in enumerate(steps) if step.day and known >= {*step.receivers.values()}]
+    usable.sort(key=lambda n: steps[n].day or 0)
+    in_days = _with_waits(replace(plan, steps=[steps[n] for n in usable]), rules, day)
+    timed = dict(zip(usable, with_times(in_days, rules).steps, strict=True))
+    for n in texts:
+        start, end = (timed[n].start, timed[n].end) if n in timed else (None, None)
+        steps[n] = replace(steps[n], start=start, end=end)
+    return replace(plan, steps=steps)
+
+
+def _with_waits(plan: Plan, rules: Rules, day: WorkingDay) -> Plan:
+    groups = repeat_groups(day.network, day.repeats).values()
+    for _ in range(_MAX_ROUNDS if groups else 0):
+        timed, starts = observations(plan, rules), dict[str, float]()
+        for names in groups:
+            if wait := _wait([timed[name] for name in names if name in timed], day.repeats):
+                starts[wait.session] = max(wait.start, starts.get(wait.session, wait.start))
+        if not starts:
+            break
+        steps = [
+            replace(step, start=_text((day.opens or 0) + starts[step.session]))
+            if step.session in starts and step.day == timed[step.session].day
+            else step
+            for step in plan.steps
+        ]
+        plan = replace(plan, steps=steps)
+    return plan
+
+
+def _wait(group: list[Observation], rule: RepeatRule) -> Observation | None:
+    """A session with its later start, if the group has an independent pair only by its seconds."""
+    pair = rule.independent_pair(group)
+    if pair is None or rule.independent_pair(own._replace(leeway=0.0) for own in group):
+        return None
+    first, second = sorted(pair, key=lambda own: own.start)
+    start = rule.earliest_start(first, second.day, second.start)
+    is_within_minute = TOLERANCE < start - second.start <= second.leeway + TOLERANCE
+    return second._replace(start=start) if is_within_minute else None
+
+
+def _text(minutes: float) -> str:
+    """A time with its seconds. As text it can still give way to the session before it."""
+    whole, microseconds = divmod(round(minutes % MINUTES_IN_A_DAY * 60e6), 60_000_000)
+    return f"{whole // 60:02}:{whole % 60:02}:{microseconds / 1e6:09.6f}"
