@@ -10,12 +10,25 @@ from hybridsched.cli import options
 from hybridsched.cli.option_groups import READING, RULES, SEARCH, Options, with_option_groups
 from hybridsched.cli.settings import with_settings_file
 from hybridsched.cli.solve_and_replan import Out, solve_and_write
+from hybridsched.survey.errors import InputError, quoted
 
 _MARK = 'a session, a label, or a whole day: "day 2" or a date.'
+_RESUME = 'When work goes on: a day or a date, 11:30, or "day 2 11:30".'
 
 
 def _repeatable(metavar: str, help_text: str) -> Any:
     return Option(metavar=metavar, help=f"{help_text} Repeatable.")
+
+
+def _parse_places(pairs: list[str]) -> dict[str, str]:
+    places: dict[str, str] = {}
+    for pair in pairs:
+        receiver, _, station = (part.strip() for part in pair.partition("="))
+        if not (receiver and station):
+            raise InputError(f"--at is {quoted(pair)}; give a receiver and a station, as in R2=B7.")
+        if places.setdefault(receiver, station) != station:
+            raise InputError(f"--at gives receiver {quoted(receiver)} two stations.")
+    return places
 
 
 @with_settings_file
@@ -29,11 +42,17 @@ def replan(
     drop_receiver: Annotated[list[str] | None, _repeatable("NAME", "Drop this receiver.")] = None,
     resume: Annotated[
         str | None,
-        Option(metavar="DAY", help="The next day's number or date. [default: after the last mark]"),
+        Option(metavar="WHEN", help=f"{_RESUME} [default: the morning after the last mark]"),
+    ] = None,
+    at: Annotated[
+        list[str] | None, _repeatable("R2=STATION", "Where a receiver has driven since.")
     ] = None,
     keep_order: Annotated[
         bool,
         Option("--keep-order", help="Keep the rows' order and receivers, and time them again."),
+    ] = False,
+    afresh: Annotated[
+        bool, Option("--afresh", help="Take the best plan found, however much it changes.")
     ] = False,
     out: Out = None,
     as_json: options.AsJson = False,
@@ -44,6 +63,7 @@ def replan(
 ) -> None:
     """Plan the rest of a campaign, from a plan whose status column says done or failed."""
     network, plan_path = options.network_and_plan(network, plan, reading["sessions"] is not None)
+    places = _parse_places(at or [])
 
     def planner(campaign: "hybridsched.Network", **keywords: Any) -> "hybridsched.Result":
         return hybridsched.replan(
@@ -54,7 +74,9 @@ def replan(
             drop_stations=drop_station or (),
             drop_receivers=drop_receiver or (),
             resume=resume,
+            at=places,
             keep_order=keep_order,
+            afresh=afresh,
             **keywords,
         )
 

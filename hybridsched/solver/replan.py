@@ -1,19 +1,24 @@
 """`replan`: fixes the part of a plan that has been observed, and solves for the rest."""
 
 import datetime
+import time
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+from hybridsched.solver.replanning.least_change import least_change
+from hybridsched.solver.replanning.past import past_of
 from hybridsched.solver.replanning.retiming import retime
 from hybridsched.solver.reporting import finished_result
-from hybridsched.solver.request import Past
-from hybridsched.solver.solve import solve
 from hybridsched.survey.amending import amend_network, is_unknown_session, parent_session
-from hybridsched.survey.changes import describe_best_order, describe_changes
-from hybridsched.survey.clock import Calendar, date_of
+from hybridsched.survey.changes import (
+    describe_best_order,
+    describe_changes,
+    describe_lost_repeats,
+    describe_resumption,
+)
+from hybridsched.survey.clock import Calendar
 from hybridsched.survey.day_options import DayOptions, calendar_of
 from hybridsched.survey.errors import (
     InputError,
@@ -23,11 +28,11 @@ from hybridsched.survey.errors import (
     quoted_list,
     warn,
 )
+from hybridsched.survey.exact_times import with_exact_times
 from hybridsched.survey.labels import with_labels
 from hybridsched.survey.marking import Mark, with_statuses
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import DONE, FAILED, Plan, Step
-from hybridsched.survey.plan_checker import violations
+from hybridsched.survey.plan import DONE, EXTRA_DRIVE, FAILED, Plan
 from hybridsched.survey.plan_dates import (
     implied_start,
     require_no_pinned_steps,
@@ -52,11 +57,16 @@ def replan(
     failed: Sequence[Mark] | Mark = (),
     drop_stations: Sequence[str] = (),
     drop_receivers: Sequence[str] = (),
-    resume: int | str | datetime.date | None = None,
+    resume: int | str | datetime.date | datetime.time | None = None,
+    at: Mapping[str, str] | None = None,
     keep_order: bool = False,
+    afresh: bool = False,
     **options: Any,
 ) -> Result:
     """Plan what is left of a campaign, from where its receivers are now.
+
+    The coming days are kept as far as possible, unless a new plan saves a day or more than 5 % of
+    the cost that is left.
 
     Args:
         network: The network that the plan was made for.
@@ -66,9 +76,11 @@ def replan(
         failed: More steps to mark as failed. They stay on record, and are planned again.
         drop_stations: Stations that the remaining sessions must do without.
         drop_receivers: Receivers that no longer work. Sessions that are now too large are split.
-        resume: The number or the date of the next working day; by default, the day after the last
-            one with a marked step.
+        resume: When work goes on: a day's number or date; a day and a time, as "day 2 11:30" or a
+            datetime; or a time on the day of the last marked step. By default, the morning after.
+        at: The station of each receiver that has driven on since its last marked step.
         keep_order: Keep the order and the receivers of the plan's steps, and only time them again.
+        afresh: Take the best plan that is found, however much it changes.
         **options: Those of `solve`, except `start_from`. The time limit is 10 s by default.
 
     Returns:
@@ -78,6 +90,9 @@ def replan(
         InputError: The request is not valid, or the plan does not fit the network.
         NoPlanError: No plan for the rest keeps the rules, or none was found in time.
     """
+    began = time.monotonic()
+    if keep_order and afresh:
+        raise InputError("--keep-order keeps the plan and --afresh replaces it; give one of them.")
     receivers = options["receivers"] = receiver_count(network, options.get("receivers"))
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = DEFAULT_TIME_LIMIT
@@ -97,7 +112,9 @@ def replan(
         raise InputError("without those stations, no session is left.")
     rule_options = {key: options[key] for key in _RULE_OPTIONS if key in options}
     rules = Rules.of(campaign, receivers, **rule_options)
-    past = _past(campaign, marked, rules, resume)
+    marked = with_exact_times(marked, rules)
+    past = past_of(campaign, marked, rules, resume, at or {})
+    options["_began"] = options.get("_began") or began
     comparison: list[str] = []
     if sum(step.status == DONE for step in past.plan.steps) == len(campaign.sessions):
         result = finished_result(campaign, rules, past.plan)
@@ -105,11 +122,13 @@ def replan(
         result, best = retime(campaign, marked, rules, past, options)
         comparison += describe_best_order(result, best) if best else ()
     else:
-        result = solve(campaign, _past=past, **options)
-    changes = describe_changes(network, plan, marked, result.plan)
-    left = {session.name for session in campaign.sessions}
+        result, comparison = least_change(campaign, marked, rules, past, options, afresh)
+    changes = [*describe_changes(network, plan, marked, result.plan)]
+    changes[1:1] = describe_resumption(marked, result, past.next_day, past.time)
+    changes += [*comparison, *describe_lost_repeats(result)]
+    left = {EXTRA_DRIVE, *(session.name for session in campaign.sessions)}
     superseded = tuple(step for step in marked.steps if step.session not in left and step.day)
-    return replace(result, changes=(*changes, *comparison), _superseded=superseded)
+    return replace(result, changes=tuple(changes), _superseded=superseded)
 
 
 def _as_list(given: Sequence[_Item] | _Item) -> list[_Item]:
@@ -119,12 +138,16 @@ def _as_list(given: Sequence[_Item] | _Item) -> list[_Item]:
 
 def _calendar(network: Network, plan: Plan, options: dict[str, Any]) -> Calendar | None:
     """The calendar of the options. If they lack the start that the plan has, they are given it."""
-    if options.get("day") is not None and options.get("start") is None:
-        options["start"] = implied_start(plan, options.get("weekdays"))
-    if options.get("day") is None or options["start"] is None:
+
+    def calendar_from(start: str | datetime.date) -> Calendar | None:
+        with warnings.catch_warnings(action="ignore"):  # `Rules.of` gives them.
+            return calendar_of(network, cast(DayOptions, options | {"start": start}))
+
+    if options.get("day") is None:
         return None
-    with warnings.catch_warnings(action="ignore"):  # `Rules.of` gives them.
-        return calendar_of(network, cast(DayOptions, options))
+    if options.get("start") is None:
+        options["start"] = implied_start(plan, calendar_from)
+    return None if options["start"] is None else calendar_from(options["start"])
 
 
 def _as_read(network: Network, plan: Plan, has_days: bool) -> Plan:
@@ -155,14 +178,6 @@ def _require_known_steps(network: Network, plan: Plan) -> None:
                     network._require_station(station, "station", session)
 
 
-def _require_distinct_labels(plan: Plan) -> None:
-    """Two attempts on one day would have field files of the same name."""
-    used = Counter((s._label.upper(), s.day) for s in plan.steps if s.status and s._label)
-    if repeated := [label for (label, _), count in used.items() if count > 1]:
-        cause = f"more than one marked row has the label {quoted_list(repeated)}."
-        raise InputError(f"{cause} Type the label that each was observed under, or clear it.")
-
-
 def _with_drops(network: Network, plan: Plan, stations: list[str], receivers: list[str]) -> Plan:
     if unknown := set(receivers) - plan._all_receivers:
         known = quoted_list(plan.receivers)
@@ -186,46 +201,3 @@ def _in_planned_order(campaign: Network, plan: Plan, original: Network) -> Netwo
         return position.get(parent_session(session.name, names), len(plan.steps))
 
     return campaign._with_sessions(sorted(campaign.sessions, key=planned_position))
-
-
-def _past(
-    campaign: Network, plan: Plan, rules: Rules, resume: int | str | datetime.date | None
-) -> Past:
-    """The steps that the new plan must start with, once they have been checked."""
-    tried = sorted((step for step in plan.steps if step.status), key=lambda step: step.day or 0)
-    if rules.day is None and (plan._days or resume is not None):
-        raise InputError("this plan has working days, so give its --day and the other rules again.")
-    if rules.day is not None and (step := next((s for s in tried if s.day is None), None)):
-        cause = f"session {quoted(step.session)} is marked {step.status}, but has no day."
-        raise error_at(step._place, cause)
-    if rules.day is not None and rules.day.calendar is not None:
-        _require_distinct_labels(plan)
-    past = replace(plan, steps=[replace(step, _planned_position=0) for step in tried])
-    done = {step.session for step in tried if step.status == DONE}
-    observed = campaign._with_sessions([s for s in campaign.sessions if s.name in done])
-    if broken := [*violations(observed, past, replace(rules, day=None))]:
-        raise InputError(f"the sessions marked done break the rules: {' '.join(broken[:3])}")
-    if len(plan._all_receivers) > rules.receivers:
-        raise InputError(f"the plan has {len(plan.receivers)} receivers; give --receivers again.")
-    working = tuple(name for name in plan.receivers if name not in plan.dropped_receivers)
-    return Past(past, working, _next_day(tried, rules, resume))
-
-
-def _next_day(tried: list[Step], rules: Rules, resume: int | str | datetime.date | None) -> int:
-    if resume is None:
-        return 1 + max((step.day or 0 for step in tried), default=0)
-    if isinstance(resume, int) or (str(resume).isdecimal() and len(str(resume)) < 6):
-        day = int(str(resume))
-    elif rules.day is None or rules.day.calendar is None:
-        raise InputError("to resume on a date, give --start too; or give the number of the day.")
-    else:
-        day = rules.day.calendar.day(date_of(resume, "the day to resume"))
-    if tried and day <= (tried[-1].day or 0):
-        last = tried[-1]
-        raise InputError(
-            f"session {quoted(last.session)} is marked {last.status} on day {last.day}, "
-            f"so work cannot resume on day {day}. Correct its day in the plan."
-        )
-    if not 1 <= day < 100_000:
-        raise InputError(f"work cannot resume on day {day}; days are numbered from 1.")
-    return day

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
 
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.survey.errors import InputError, quoted_list
@@ -20,10 +19,16 @@ class Past:
     """The part of a campaign that `replan` must not change, and where the rest begins."""
 
     plan: Plan  # The steps that were done or failed.
-    receivers: tuple[str, ...]  # The earlier plan's receivers, without those that were dropped.
+    receivers: tuple[str, ...]  # Those that can still work, spares included.
     next_day: int
     # When work goes on, in minutes after the usual opening, if that is in the middle of `next_day`.
     time: float | None = None
+
+    def places(self, rules: Rules) -> dict[str, str]:
+        """Where each receiver is when work goes on, unless at the base or yet to be placed."""
+        returns_daily = rules.day is not None and rules.base is not None
+        steps = (s for s in self.plan.steps if not returns_daily or s.day == self.next_day)
+        return {receiver: station for step in steps for receiver, station in step.receivers.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +48,9 @@ class Request:
         if (past := self.past) is None:
             return None
         plan, rules, day = with_times(past.plan, self.rules), self.rules, self.rules.day
-        taken = {*plan.receivers, *plan.dropped_receivers, *past.receivers}
-        spares = (name for number in count(1) if (name := f"R{number}") not in taken)
-        names = [*past.receivers, *(next(spares) for _ in range(rules.receivers - len(taken)))]
         today = [step for step in plan.steps if day is not None and step.day == past.next_day]
-        locations, ready = dict.fromkeys(names, rules.base_on(past.next_day)), {}
-        for step in plan.steps if day is None or rules.base is None else today:
-            locations |= {r: station for r, station in step.receivers.items() if r in locations}
+        places, base = past.places(rules), rules.base_on(past.next_day)
+        locations, ready = {name: places.get(name, base) for name in past.receivers}, {}
         for step in today:
             assert day is not None
             packed_up = day.shift(step.day).after_work(step._minutes[1], day.packup)

@@ -14,7 +14,7 @@ from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import FAILED, Plan, Step
-from hybridsched.survey.plan_dates import require_true_dates, with_agreed_days
+from hybridsched.survey.plan_dates import day_off_violations, require_true_dates, with_agreed_days
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.repeat_report import RepeatCounts, count_repeats
 from hybridsched.survey.rules import Objective, Rules, receiver_count
@@ -95,9 +95,11 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     if rules.day is not None and plan._time_errors:
         raise InputError(*plan._time_errors)
     calendar = rules.day.calendar if rules.day else None
+    on_days_off = tuple(day_off_violations(plan, calendar))
     plan = with_agreed_days(plan, calendar, any(step.status for step in plan.steps))
     require_true_dates(plan, calendar)
-    broken, days = tuple(violations(network, plan, rules)), plan._days if rules.day else None
+    broken = (*on_days_off, *violations(network, plan, rules))
+    days = plan._days if rules.day else None
     if not _has_known_stations(network, plan):
         return Verdict(None, broken, days=days)
     planned_cost, is_numbered = None, all(step._planned_position for step in plan.steps)

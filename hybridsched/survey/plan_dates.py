@@ -6,7 +6,7 @@ A label starts with the day of the year that was planned, so it shows which of t
 import datetime
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -80,7 +80,7 @@ def with_agreed_days(plan: Plan, calendar: Calendar | None, is_under_way: bool) 
     dated = list(zip(plan.steps, dates_of(plan.steps, calendar), strict=True))
     agreeing = {step.day for step, date in dated if date and date == _date_of_day(step, calendar)}
     last_agreed = calendar.date(max(filter(None, agreeing))) if agreeing else datetime.date.min
-    steps, renumbered = [], False
+    steps, renumbered, later_days = [], False, _days_after_days_off(dated, calendar)
     for step, date in dated:
         if date is None:
             steps.append(step)
@@ -89,7 +89,9 @@ def with_agreed_days(plan: Plan, calendar: Calendar | None, is_under_way: bool) 
         dated_day = working_day_on(date, calendar)
         is_edited = not dated_day or (dated_day != step.day and not plan._days_are_dates)
         day, is_pinned = dated_day or step.day, is_edited if fits_label is None else not fits_label
-        if fits_label and planned and planned != date:
+        if is_under_way and not step.status and fits_label and date in later_days:
+            day, date = later_days[date], calendar.date(later_days[date])
+        elif fits_label and planned and planned != date:
             if step.day in agreeing or date <= last_agreed:  # The calendar is the plan's own.
                 day, date, is_pinned = step.day, planned, True
             elif is_under_way:
@@ -103,6 +105,26 @@ def with_agreed_days(plan: Plan, calendar: Calendar | None, is_under_way: bool) 
     return replace(plan, steps=steps)
 
 
+def _days_after_days_off(
+    dated: Sequence[tuple[Step, datetime.date | None]], calendar: Calendar
+) -> dict[datetime.date, int]:
+    """The new day of each date to come that is now off, and of those that it pushes on."""
+    days, free = {}, 0
+    for date in sorted({d for step, d in dated if d and not step.status and _fits_label(step, d)}):
+        day = max(calendar.day(date), free)
+        if date in calendar.off or day > calendar.day(date):
+            days[date], free = day, day + 1
+    return days
+
+
+def day_off_violations(plan: Plan, calendar: Calendar | None) -> Iterator[str]:
+    """A sentence for each day off on which the plan, as it was written, has sessions to come."""
+    if calendar is not None and calendar.off:
+        dated = zip(plan.steps, dates_of(plan.steps, calendar), strict=True)
+        for date in sorted({d for step, d in dated if d and not step.status} & {*calendar.off}):
+            yield f"{date} is a day off, but the plan has sessions on it. `replan` moves them."
+
+
 def require_true_dates(plan: Plan, calendar: Calendar | None) -> None:
     """Refuse a date that was used or edited, and that the calendar has no working day for."""
     if calendar is None:
@@ -113,6 +135,8 @@ def require_true_dates(plan: Plan, calendar: Calendar | None) -> None:
             if is_fixed and step._date != str(_date_of_day(step, calendar)):
                 date = datetime.date.fromisoformat(step._date)
                 cause = f"a {date:%A}, which is not a working day. Add it to --weekdays"
+                if date in calendar.off:
+                    cause = "which is a day off. Take it out of --days-off or the calendar"
                 if date < calendar.first:
                     cause = f"before the start on {calendar.first}. Give an earlier --start"
                 dated = f"session {quoted(step.session)} is dated {date}"
@@ -130,16 +154,21 @@ def require_no_pinned_steps(plan: Plan, has_resume: bool) -> None:
         warn(place, cause)
 
 
-def implied_start(plan: Plan, weekdays: str | None) -> datetime.date | None:
+def implied_start(
+    plan: Plan, calendar_from: Callable[[datetime.date], Calendar | None]
+) -> datetime.date | None:
     """The start date of a plan that has dates and labels, for a command that was not given it."""
     steps = [step for step in plan.steps if step._date and step._label and step.day]
     if not steps:
         return None
-    dated = [(step.day, date) for step, date in zip(steps, dates_of(steps), strict=True) if date]
-    start = min((date for day, date in dated if day == 1), default=None)
-    calendar = Calendar.of(start, weekdays or "mon-fri") if start else None
+    dated = [(step, date) for step, date in zip(steps, dates_of(steps), strict=True) if date]
+    start = min((date for step, date in dated if step.day == 1), default=None)
+    calendar = calendar_from(start) if start else None
+    # A new day off moves the sessions to come, so the plan is compared only up to the first one.
+    off = {date for step, date in dated if calendar and not step.status and date in calendar.off}
+    kept = [(step.day or 1, date) for step, date in dated if date < min(off, default=date.max)]
     place = plan._file.name if plan._file else "the plan"
-    if calendar is None or any(calendar.date(day or 1) != date for day, date in dated):
+    if calendar is None or any(calendar.date(day) != date for day, date in kept):
         raise error_at(place, "this plan has dates, so give its --start and --weekdays again.")
     warn(place, f"--start is not given, so the plan's own first date, {start}, is used.")
     return start

@@ -1,0 +1,160 @@
+"""Finds receivers for the steps of a partial plan, and a place for a session that has none."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridsched.solver.replanning.partial_plan import Days, PartialPlan
+from hybridsched.survey.clock import TOLERANCE
+from hybridsched.survey.plan import Step
+from hybridsched.survey.travel import Floats, Travel
+
+# How many of the places with the shortest detours are timed, besides the end of each last day.
+_MAX_TRIALS = 80
+_LAST_DAYS = 10
+_Places = Mapping[str, str | None]  # By receiver. None is no place, which costs nothing to reach.
+
+
+class _Gap(NamedTuple):
+    """A position between two steps, with the station that each receiver has on either side."""
+
+    day: int
+    position: int
+    before: _Places
+    after: _Places
+
+
+def with_receivers(
+    partial: PartialPlan, steps: Sequence[Step], day: int, receivers: Sequence[str]
+) -> Iterator[Step]:
+    """Each step keeps the receivers that it can, and the nearest idle ones take its other stations.
+
+    A step for which there are too few receivers is left out.
+    """
+    places = dict.fromkeys(receivers, partial.rules.base_on(day))
+    places |= partial.places_before(day, partial.days)
+    for step in steps:
+        stations = partial.network._occupied(partial.sessions[step.session])
+        holders = {at: r for r, at in step.receivers.items() if r in receivers and at in stations}
+        if len(stations) > len(receivers):
+            continue
+        taken = {receiver: station for station, receiver in holders.items()}
+        if vacant := [station for station in stations if station not in holders]:
+            idle, gap = [r for r in receivers if r not in taken], _Gap(day, 0, places, {})
+            taken |= _matched(
+                _detours(partial.network._travel, [gap], idle, vacant)[0], idle, vacant
+            )
+        places |= taken
+        yield Step(step.session, {r: taken[r] for r in receivers if r in taken}, start=step.start)
+
+
+def insert(partial: PartialPlan, session: str, keeps_times: bool) -> bool:
+    """Add a session by cheapest insertion, on a new day only if no other has room.
+
+    With `keeps_times`, the places that change the fewest starts of other sessions come first.
+    """
+    best: tuple[int, Days] | None = None
+    for day, position, step in _candidates(partial, session):
+        steps = partial.days.get(day, ())
+        if best is not None and not steps:
+            break
+        changed = partial.trial(day, [*steps[:position], step, *steps[position:]], session)
+        if changed is not None:
+            moved = _count_new_starts(partial.days, changed) * keeps_times
+            best = (moved, changed) if best is None or moved < best[0] else best
+            if moved == 0:
+                break
+    if best is not None:
+        partial.apply(best[1])
+    return best is not None
+
+
+def _count_new_starts(old: Days, new: Days) -> int:
+    starts = {step.session: step._minutes[0] for day in new for step in old.get(day, ())}
+    steps = (step for steps in new.values() for step in steps if step.session in starts)
+    return sum(abs(step._minutes[0] - starts[step.session]) > TOLERANCE for step in steps)
+
+
+def _candidates(partial: PartialPlan, session: str) -> Iterator[tuple[int, int, Step]]:
+    """Days and positions by their detours, and then the empty days, with the best receivers."""
+    travel, stations = partial.network._travel, partial.network._occupied(partial.sessions[session])
+    gaps, receivers = _allowed_gaps(partial, session), partial.past.receivers
+    if not gaps:
+        return
+    detours = _detours(travel, gaps, receivers, stations)
+    worked = {*partial.days, *(step.day for step in partial.past.plan.steps[-1:])}
+    ranked = np.argsort(detours.min(axis=1).sum(axis=1), kind="stable").tolist()
+    ends = [n for n, gap in enumerate(gaps) if gap.position == len(partial.days.get(gap.day, ()))]
+    likely = [n for n in ranked if gaps[n].day in worked][:_MAX_TRIALS]
+    likely += [n for n in ends if gaps[n].day in worked][-_LAST_DAYS:]
+
+    def options(numbers: Sequence[int]) -> Iterator[tuple[float, int, int, Step]]:
+        for n in numbers:
+            present = partial.receivers_on(gaps[n].day)
+            own = detours[n, [receivers.index(receiver) for receiver in present]]
+            taken = _matched(own, present, stations)
+            detour = sum(own[present.index(r), stations.index(at)] for r, at in taken.items())
+            yield detour, gaps[n].day, gaps[n].position, Step(session, taken)
+
+    by_detour = sorted(options([*dict.fromkeys(likely)]), key=lambda option: option[:3])
+    for option in chain(by_detour, options([n for n in ends if gaps[n].day not in worked])):
+        yield option[1:]
+
+
+def _allowed_gaps(partial: PartialPlan, session: str) -> list[_Gap]:
+    """The gaps after the session's predecessors and before its successors, on days that suit it."""
+    own, rules = partial.sessions[session], partial.rules
+    first = max(partial.past.next_day, rules.day.allowed_days(own)[0] if rules.day else 1)
+    last = partial.last_useful_day(session)
+    start, end = (first, 0), (last + 1, -1)
+    for day, steps in partial.days.items():
+        for position, step in enumerate(steps):
+            if step.session in own.after:
+                start = max(start, (day, position + 1))
+            if session in partial.sessions[step.session].after:
+                end = min(end, (day, position))
+    size, gaps, after = len(partial.network._occupied(own)), list[_Gap](), dict[str, str | None]()
+    for day in range(max([last, *partial.days]), first - 1, -1):
+        steps, home = partial.days.get(day, ()), rules.base_on(day)
+        at_home: dict[str, str | None] = dict.fromkeys(partial.past.receivers, home)
+        befores: list[_Places] = [at_home | partial.places_before(day, partial.days)]
+        for step in steps:
+            befores.append({**befores[-1], **step.receivers})
+        after, has_enough = (
+            after if home is None else at_home,
+            size <= len(partial.receivers_on(day)),
+        )
+        for position in range(len(steps), -1, -1):
+            after = {**after, **steps[position].receivers} if position < len(steps) else after
+            if has_enough and start <= (day, position) <= end:
+                gaps.append(_Gap(day, position, befores[position], after))
+    return gaps[::-1]
+
+
+def _detours(
+    travel: Travel, gaps: Sequence[_Gap], receivers: Sequence[str], stations: Sequence[str]
+) -> Floats:
+    """(gaps, receivers, stations): the extra travel if that receiver takes that station."""
+    before, after = (
+        np.array(
+            [[[travel._index.get(side.get(r) or "", -1)] for r in receivers] for side in sides]
+        )
+        for sides in ([gap.before for gap in gaps], [gap.after for gap in gaps])
+    )
+
+    def costs(*ends: np.ndarray) -> Floats:
+        a, b = np.broadcast_arrays(*ends)
+        found = travel._between(a.ravel().clip(0), b.ravel().clip(0)).reshape(a.shape)
+        return np.where((a < 0) | (b < 0), 0.0, found)
+
+    via = travel._numbers(stations)
+    return costs(before, via) + costs(via, after) - costs(before, after)
+
+
+def _matched(costs: Floats, receivers: Sequence[str], stations: Sequence[str]) -> dict[str, str]:
+    from scipy.optimize import linear_sum_assignment
+
+    rows, columns = linear_sum_assignment(costs)
+    return {receivers[int(r)]: stations[int(s)] for r, s in zip(rows, columns, strict=True)}

@@ -1,0 +1,225 @@
+"""The coming days of a plan, which can be changed one day at a time and stay within the rules.
+
+Unlike the solvers, it keeps each step's receivers, and its planned start wherever it can.
+"""
+
+import copy
+import math
+from collections import ChainMap, defaultdict
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+from hybridsched.solver.request import Past
+from hybridsched.survey.clock import TOLERANCE
+from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.network import Network
+from hybridsched.survey.plan import DONE, Plan, Step
+from hybridsched.survey.repeats import Observation, repeat_groups
+from hybridsched.survey.rules import Rules
+
+Days = dict[int, Sequence[Step]]  # Without working days, all the steps are on `Past.next_day`.
+_Times = MutableMapping[str, Observation | None]  # By session. None hides an earlier entry.
+
+
+class _Start(NamedTuple):
+    """What may delay the sessions of a day."""
+
+    keeps_times: bool  # Whether each waits for its planned start.
+    leader: str  # A session that does not wait for repeats to come. They must wait for it.
+
+
+class PartialPlan:
+    """The sessions that have been placed so far keep every rule but the ordering rules."""
+
+    def __init__(self, campaign: Network, rules: Rules, past: Past) -> None:
+        self.network, self.rules, self.past = campaign, rules, past
+        self.sessions = {session.name: session for session in campaign.sessions}
+        self.days: Days = {}
+        self._start_places = past.places(rules)
+        self._times: _Times = _observations([s for s in past.plan.steps if s.status == DONE])
+        self._done = set(self._times)
+        self._groups = defaultdict[str, list[list[str]]](list)  # The partners of each session.
+        today = [step for step in past.plan.steps if step.day == past.next_day]
+        self._resumes = max([past.time or 0.0, *(step._minutes[1] for step in today)])
+        self._packed_up: dict[str, float] = {}  # For the receivers that worked on the first day.
+        if (day := rules.day) is not None:
+            for subject, names in repeat_groups(campaign, day.repeats).items():
+                for name in names if set(subject).isdisjoint(past.plan.dropped_stations) else ():
+                    self._groups[name].append(names)
+            for step in today:
+                end = day.shift(step.day).after_work(step._minutes[1], day.packup)
+                self._packed_up |= dict.fromkeys(step.receivers, max(end, self._resumes))
+
+    def copy(self) -> Self:
+        other = copy.copy(self)
+        other.days, other._times = dict(self.days), dict(self._times)
+        return other
+
+    @property
+    def plan(self) -> Plan:
+        """The whole campaign."""
+        coming = [step for day in sorted(self.days) for step in self.days[day]]
+        return replace(self.past.plan, steps=[*self.past.plan.steps, *coming])
+
+    def last_useful_day(self, session: str) -> int:
+        """Every later day is empty and usual, and so no better for this session than this one."""
+        day, first = self.rules.day, self.past.next_day
+        if day is None:
+            return first
+        allowed, last = day.allowed_days(self.sessions[session])
+        return int(min(last, 1 + max(first, allowed, *self.days, *day.shifts)))
+
+    def receivers_on(self, day: int) -> list[str]:
+        absent = self.rules.day.shift(day).absent if self.rules.day else ()
+        return [name for name in self.past.receivers if name not in absent]
+
+    def places_before(self, day: int, days: Mapping[int, Sequence[Step]]) -> dict[str, str]:
+        """Where the receivers start this day, except those at the base or yet to be placed."""
+        if self.rules.day is not None and self.rules.base is not None:
+            return dict(self._start_places) if day == self.past.next_day else {}
+        places, wanted = dict[str, str](), len(self.past.receivers)
+        for earlier in range(min(day - 1, max(days, default=0)), self.past.next_day - 1, -1):
+            for step in reversed(days.get(earlier, ())):
+                places = {**step.receivers, **places}
+            if len(places) >= wanted:
+                break
+        return self._start_places | places
+
+    def place(self, day: int, steps: Sequence[Step], leader: str = "") -> bool:
+        """Give a day these steps, if the rules allow it."""
+        if (changed := self.trial(day, steps, leader)) is not None:
+            self.apply(changed)
+        return changed is not None
+
+    def apply(self, changed: Days) -> None:
+        self.days |= changed
+        for steps in changed.values():
+            self._times.update(_observations(steps))
+
+    def trial(self, day: int, steps: Sequence[Step], leader: str = "") -> Days | None:
+        """The days that change if this one has these steps, or None if that breaks a rule.
+
+        If the session `leader` finds no time that suits its repeats, they are made to wait for it.
+        """
+        if self.rules.day is None:
+            return {day: steps}
+        changed = self._trial(self.rules.day, day, steps, "")
+        if changed is None and self._groups.get(leader):
+            changed = self._trial(self.rules.day, day, steps, leader)
+        return changed
+
+    def _trial(
+        self, rules: WorkingDay, day: int, steps: Sequence[Step], leader: str
+    ) -> Days | None:
+        changed: Days = {day: steps}
+        days, times, queue = ChainMap(changed, self.days), ChainMap({}, self._times), [day]
+        for number in queue:
+            starts = (_Start(keeps, leader if number == day else "") for keeps in (True, False))
+            attempts = (self._timed(rules, number, days, times, start) for start in starts)
+            if (timed := next((own for own in attempts if own is not None), None)) is None:
+                return None
+            changed[number] = timed
+            times.update(_observations(timed))
+            if number == day:
+                affected = {*self._days_with_new_drives(day, steps)}
+                for names in self._groups.get(leader, ()):
+                    affected |= {
+                        o.day for n in names if n not in self._done and (o := times.get(n))
+                    }
+                queue += sorted(affected - {day})
+        return changed
+
+    def _days_with_new_drives(self, day: int, steps: Sequence[Step]) -> Iterator[int]:
+        """Without a base, the next day on which each of this day's receivers works."""
+        receivers = {r for step in (*steps, *self.days.get(day, ())) for r in step.receivers}
+        for later in range(day + 1, max(self.days, default=0) + 1):
+            if self.rules.base is not None or not receivers:
+                return
+            if used := receivers & {r for s in self.days.get(later, ()) for r in s.receivers}:
+                receivers -= used
+                yield later
+
+    def _timed(
+        self,
+        rules: WorkingDay,
+        day: int,
+        days: Mapping[int, Sequence[Step]],
+        times: _Times,
+        how: _Start,
+    ) -> list[Step] | None:
+        """A day's steps with their times, which suit the repeats on all the other days."""
+        steps, shift, base = days[day], rules.shift(day), self.rules.base_on(day)
+        if not self._allows(rules, day, steps):
+            return None
+        places, moves = self.places_before(day, days), []
+        for step in steps:
+            moves += [(places.get(r, base), station) for r, station in step.receivers.items()]
+            places.update(step.receivers)
+        out = [receiver for receiver in self.past.receivers if receiver in places]
+        drives = iter(rules.drives([*moves, *((places[r], base) for r in out if base)]).tolist())
+        now, free = shift.opens, dict.fromkeys(self.past.receivers, shift.opens)
+        if day == self.past.next_day and self.past.time is not None:
+            now, free = self._resumes, {r: self._packed_up.get(r, self._resumes) for r in free}
+        timed, times = [], ChainMap(dict.fromkeys(step.session for step in steps), times)
+        for step in steps:
+            earliest, latest = rules.window(self.sessions[step.session])
+            start, minutes = max(now, earliest), rules.minutes[step.session]
+            for receiver, station in step.receivers.items():
+                work = next(drives) + rules.setup(station)
+                start = max(start, shift.after_work(free[receiver], work))
+            if (
+                how.keeps_times
+                and step.start is not None
+                and step._minutes[0] > start - TOLERANCE / 2
+            ):
+                start = step._minutes[0]
+            groups = [*self._waits_for(step.session, day, times, step.session == how.leader)]
+            start = _first_start(rules, day, start, minutes, groups)
+            now = start + minutes
+            packed_up = shift.after_work(now, rules.packup)
+            if now > latest + TOLERANCE / 2 or packed_up > shift.closes + TOLERANCE / 2:
+                return None
+            free |= dict.fromkeys(step.receivers, packed_up)
+            timed.append(replace(step, day=day, start=start, end=now))
+            times.update(_observations(timed[-1:]))
+        back = (shift.after_work(free[r], next(drives)) for r in out if base)
+        return timed if max(back, default=now) <= shift.closes + TOLERANCE / 2 else None
+
+    def _allows(self, rules: WorkingDay, day: int, steps: Sequence[Step]) -> bool:
+        """Whether the day suits these steps, whatever their times."""
+        sessions, present = [self.sessions[s.session] for s in steps], {*self.receivers_on(day)}
+        return (
+            all(present.issuperset(step.receivers) for step in steps)
+            and all(first <= day <= last for first, last in map(rules.allowed_days, sessions))
+            and math.fsum(session._load for session in sessions) <= rules.capacity
+        )
+
+    def _waits_for(
+        self, session: str, day: int, times: _Times, is_leader: bool
+    ) -> Iterator[list[Observation]]:
+        """The groups whose other sessions all have times, and lack an independent pair."""
+        assert self.rules.day is not None
+        for names in self._groups.get(session, ()):
+            partners = [own for name in names if name != session and (own := times.get(name))]
+            can_wait = any(own.day != day and own.session not in self._done for own in partners)
+            is_last = len(partners) == len(names) - 1 and not (is_leader and can_wait)
+            if is_last and self.rules.day.repeats.independent_pair(partners) is None:
+                yield partners
+
+
+def _first_start(
+    rules: WorkingDay, day: int, time: float, minutes: float, groups: list[list[Observation]]
+) -> float:
+    """The first start from this time on that meets no break, and has a partner in each group."""
+    while (start := rules.shift(day).earliest_start(time, minutes)) < math.inf:
+        time = start
+        for partners in groups:
+            time = min(rules.repeats.earliest_start(other, day, time) for other in partners)
+        if time <= start + TOLERANCE / 2:
+            break
+    return start
+
+
+def _observations(steps: Sequence[Step]) -> dict[str, Observation | None]:
+    return {s.session: Observation(s.session, s.day or 0, *s._minutes) for s in steps}
