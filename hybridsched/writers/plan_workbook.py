@@ -1,4 +1,4 @@
-"""Workbooks: a plan with its summary and a sheet for each crew, and the template for a network."""
+"""A plan as a workbook, with its summary and the sheets for the field."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from hybridsched.readers.plans.entries import KEPT, OTHERS, PLAN, SUMMARY, Entries, repeat_key
-from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
-from hybridsched.survey.station import Station
 from hybridsched.writers.entries import KEPT_HEADER, Placement, Table, text_of
 from hybridsched.writers.field_sheets import BLANK_WIDTHS, FieldSheets
 from hybridsched.writers.plan_table import plan_table
@@ -17,19 +15,6 @@ from hybridsched.writers.print_layout import lay_out_form
 from hybridsched.writers.repeat_table import repeat_tables
 from hybridsched.writers.summary import summary_rows
 from hybridsched.writers.workbook import add_drop_down, add_sheet, copy_sheet, new_workbook
-
-_GUIDE = [
-    ["How to use this workbook"],
-    ["Replace the synthetic example with your survey, and run: hybridsched solve FILE.xlsx"],
-    ["stations: a row for each mark. Degrees may be decimal or as 37°48'12.5\"S."],
-    ["For a map grid, head the columns easting and northing, and give --crs EPSG:..."],
-    ["sessions: a row for each session, and its stations in the receivers' columns, in any order."],
-    ["Add a column for each further receiver. Leave a cell empty where a session needs fewer."],
-    ["For driving times, add a sheet called travel, with columns from, to and minutes."],
-    ["Without one, distances are straight lines."],
-    ["For a timetable (--day 08:00-17:00), sessions may have minutes, earliest, latest and after,"],
-    ["and stations may have setup and walk-in, both in minutes."],
-]
 
 
 def write_plan_workbook(result: Result, files: Sequence[Entries], path: Path) -> int:
@@ -84,18 +69,3 @@ def _add_form(
         shaded = {number for n, (_, group) in enumerate(groups) for number, _ in group if n % 2}
     sheet = add_sheet(book, table.name, rows, header, is_form=True, shaded=shaded)
     lay_out_form(sheet, texts, header, BLANK_WIDTHS, **layout)
-
-
-def write_template(example: Network, path: Path) -> None:
-    book, size = new_workbook(), max(len(session.stations) for session in example.sessions)
-    header = ["session", *(f"receiver {n}" for n in range(1, size + 1))]
-    rows = [[session.name, *session.stations] for session in example.sessions]
-    sessions = add_sheet(book, "sessions", [header, *rows])
-    marks = [[s.name, s.latitude, s.longitude] for s in example.stations if isinstance(s, Station)]
-    stations = add_sheet(book, "stations", [["station", "latitude", "longitude"], *marks])
-    # With the text format, a name typed as 007 or 3-1 stays as typed.
-    stations.column_dimensions["A"].number_format = "@"
-    for letter in "ABCDEFG":
-        sessions.column_dimensions[letter].number_format = "@"
-    add_sheet(book, "read me", _GUIDE)
-    book.save(path)
