@@ -48,7 +48,7 @@ _OPTIONAL = {
         ),
         "base": (
             "The office or hotel where the crews start and end that day. "
-            "It needs a row on the sheet of stations.",
+            "List it among the stations, and give --base for the other days.",
             "Hotel",
         ),
         "absent": ("The receivers that do not work that day. They are R1, R2 and so on.", "R2 R3"),
