@@ -1,7 +1,7 @@
 """A design with permanent stations: groups the marks, adds their hubs, and meets what is left.
 
 If every mark can reach a hub, the hubs connect the network, and the groups need only cover the
-occupations. Otherwise the marks must meet the standard on their own, and hubs are added to that.
+occupations. Otherwise the marks make a mesh that meets the standard, and hubs are added to that.
 """
 
 from collections import Counter
@@ -45,6 +45,8 @@ class HubDesign:
         self._hubs = hubs
         reach = Hubs(problem, hubs, self._off_air)
         self._marks, self._near = reach.marks, {m for m in reach.marks if reach.in_reach[m]}
+        self._in_reach = {hub for own in reach.in_reach.values() for hub in own}
+        self._kept_of_marks: list[int] = []  # Where the kept sessions of `marks_problem` belong.
         # A session has at most MAX_RECEIVERS stations, its hubs included.
         room = MAX_RECEIVERS - min(len(hubs), max(HUBS_PER_SESSION, receivers), MAX_RECEIVERS // 2)
         self._size = min(receivers, len(self._marks), room)
@@ -52,7 +54,7 @@ class HubDesign:
 
         marks = [s for s in stations if s.name in index and not s.permanent]
         self._among_marks = straight_lines(marks, "the station list")
-        self.marks_problem = self._problem_of_marks(kept)
+        self.marks_problem = self._problem_of_marks(stations, kept)
         self._tour = self._marks
         if len(marks) > 1:
             unruled = DesignProblem(self._among_marks, Standard(survives_station_loss=False), 2)
@@ -79,7 +81,9 @@ class HubDesign:
                 where = f"The nearest is {nearest}, {km:,g} km away."
                 yield f"{cause}, so it needs two receivers. {where}"
 
-    def _problem_of_marks(self, kept: Sequence[Session]) -> DesignProblem | None:
+    def _problem_of_marks(
+        self, stations: request.StationList, kept: Sequence[Session]
+    ) -> DesignProblem | None:
         standard = self._problem.standard
         require = [pair for pair in standard.require if self._permanent.isdisjoint(pair)]
         if len(self._near) == len(self._marks):
@@ -96,13 +100,21 @@ class HubDesign:
             return DesignProblem(self._among_marks, covering, self._size)
         far = quoted_list(self._problem.names(m for m in self._marks if m not in self._near))
         cause = f"no permanent station is within reach of {far}"
-        warn("the station list", f"{cause}, so the marks must meet the standard on their own.")
+        warn("the station list", f"{cause}, so the marks are designed as a mesh.")
         # Kept sessions count here only if they have no hub. The rest only add to the design.
         own = [session for session in kept if self._permanent.isdisjoint(session.stations)]
-        standard = replace(standard, require=require)
-        problem, own = request.new_problem(self._among_marks, standard, self._size, own)
-        request.require_feasible(problem, own)
-        self._kept_of_marks = [kept.index(session) for session in own]
+        standard, distances = replace(standard, require=require), self._among_marks
+        problem, ordered = request.new_problem(distances, standard, self._size, own)
+        try:
+            request.require_feasible(problem, ordered)
+        except NoPlanError:  # Some marks are linked only by hubs, so the mesh takes those in.
+            needed = {*distances.stations, *self._problem.names(self._in_reach)}
+            distances = straight_lines(
+                [s for s in stations if s.name in needed], "the station list"
+            )
+            problem, ordered = request.new_problem(distances, standard, self._size, own)
+            request.require_feasible(problem, ordered)
+        self._kept_of_marks = [kept.index(session) for session in ordered]
         return problem
 
     def complete(self, found: Sequence[SessionTree]) -> list[SessionTree]:
@@ -114,10 +126,13 @@ class HubDesign:
         if is_mesh and len(self._near) < 2 and self._problem.standard.survives_station_loss:
             hubs = Hubs(self._problem, self._hubs, self._hubs)  # One mark would tie in the rest.
         kept, found = hubs.kept_trees(), [self._renumbered(tree) for tree in found]
-        if is_mesh:
-            for index in self._kept_of_marks:
-                kept[index] = found.pop(0)
-        new = [hubs.new_session(t.stations, t.baselines if is_mesh else ()) for t in found]
+        for index in self._kept_of_marks:
+            kept[index] = found.pop(0)
+        new = [
+            hubs.new_session(marks, tree.baselines if is_mesh else ())
+            for tree in found
+            if (marks := [station for station in tree.stations if station not in hubs.hubs])
+        ]
         occupied = np.bincount(ints([s for tree in kept + new for s in tree.stations]),
                                minlength=self._problem.station_count)  # fmt: skip
         missing = missing_occupations(occupied[self._tour], self._problem.standard)
@@ -127,8 +142,11 @@ class HubDesign:
         return self._meet_standard(hubs, kept, new if is_mesh else hubs.raise_degrees(new))
 
     def _renumbered(self, tree: SessionTree) -> SessionTree:
-        baselines = tuple((self._marks[a], self._marks[b]) for a, b in tree.baselines)
-        return SessionTree(tuple(self._marks[station] for station in tree.stations), baselines)
+        """A tree of `marks_problem`, with the numbers that its stations have among all."""
+        assert self.marks_problem is not None
+        names, index = self.marks_problem.names, self._problem.distances._index
+        baselines = self._problem.pairs(request.named_baselines(tree, self.marks_problem))
+        return SessionTree(tuple(index[name] for name in names(tree.stations)), tuple(baselines))
 
     def _groups(self, missing: dict[int, int]) -> Iterator[list[int]]:
         """Cut passes along the tour into sessions. Near marks take any receivers that are spare."""
