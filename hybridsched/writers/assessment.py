@@ -133,6 +133,8 @@ def describe_bound(design: Design) -> str:
     text = f"No design has fewer than {design.lower_bound:,}, by {design.bound_by}"
     if (bound := design.candidate_bound) is not None:
         text += f". The MIP proves {bound:,}, but only among its candidate sessions"
+    if design.timetable or repeat_rule(design.assessment.standard, {}):
+        text += ". That leaves out the timetable, which more sessions can suit better"
     return text
 
 

@@ -12,7 +12,7 @@ from hybridsched.writers.assessment import describe_baseline, describe_station
 from hybridsched.writers.projection import station_layout
 
 SD_COLOURS = "#fff7bc", "#fe9929", "#7f2704"  # For the least, median and greatest.
-WARNING_COLOUR = "#d1002c"
+WARNING_COLOUR, PERMANENT_COLOUR = "#d1002c", "#00795c"
 
 
 class LineStyle(NamedTuple):
@@ -39,6 +39,8 @@ class BaselineMap:
         self.sd_scale = min(*sd, median - 0.01), median, max(*sd, median + 0.01)
         self.median_km = float(np.median([line.km for line in assessment.baselines] or [0]))
         self.failing = list(dict.fromkeys(name for rule in assessment.rules for name in rule.short))
+        self.permanent = [station.station for station in assessment.stations if station.permanent]
+        self.held = [s.station for s in assessment.stations if s.held and not s.permanent]
         self.weakest = [station.station for station in assessment._weakest_stations()[:1]]
         self.min_symbol_scale = 0.3 if len(assessment.stations) > 100 else 0.7
 
@@ -51,7 +53,7 @@ class BaselineMap:
 
         return self.layout.script_data() | {
             "stations": [
-                {"shade": self._colour(s.sd_mm), "held": s.held, "text": describe_station(s)}
+                {"shade": self._colour(s.sd_mm), "text": describe_station(s)}
                 for s in self.assessment.stations
             ],
             "kinds": [
@@ -59,6 +61,9 @@ class BaselineMap:
                 for style, lines in self.lines.items()
             ],
             "short": [number[name] for name in self.failing],
+            "held": [number[name] for name in self.held],
+            "permanent": [number[name] for name in self.permanent],
+            "permanentColour": PERMANENT_COLOUR,
             "weakest": [number[name] for name in self.weakest],
             "shortColour": WARNING_COLOUR,
             "usualKm": self.median_km,

@@ -16,7 +16,12 @@ from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.errors import printable
 from hybridsched.survey.result import Result
 from hybridsched.writers.assessment import assessment_of, describe_compliance
-from hybridsched.writers.baseline_map import SD_COLOURS, WARNING_COLOUR, BaselineMap
+from hybridsched.writers.baseline_map import (
+    PERMANENT_COLOUR,
+    SD_COLOURS,
+    WARNING_COLOUR,
+    BaselineMap,
+)
 from hybridsched.writers.plots import drawing_style
 from hybridsched.writers.projection import Layout, plan_layout
 from hybridsched.writers.routes import Route, receiver_routes
@@ -131,9 +136,9 @@ def _draw_baselines(panel: Axes, baselines: BaselineMap) -> None:
         dots = mark(list(sd), 70 * scale**2, edgecolors="#333", linewidths=0.4 * scale, **fill)
         label = "predicted standard deviation, mm"
         panel.figure.colorbar(dots, label=label, shrink=0.5, ticks=ticks, format="%.1f")
-    held = [s.station for s in assessment.stations if s.held]
     disconnected = [s.station for s in assessment.stations if s.sd_mm is None]
-    mark(held, 90, label="held", marker="^", color="black")
+    mark(baselines.held, 90, label="held", marker="^", color="black")
+    mark(baselines.permanent, 80, label="permanent, held", marker="D", color=PERMANENT_COLOUR)
     mark(disconnected, 30, label="not tied in", marker="x", color="black")
     ring = {"facecolors": "none", "edgecolors": WARNING_COLOUR}
     mark(baselines.failing, 200 * scale**2, label="falls short", **ring)

@@ -24,6 +24,7 @@ const baselineMap = (() => {
     return path;
   }
   const triangle = (station) => new Path2D(`M${map.pixelOf(station)}m0-8l7 13h-14z`);
+  const diamond = (station) => new Path2D(`M${map.pixelOf(station)}m0-10l10 10l-10 10l-10-10z`);
   const square = (station) => new Path2D(`M${map.pixelOf(station)}m-8-8h16v16h-16z`);
 
   function paint(ctx) {
@@ -42,10 +43,12 @@ const baselineMap = (() => {
       ctx.stroke(dot);
     }
     Object.assign(ctx, { fillStyle: "#000", strokeStyle: "#000", lineWidth: 1.5 });
-    for (const station of visible.filter((s) => stations[s].held)) ctx.fill(triangle(station));
+    for (const station of data.held) ctx.fill(triangle(station));
+    ctx.fillStyle = data.permanentColour;
+    for (const station of data.permanent) ctx.fill(diamond(station));
     for (const station of weakest) ctx.stroke(square(station));
     const limit = medianPixels > 30 ? 250 : 30;
-    map.drawLabels([...selected, ...weakest], { bold: selected, limit });
+    map.drawLabels([...selected, ...weakest, ...data.permanent], { bold: selected, limit });
   }
 
   function pixelsToLine(x, y, [start, end]) {
