@@ -36,15 +36,11 @@ class CpSat:
 
         solver = cp_model.CpSolver()
         options = solver.parameters
-        options.num_workers, options.random_seed = self.threads, self.seed % 2**31
-        options.max_time_in_seconds = budget.seconds_left
-        options.max_deterministic_time = budget.steps(1) / 10_000
-        options.catch_sigint_signal = False
+        options.num_workers = self.threads
         # CP-SAT separates cuts for a circuit only at its highest level of linearisation.
         options.linearization_level = 2
         options.extra_subsolvers.append("max_lp")
-        with budget.interrupting(solver.stop_search):
-            status = solver.solve(model)
+        status = solve_within(solver, model, budget, self.seed)
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         values = np.array([solver.value(v) for v in x], dtype=np.float64) if found else None
         bound = solver.best_objective_bound if found or status == cp_model.UNKNOWN else 0
@@ -64,6 +60,25 @@ class CpSat:
             return Outcome(None, 0, False)
         values = np.array([variable.solution_value() for variable in x])
         return Outcome(values, safe_bound(solver.Objective().Value()), True)
+
+
+def solve_within(
+    solver: cp_model.CpSolver,
+    model: cp_model.CpModel,
+    budget: Budget,
+    seed: int,
+    on_solution: cp_model.CpSolverSolutionCallback | None = None,
+) -> object:
+    """Run CP-SAT until the budget's deadline, its limit on work or its stop. Returns the status."""
+    options = solver.parameters
+    options.random_seed = seed % 2**31
+    options.max_time_in_seconds = budget.seconds_left
+    options.max_deterministic_time = budget.steps(1) / 10_000
+    options.catch_sigint_signal = False
+    # In OR-Tools 9.15, this inference rules out valid solutions where numbers pass 32 bits.
+    options.auto_detect_greater_than_at_least_one_of = False
+    with budget.interrupting(solver.stop_search):
+        return solver.solve(model, on_solution)
 
 
 def _add_circuit(
