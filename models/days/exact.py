@@ -1,12 +1,14 @@
-"""Two exact methods for small problems with rules: labelling whole plans, and enumerating days."""
+"""Exact methods for small problems with rules: labelling, CP-SAT, and enumerating days."""
 
 import contextlib
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import DayData
+from hybridsched.core.problem import Schedule
 from hybridsched.core.timing import LENGTH
 from hybridsched.core.workload import lead_times
 from hybridsched.models.backends.programme import Solver
@@ -19,7 +21,10 @@ from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.errors import NoPlanError
 
 NAME = "dynamic programme"
+CP_SAT = "CP-SAT on the timetable model"
 _MAX_LABELLING_SESSIONS = 18
+_MAX_CP_SAT_SESSIONS = 10
+_MAX_CP_SAT_OCCUPATIONS = 50
 _MAX_ENUMERATION_SESSIONS = 80
 _MAX_RECEIVER_CHOICES = 5040
 
@@ -86,6 +91,41 @@ def _remaining_costs(data: DayData) -> Ints:
             onward = remaining[done | 1 << session, session, None] + costs[:, session]
             remaining[done] = np.minimum(remaining[done], onward)
     return remaining
+
+
+def prove_by_cp_sat(
+    data: DayData,
+    incumbent: Incumbent,
+    budget: Budget,
+    offer: Callable[[Schedule], object],
+    seed: int = 0,
+) -> None:
+    """As `prove_by_labelling`, for days with hours, under rules that can make waiting pay.
+
+    Each schedule that is found goes to `offer`, which passes it on to the incumbent.
+    """
+    problem, occupations = data.problem, data.problem.sizes.sum()
+    is_small = problem.sessions <= _MAX_CP_SAT_SESSIONS and occupations <= _MAX_CP_SAT_OCCUPATIONS
+    if budget.over or not (is_small and data.has_matrices):
+        return
+    from hybridsched.models.days.timetable_model import TimetableModel  # OR-Tools loads slowly.
+
+    timetable = TimetableModel(data, offer, seed)
+    if incumbent.has_plan:
+        timetable.times.hint(incumbent.best.schedule)
+    if incumbent.may_save_a_day:
+        days, limit = (
+            timetable.times.last_day + 1,
+            incumbent.best.days if incumbent.has_plan else None,
+        )
+        incumbent.raise_last_day_bound(timetable.minimise(days, limit, budget.share(0.7)))
+    best = incumbent.best  # Another thread may replace it meanwhile.
+    if problem.fewest_days:
+        if best.cost == HUGE:
+            return
+        timetable.model.add(timetable.times.last_day < best.days)
+    limit = best.cost if best.cost < HUGE else None
+    incumbent.raise_bound(timetable.minimise(timetable.cost, limit, budget), CP_SAT)
 
 
 def prove_by_enumeration(

@@ -10,20 +10,26 @@ from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.prices import Prices
-from hybridsched.core.problem import Problem
+from hybridsched.core.problem import Problem, Schedule
+from hybridsched.heuristics.days.conversion import from_schedule, offer
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import column_generation, quick_bounds
-from hybridsched.models.days.exact import prove_by_enumeration, prove_by_labelling
+from hybridsched.models.days.exact import (
+    CP_SAT,
+    prove_by_cp_sat,
+    prove_by_enumeration,
+    prove_by_labelling,
+)
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 
-_TINY = 8  # Up to this many sessions, dynamic programming is tried before any relaxation.
+_TINY = 8  # Up to this many sessions, all plans are searched before any relaxation.
 
 
 def prove(run: Run, data: DayData, budget: Budget) -> None:
-    """The bounds, then enumeration of days with set partitioning, then dynamic programming."""
+    """The bounds, then enumeration of days with set partitioning, then a search of all plans."""
     incumbent = run.incumbent
     if run.problem.sessions <= _TINY:
         prove_small(run, data, budget.share(0.5))
@@ -40,7 +46,13 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
 
 def prove_small(run: Run, data: DayData, budget: Budget) -> None:
     """Search all plans, if the problem is small. Raises NoPlanError if there is none."""
-    if not run.problem.has_field_rules:
+
+    def offer_without_waiting(schedule: Schedule) -> None:
+        offer(data, run.incumbent, from_schedule(data, schedule), CP_SAT)
+
+    if run.problem.has_field_rules:
+        prove_by_cp_sat(data, run.incumbent, budget, offer_without_waiting, run.seed)
+    else:
         prove_by_labelling(data, run.incumbent, budget)
 
 
