@@ -6,7 +6,14 @@ from hybridsched.core.matching import combine, match, matched
 from hybridsched.core.shifts import FIXED_COST, row_of
 from hybridsched.core.timing import LOAD, SIZE, drive
 from hybridsched.heuristics.days import propagation
-from hybridsched.heuristics.days.solution import ABSENT, ABSENT_LIST, TRIAL, TRIAL_LINKS, Solution
+from hybridsched.heuristics.days.solution import (
+    ABSENT,
+    ABSENT_LIST,
+    TRIAL,
+    TRIAL_LINKS,
+    UNTIMED,
+    Solution,
+)
 from hybridsched.heuristics.days.start_times import day_start, notify_partners
 from hybridsched.heuristics.days.undo_log import touch
 
@@ -124,7 +131,7 @@ def remove_string(solution: Solution, first: int, length: int) -> None:
         solution.totals.violations -= nodes[session].is_late
         nodes[session].cost = nodes[session].is_late = 0
         if solution.has_field_rules:
-            nodes[session].end = 0
+            nodes[session].end, nodes[session].latest_start = UNTIMED, 0
             notify_partners(solution, session)
     _match_cut(solution, before, nodes[before].next, False)
     _link_as_matched(solution, before)

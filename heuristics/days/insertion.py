@@ -21,6 +21,7 @@ _MAX_EXHAUSTIVE, _MAX_EXHAUSTIVE_SCREENED = 40, 400
 _NEIGHBOURS, _NEIGHBOURS_SCREENED = 12, 40
 # One position in this many is skipped, so that greedy insertion does not repeat itself.
 _BLINK = 100
+_REFRESHES = 3  # Passes over the routes, to undo the delays of an insertion that has failed.
 _EMPTY_ROUTES = 3  # How many days without work are tried, where such days differ.
 
 
@@ -74,6 +75,10 @@ def insert_cheapest(solution: Solution, session: int, route: int, rng: Ints) -> 
     edits.apply_insertion(solution, best, session, True)
     if solution.has_field_rules and solution.totals.violations > violations:
         edits.remove_string(solution, session, 1)  # The latest times were too optimistic.
+        for _ in range(_REFRESHES):
+            if solution.totals.violations > violations:
+                for head in range(solution.sessions, solution.heads_end, 2):
+                    _refresh(solution, head)
         return False
     return True
 

@@ -22,6 +22,7 @@ from hybridsched.heuristics.days.solution import Solution
 from hybridsched.heuristics.days.start_times import (
     NEVER,
     day_start,
+    delay_partners,
     earliest_start,
     latest_start,
     notify_partners,
@@ -95,21 +96,27 @@ def propagate(solution: Solution, first: int, last: int, backward: bool) -> None
 
     While a plan only grows at its end, the `backward` pass can wait, and so can later days.
     """
-    nodes, head = solution.nodes, solution.nodes[first].route
+    nodes, lengths, head = solution.nodes, solution.log_lengths, solution.nodes[first].route
     through, back_through = nodes[last].next, first
-    if solution.has_field_rules:  # Any session of the day may have a window that has moved.
-        first, through, last, back_through = head, head + 1, nodes[head + 1].previous, head
     while True:
-        _forward(solution, first, through)
-        if not (solution.chained and _spend_night(solution, first) and backward):
-            break
-        first, through = first + 2, through + 2
-    while backward:
-        _backward(solution, last, back_through)
-        if not (solution.chained and head > solution.sessions and _plan_night(solution, head)):
-            break
-        head -= 2
-        last, back_through = nodes[head + 1].previous, head
+        if solution.has_field_rules:  # Any session of the day may have a window that has moved.
+            first, through, last, back_through = head, head + 1, nodes[head + 1].previous, head
+        while True:
+            _forward(solution, first, through)
+            if not (solution.chained and _spend_night(solution, first) and backward):
+                break
+            first, through = first + 2, through + 2
+        while backward:
+            _backward(solution, last, back_through)
+            if not (solution.chained and head > solution.sessions and _plan_night(solution, head)):
+                break
+            head -= 2
+            last, back_through = nodes[head + 1].previous, head
+        if lengths.delayed == 0:
+            lengths.delays = 0
+            return
+        lengths.delayed -= 1
+        head = solution.scratch[lengths.delayed].delayed
 
 
 @inline
@@ -123,8 +130,11 @@ def _forward(solution: Solution, node: int, through: int) -> None:
         totals.cost -= nodes[node].cost
         totals.violations -= nodes[node].is_late
         changed = forward_step(solution, before, before, min(node, solution.sessions), node)
-        if solution.has_field_rules and not is_tail and nodes[node].end != old_end:
-            notify_partners(solution, node)
+        if solution.has_field_rules and not is_tail:
+            if not nodes[node].is_late:
+                delay_partners(solution, node)
+            if nodes[node].end != old_end:
+                notify_partners(solution, node)
         if len(solution.precedence):
             changed |= nodes[node].rank != nodes[before].rank + 1
             nodes[node].rank = nodes[before].rank + 1
@@ -158,6 +168,8 @@ def _backward(solution: Solution, node: int, through: int) -> None:
             start = day_start(end) - PERIOD + rules[CLOSES]
         changed = start != nodes[node].latest_start
         nodes[node].latest_start = start
+        if changed and solution.has_field_rules:
+            notify_partners(solution, node)
         for slot in range(slots.shape[1]):
             receiver = slots[node, slot]
             onward = slots[after, receiver.link]

@@ -35,7 +35,9 @@ COMMITTED = 2
 # was last evaluated, and the links into that session.
 ABSENT_LIST, TRIAL, TRIAL_LINKS = -1, -2, -3
 ABSENT = -1  # The route of a session that is in none.
+UNTIMED = -1  # Under field rules, the end of a session that is in none.
 MAX_KEY = 2**25
+_SPARE_SCRATCH = 128  # Room for the empty routes that insertion tries, or for the delayed routes.
 
 
 def _record(*fields: str) -> Any:
@@ -67,11 +69,13 @@ TOTALS = _record("cost", "days", "violations", "absent")
 # By node: whether it has changed since the last commit, and since the best version was saved.
 # Then the lists of those nodes, whose lengths are in a LOG_LENGTHS.
 LOG = _record("is_touched", "is_unsaved", "touched", "unsaved")
-LOG_LENGTHS = _record("touched", "unsaved")
+# It also has the length of the list of delayed routes, and how many delays a change has caused.
+LOG_LENGTHS = _record("touched", "unsaved", "delayed", "delays")
 SCRATCH = _record(
     "is_queued",  # By session: whether a search of the precedence graph has reached it.
     "queue",  # The sessions that it has reached.
     "positions",  # The nodes after which an insertion will be tried.
+    "delayed",  # The routes that must be timed again, since a session of theirs has been delayed.
     "ruined",  # The routes from which SISR has removed a string.
     "pending",  # The sessions that SISR is about to insert,
     "priority",  # and their priorities.
@@ -88,7 +92,6 @@ class Partners(NamedTuple):
     offset: int
     clock: int
     by_days: bool
-    later_can_wait: bool  # Whether waiting on the same day can always make a pair independent.
 
 
 class Solution(NamedTuple):
@@ -142,7 +145,7 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
 
     absent = np.append(np.arange(sessions), size + ABSENT_LIST)
     nodes.next[absent], nodes.previous[absent] = np.roll(absent, -1), np.roll(absent, 1)
-    nodes.route[absent] = ABSENT
+    nodes.route[absent], nodes.end[absent] = ABSENT, UNTIMED
     log = _zero_records(size, LOG)
     log.is_touched[ABSENT_LIST] = True  # It is copied with the totals, and so is never logged.
 
@@ -170,7 +173,7 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
         totals_by_version=totals,
         log=log,
         log_lengths=_zero_records(1, LOG_LENGTHS)[0],
-        scratch=_zero_records(size + 2 * data.near.shape[1] + 8, SCRATCH),
+        scratch=_zero_records(size + 2 * data.near.shape[1] + _SPARE_SCRATCH, SCRATCH),
         matcher=new_matcher(problem.receivers),
         stations=problem.stations,
         legs=problem.legs,
@@ -222,9 +225,8 @@ def _partners(problem: Problem) -> Partners:
                 lists[member].append(index)
     offsets = len(lists) + 1 + np.cumsum([0, *map(len, lists)])
     flat = ints([*offsets, *(entry for own in lists for entry in own)])
-    can_wait = not rule.by_days and problem.timing.day_length + rule.offset <= rule.clock
     observed = ints(rule.observed).reshape(-1, 3)
-    return Partners(flat, observed, rule.gap, rule.offset, rule.clock, rule.by_days, can_wait)
+    return Partners(flat, observed, rule.gap, rule.offset, rule.clock, rule.by_days)
 
 
 def _zero_records(count: int, record: np.dtype[np.void]) -> Records:

@@ -3,20 +3,24 @@
 The starts that these allow form several windows in a day. Both functions here search them from one
 end, so time propagation needs to know nothing else of these rules.
 
-A partner's start acts as a window that moves. Whenever a session is timed, it must give each of its
-groups an independent pair, unless the others have one or are not all placed yet. So the groups hold
-as long as no session is late.
+Whenever a session is timed, it must give each of its groups of repeats an independent pair, unless
+the others have one or are not all timed yet. So the groups hold as long as no session is late. A
+partner's start acts as a window that moves: the session waits until it has passed or, if the
+partner comes later in the day and has time to spare, delays the partner instead.
 """
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.shifts import ENDS, clear_of_breaks, row_of
 from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, OPENS, PERIOD, TOO_LONG
-from hybridsched.heuristics.days.solution import ABSENT, Solution
+from hybridsched.heuristics.days.solution import ABSENT, UNTIMED, Solution
 from hybridsched.heuristics.days.undo_log import touch
 
 NEVER = 2 * TOO_LONG  # A time of day after the end of every day.
+# One change may delay this many partners. Then they are waited for, so that it comes to an end.
+MAX_DELAYS = 64
 _LATER, _EARLIER = 1, -1
+_Times = tuple[int, int, int]  # A day, and a start and an end on it.
 _MAX_NOTIFIED = 8  # The members of a larger group are seldom bound by it.
 
 
@@ -60,20 +64,22 @@ def _closes(solution: Solution, session: int, morning: int) -> int:
 @inner
 def _nearest_allowed(solution: Solution, session: int, before: int, time: int, way: int) -> int:
     """The nearest time of day, _LATER or _EARLIER, that the breaks and the repeats allow."""
-    morning, length = (
-        day_start(solution.nodes[before].end),
-        solution.timing.sessions[session, LENGTH],
-    )
+    nodes, length = solution.nodes, solution.timing.sessions[session, LENGTH]
+    morning, is_timed = day_start(nodes[before].end), nodes[session].end != UNTIMED
+    # Only partners that start after this may be delayed, so that two never delay each other.
+    present = (nodes[session].end - length if is_timed else nodes[before].end - 1) - morning
+    present = present if solution.log_lengths.delays < MAX_DELAYS else NEVER
     while abs(time) < NEVER:
         previous = time
         time = clear_of_breaks(solution.shifts, morning, morning + time, length, way) - morning
         for group in _list(solution, session):
-            if _is_needed_by(solution, group, session, before, way):
-                nearest = way * NEVER
+            if _depends_on(solution, group, session):
+                nearest, own = way * NEVER, (morning // PERIOD, time, time + length)
                 for other in _list(solution, group):
                     if other != session:
-                        own = morning // PERIOD, time, time + length
-                        found = _independent_of(solution, _times(solution, other), own, way)
+                        times = _times(solution, other)
+                        slack = _slack(solution, other) if times[1] > present else 0
+                        found = _independent_of(solution, times, slack, own, way)
                         nearest = min(nearest, found) if way == _LATER else max(nearest, found)
                 time = nearest
         if time == previous:
@@ -89,8 +95,8 @@ def _list(solution: Solution, index: int) -> Ints:
 
 
 @inline
-def _times(solution: Solution, member: int) -> tuple[int, int, int]:
-    """The day, the start and the end of a session that is placed or done."""
+def _times(solution: Solution, member: int) -> _Times:
+    """The times of a session that is timed or done."""
     if member >= solution.sessions:
         row = solution.partners.observed[member - solution.sessions]
         return row[0], row[1], row[2]
@@ -99,35 +105,37 @@ def _times(solution: Solution, member: int) -> tuple[int, int, int]:
 
 
 @inline
-def _is_needed_by(solution: Solution, group: int, session: int, before: int, way: int) -> bool:
+def _slack(solution: Solution, member: int) -> int:
+    """By how much a timed member could be delayed."""
+    if member >= solution.sessions:
+        return 0
+    node, length = solution.nodes[member], solution.timing.sessions[member, LENGTH]
+    return int(max(0, node.latest_start - (node.end - length)))
+
+
+@inline
+def _depends_on(solution: Solution, group: int, session: int) -> bool:
     """Whether a group depends on this session for its independent pair."""
-    nodes, members = solution.nodes, _list(solution, group)
-    for member in members:
-        if member < solution.sessions and member != session and nodes[member].route == ABSENT:
+    members = _list(solution, group)
+    for other in members:
+        if other < solution.sessions and other != session and solution.nodes[other].end == UNTIMED:
             return False
-    if len(members) == 2:
-        other = members[0] + members[1] - session
-        is_same_day = other < solution.sessions and nodes[other].route == nodes[before].route
-        if is_same_day and solution.partners.later_can_wait:
-            # Of a pair on one day, the earlier leaves the waiting to the later.
-            node = before
-            while way == _LATER and node < solution.sessions and node != other:
-                node = nodes[node].previous
-            return way == _LATER and node == other
-        return True
     for i, a in enumerate(members):
         for b in members[:i]:
-            if a != session and b != session:
-                times = _times(solution, b)
-                if _independent_of(solution, _times(solution, a), times, _LATER) == times[1]:
-                    return False
+            if a != session and b != session and _are_independent(solution, a, 0, b):
+                return False
     return True
 
 
 @inline
-def _independent_of(
-    solution: Solution, partner: tuple[int, int, int], own: tuple[int, int, int], way: int
-) -> int:
+def _are_independent(solution: Solution, partner: int, slack: int, member: int) -> bool:
+    """Whether two timed members are independent, or will be once the partner has been delayed."""
+    own = _times(solution, member)
+    return _independent_of(solution, _times(solution, partner), slack, own, _LATER) == own[1]
+
+
+@inline
+def _independent_of(solution: Solution, partner: _Times, slack: int, own: _Times, way: int) -> int:
     """The nearest start, _LATER or _EARLIER than its own, that is independent of a partner's."""
     rule, (day, start, end), (its_day, its_start, its_end) = solution.partners, own, partner
     if day == its_day and rule.by_days:
@@ -141,9 +149,30 @@ def _independent_of(
     if not rule.offset:
         first, last = -NEVER, NEVER
     start = max(start, first) if way == _LATER else min(start, last)
-    if low < start < high:
-        start = high if way == _LATER else low
+    if low + slack < start < high:
+        start = high if way == _LATER else low + slack
     return start if first <= start <= last else way * NEVER
+
+
+@inner
+def delay_partners(solution: Solution, session: int) -> None:
+    """Delay the partners that a session has just been timed in front of, and list their routes."""
+    nodes, lengths, rule = solution.nodes, solution.log_lengths, solution.partners
+    day, start, end = _times(solution, session)
+    for group in _list(solution, session):
+        delayed, holds = -1, not _depends_on(solution, group, session)
+        for other in _list(solution, group):
+            if other != session and not holds:
+                holds = _are_independent(solution, other, 0, session)
+                if _are_independent(solution, other, _slack(solution, other), session):
+                    delayed = other
+        if not holds:
+            touch(solution, delayed)
+            its_day, its_start, _ = _times(solution, delayed)
+            least = max(start + rule.offset, (end + rule.gap) * (day == its_day))
+            nodes[delayed].end += least - its_start
+            solution.scratch[lengths.delayed].delayed = nodes[delayed].route
+            lengths.delayed, lengths.delays = lengths.delayed + 1, lengths.delays + 1
 
 
 @inner
