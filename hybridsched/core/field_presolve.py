@@ -197,7 +197,7 @@ class _Check:
     def cycles(self) -> Iterator[str]:
         """Round an odd cycle of pairs, early and late cannot alternate: it needs a third time."""
         rule, sessions = self._problem.repeats, self._problem.sessions
-        pairs = [group for group in rule.groups if len(group) == 2 and group[1] < sessions]
+        pairs = [(own[0], own[1]) for own in rule.groups if len(own) == 2 and own[1] < sessions]
         if not (pairs and rule.offset):
             return
         reaches = [self._reach[session] for pair in pairs for session in pair]
@@ -232,11 +232,11 @@ def _way(shift: Shift) -> tuple[int, bool]:
     return shift.home, set(shift.start) == {shift.home}
 
 
-def _odd_cycle(pairs: list[tuple[int, ...]]) -> list[int]:
+def _odd_cycle(pairs: list[tuple[int, int]]) -> list[int]:
     """The sessions of an odd cycle, or none if the graph of pairs is bipartite."""
     import networkx as nx
 
-    graph = nx.Graph(pairs)
+    graph: nx.Graph[int] = nx.Graph(pairs)
     for component in nx.connected_components(graph):
         tree = nx.bfs_tree(graph, root := min(component))
         depth = nx.shortest_path_length(tree, root)
