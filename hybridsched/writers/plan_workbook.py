@@ -1,4 +1,4 @@
-"""A plan as a workbook, with its summary and the sheets for the field."""
+"""A plan's workbook: the plan, its summary and repeats, and a sheet for each crew and each day."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -10,6 +10,7 @@ from hybridsched.survey.plan import DONE, FAILED
 from hybridsched.survey.result import Result
 from hybridsched.writers.entries import KEPT_HEADER, Placement, Table, text_of
 from hybridsched.writers.field_sheets import BLANK_WIDTHS, FieldSheets
+from hybridsched.writers.plain_rows import save
 from hybridsched.writers.plan_table import plan_table
 from hybridsched.writers.print_layout import lay_out_form
 from hybridsched.writers.repeat_table import repeat_tables
@@ -37,7 +38,7 @@ def write_plan_workbook(result: Result, files: Sequence[Entries], path: Path) ->
         add_sheet(book, KEPT, [KEPT_HEADER, *placement.kept])
     for added in placement.added_sheets:
         copy_sheet(book, added)
-    book.save(path)
+    save(book, path)
     return len(placement.newly_kept)
 
 
@@ -45,7 +46,7 @@ def _add_summary(book: Any, result: Result) -> None:
     rows = [[heading, line] for heading, lines in summary_rows(result) for line in lines]
     rows += [["Change", change] for change in result.changes]
     sheet = add_sheet(book, SUMMARY, [["Network", result._network.name], *rows], is_form=True)
-    sheet.column_dimensions["B"].width = 72
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 12, 72
 
 
 def _repeat_tables(result: Result) -> list[Table]:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Container, Mapping, Sequence
 from copy import copy
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import openpyxl
 from openpyxl.cell import Cell as SheetCell
@@ -16,6 +17,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from hybridsched.readers.plans.entries import renamed
 from hybridsched.readers.plans.plan_cells import Cell, Sheet
 from hybridsched.survey.errors import printable
+from hybridsched.writers.plain_rows import add_plain_row
 from hybridsched.writers.xml_tree import ILLEGAL_IN_XML
 
 _FONT = Font("Arial", size=10)
@@ -34,6 +36,16 @@ _SHEET_PARTS = (
     *("sheet_state", "sheet_properties", "sheet_format", "freeze_panes", "page_margins"),
     *("auto_filter", "conditional_formatting", "data_validations", "_charts", "_images", "_tables"),
 )
+
+
+class _Styles(NamedTuple):
+    """A style for a number and one for text, as a cell holds them and as the file numbers them."""
+
+    arrays: list[Any]
+    indices: list[int]
+
+
+_STYLES = WeakKeyDictionary[Any, dict[bool, dict[str, _Styles]]]()  # By workbook.
 
 
 def new_workbook() -> Any:
@@ -56,32 +68,30 @@ def add_sheet(
 ) -> Any:
     """Add a sheet that prints one page wide. Any rows above row number `header` are its title.
 
-    The cells of a form are boxed, and their text wraps. `shaded` has numbers of rows.
+    The cells of a form are boxed, and their text wraps. Its workbook must be saved with
+    `plain_rows.save`, and its columns are left to be fitted. `shaded` has numbers of rows.
     """
     # Excel forbids these characters in a sheet's name, and more than 31. A repeat gains a number.
     sheet = book.create_sheet(re.sub(r"[][:*?/\\']", "_", printable(title))[:28])
-    body = _FORM_CELL if is_form else _CELL
-    styles = {
-        "plain": {},
-        "title": {"font": Font("Arial", bold=True, size=14)},
-        "header": body
-        | {"font": Font("Arial", bold=True, size=9 if is_form else 10), "fill": _HEADER_FILL},
-        "body": body,
-        "shaded": body | {"fill": _SHADE},
-    }
-    models = {kind: _models(sheet, formats) for kind, formats in styles.items()}
+    styles = _styles_of(sheet, is_form)
     for number, row in enumerate(rows, 1):
         kind = "shaded" if number in shaded else "body"
         if number <= header:
             kind = "header" if number == header else "title" if number == 1 else "plain"
+        # The last row goes through openpyxl, which takes the size of the sheet from its cells.
+        is_inner = is_form and header < number < len(rows)
+        if is_inner and add_plain_row(sheet, number, row, styles[kind].indices):
+            continue
         for column, given in enumerate(row, 1):
             value = given.value if isinstance(given, Cell) else given
-            cell = SheetCell(sheet, number, column, None, models[kind][isinstance(value, str)])
+            cell = SheetCell(
+                sheet, number, column, None, styles[kind].arrays[isinstance(value, str)]
+            )
             _set_value(cell, value)
             sheet._add_cell(cell)
             if isinstance(given, Cell):
                 _restore(cell, given)
-    for column, cells in enumerate(zip_longest(*rows[header - 1 :]), 1):
+    for column, cells in enumerate(() if is_form else zip_longest(*rows[header - 1 :]), 1):
         longest = max(len(str(c.value if isinstance(c, Cell) else c or "")) for c in cells)
         sheet.column_dimensions[get_column_letter(column)].width = min(max(longest + 3, 6), 90)
     sheet.freeze_panes, sheet.print_title_rows = f"A{header + 1}", f"{header}:{header}"
@@ -90,15 +100,33 @@ def add_sheet(
     return sheet
 
 
-def _models(sheet: Any, formats: Mapping[str, object]) -> tuple[Any, Any]:
-    """The styles for a number and for text. To copy a style is far quicker than to set it."""
-    cell = SheetCell(sheet)
-    cell.font = _FONT
-    for name, value in formats.items():
-        setattr(cell, name, value)
-    for_number = copy(cell._style)
-    cell.number_format = "@"  # Otherwise 007 would lose its zeros once edited.
-    return for_number, cell._style
+def _styles_of(sheet: Any, is_form: bool) -> dict[str, _Styles]:
+    """The styles of each kind of row. To set a style is slow, so it is done once for a workbook."""
+    known = _STYLES.setdefault(sheet.parent, {})
+    if is_form not in known:
+        body = _FORM_CELL if is_form else _CELL
+        heading = {
+            "font": Font("Arial", bold=True, size=9 if is_form else 10),
+            "fill": _HEADER_FILL,
+        }
+        kinds: dict[str, Mapping[str, object]] = {
+            "plain": {},
+            "title": {"font": Font("Arial", bold=True, size=14)},
+            "header": body | heading,
+            "body": body,
+            "shaded": body | {"fill": _SHADE},
+        }
+        known[is_form] = {kind: _register(sheet, formats) for kind, formats in kinds.items()}
+    return known[is_form]
+
+
+def _register(sheet: Any, formats: Mapping[str, object]) -> _Styles:
+    cells = SheetCell(sheet), SheetCell(sheet)
+    for cell in cells:
+        for name, value in {"font": _FONT, **formats}.items():
+            setattr(cell, name, value)
+    cells[1].number_format = "@"  # Otherwise 007 would lose its zeros once edited.
+    return _Styles([cell._style for cell in cells], [cell.style_id for cell in cells])
 
 
 def _set_value(cell: Any, value: object) -> None:
