@@ -20,6 +20,9 @@ from hybridsched.survey.plan import Plan
 
 _FORMATS = ".xlsx, .csv, .html, .ics, .pdf, .png, .svg, .gpx, .kml, .geojson or .json"
 _SLOW_TO_WRITE = (".xlsx", ".html", ".ics", ".png", ".svg", ".pdf")
+# To write a day's pages takes about as long as to write 40 occupations on them.
+_SECONDS_PER_DAY = {".xlsx": 0.008, ".html": 0.008, ".pdf": 0.016, ".kml": 0.003, ".gpx": 0.002}
+_BYTES_READ_PER_SECOND = 200_000
 Out = Annotated[
     list[Path] | None, Option(metavar="FILE", help=f"Write the plan as {_FORMATS}. Repeatable.")
 ]
@@ -52,6 +55,7 @@ def solve_and_write(
         require_output_possible(path, network, rules["base"], has_dates=rules["start"] is not None)
     seconds_reading = time.monotonic() - began
     seconds_writing = seconds_to_write(out, len(network.sessions), network._is_designed)
+    seconds_writing += _seconds_for_hand_outs(out, network, rules, old_plan)
     search = search | {"parameters": options.parse_parameters(search["parameters"])}
     with console.reporting_no_plan(as_json), live_line() as show:
         result = planner(
@@ -92,5 +96,22 @@ def try_read_plan(path: Path) -> Plan | None:
 def seconds_to_write(paths: list[Path], sessions: int, with_baselines: bool) -> float:
     """An estimate of the time to write these files, which the search must leave for them."""
     each = (0.4 + sessions / 2500) * (2 if with_baselines else 1)
-    reading = sessions / 1000 * sum(p.suffix.lower() == ".xlsx" and p.is_file() for p in paths)
-    return reading + each * sum(path.suffix.lower() in _SLOW_TO_WRITE for path in paths)
+    return each * sum(path.suffix.lower() in _SLOW_TO_WRITE for path in paths)
+
+
+def _seconds_for_hand_outs(
+    paths: list[Path], network: "hybridsched.Network", rules: Options, old_plan: Path | None
+) -> float:
+    """The further time to write each day's pages, and to read what was typed in old workbooks."""
+    suffixes, seconds = [path.suffix.lower() for path in paths], 0.0
+    if rules["day"] is not None:
+        lengths = (s.minutes or rules["session_minutes"] or 60 for s in network.sessions)
+        days = sum(min(max(minutes, 0) + 30, 480) for minutes in lengths) / 480
+        occupations = sum(len(network._occupied(session)) for session in network.sessions)
+        seconds = sum(
+            _SECONDS_PER_DAY.get(suffix, 0) * (days + occupations / 40) for suffix in suffixes
+        )
+    for path in (path for path in paths if path.suffix.lower() in (".xlsx", ".csv")):
+        earlier = {p.resolve() for p in (path, old_plan) if p and p.suffix.lower() == ".xlsx"}
+        seconds += sum(p.stat().st_size for p in earlier if p.is_file()) / _BYTES_READ_PER_SECOND
+    return seconds
