@@ -12,6 +12,7 @@ from rich.cells import cell_len
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import printable
 from hybridsched.survey.travel import Floats
+from hybridsched.writers.baseline_map import PERMANENT_COLOUR
 from hybridsched.writers.label_placement import Box, LabelPlacer, Point
 from hybridsched.writers.projection import Layout
 from hybridsched.writers.routes import Route
@@ -20,13 +21,11 @@ INK, _FAINT = "#1c2733", "#b9c4cf"
 FONT_SIZE, _LINE_HEIGHT = 9.0, 10.5
 _MARGIN = 62, 52  # Room for the labels of the outermost marks.
 _MAX_LABELS, _MAX_LINES, _MAX_OTHER_MARKS, _MAX_NAME = 120, 4, 300, 24
+_MAX_COVER = 0.3  # The share of the routes' area that labels with times may take.
 # The outline of each symbol, about its centre.
 _MARK = (0, -5), (4.5, 3), (-4.5, 3)
 _OFFICE = (-5, -5), (5, -5), (5, 5), (-5, 5)
-_PERMANENT = tuple(
-    (radius * math.sin(n * math.pi / 5), -radius * math.cos(n * math.pi / 5))
-    for n, radius in enumerate([8, 3.4] * 5)
-)
+_PERMANENT = (0, -7), (7, 0), (0, 7), (-7, 0)
 _DOT = (0, -2), (1.8, 1.2), (-1.8, 1.2)
 
 
@@ -80,13 +79,18 @@ class DaySketch:
         marks = [self._at[station] for station in visited if station != base]
         self._draw_symbols(_MARK, marks)
         self._draw_symbols(_OFFICE, [self._at[base]] if base is not None else [])
-        permanent = list(permanent)
+        permanent = [name for name in permanent if name in layout.points]
         labels |= {name: self._draw_permanent(name) for name in permanent}
         if not layout.note:
             self._draw_scale()
         self._draw_key(routes, base is not None, bool(permanent))
+        # In a crowded sketch, times would push the names away from their marks.
+        lines_area = _LINE_HEIGHT * _width("060A 08:00 R1") * sum(map(len, labels.values()))
+        width, height = extent * self._scale + 2 * np.array(_MARGIN)
+        is_crowded = lines_area > _MAX_COVER * width * height
         for station, lines in [*labels.items()][:_MAX_LABELS]:
-            self._draw_label(self._at[station], lines)
+            is_short = is_crowded and station not in permanent
+            self._draw_label(self._at[station], lines[:1] if is_short else lines)
 
     def _pixels(self, places: Floats) -> Floats:
         return np.asarray((places - self._centre) * self._scale * (1, -1) + np.array(self.size) / 2)
@@ -110,8 +114,10 @@ class DaySketch:
                 arrows.append([(x, y), *wings])
         self.shapes += [Shape([line], route.colour, 1.4), Shape(arrows, route.colour)]
 
-    def _draw_symbols(self, outline: Sequence[Point], places: Sequence[Point]) -> None:
-        self.shapes.append(Shape([_moved(outline, place) for place in places], INK))
+    def _draw_symbols(
+        self, outline: Sequence[Point], places: Sequence[Point], colour: str = INK
+    ) -> None:
+        self.shapes.append(Shape([_moved(outline, place) for place in places], colour))
         for x, y in places:
             self._placer.reserve(Box(x - 5, y - 5, x + 5, y + 5))
 
@@ -122,7 +128,7 @@ class DaySketch:
         excess = max(1.0, float((abs(away) / (middle - (14, 34))).max()))
         x, y = (middle + away / excess).tolist()
         self._at[name] = x, y
-        self._draw_symbols(_PERMANENT, [(x, y)])
+        self._draw_symbols(_PERMANENT, [(x, y)], PERMANENT_COLOUR)
         if excess == 1:
             return [name]
         beyond = math.hypot(*away) * (1 - 1 / excess) / self._scale
@@ -141,7 +147,7 @@ class DaySketch:
     def _draw_key(self, routes: Sequence[Route], has_base: bool, has_permanent: bool) -> None:
         keys = [(Shape([[(-7, 0), (7, 0)]], r.colour, 3), r.receiver) for r in routes]
         keys += [(Shape([[*_OFFICE]], INK), "start and end")] * has_base
-        keys += [(Shape([[*_PERMANENT]], INK), "permanent")] * has_permanent
+        keys += [(Shape([[*_PERMANENT]], PERMANENT_COLOUR), "permanent")] * has_permanent
         x, y = 15.0, self.size[1] - 10
         for shape, name in keys:
             text = _shortened(name)

@@ -14,6 +14,7 @@ from hybridsched.writers.schedule import day_facts, day_title, permanent_station
 from hybridsched.writers.text import with_unit
 
 _Cells = dict[str, object]  # By heading.
+_NO_BREAK = "\N{NO-BREAK SPACE}"  # It keeps a receiver and its station on one line.
 # The columns that are left blank, with the room that handwriting needs, in characters.
 BLANK_WIDTHS = {
     **dict.fromkeys(("Actual start", "Actual end", "Start time", "End time"), 7.5),
@@ -105,7 +106,9 @@ class FieldSheets:
         if not stop.position:
             return ""
         at_work = self._result.plan.steps[stop.position - 1].receivers.items()
-        others = [f"{other}: {station}" for other, station in at_work if other != receiver]
+        others = [
+            f"{other}:{_NO_BREAK}{station}" for other, station in at_work if other != receiver
+        ]
         if permanent := self._permanent[stop.session]:
             others.append(f"permanent: {', '.join(permanent)}")
         return ", ".join(others)

@@ -34,7 +34,8 @@ def write_plan_page(result: Result, path: Path) -> None:
     number = {name: i for i, name in enumerate(layout.points)}
     route_map = layout.script_data() | {
         "bases": [*dict.fromkeys(number[day.base] for day in days if day.base is not None)],
-        "permanent": [number[name] for name in permanent],
+        "permanent": [number[name] for name in permanent if name in number],
+        "permanentColour": baseline_map.PERMANENT_COLOUR,
         "dayStarts": [day.rows[0].position for day in days],
         "routes": [
             {"name": route.receiver, "colour": route.colour, "stops": list(_stops(route, number))}
@@ -75,7 +76,7 @@ def _stops(route: Route, number: dict[str, int]) -> Iterator[tuple[float, int]]:
 
 def _sketch_sizes(sessions: int, receivers: int) -> list[Point]:
     """The room that a day's bars and table leave on a printed page, in pixels."""
-    table = (sessions + 1) * (36 if receivers <= 4 else 44)
+    table = (sessions + 1) * (36 if receivers <= 4 else 40)
     return [(720, min(max(830 - 15 * receivers - table, 340), 600))]
 
 

@@ -12,6 +12,7 @@ from hybridsched.survey.errors import InputError, quoted_list
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.survey.station import Station
+from hybridsched.writers.baseline_map import PERMANENT_COLOUR
 from hybridsched.writers.projection import plan_stations
 from hybridsched.writers.routes import Route, Stop, directions, receiver_routes, routes_by_day
 from hybridsched.writers.schedule import day_facts, day_title
@@ -149,7 +150,9 @@ def write_kml(result: Result, path: Path) -> None:
         add_child(add_child(placemark, "Point"), "coordinates", position[station])
 
     for name in stations:
-        add_point(marks, name, name, notes[name], "#ff0000" * (name in result._network.permanent))
+        add_point(
+            marks, name, name, notes[name], PERMANENT_COLOUR * (name in result._network.permanent)
+        )
     for number, own in by_day.items():
         title = day_title(number, day) if day and number else "Routes"
         folder = _add_kml(document, "Folder", title, day_facts(number, result._rules))

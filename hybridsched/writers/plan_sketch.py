@@ -4,6 +4,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,13 +13,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, offset_copy
 
 from hybridsched.survey.errors import printable
 from hybridsched.survey.result import Result
 from hybridsched.writers import sketch
 from hybridsched.writers.assessment import assessment_of
-from hybridsched.writers.baseline_map import BaselineMap
+from hybridsched.writers.baseline_map import PERMANENT_COLOUR, BaselineMap
 from hybridsched.writers.day_pages import DayPage, day_pages
 from hybridsched.writers.day_sketch import INK, Shape, Text
 from hybridsched.writers.plots import drawing_style
@@ -29,6 +30,9 @@ from hybridsched.writers.text import count_of, money, with_unit
 
 _A4 = 842, 595  # This and the next two are in points.
 _MARGIN, _HEAD = 28, 52
+_CAPTION = "Under each mark, where there is room: the session, its start and the receiver."
+_MAX_ARROWS, _MAX_LABELS = 400, 600
+_ARROWHEAD = Outline([(0.5, 0), (-0.5, 0.3), (-0.25, 0), (-0.5, -0.3), (0.5, 0)], closed=True)
 
 
 def write_plan_sketch(result: Result, path: Path) -> None:
@@ -44,26 +48,31 @@ def write_plan_sketch(result: Result, path: Path) -> None:
             for page in day_pages(result, routes, layout, lambda *_: frames):
                 width, height = np.add(page.sketch.size, (2 * _MARGIN, 2 * _MARGIN + _HEAD))
                 figure = Figure(figsize=(width / 72, height / 72))
-                figure.add_artist(_DayArtist(page, result._network.name, layout.note))
-                pdf.savefig(figure)
+                figure.add_artist(artist := _DayArtist(page, result._network.name, layout.note))
+                # PDF's own fonts are much quicker to write, but have only Western letters.
+                with mpl.rc_context({"pdf.use14corefonts": artist.is_ascii}):
+                    pdf.savefig(figure)
 
 
 def _overview(result: Result, layout: Layout, routes: list[Route]) -> Figure:
     """A designed network gets a second panel, of its baselines, on paper twice the size."""
-    assessment, permanent = assessment_of(result), [*permanent_sessions(result)]
+    assessment = assessment_of(result)
+    permanent = [name for name in permanent_sessions(result) if name in layout.points]
     baselines = BaselineMap(assessment) if assessment else None
     bases = [*dict.fromkeys(s.station for r in routes for s in r.stops if not s.position)]
     figure, panels = sketch._new_figure(layout, 2 if baselines else 1)
     _draw_routes(panels[0], layout, result, routes)
-    for names, marker, size, label in (bases, "s", 7, "office"), (permanent, "*", 14, "permanent"):
+    symbols = (bases, "s", "black", "office"), (permanent, "D", PERMANENT_COLOUR, "permanent")
+    for names, marker, colour, label in symbols:
         if names:
             east, north = np.array([layout.points[name] for name in names]).T
-            panels[0].plot(east, north, marker, color="black", markersize=size, label=label)
+            panels[0].plot(east, north, marker, color=colour, markersize=8, label=label, zorder=4)
     sketch._add_title_and_legend(panels[0], result._network.name, _summary(result))
     if baselines:
         sketch._draw_baselines(panels[1], baselines)
     figure.draw_without_rendering()
-    sketch._label_stations(panels[0], layout, bases + permanent, sketch._MAX_ROUTE_LABELS)
+    figure.set_layout_engine("none")  # The labels rely on this layout, and another takes time.
+    sketch._label_stations(panels[0], layout, bases + permanent, _MAX_LABELS)
     if baselines:
         weakest, limit = baselines.weakest, sketch._MAX_BASELINE_LABELS
         sketch._label_stations(panels[1], baselines.layout, weakest, limit)
@@ -85,8 +94,27 @@ def _draw_routes(panel: Axes, layout: Layout, result: Result, routes: list[Route
     for i, route in enumerate(routes):
         # Receivers often share a road, so each is drawn a little to one side.
         offset = 0 if is_crowded else i - (len(routes) - 1) / 2
-        sketch._draw_route(panel, layout, route, result.unit, offset)
+        _draw_route(panel, layout, route, result.unit, offset)
     panel.plot([], [], "o", color="grey", fillstyle="none", label="start")
+
+
+def _draw_route(panel: Axes, layout: Layout, route: Route, unit: str, offset: float) -> None:
+    figure = panel.get_figure(root=True)
+    transform = offset_copy(panel.transData, figure, 1.6 * offset, -1.1 * offset, units="points")
+    style: dict[str, Any] = {"color": route.colour, "transform": transform}
+    gap = [(np.nan, np.nan)]  # There is no drive from one day's base to another.
+    parts = (gap + [layout.points[s] for s in part.stations] for part in route.unbroken_parts())
+    points = np.array([point for part in parts for point in part][1:])
+    has_arrows = len(points) <= _MAX_ARROWS
+    label = f"{route.receiver}: {with_unit(route.cost, unit)}"
+    panel.plot(*points.T, linewidth=1.3 if has_arrows else 0.6, label=label, **style)
+    panel.plot(*points[0], "o", markersize=10, fillstyle="none", **style)
+    legs = np.diff(points, axis=0)
+    if has_arrows and (is_long := np.hypot(*legs.T) > layout.extent.max() / 40).any():
+        east, north = (points[:-1] + 0.55 * legs)[is_long].T
+        arrows: Any = panel.scatter(east, north, s=64, linewidths=0, **style)
+        turns = (Affine2D().rotate(np.arctan2(dy, dx)) for dx, dy in legs[is_long])
+        arrows.set_paths([_ARROWHEAD.transformed(turn) for turn in turns])
 
 
 class _DayArtist(Artist):
@@ -102,11 +130,10 @@ class _DayArtist(Artist):
         self._texts = [
             Text(0, 12 - _HEAD, title, is_bold=True, size=14),
             *(Text(0, 29 + 12 * n - _HEAD, line) for n, line in enumerate(facts)),
-            Text(
-                0, height + 12, "Under each mark: the session, its start and the receiver.", size=8
-            ),
+            Text(0, height + 12, _CAPTION, size=8),
             *page.sketch.texts,
         ]
+        self.is_ascii = all(text.text.isascii() for text in self._texts)
         self._to_page = Affine2D().scale(1, -1).translate(_MARGIN, _MARGIN + height)
 
     def draw(self, renderer: Any) -> None:
@@ -123,8 +150,11 @@ class _DayArtist(Artist):
             renderer.draw_path(pen, outline, self._to_page, fill)
         pen = renderer.new_gc()
         pen.set_foreground(INK)
+        family, weight = (["Helvetica"], "medium") if self.is_ascii else (None, "normal")
         fonts = {
-            (is_bold, size): FontProperties(weight="bold" if is_bold else "normal", size=size)
+            (is_bold, size): FontProperties(
+                family=family, weight="bold" if is_bold else weight, size=size
+            )
             for is_bold, size in {(text.is_bold, text.size) for text in self._texts}
         }
         places = self._to_page.transform([text[:2] for text in self._texts]).tolist()

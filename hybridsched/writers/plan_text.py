@@ -45,7 +45,7 @@ def _schedule_table(result: Result) -> str:
         add_base_row(day, "(leave)", {"Start": day.start}, "")
         for position, step, cost, times, permanent in day.rows:
             stations = [step.receivers.get(receiver, "-") for receiver in receivers]
-            about = [amount(cost), ", ".join(permanent), step.status]
+            about = [amount(cost), ", ".join(permanent), "" if step._is_drive else step.status]
             rows.append([str(position), step.session, *times, *stations, *about])
         add_base_row(day, "(back)", {"End": day.end}, amount(day.return_cost))
     if not has_permanent:

@@ -41,7 +41,7 @@ def lay_out_form(
         )
         needed = min(longest, _MAX_WIDTH)
         if heading in wrapped:
-            needed = min(needed, max(10.5, needed / 2.7, longest / 4))
+            needed = min(needed, max(10.5, needed / 2.4, longest / 4))
         words = max(map(len, heading.split()), default=0)
         width = max(needed + 1.5, 0.95 * words + 1.5, widths.get(heading, 0))
         sheet.column_dimensions[get_column_letter(number)].width = width
@@ -50,13 +50,15 @@ def lay_out_form(
             lines, _lines(max(distinct, key=len, default=""), width) if longest > needed else 1
         )
         header_lines = max(header_lines, _lines(heading, width))
-    height = max(row_height, _LINE_HEIGHT * min(lines, 8) + 3)
+    short, long = _PAPER
+    if is_one_page:  # Rows give up their room for writing before the text is made smaller.
+        row_height = min(row_height, long * total_width / short / (len(texts) + header))
+    height = max(row_height, _LINE_HEIGHT * min(lines, 8) + 2)
     sheet.row_dimensions[header].height = _LINE_HEIGHT * header_lines + 4
     for number in range(header + 1, header + len(texts)):
         sheet.row_dimensions[number].height = height
 
     total_height = height * (len(texts) + header) if is_one_page else 0
-    short, long = _PAPER
     portrait = min(short / total_width, long / (total_height or 1))
     landscape = min(long / total_width, short / (total_height or 1))
     sheet.page_setup.orientation = (

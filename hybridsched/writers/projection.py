@@ -52,7 +52,11 @@ def plan_stations(result: Result) -> list[str]:
 
 
 def plan_layout(result: Result) -> Layout:
-    return station_layout(result._network, plan_stations(result))
+    """A permanent station is left out if only the coordinates that a schematic lacks place it."""
+    network, names = result._network, plan_stations(result)
+    if not {station.name for station in network.stations}.issuperset(names):
+        names = [name for name in names if name in network._travel._index]
+    return station_layout(network, names)
 
 
 def station_layout(network: Network, names: list[str]) -> Layout:

@@ -103,7 +103,7 @@ def receiver_routes(result: Result) -> list[Route]:
         is_stay = leg.origin == leg.destination
         action = "start" if leg.origin is None else "stay" if is_stay else "move"
         session, action = (leg.step.session, action) if leg.position else ("", "return")
-        has_failed = bool(session) and leg.step.status == FAILED
+        has_failed = bool(session) and leg.step.status == FAILED and not leg.step._is_drive
         place = leg.position, session, leg.destination, action, cost
         stops.append(
             Stop(*place, number, times, has_failed, labels[leg.position], leg.origin, wait)
@@ -143,9 +143,10 @@ def _legs(result: Result) -> Iterator[_Leg]:
 
 def _times(leg: _Leg, drive: float, day: WorkingDay) -> Times:
     shift, (start, end) = day.shift(leg.step.day), leg.step._minutes
-    packed = shift.after_work(end, day.packup)
+    is_observed = not leg.step._is_drive
+    packed = shift.after_work(end, day.packup * is_observed)
     if leg.position:
-        arrive = shift.before_work(start, day.setup(leg.destination))
+        arrive = shift.before_work(start, day.setup(leg.destination) * is_observed)
     else:
         arrive = start = end = packed = shift.after_work(packed, drive)
     return Times(shift.before_work(arrive, drive), arrive, start, end, packed)

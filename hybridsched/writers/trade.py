@@ -8,7 +8,7 @@ from hybridsched.writers.text import amount, count_of, with_unit
 
 
 def describe_trade(result: Result) -> list[str]:
-    """Two lines for each other number of days in `travel_by_days`."""
+    """A few lines for each other number of days in `travel_by_days`."""
     options, travel, lines = result.travel_by_days, result._travel, list[str]()
     own = result.plan._days_worked if result.objective == "money" else result.plan._days
     for days, other in sorted(options.items()):
@@ -20,11 +20,10 @@ def describe_trade(result: Result) -> list[str]:
         change = f"the driving {verb}{share} to {with_unit(other, result.unit)}"
         lines.append(f"With {count_of(days, 'day')} instead of {own}, {change}.")
         price = with_unit(_rounded(break_even, 3), result.unit)
-        advice = f"That pays if a day's work costs {side} than {price} of driving"
+        lines.append(f"That pays if a day's work costs {side} than {price} of driving.")
         if (rate := _day_rate_for(days, {**options, own: travel})) is not None:
             rates = f"--day-rate {amount(rate).replace(',', '')} --travel-rate 1"
-            advice += f". To aim for it, give --objective money {rates}"
-        lines.append(f"{advice}.")
+            lines.append(f"To aim for it, give --objective money {rates}.")
     return lines
 
 

@@ -23,7 +23,7 @@ _DAY = re.compile("Day ([0-9]{1,9})")
 _COLUMNS = {
     "#": "[0-9]+",
     "Action": "(start|stay|move|return)(, failed)?",
-    OTHERS: ".+: .+",
+    OTHERS: r".+:\s.+",
     **dict.fromkeys(("Label", "Session", "Station"), ".*"),
     **dict.fromkeys(("Leave", "Arrive", "Start", "End", PACKED), _TIME),
     **dict.fromkeys(("Move", WAIT), _NUMBER),

@@ -11,7 +11,7 @@ from hybridsched.survey.plan import Step
 # The title of a crew's sheet or a day's. Its groups are the receiver and the day.
 FIELD_TITLE = re.compile(r".*: (?:receiver (.+)|(Day [0-9]{1,9})(?:, \w+ [0-9-]+)?)", re.S)
 _OTHER_TITLE = re.compile(
-    r"(Total (travel|driving)|Hours: [0-9].* Driving): [0-9.,]+( \S+)?"
+    r"(Total (travel|driving)|Travel in all|Hours: [0-9].* Driving): [0-9.,]+( \S+)?"
     r"|.*: (repeats|repeated baselines)",
     re.S,
 )

@@ -69,14 +69,6 @@ function drawRoute(route, index) {
   drawRing(pixels.at(step ? -1 : 0), colour, isWorking);
 }
 
-function addStar(x, y) {
-  ctx.moveTo(x, y - 10);
-  for (let n = 1; n < 10; n++) {
-    const radius = n % 2 ? 4.2 : 10, angle = (n * Math.PI) / 5;
-    ctx.lineTo(x + radius * Math.sin(angle), y - radius * Math.cos(angle));
-  }
-}
-
 function drawStations(occupied) {
   const size = points.length > 400 && isZoomedOut() ? 1.3 : 3.6;
   ctx.fillStyle = INK;
@@ -84,12 +76,15 @@ function drawStations(occupied) {
   for (const station of routeMap.visibleStations()) {
     const [x, y] = routeMap.pixelOf(station);
     if (bases.includes(station)) ctx.rect(x - 5, y - 5, 10, 10);
-    if (permanent.includes(station)) addStar(x, y);
     ctx.moveTo(x, y - size * 1.2);
     ctx.lineTo(x + size, y + size * 0.7);
     ctx.lineTo(x - size, y + size * 0.7);
   }
   ctx.fill();
+  ctx.fillStyle = data.permanentColour;
+  for (const station of permanent) {
+    ctx.fill(new Path2D(`M${routeMap.pixelOf(station)}m0-9l9 9l-9 9l-9-9z`));
+  }
   const textOf = (station) => names[station] + (bases.includes(station) ? " (office)" : "");
   routeMap.drawLabels([...occupied, ...bases, ...permanent], { bold: occupied, textOf });
 }
