@@ -11,8 +11,9 @@ import pytest
 from openpyxl.comments import Comment
 from openpyxl.worksheet.formula import ArrayFormula
 
-from hybridsched import InputError, InputWarning, read_plan, write
+from hybridsched import InputError, InputWarning, read, read_plan, replan, write
 from tests import field_job as job
+from tests.released import test_format_1 as released
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")]
 CREWS = ("R1", "R2", "R3")
@@ -31,7 +32,7 @@ def path(planned, tmp_path):
 
 def rows_of(sheet):
     """Each row below the header, as its cells by heading."""
-    header, *rows = sheet.iter_rows(min_row=4 if sheet.title in CREWS else 1)
+    header, *rows = sheet.iter_rows(min_row=1 if sheet.title == "Plan" else 4)
     return [{title.value: cell for title, cell in zip(header, row, strict=True)} for row in rows]
 
 
@@ -265,3 +266,40 @@ def test_a_note_survives_any_other_edit_of_the_workbook(planned, path, seed):
         result, holder = planned, path.with_name("plan.before-1.xlsx")
     write(result, path)
     assert any("my note" in values(sheet) for sheet in openpyxl.load_workbook(holder))
+
+
+def test_entries_on_the_sheets_of_days_and_repeats_follow_their_rows(path):
+    def occupations(book):
+        rows = (row for sheet in book if sheet.title[:4] == "Day " for row in rows_of(sheet))
+        return [row for row in rows if row["Session"].value]
+
+    book = openpyxl.load_workbook(path)
+    for row in occupations(book):
+        row["File name"].value = f"{row['Session'].value} {row['Station'].value}"
+    rows_of(book["Day 1"])[-1]["Operator"].value = "odometer 1300"
+    book["Day 1"]["A3"], book["Repeats"]["K4"], mark = "Rain", "ask", book["Repeats"]["A4"].value
+    book.save(path)
+    write(job.replan(path, done="day 1", resume=3), path)
+    book = openpyxl.load_workbook(path)
+    assert not {"Day 2", "Kept entries"} & {*book.sheetnames}
+    assert len(occupations(book)) == 27
+    for row in occupations(book):
+        assert row["File name"].value == f"{row['Session'].value} {row['Station'].value}"
+    assert not any(row["File name"].value for row in crew_rows(book))
+    assert rows_of(book["Day 1"])[-1]["Operator"].value == "odometer 1300"
+    assert book["Day 1"]["A3"].value == "Rain"
+    assert [row[0] for row in book["Repeats"].values if "ask" in row] == [mark]
+
+
+def test_a_workbook_of_the_first_release_passes_on_only_what_was_typed(tmp_path):
+    files, path = released.FILES, tmp_path / "plan.xlsx"
+    book = openpyxl.load_workbook(files / "days.xlsx")
+    rows_of(book["R1"])[1]["Antenna height"].value = "1.62"
+    book.create_sheet("Day 1").append(["our own diary"])
+    book.save(path)
+    network, options = read(files / "network.json"), released.DAYS | job.QUICK
+    write(replan(network, read_plan(path), done="day 1", **options), path)
+    book = openpyxl.load_workbook(path)
+    assert rows_of(book["R1"])[1]["Antenna height"].value == "1.62"
+    assert values(book["Day 1 (kept)"]) == ["our own diary"]
+    assert "Kept entries" not in book

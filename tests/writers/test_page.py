@@ -8,6 +8,7 @@ from playwright.sync_api import sync_playwright
 
 import hybridsched
 from tests.writers.sample import NAMES, NETWORK
+from tests.writers.timetabled import timetabled
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 FLAGS = [
@@ -116,3 +117,15 @@ def test_a_click_on_the_map_of_baselines_gives_the_figures(open_page, write, tmp
         page.locator(".baselines").get_by_label("Zoom in").click()
         view = page.evaluate("baselineMap.view")
         assert view["scale"] / view["fitScale"] == pytest.approx(1.6)
+
+
+def test_each_day_prints_on_a_page_of_its_own(open_page, write):
+    page = open_page(write("html", timetabled()), width=375)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    words = " ".join(page.inner_text("#day-1").split())
+    assert "C wait 2 h 15, leave 11:50, arrive 13:10 REF" in words
+    assert "From and back to HOTEL. Absent: R1." in page.inner_text("#day-3")
+    assert "same day" in page.inner_text(".repeats")
+    page.evaluate("window.print = () => {}; null")
+    page.click("#day-3 .print-day")
+    assert b"/Count 1\n" in page.pdf()
