@@ -50,7 +50,8 @@ class Request:
         plan, rules, day = with_times(past.plan, self.rules), self.rules, self.rules.day
         today = [step for step in plan.steps if day is not None and step.day == past.next_day]
         places, base = past.places(rules), rules.base_on(past.next_day)
-        locations, ready = {name: places.get(name, base) for name in past.receivers}, {}
+        locations = {name: places.get(name, base) for name in past.receivers}
+        ready: dict[str, float] = {}
         for step in today:
             assert day is not None
             packed_up = day.shift(step.day).after_work(step._minutes[1], day.packup)

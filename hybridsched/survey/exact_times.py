@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hybridsched.survey.clock import MINUTES_IN_A_DAY, TOLERANCE
 from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.plan import Plan
+from hybridsched.survey.plan import FAILED, Plan
 from hybridsched.survey.repeats import Observation, RepeatRule, repeat_groups
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.timetable import observations, with_times
@@ -26,7 +26,12 @@ def with_exact_times(plan: Plan, rules: Rules) -> Plan:
     known = day.network._travel._index.keys()
     usable = [n for n, step in enumerate(steps) if step.day and known >= {*step.receivers.values()}]
     usable.sort(key=lambda n: steps[n].day or 0)
-    in_days = _with_waits(replace(plan, steps=[steps[n] for n in usable]), rules, day)
+    # Other sessions were timed to suit a session's last row, even if that has failed since.
+    last = {steps[n].session: n for n in usable}
+    as_planned = [
+        replace(steps[n], status="" if last[steps[n].session] == n else FAILED) for n in usable
+    ]
+    in_days = _with_waits(replace(plan, steps=as_planned), rules, day)
     timed = dict(zip(usable, with_times(in_days, rules).steps, strict=True))
     for n in texts:
         start, end = (timed[n].start, timed[n].end) if n in timed else (None, None)
@@ -45,7 +50,7 @@ def _with_waits(plan: Plan, rules: Rules, day: WorkingDay) -> Plan:
             break
         steps = [
             replace(step, start=_text((day.opens or 0) + starts[step.session]))
-            if step.session in starts and step.day == timed[step.session].day
+            if step.session in starts and not step.status
             else step
             for step in plan.steps
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from hybridsched.survey.travel import Floats, Travel
 # How many of the places with the shortest detours are timed, besides the end of each last day.
 _MAX_TRIALS = 80
 _LAST_DAYS = 10
+_Name = TypeVar("_Name")
 _Places = Mapping[str, str | None]  # By receiver. None is no place, which costs nothing to reach.
 
 
@@ -43,7 +44,7 @@ def with_receivers(
         taken = {receiver: station for station, receiver in holders.items()}
         if vacant := [station for station in stations if station not in holders]:
             idle, gap = [r for r in receivers if r not in taken], _Gap(day, 0, places, {})
-            taken |= _matched(
+            taken |= matched(
                 _detours(partial.network._travel, [gap], idle, vacant)[0], idle, vacant
             )
         places |= taken
@@ -94,7 +95,7 @@ def _candidates(partial: PartialPlan, session: str) -> Iterator[tuple[int, int, 
         for n in numbers:
             present = partial.receivers_on(gaps[n].day)
             own = detours[n, [receivers.index(receiver) for receiver in present]]
-            taken = _matched(own, present, stations)
+            taken = matched(own, present, stations)
             detour = sum(own[present.index(r), stations.index(at)] for r, at in taken.items())
             yield detour, gaps[n].day, gaps[n].position, Step(session, taken)
 
@@ -153,8 +154,9 @@ def _detours(
     return costs(before, via) + costs(via, after) - costs(before, after)
 
 
-def _matched(costs: Floats, receivers: Sequence[str], stations: Sequence[str]) -> dict[str, str]:
+def matched(costs: Floats, rows: Sequence[_Name], columns: Sequence[_Name]) -> dict[_Name, _Name]:
+    """The assignment of least cost, by the names of the rows and columns of `costs`."""
     from scipy.optimize import linear_sum_assignment
 
-    rows, columns = linear_sum_assignment(costs)
-    return {receivers[int(r)]: stations[int(s)] for r, s in zip(rows, columns, strict=True)}
+    pairs = zip(*linear_sum_assignment(costs), strict=True)
+    return {rows[int(row)]: columns[int(column)] for row, column in pairs}

@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from hybridsched.runtime.budget import Budget
-from hybridsched.solver.options import require_settings
+from hybridsched.solver.options import deadline, require_settings
 from hybridsched.solver.replanning.bounds import search, with_bounds
 from hybridsched.solver.replanning.partial_plan import PartialPlan
+from hybridsched.solver.replanning.renaming import like_old_plan
 from hybridsched.solver.replanning.repair import repaired_plans
 from hybridsched.solver.reporting import finished_result
 from hybridsched.solver.request import Past, Request
@@ -24,6 +25,7 @@ from hybridsched.survey.rules import Rules
 # A new plan is worth the change if it saves a day, or more than this share of the cost to come.
 WORTHWHILE_SAVING = 0.05
 _REPAIR_SHARE = 0.3  # Of the time limit.
+_OF_THE_SEARCH = "listed_cost", "listed_days", "search", "_trace"
 
 
 def least_change(
@@ -32,11 +34,12 @@ def least_change(
     """The result, with the bounds of the whole problem, and sentences on why it was chosen."""
     repairs, seconds = _repairs(campaign, marked, rules, past, options)
     if not repairs:
-        new = solve(campaign, _past=past, **options)
+        new = like_old_plan(solve(campaign, _past=past, **options), marked, past)
         had_plan = any(not s.status and (s.day or rules.day is None) for s in marked.steps)
         why = "No small change to the plan was found that keeps the rules, so the rest is new."
         return replace(new, seconds=new.seconds + seconds), [why] * (had_plan and not afresh)
     found = search(campaign, past, options)
+    found = found and like_old_plan(found, marked, past)
     candidates, spent = [*repairs, *filter(None, [found])], Request(campaign, rules, past).spent
     best = min(candidates, key=rank)
     chosen = next(own for own in candidates if own is best or not _is_worth_it(own, best, spent))
@@ -51,17 +54,18 @@ def least_change(
     return replace(chosen, seconds=chosen.seconds + seconds), [] if afresh else [why]
 
 
-_OF_THE_SEARCH = "listed_cost", "listed_days", "search", "_trace"
-
-
 def _repairs(
     campaign: Network, marked: Plan, rules: Rules, past: Past, options: dict[str, Any]
 ) -> tuple[list[Result], float]:
     """The valid repaired plans from the least changed on, and the seconds that they took."""
     began, limit = time.monotonic(), options.get("time_limit")
     require_settings(limit, options.get("iterations"))
-    deadline = math.inf if limit is None else began + _REPAIR_SHARE * limit
-    budget, plans = Budget(deadline, stop=options.get("stop") or threading.Event()), list[Plan]()
+    end = math.inf
+    if limit is not None:
+        end = min(
+            began + _REPAIR_SHARE * limit, deadline(limit, None, options["_began"], least=0.5)
+        )
+    budget, plans = Budget(end, stop=options.get("stop") or threading.Event()), list[Plan]()
     repairs = []
     for plan in repaired_plans(PartialPlan(campaign, rules, past), marked, budget):
         if plan not in plans and not any(violations(campaign, plan, rules)):

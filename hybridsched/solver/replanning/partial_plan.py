@@ -20,13 +20,14 @@ from hybridsched.survey.rules import Rules
 
 Days = dict[int, Sequence[Step]]  # Without working days, all the steps are on `Past.next_day`.
 _Times = MutableMapping[str, Observation | None]  # By session. None hides an earlier entry.
+_MAX_LEADS = 6
 
 
-class _Start(NamedTuple):
-    """What may delay the sessions of a day."""
+class _Leader(NamedTuple):
+    """A session that does not wait for its repeats on other coming days. They wait for it."""
 
-    keeps_times: bool  # Whether each waits for its planned start.
-    leader: str  # A session that does not wait for repeats to come. They must wait for it.
+    session: str = ""
+    earliest: float = -math.inf
 
 
 class PartialPlan:
@@ -104,26 +105,29 @@ class PartialPlan:
         """
         if self.rules.day is None:
             return {day: steps}
-        changed = self._trial(self.rules.day, day, steps, "")
-        if changed is None and self._groups.get(leader):
-            changed = self._trial(self.rules.day, day, steps, leader)
+        rules, groups = self.rules.day, self._groups.get(leader, ())
+        changed = self._trial(day, steps, _Leader())
+        # It leads from as early as it can, and else from the offset after each of its partners.
+        partners = [own for names in groups for name in names if (own := self._times.get(name))]
+        starts = {own.start + rules.repeats.offset for own in partners if rules.repeats.offset}
+        starts = {start for start in starts if start < rules.shift(day).closes}
+        for start in (-math.inf, *sorted(starts)[:_MAX_LEADS]) if partners else ():
+            changed = changed or self._trial(day, steps, _Leader(leader, start))
         return changed
 
-    def _trial(
-        self, rules: WorkingDay, day: int, steps: Sequence[Step], leader: str
-    ) -> Days | None:
+    def _trial(self, day: int, steps: Sequence[Step], leader: _Leader) -> Days | None:
         changed: Days = {day: steps}
         days, times, queue = ChainMap(changed, self.days), ChainMap({}, self._times), [day]
         for number in queue:
-            starts = (_Start(keeps, leader if number == day else "") for keeps in (True, False))
-            attempts = (self._timed(rules, number, days, times, start) for start in starts)
+            leads = leader if number == day else _Leader()
+            attempts = (self._timed(number, days, times, leads, keeps) for keeps in (True, False))
             if (timed := next((own for own in attempts if own is not None), None)) is None:
                 return None
             changed[number] = timed
             times.update(_observations(timed))
             if number == day:
                 affected = {*self._days_with_new_drives(day, steps)}
-                for names in self._groups.get(leader, ()):
+                for names in self._groups.get(leader.session, ()):
                     affected |= {
                         o.day for n in names if n not in self._done and (o := times.get(n))
                     }
@@ -142,13 +146,15 @@ class PartialPlan:
 
     def _timed(
         self,
-        rules: WorkingDay,
         day: int,
         days: Mapping[int, Sequence[Step]],
         times: _Times,
-        how: _Start,
+        leader: _Leader,
+        keeps_times: bool,
     ) -> list[Step] | None:
         """A day's steps with their times, which suit the repeats on all the other days."""
+        rules = self.rules.day
+        assert rules is not None
         steps, shift, base = days[day], rules.shift(day), self.rules.base_on(day)
         if not self._allows(rules, day, steps):
             return None
@@ -168,13 +174,11 @@ class PartialPlan:
             for receiver, station in step.receivers.items():
                 work = next(drives) + rules.setup(station)
                 start = max(start, shift.after_work(free[receiver], work))
-            if (
-                how.keeps_times
-                and step.start is not None
-                and step._minutes[0] > start - TOLERANCE / 2
-            ):
+            if keeps_times and step.start is not None and step._minutes[0] > start - TOLERANCE / 2:
                 start = step._minutes[0]
-            groups = [*self._waits_for(step.session, day, times, step.session == how.leader)]
+            if is_leader := step.session == leader.session:
+                start = max(start, leader.earliest)
+            groups = [*self._waits_for(step.session, day, times, is_leader)]
             start = _first_start(rules, day, start, minutes, groups)
             now = start + minutes
             packed_up = shift.after_work(now, rules.packup)

@@ -1,5 +1,6 @@
 """Repairs a plan's coming days after a setback, in several ways that each change little."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -79,7 +80,10 @@ def _arrangements(partial: PartialPlan, rows: Sequence[Step]) -> Iterator[Days]:
     }
     lost = {day: own for day, own in by_day.items() if day not in {*fruitful, *to_come}}
     is_under_way = last == past.next_day
-    for days in (lost | to_come, to_come, by_day):
+    # Sessions that are overdue may give way, so that the later ones keep their times.
+    today, now = to_come.get(past.next_day, []), -math.inf if past.time is None else past.time
+    on_time = {past.next_day: [row for row in today if row._minutes[0] >= now]}
+    for days in (lost | to_come, lost | to_come | on_time, to_come, by_day):
         yield _shifted(days, past.next_day, is_under_way, keeps_gaps=True)
     yield _shifted(lost | to_come, past.next_day, is_under_way, keeps_gaps=False)
 

@@ -53,7 +53,7 @@ def _steps_to_come(plan: Plan, campaign: Network) -> list[Step]:
         elif step is failed[step.session] and step.session not in listed:
             receivers = {r: at for r, at in step.receivers.items() if at not in dropped}
             if step.session in sessions:
-                steps.append(Step(step.session, receivers))
+                steps.append(Step(step.session, receivers, start=step.start))
     return steps
 
 
@@ -67,15 +67,27 @@ def _in_days(empty: PartialPlan, rest: list[Step]) -> tuple[Plan, list[Step]]:
     given = [step.day for step in rest if step.day]
     if given != sorted(given):
         rest = [step if step._is_pinned else replace(step, day=None) for step in rest]
-    attempts = []
-    for keeps_times in (False, True)[: 1 + bool(empty.rules.day.repeats)]:
+    versions, attempts = [[replace(step, start=None) for step in rest]], []
+    if empty.rules.day.repeats:
+        first = empty.past.next_day
+        versions += [rest, _on_own_days(rest, first), _on_own_days(rest, first + 1)]
+    for steps in versions:
         partial = empty.copy()
-        left = fill_days(partial, rest if keeps_times else [replace(s, start=None) for s in rest])
+        left = fill_days(partial, steps)
         new = [*zip(rest, (plan := partial.plan).steps[len(empty.past.plan.steps) :], strict=False)]
         is_changed = any((a.day, a.start) != (b.day, b.start) for a, b in new)
         moved = sum(a.day != b.day for a, b in new)
         attempts.append(((len(left), plan._days, moved, is_changed), plan, left))
     return min(attempts, key=lambda attempt: attempt[0])[1:]
+
+
+def _on_own_days(rest: list[Step], first: int) -> list[Step]:
+    """The rows of each day, and the failed ones between them, get a day to themselves."""
+    steps, day = list[Step](), first - 1
+    for own_day, group in groupby(rest, key=lambda step: step.day):
+        day = max(day + 1, own_day or 0)
+        steps += [step if step._is_pinned else replace(step, day=day) for step in group]
+    return steps
 
 
 def fill_days(partial: PartialPlan, steps: Sequence[Step]) -> list[Step]:

@@ -102,6 +102,27 @@ def test_under_money_the_saving_is_money(day_rate, cost):
     assert (finished.cost, finished.lower_bound, finished.travel) == (cost, cost, 6)
 
 
+@pytest.mark.parametrize("names", [("R1", "R2"), ("R2", "R1")])
+def test_in_a_new_plan_receivers_keep_their_stations_where_they_can(names):
+    # The ordering rule forbids the plan's own order, and so every repair.
+    sessions = [Session("S1", ["5", "30"], after=["S2"]), Session("S2", ["6", "31"])]
+    network = on_a_road(5, 6, 30, 31)._with_sessions(sessions)
+    steps = [
+        Step(session.name, dict(zip(names, session.stations, strict=True)), day=day)
+        for day, session in enumerate(sessions, 1)
+    ]
+    result = hybridsched.replan(network, Plan(steps), **HOURS)
+    assert [step.receivers for step in result.plan.steps] == [s.receivers for s in steps[::-1]]
+
+
+@pytest.mark.parametrize("days", [("123", "456", "7"), ("456", "123", "7")])
+def test_in_a_new_plan_sessions_keep_their_days_where_they_can(days):
+    network = on_a_road(1, 1, 1, 2, 2, 2, 2)
+    hours = HOURS | {"day": "08:00-12:05"}
+    result = hybridsched.replan(network, plan_in_days(network, *days, **hours), **hours)
+    assert ["".join(sorted(own))[:3] for own in coming_days(result)] == [*days[:2]]
+
+
 def test_keeping_the_order_and_planning_afresh_exclude_each_other(planned):
     with pytest.raises(InputError, match="give one of them"):
         job.replan(planned.plan, keep_order=True, afresh=True)

@@ -88,3 +88,19 @@ def test_an_order_that_breaks_a_rule_is_refused():
     plan = Plan([Step("S1", {"R1": "a"}), Step("S2", {"R1": "b"})])
     with pytest.raises(NoPlanError, match='In this order, session "S1" must come after "S2"'):
         hybridsched.replan(network, plan, keep_order=True)
+
+
+def test_under_repeats_a_failed_session_may_take_a_day_at_its_old_time():
+    # S1 and S3 are on one mark, and the window leaves S3 only the morning.
+    sessions = [Session("S1", ["a"]), Session("S2", ["b"]), Session("S3", ["a"], latest="09:30")]
+    network = Network(sessions, travel=TravelTable("ab", [[0, 1], [1, 0]], unit="minutes"))
+    times = [(1, 120), (2, 10), (3, 10)]
+    steps = [
+        Step(session.name, {"R1": session.stations[0]}, day=day, start=start)
+        for session, (day, start) in zip(sessions, times, strict=True)
+    ]
+    rules = {"day": "08:00-11:00", "session_minutes": 60, "repeat_offset": 100, **job.QUICK}
+    result = hybridsched.replan(network, Plan(steps), failed="S1", keep_order=True, **rules)
+    first, _, last = result.plan.steps[1:]
+    assert [step.session for step in result.plan.steps] == ["S1", "S1", "S2", "S3"]
+    assert first.start - last.start >= 100
