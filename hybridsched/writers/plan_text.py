@@ -43,10 +43,10 @@ def _schedule_table(result: Result) -> str:
         title = printable(f"{day.title}. {facts}" if facts else day.title)
         titles[len(rows)] = f"{day.idle_before}\n\n{title}" if day.idle_before else title
         add_base_row(day, "(leave)", {"Start": day.start}, "")
-        for position, step, cost, times, permanent in day.rows:
-            stations = [step.receivers.get(receiver, "-") for receiver in receivers]
-            about = [amount(cost), ", ".join(permanent), "" if step._is_drive else step.status]
-            rows.append([str(position), step.session, *times, *stations, *about])
+        for row in day.rows:
+            stations = [row.step.receivers.get(receiver, "-") for receiver in receivers]
+            about = [amount(row.cost), ", ".join(row.permanent), row.status]
+            rows.append([str(row.position), row.step.session, *row.times, *stations, *about])
         add_base_row(day, "(back)", {"End": day.end}, amount(day.return_cost))
     if not has_permanent:
         rows = [[*row[:-2], row[-1]] for row in rows]

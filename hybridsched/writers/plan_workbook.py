@@ -12,7 +12,7 @@ from hybridsched.writers.entries import KEPT_HEADER, Placement, Table, text_of
 from hybridsched.writers.field_sheets import BLANK_WIDTHS, FieldSheets
 from hybridsched.writers.plain_rows import save
 from hybridsched.writers.plan_table import plan_table
-from hybridsched.writers.print_layout import lay_out_form
+from hybridsched.writers.print_layout import lay_out_form, text_height
 from hybridsched.writers.repeat_table import repeat_tables
 from hybridsched.writers.summary import summary_rows
 from hybridsched.writers.workbook import add_drop_down, add_sheet, copy_sheet, new_workbook
@@ -47,6 +47,8 @@ def _add_summary(book: Any, result: Result) -> None:
     rows += [["Change", change] for change in result.changes]
     sheet = add_sheet(book, SUMMARY, [["Network", result._network.name], *rows], is_form=True)
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 12, 72
+    for number, (_, line) in enumerate(rows, 2):
+        sheet.row_dimensions[number].height = text_height(line, 72)
 
 
 def _repeat_tables(result: Result) -> list[Table]:

@@ -74,6 +74,11 @@ def lay_out_form(
             sheet.row_breaks.append(Break(id=header + number - 1))
 
 
+def text_height(text: str, width: float) -> float:
+    """The height of a row in which this text wraps."""
+    return _LINE_HEIGHT * _lines(text, width) + 5
+
+
 def _lines(text: str, width: float) -> int:
     return len(textwrap.wrap(text, max(int(width - 1), 1)))
 

@@ -19,6 +19,11 @@ class ScheduleRow(NamedTuple):
     times: list[str]  # The cells under `time_headings`.
     permanent: Sequence[str]  # The permanent stations that the session lists.
 
+    @property
+    def status(self) -> str:
+        """A step that only records a drive is stored as failed, but nothing went wrong in it."""
+        return "" if self.step._is_drive else self.step.status
+
 
 class ScheduleDay(NamedTuple):
     """One working day or, without working days, the whole plan with no title or times."""
@@ -41,7 +46,7 @@ def schedule_days(result: Result, routes: list[Route]) -> list[ScheduleDay]:
     permanent = permanent_stations(result)
     for i, (step, (_, label)) in enumerate(zip(steps, dates, strict=True)):
         times = [day.time_text(minutes) for minutes in step._minutes] if day else []
-        times = [label, *times] if label else times
+        times = [label, *times] if day and day.calendar else times
         row = ScheduleRow(i + 1, step, result.changeovers[i], times, permanent[step.session])
         rows[(step.day or 0) if day else 0].append(row)
     return_costs = iter(result.changeovers[len(steps) :])

@@ -10,6 +10,9 @@ import openpyxl
 import pytest
 
 import hybridsched
+from hybridsched import Plan, Step
+from hybridsched.solver.reporting import finished_result
+from hybridsched.survey.plan import EXTRA_DRIVE
 from hybridsched.survey.result import Progress
 from hybridsched.writers.day_pages import day_pages
 from hybridsched.writers.label_placement import LabelPlacer
@@ -94,6 +97,14 @@ def test_the_terminal_shows_what_is_unusual_about_a_day():
     assert "Of 3 marks, 2 have no repeat on another day, and 1 has none at another hour." in text
     assert "--repeat-days" in text
     assert "--repeat-days" not in describe_result(timetabled(repeat_offset=60))
+
+
+def test_a_drive_that_a_replan_recorded_has_no_label_and_has_not_failed():
+    first, *rest = PLAN.steps
+    drive = Step(EXTRA_DRIVE, {"R2": "C"}, day=1, start="11:00", end="11:00", status="failed")
+    plan = Plan([replace(first, status="done"), drive, *rest])
+    text = describe_result(finished_result(NETWORK, RESULT._rules, plan))
+    assert re.search(r"\(extra drive\) +11:00 +11:00 +- +C +20\n", text)
 
 
 def test_money_and_driving_are_told_apart():
