@@ -18,6 +18,7 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.session import Session
 from hybridsched.survey.splitting import Components, Part, split_forest, split_marks
+from hybridsched.survey.station import require_station
 
 
 def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
@@ -25,7 +26,9 @@ def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     if not (plan._has_drops or any(s.status for s in plan.steps)):
         return network
     for station in plan.dropped_stations:
-        network._require_station(station, "the dropped station", "")
+        require_station(
+            station, "the dropped station", network._station_names, network._travel._source
+        )
     sessions = {session.name: session for session in network.sessions}
     steps = defaultdict(list)
     for step in plan.steps:

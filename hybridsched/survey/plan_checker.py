@@ -106,7 +106,7 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     if not broken and rules.day is None and plan._is_reordered and is_numbered:
         as_planned = replace(plan, steps=sorted(plan.steps, key=lambda s: s._planned_position))
         planned_cost = sum_costs(changeover_costs(network, as_planned, rules))
-    is_edited = (
+    is_edited = not on_days_off and (
         bool(broken) or plan._is_reordered or any(s._is_pinned for s in plan.steps if not s.status)
     )
     needs_retiming = is_edited and not any(violations(network, plan, replace(rules, day=None)))

@@ -99,7 +99,7 @@ def matched_to_network(plan: Plan, network: Network) -> Plan:
     """The plan with the network's names, and without its table's rows and columns of notes."""
     if plan._file is None:  # In JSON and in code, names are exact.
         return plan
-    sessions, stations = _session_names(network, plan), _Names("station", network._travel.stations)
+    sessions, stations = _session_names(network, plan), _Names("station", network._station_names)
     if not any(step.session in sessions for step in plan.steps):
         return plan
     steps, notes = list[Step](), list[Step]()

@@ -86,8 +86,8 @@ def _is_worth_it(kept: Result, best: Result, spent: float) -> bool:
 def _explain(least_changed: Result, chosen: Result, best: Result, spent: float) -> str:
     if chosen is not least_changed:
         saving = describe_saving(least_changed, chosen, least_changed.cost - spent)
-        return f"More is changed than must be: against the smallest change, this plan {saving}."
+        return f"A smaller change is possible, but this plan {saving}."
     if rank(best) == rank(chosen):
-        return "As little is changed as can be, and no better plan was found."
+        return "This is the smallest change that was found, and no plan found is better."
     saving = describe_saving(chosen, best, chosen.cost - spent)
-    return f"As little is changed as can be. With --afresh, the best plan found {saving}."
+    return f"This is the smallest change that was found. The best plan, with --afresh, {saving}."

@@ -50,7 +50,7 @@ def test_after_a_day_as_planned_the_rest_is_unchanged(planned, tmp_path, extensi
     hybridsched.write(planned, path := tmp_path / f"plan.{extension}")
     result = job.replan(path, done="day 1", seed=5)
     assert [replace(step, status="") for step in result.plan.steps] == [*planned.plan.steps]
-    assert result.changes[-1] == "As little is changed as can be, and no better plan was found."
+    assert result.changes[-1].endswith("no plan found is better.")
 
 
 @pytest.mark.parametrize("rain", [{"resume": 3}, {"failed": "day 2"}, {"days_off": ["2027-03-02"]}])

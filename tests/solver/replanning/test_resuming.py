@@ -7,6 +7,7 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, InputWarning
+from hybridsched.writers.plan_text import describe_result
 from tests.solver.replanning.test_least_change import HOURS, coming_days, on_a_road, plan_in_days
 
 NETWORK = on_a_road(10, 20, 30, 5)
@@ -60,6 +61,7 @@ def test_an_extra_drive_is_counted_and_stored(planned, tmp_path, extension):
     result = replan(planned, done="S1", resume="9:30", at={"R1": "0"}, **rules)
     assert (result.plan.steps[2].start, result.cost) == (110, 70 + 20)
     assert [step._label for step in result.plan.steps] == ["060A", "", "060B", "060C", "061A"]
+    assert "(extra drive)" in describe_result(result)
     hybridsched.write(result, path := tmp_path / f"plan.{extension}")
     verdict = hybridsched.check(NETWORK, hybridsched.read_plan(path), **RULES, packup_minutes=5)
     assert (verdict.violations, verdict.cost) == ((), 90)
