@@ -4,6 +4,7 @@ An attempt has a fixed number of sessions and days. After a failure the next has
 """
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -19,8 +20,12 @@ from hybridsched.heuristics.design.timed_solution import TimedSolution, two_pass
 from hybridsched.runtime.budget import Budget
 
 # The driving adds to the changes in cost, so this search starts hotter than that of a mesh.
-_HOT, _PENALTIES = 2.0, (2.5, 10.0)
+_HOT, _PENALTIES = 2.0, (3.0, 12.0)
+# Two passes start with every mark in an early session and a late one. A mark that lost either might
+# find no spare place near it, so that is kept from happening.
+_PENALTIES_WITH_MIDDAY = 30.0, 40.0
 _MAX_ATTEMPTS = 10
+_SLIGHT_MINUTES, _HOPELESS_MINUTES = 2, 30  # Of lateness, for each day.
 # For a first guess at the days: a changeover takes this many typical moves, and at least this long.
 _MOVES_PER_CHANGEOVER, _LEAST_DRIVE_MINUTES = 1.5, 8.0
 
@@ -40,8 +45,13 @@ class TimedDesign(NamedTuple):
         return int(self.day[-1]) + 1
 
     @property
-    def is_timed(self) -> bool:
-        return not (self.unmet_repeats or self.lateness)
+    def is_nearly_punctual(self) -> bool:
+        """Whether its lateness is so slight that `solve` may well remove it."""
+        return self.lateness <= _SLIGHT_MINUTES * self.days
+
+    @property
+    def is_nearly_timed(self) -> bool:
+        return self.is_nearly_punctual and not self.unmet_repeats
 
 
 class TimedSearch:
@@ -57,6 +67,7 @@ class TimedSearch:
         self._problem, self._feasible, self._model, self._search = problem, feasible, model, search
         self._tour = station_tour(problem)
         self._can_start_afresh = True
+        self._first_seconds = 0.0  # How long the first attempt took.
 
     def first(self, budget: Budget) -> Iterator[TimedDesign]:
         """Yield attempts, with more days or sessions each time, until one can be timed."""
@@ -64,13 +75,17 @@ class TimedSearch:
         sessions = max(len(self._feasible), self._for_two_passes() * math.isfinite(model.midday))
         days, has_more_days = self._likely_days(sessions), False
         for _ in range(_MAX_ATTEMPTS):
-            if (found := self.attempt(sessions, days, budget.share(0.75))) is None:
+            began, found = time.monotonic(), self._attempt(sessions, days, budget.share(0.8))
+            self._first_seconds = self._first_seconds or time.monotonic() - began
+            if found is None:
                 return
             yield found
-            if found.is_timed or budget.over:
+            if found.is_nearly_timed or not self._has_time(budget):
                 return
             can_add_days = days < sessions - len(problem.kept)
-            is_for_days = found.lateness or not (model.repeat_offset and has_more_days)
+            is_for_days = not found.is_nearly_punctual or not (
+                model.repeat_offset and has_more_days
+            )
             has_more_days = bool(can_add_days and is_for_days)
             if has_more_days:
                 days += math.ceil(days / 12)
@@ -80,26 +95,35 @@ class TimedSearch:
             else:
                 return
 
-    def further(self, best: TimedDesign, attempts: int, budget: Budget) -> Iterator[TimedDesign]:
-        """Yield attempts with as many days as the best so far, and with fewer."""
+    def further(
+        self, best: TimedDesign, attempts: int, can_shorten: bool, budget: Budget
+    ) -> Iterator[TimedDesign]:
+        """Yield attempts with as many days as the best so far, and perhaps with fewer."""
         days, fewest = best.days, len(best.trees)
         counts = cycle([fewest, fewest, *[max(fewest, self._for_two_passes())] * 2])
         for number, sessions in enumerate(islice(counts, attempts)):
-            if budget.over:
+            if not self._has_time(budget):
                 return
-            fewer = days - math.ceil(days / 25) * (number % 2 == 0)
+            fewer = days - math.ceil(days / 25) * (can_shorten and number % 2 == 0)
             trial = fewer if fewer >= self._least_days(sessions) else days
-            if found := self.attempt(sessions, trial, budget.share(1 / min(3, attempts - number))):
-                days = min(days, found.days) if found.is_timed else days
+            if found := self._attempt(sessions, trial, budget):
+                days = min(days, found.days) if found.is_nearly_timed else days
+                can_shorten &= found.lateness < _HOPELESS_MINUTES * found.days
                 yield found
 
-    def attempt(self, sessions: int, days: int, budget: Budget) -> TimedDesign | None:
+    def _has_time(self, budget: Budget) -> bool:
+        """Whether another attempt is worth starting, since a hurried one finds nothing."""
+        return not budget.over and budget.seconds_left >= self._first_seconds / 4
+
+    def _attempt(self, sessions: int, days: int, budget: Budget) -> TimedDesign | None:
         """Anneal from windows on a tour or, if that misses the standard, from `feasible`."""
         problem, search, solution = self._problem, self._search, None
         if self._can_start_afresh:
             solution = self._timed(initial_design(problem, sessions), days)
-            search.cool(solution, _HOT, _PENALTIES, budget.share(0.65))
-            search.repair(solution, budget.share(0.4))
+            penalties = _PENALTIES_WITH_MIDDAY if math.isfinite(self._model.midday) else _PENALTIES
+            search.cool(solution, _HOT, penalties, budget.share(0.75))
+            if not solution.meets_standard() or solution.unmet_repeats():
+                search.repair(solution, budget.share(0.4))
             self._can_start_afresh = solution.meets_standard()
         if solution is None or not self._can_start_afresh:
             spare = islice(

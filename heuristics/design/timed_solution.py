@@ -14,15 +14,16 @@ from hybridsched.heuristics.design.solution import Solution
 from hybridsched.heuristics.design.timetable import (
     LATENESS,
     MAX_PENALTY,
+    SHORTFALL,
     TRAVEL,
     Timetable,
     evaluate,
 )
-from hybridsched.heuristics.design.timetable_moves import STEP_MINUTES
 
 # The timetable's penalties stay far below the highest of the standard, which must be met.
 _MAX_PENALTY = 300.0
 _MINUTES_PER_PENALTY = 20
+_SHORTFALL_WEIGHT = 2.0
 # A typical move weighs this much against a baseline of typical length.
 _TRAVEL_WEIGHT = 1.5
 
@@ -64,8 +65,16 @@ class TimedSolution(Solution):
         return self._boundary_costs(travel=0, lateness=1).round(9)
 
     def unmet_repeats(self) -> int:
-        """How many stations lack an independent repeat, of themselves or of a baseline."""
-        return int(np.count_nonzero(self.timetable.shortfall))
+        """How many stations lack an independent repeat, of themselves or of a baseline.
+
+        With a `midday`, the day is only assumed, and a start on each side of it is enough.
+        """
+        shortfall = self.timetable.shortfall.copy()
+        if math.isfinite(self.model.midday):
+            model = self.model._replace(repeat_gap=0.0, repeat_days=False, repeat_offset=1.0)
+            timetable = self.timetable._replace(shortfall=shortfall)
+            evaluate(model, self.graph, timetable, np.zeros(len(timetable.day) + 1))
+        return int(np.count_nonzero(shortfall))
 
     def meets_standard(self) -> bool:
         return not super().violations().any()
@@ -86,7 +95,7 @@ class TimedSolution(Solution):
 
     def _boundary_costs(self, travel: float, lateness: float) -> Floats:
         costs = np.zeros(len(self.timetable.day) + 1)
-        weights = np.array([travel, lateness, 0], dtype=np.float64)
+        weights = np.array([travel, lateness, 0, 0], dtype=np.float64)
         evaluate(self.model, self.graph, self.timetable._replace(weights=weights), costs)
         return costs
 
@@ -113,7 +122,8 @@ def two_passes(
     order[is_early] = along[::2]
     order[~is_early] = np.roll(along[1::2], math.ceil(sizes[0] / 2))
     by_rank = np.take_along_axis(stations, np.argsort(rank[stations], axis=1), axis=1)
-    weights = np.zeros(3)
+    weights = np.zeros(4)
+    weights[SHORTFALL] = _SHORTFALL_WEIGHT
     weights[[TRAVEL, MAX_PENALTY]] = _TRAVEL_WEIGHT / typical_move(problem, model), _MAX_PENALTY
     timetable = Timetable(
         day=ints(day),
@@ -132,7 +142,11 @@ def _even_starts(model: DayModel, share: Floats, is_early: Flags, sizes: Ints) -
     margin = min(30.0, (model.closes - model.session_minutes) / 2)
     share = np.where(sizes > 1, share, ~is_early)
     starts = margin + share * (model.closes - model.session_minutes - 2 * margin)
-    starts = STEP_MINUTES * np.round(starts / STEP_MINUTES)
+    starts = np.round(starts)
+    if math.isfinite(model.midday):
+        starts = np.where(
+            is_early, np.minimum(starts, model.midday - 1), np.maximum(starts, model.midday)
+        ).round()
     if model.break_starts < model.break_ends:
         before, after = model.break_starts - model.session_minutes, model.break_ends
         nearer = np.where(starts - before < after - starts, before, after)

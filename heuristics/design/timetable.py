@@ -12,8 +12,9 @@ from hybridsched.core.design_days import DayModel
 from hybridsched.core.jit import inline, inner, kernel
 from hybridsched.heuristics.design.graph import NONE, OBSERVED, Graph
 
-# Timetable.weights: of a unit of travel, of a minute's lateness, and the highest of a repeat.
-TRAVEL, LATENESS, MAX_PENALTY = range(3)
+# Timetable.weights: of a unit of travel; of a minute's lateness; and of a shortfall, as a multiple
+# of its station's penalty, which is cut to the last.
+TRAVEL, LATENESS, SHORTFALL, MAX_PENALTY = range(4)
 # A shortfall is at least this much, so that a near miss is still worth mending.
 _LEAST_SHORTFALL = 0.5
 _MINUTES_PER_DAY_MISSED = 60
@@ -26,7 +27,7 @@ class Timetable(NamedTuple):
     station: Ints  # (positions, receivers)
     position: Ints  # (sessions): the inverse of `session`, with NONE for a kept session.
     shortfall: Floats  # (stations): see `repeat_shortfall`.
-    weights: Floats  # (3)
+    weights: Floats  # (4)
 
 
 @inline
@@ -150,7 +151,8 @@ def update_shortfall(model: DayModel, graph: Graph, timetable: Timetable, statio
         return 0.0
     before = timetable.shortfall[station]
     timetable.shortfall[station] = repeat_shortfall(model, graph, timetable, station)
-    penalty = 2 * min(graph.penalty[station], timetable.weights[MAX_PENALTY])
+    weights = timetable.weights
+    penalty = weights[SHORTFALL] * min(graph.penalty[station], weights[MAX_PENALTY])
     return float(penalty * (timetable.shortfall[station] - before))
 
 

@@ -24,7 +24,7 @@ from hybridsched.heuristics.design.timetable import (
     update_shortfall,
 )
 
-STEP_MINUTES = 5  # Starts move in these steps, so that they can meet an offset exactly.
+_STEP_MINUTES = 5  # Half of the shifts are in these steps, and the rest in single minutes.
 _LONGEST_RUN, _FARTHEST_EXCHANGE = 6, 40  # In positions.
 
 
@@ -197,7 +197,7 @@ def _try_retiming(
     if draw < 4:
         steps = (1 + random_below(rng, 1 + random_below(rng, 8))) * (1 if draw & 1 else -1)
         for p in range(first, last + 1):
-            timetable.start[p] += STEP_MINUTES * steps
+            timetable.start[p] += steps * (_STEP_MINUTES if draw & 2 else 1)
         if not _are_starts_in_order(model, timetable, first, last):
             _restore(timetable, saved)
             return 0.0

@@ -42,7 +42,7 @@ def assumed_day(problem: DesignProblem, rule: RepeatRule) -> DayModel:
         repeat_days=rule.days,
         repeat_offset=float(rule.offset),
         repeats_baselines=rule.of == "baselines",
-        midday=(closes - minutes) / 2 if rule.offset > _SHORT_OFFSET else math.inf,
+        midday=float((closes - minutes) // 2) if rule.offset > _SHORT_OFFSET else math.inf,
     )
 
 

@@ -49,7 +49,7 @@ from hybridsched.survey.station import Stations
 _SECONDS_PER_STATION = 1.5e-4
 # With a working day, the share of the time that is not left for comparing timetables; and, of the
 # search's time, the share in which it finds the fewest sessions before it times them.
-_SEARCH_SHARE, _FEWEST_SHARE = 0.7, 0.25
+_SEARCH_SHARE, _FEWEST_SHARE = 0.7, 0.2
 
 
 @dataclass(frozen=True)

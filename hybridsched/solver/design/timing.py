@@ -22,8 +22,8 @@ from hybridsched.survey.plan_checker import check_plan
 from hybridsched.survey.result import Result
 
 _MOVES_PER_STATION, _MIN_MOVES = 40_000, 400_000  # For each attempt.
-_FURTHER_ATTEMPTS, _FURTHER_WITH_ITERATIONS = 12, 2
-_REPEATED_ATTEMPTS = 2  # If the day is only assumed.
+# After the first that can be timed. Few are made if the day is assumed, or with `iterations`.
+_MANY_ATTEMPTS, _FEW_ATTEMPTS = 12, 2
 MAX_COMPARED, _SESSIONS_PER_SECOND = 3, 25  # A run of `solve` needs time to tell designs apart.
 _MAX_SECONDS_PER_SESSION = 0.2
 
@@ -49,27 +49,26 @@ def timed_designs(
         default if budget.iterations is None else budget.iterations,
         replace(budget, iterations=None),
     )
-    further = _FURTHER_ATTEMPTS if budget.iterations is None else _FURTHER_WITH_ITERATIONS
+    further = _MANY_ATTEMPTS if is_real_day and budget.iterations is None else _FEW_ATTEMPTS
     found: list[list[TimedDesign]] = [[] for _ in range(threads)]
 
     def search(thread: int) -> None:
         timed = TimedSearch(problem, feasible, model, DesignSearch(problem, moves, seed, thread))
         own = found[thread]
         own += timed.first(by_time)
-        if own and own[-1].is_timed and is_real_day:
-            own += timed.further(own[-1], further, by_time)
-        for _ in range(_REPEATED_ATTEMPTS if own and own[-1].is_timed and not is_real_day else 0):
-            if not by_time.over and (
-                again := timed.attempt(len(own[-1].trees), own[-1].days, by_time)
-            ):
-                own.append(again)
+        if own and own[-1].is_nearly_timed:
+            own += timed.further(own[-1], further, is_real_day, by_time)
 
     def promise(design: TimedDesign) -> tuple[float, ...]:
         size = design.days if is_real_day else len(design.trees)
-        return design.unmet_repeats, design.lateness, size, design.cost
+        lateness = 0 if design.is_nearly_punctual else design.lateness
+        return design.unmet_repeats, lateness, size, design.cost
 
     run_in_threads([partial(search, thread) for thread in range(threads)])
-    return sorted((design for own in found for design in own), key=promise)
+    designs = sorted((design for own in found for design in own), key=promise)
+    # The first to be tried should come with a timetable that is valid as it stands.
+    safe = next((n for n, d in enumerate(designs) if not (d.lateness or d.unmet_repeats)), 0)
+    return [*designs[safe : safe + 1], *designs[:safe], *designs[safe + 1 :]]
 
 
 def choose(

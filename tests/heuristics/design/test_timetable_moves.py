@@ -9,7 +9,7 @@ from hybridsched import Standard
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.design.construction import initial_design, station_tour
 from hybridsched.heuristics.design.timed_solution import two_passes
-from hybridsched.heuristics.design.timetable import LATENESS
+from hybridsched.heuristics.design.timetable import LATENESS, SHORTFALL
 from hybridsched.solver.design.day_models import assumed_day
 from hybridsched.survey.repeats import Observation, RepeatRule
 from tests.solver.design.cases import problem_of, random_stations
@@ -34,8 +34,9 @@ def solution_under(rule, seed):
 def objective(solution):
     fresh = solution.under(solution.problem)
     lateness = solution.timetable.weights[LATENESS] * fresh.lateness().sum()
+    shortfall = solution.timetable.weights[SHORTFALL] * fresh.timetable.shortfall.sum()
     unoccupied = np.count_nonzero(fresh.graph.occupations == 0)
-    return fresh.cost() + lateness + 2 * fresh.timetable.shortfall.sum() + 9 * unoccupied
+    return fresh.cost() + lateness + shortfall + 9 * unoccupied
 
 
 @pytest.mark.slow
