@@ -24,6 +24,7 @@ _HOT, _PENALTIES = 2.0, (3.0, 12.0)
 # Two passes start with every mark in an early session and a late one. A mark that lost either might
 # find no spare place near it, so that is kept from happening.
 _PENALTIES_WITH_MIDDAY = 30.0, 40.0
+_FEW_MARKS = 0.02  # This share of the marks may have a session in the middle of the day instead.
 _MAX_ATTEMPTS = 10
 _SLIGHT_MINUTES, _HOPELESS_MINUTES = 2, 30  # Of lateness, for each day.
 # For a first guess at the days: a changeover takes this many typical moves, and at least this long.
@@ -122,6 +123,8 @@ class TimedSearch:
             solution = self._timed(initial_design(problem, sessions), days)
             penalties = _PENALTIES_WITH_MIDDAY if math.isfinite(self._model.midday) else _PENALTIES
             search.cool(solution, _HOT, penalties, budget.share(0.75))
+            if 0 < solution.unmet_repeats() <= _FEW_MARKS * problem.station_count:
+                solution.drop_midday()
             if not solution.meets_standard() or solution.unmet_repeats():
                 search.repair(solution, budget.share(0.4))
             self._can_start_afresh = solution.meets_standard()

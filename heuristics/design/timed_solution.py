@@ -54,6 +54,11 @@ class TimedSolution(Solution):
         state = *self._state, self._move, *timing
         return timetable_moves.anneal(*state, focus, float(temperature), rng, moves)
 
+    def drop_midday(self) -> None:
+        """Let any two starts that are far enough apart be independent."""
+        self.model = self.model._replace(midday=math.inf)
+        self._boundary_costs(travel=0, lateness=0)
+
     def cost(self) -> float:
         return super().cost() + float(self.timetable.weights[TRAVEL]) * self.travel()
 
