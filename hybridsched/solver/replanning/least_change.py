@@ -24,7 +24,7 @@ from hybridsched.survey.rules import Rules
 
 # A new plan is worth the change if it saves a day, or more than this share of the cost to come.
 WORTHWHILE_SAVING = 0.05
-_REPAIR_SHARE = 0.3  # Of the time limit.
+_REPAIR_SHARE = 0.7  # Of the time limit, at most.
 _OF_THE_SEARCH = "listed_cost", "listed_days", "search", "_trace"
 
 

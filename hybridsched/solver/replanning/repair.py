@@ -14,11 +14,13 @@ from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 
 # With more sessions to insert than this, little of the plan is left to keep.
 _MAX_INSERTED = 60
+# The repairs stop at this share of their time, except a first one that keeps nine sessions in ten.
+_SHARE = 0.4
 
 
-def repaired_plans(empty: PartialPlan, marked: Plan, budget: Budget) -> Iterator[Plan]:
+def repaired_plans(empty: PartialPlan, marked: Plan, most: Budget) -> Iterator[Plan]:
     """Plans for the whole campaign, from the least changed on. They may break an ordering rule."""
-    rows = _rows_to_come(empty, marked)
+    rows, budget = _rows_to_come(empty, marked), most.share(_SHARE)
     if not rows or (empty.rules.day is not None and any(row.day is None for row in rows)):
         return
     done = {step.session for step in marked.steps if step.status == DONE}
@@ -34,8 +36,9 @@ def repaired_plans(empty: PartialPlan, marked: Plan, budget: Budget) -> Iterator
         if not (unplaced := [name for name in remaining if name not in placed]):
             yield kept.plan
         for keeps_times in (True, False) if 0 < len(unplaced) <= _MAX_INSERTED else ():
-            partial = kept.copy()
-            if all(not budget.over and insert(partial, name, keeps_times) for name in unplaced):
+            is_first = len(tried) == 1 and keeps_times and 10 * len(unplaced) <= len(remaining)
+            partial, own = kept.copy(), most if is_first else budget
+            if all(not own.over and insert(partial, name, keeps_times) for name in unplaced):
                 yield partial.plan
     if empty.rules.day is not None and len(rows) == len(remaining) and not budget.over:
         steps = [*with_receivers(empty, rows, empty.past.next_day, empty.past.receivers)]
