@@ -95,7 +95,7 @@ def _append_order(
 @inline
 def _soonest(solution: Solution, last: int, pending: Ints, lookahead: int) -> int:
     """The index of the session to put after the node `last`, with its trial links set; or -1."""
-    nodes, timing, best, soonest, tried = solution.nodes, solution.timing, -1, HUGE, 0
+    nodes, timing, best, soonest, tried = solution.nodes, solution.timing, -1, (HUGE, HUGE), 0
     for index in range(min(len(pending), 1 + _MAX_SKIPPED * (lookahead - 1))):
         session, rules = pending[index], timing.sessions[pending[index]]
         if index and not _may_come_now(solution, session, last):
@@ -105,8 +105,8 @@ def _soonest(solution: Solution, last: int, pending: Ints, lookahead: int) -> in
             # Sessions whose last day has come go before all others.
             can_wait = rules[LAST_DAY] > nodes[last].end // PERIOD
             start = nodes[TRIAL].end % PERIOD - rules[LENGTH] + can_wait * PERIOD
-            if start < soonest:
-                best, soonest = index, start
+            if (start, nodes[TRIAL].cost) < soonest:
+                best, soonest = index, (start, nodes[TRIAL].cost)
         tried += 1
         if tried == lookahead:
             break

@@ -35,6 +35,18 @@ def is_routed(solution: Solution, node: int) -> bool:
 
 
 @inline
+def ends_of_cut(solution: Solution, node: int) -> tuple[int, int]:
+    """The nodes at the ends of the changeover after a node, which may span a night in the field."""
+    nodes, before, after = solution.nodes, node, solution.nodes[node].next
+    if solution.chained:
+        while before > solution.sessions:  # It is a head, but not the first.
+            before = nodes[before - 1].previous
+        while solution.sessions < after < solution.heads_end - 1:
+            after = nodes[after + 1].next
+    return before, after
+
+
+@inline
 def _cut_cost(solution: Solution, node: int) -> int:
     """The cost of the legs that cross the cut after a node."""
     slots, after, cost = solution.slots, solution.nodes[node].next, 0
@@ -104,7 +116,8 @@ def evaluate_insertion(solution: Solution, node: int, session: int) -> int:
         if is_on_time(cost):
             break
     head = nodes[node].route
-    return cost - _cut_cost(solution, node) + (nodes[head].route_size == 0) * _price(solution, head)
+    price = _price(solution, head) if nodes[head].route_size == 0 else 0
+    return cost + price - _cut_cost(solution, node)
 
 
 @inner

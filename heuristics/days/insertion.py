@@ -43,19 +43,22 @@ def insert_cheapest(solution: Solution, session: int, route: int, rng: Ints) -> 
         if empty != _NO_NODE and precedence.draw_key_between(solution, empty, low, high, rng):
             positions[count] = empty
             count += 1
-    for node in positions[: count * solution.has_field_rules]:
-        _refresh(solution, nodes[node].route)
     best, least_change, last_evaluated = _NO_NODE, HUGE, _NO_NODE
     for node in positions[:count]:
         after, length = nodes[node].next, solution.timing.sessions[session, LENGTH]
-        start, time_after = nodes[node].end, 0
-        # A night in the field is no changeover that the matrices know.
-        if len(cheapest) and not (solution.chained and max(node, after) >= solution.sessions):
-            a, b = min(node, solution.sessions), min(after, solution.sessions)
-            detour = cheapest[a, session] + cheapest[session, b] - nodes[after].cost
+        time_before = time_after = 0
+        if len(cheapest):
+            origin, target = edits.ends_of_cut(solution, node)
+            a, b = min(origin, solution.sessions), min(target, solution.sessions)
+            detour = cheapest[a, session] + cheapest[session, b] - nodes[target].cost
             if detour >= least_change and not solution.has_idle:
                 continue
-            start, time_after = start + quickest[a, session], quickest[session, b]
+            # A changeover that spans a night may take no time from this day.
+            time_before = quickest[a, session] * (origin == node)
+            time_after = quickest[session, b] * (target == after)
+        if solution.has_field_rules:
+            _refresh(solution, nodes[node].route)
+        start = nodes[node].end + time_before
         if solution.has_field_rules and start + length + time_after <= nodes[after].latest_start:
             start = earliest_start(solution, session, node, start)
         if start + length + time_after > nodes[after].latest_start:

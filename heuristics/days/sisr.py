@@ -17,7 +17,7 @@ from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS
 from hybridsched.heuristics.common.acceptance import acceptance_threshold
 from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.common.rng import random_below, uniform
-from hybridsched.heuristics.days.edits import is_routed, rematch, remove_string
+from hybridsched.heuristics.days.edits import ends_of_cut, is_routed, rematch, remove_string
 from hybridsched.heuristics.days.insertion import ANY_ROUTE, can_screen, insert_cheapest
 from hybridsched.heuristics.days.precedence import move_day
 from hybridsched.heuristics.days.solution import ABSENT_LIST, Solution
@@ -184,13 +184,11 @@ def _rematch_touched(solution: Solution, rng: Ints) -> None:
         return
     nodes, depot, touched = solution.nodes, solution.sessions, touched_nodes(solution)
     for node in touched:
-        is_head, after = nodes[node].route == node, nodes[node].next
-        if not (is_head or is_routed(solution, node)):
+        if not (nodes[node].route == node or is_routed(solution, node)):
             continue
-        if solution.chained and max(node, after) >= depot:
-            is_wanted = True
-        elif can_screen(solution):
-            is_wanted = nodes[after].cost > solution.cheapest[min(node, depot), min(after, depot)]
+        if can_screen(solution):
+            before, after = ends_of_cut(solution, node)
+            is_wanted = nodes[after].cost > solution.cheapest[min(before, depot), min(after, depot)]
         else:
             is_wanted = random_below(rng, len(touched)) < _MEAN_REMATCHED
         if is_wanted:
