@@ -42,7 +42,7 @@ class _Reach(NamedTuple):
 def field_conflicts(problem: Problem, day: WorkingDay, first_day: int) -> Iterator[str]:
     """Sentences on the first kind of conflict that is found. Day 0 has the number `first_day`."""
     check = _Check(problem, day, first_day)
-    for reasons in (check.sessions, check.orderings, check.workloads, check.groups, check.cycles):
+    for reasons in (check.sessions, check.orderings, check.workloads, check.groups):
         if found := list(reasons()):
             yield from found
             return
@@ -194,23 +194,6 @@ class _Check:
     def _greatest_gap(pair: tuple[_Reach, _Reach]) -> int:
         return max(a.latest - b.earliest - b.length for a, b in (pair, pair[::-1]))
 
-    def cycles(self) -> Iterator[str]:
-        """Round an odd cycle of pairs, early and late cannot alternate: it needs a third time."""
-        rule, sessions = self._problem.repeats, self._problem.sessions
-        pairs = [(own[0], own[1]) for own in rule.groups if len(own) == 2 and own[1] < sessions]
-        if not (pairs and rule.offset):
-            return
-        reaches = [self._reach[session] for pair in pairs for session in pair]
-        span = max(r.latest for r in reaches) - min(r.earliest for r in reaches)
-        if span < 2 * rule.offset and (cycle := _odd_cycle(pairs)):
-            names = quoted_list([self._problem.session_names[session] for session in cycle])
-            yield (
-                f"The {len(cycle)} sessions {names} repeat one another in a circle, so they need "
-                f"three starts, each {self._minutes(rule.offset)} minutes after the last; the "
-                f"hours allow {self._minutes(span)} from the first to the third. Give `design` the "
-                "rule of repeats, and it makes sessions that need only two."
-            )
-
     def _name(self, session: int) -> str:
         return quoted(self._problem.session_names[session])
 
@@ -230,17 +213,3 @@ class _Check:
 def _way(shift: Shift) -> tuple[int, bool]:
     """Its home, and whether all receivers start there."""
     return shift.home, set(shift.start) == {shift.home}
-
-
-def _odd_cycle(pairs: list[tuple[int, int]]) -> list[int]:
-    """The sessions of an odd cycle, or none if the graph of pairs is bipartite."""
-    import networkx as nx
-
-    graph: nx.Graph[int] = nx.Graph(pairs)
-    for component in nx.connected_components(graph):
-        tree = nx.bfs_tree(graph, root := min(component))
-        depth = nx.shortest_path_length(tree, root)
-        for a, b in graph.edges(component):
-            if depth[a] == depth[b]:
-                return list(nx.shortest_path(tree.to_undirected(), a, b))
-    return []

@@ -1,6 +1,7 @@
 """The methods of `solve` under working days or precedence, or for a plan that is under way."""
 
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,13 +12,13 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.neighbours import spatial_order
 from hybridsched.core.presolve import require_connected, topological_order
 from hybridsched.core.problem import Problem
-from hybridsched.core.timing import LAST_DAY
+from hybridsched.core.timing import CLOSES, LAST_DAY, OPENS
 from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.days.conversion import from_order, from_schedule, offer, to_schedule
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
-from hybridsched.heuristics.days.solution import cost_and_days
+from hybridsched.heuristics.days.solution import Solution, cost_and_days
 from hybridsched.heuristics.published.order_search import MethodContext
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
@@ -126,10 +127,7 @@ def _construct(run: Run, budget: Budget) -> DayData:
     problem, incumbent, data = run.problem, run.incumbent, DayData(run.problem)
     sweep = spatial_order(problem)
     offer_order(DayData(problem, with_matrices=False), incumbent, sweep, "sweep of the area")
-    greedy = None
-    if problem.has_field_rules:
-        greedy = from_order(data, _by_last_day(problem, sweep), lookahead=_LOOKAHEAD)
-        offer(data, incumbent, greedy, "soonest session first")
+    greedy = _fill_greedily(run, data, sweep, budget) if problem.has_field_rules else None
     if problem.has_routes and not (problem.is_dated or problem.repeats.groups):
         offer(data, incumbent, savings(data, budget.share(0.3)), "savings")
     elif problem.has_days and not problem.has_routes and data.has_matrices:
@@ -150,10 +148,26 @@ def _construct(run: Run, budget: Budget) -> DayData:
     return data
 
 
-def _by_last_day(problem: Problem, order: Ints) -> Ints:
-    """The order, with the sessions that have a last day first, and sorted for precedence."""
-    last_days = problem.timing.sessions[order, LAST_DAY]
-    return topological_order(problem, order[np.argsort(last_days, kind="stable")])
+def _fill_greedily(run: Run, data: DayData, order: Ints, budget: Budget) -> Solution:
+    """Offer plans that take the soonest session next. Returns the one that leaves out fewest."""
+    problem, last_days = run.problem, run.problem.timing.sessions[order, LAST_DAY]
+    order = topological_order(problem, order[np.argsort(last_days, kind="stable")])
+    solutions = [from_order(data, order, lookahead=_LOOKAHEAD)]
+    if problem.repeats.offset and solutions[0].totals.absent:
+        # Starts at any time of day can leave a session no time that suits all of its partners.
+        from hybridsched.models.days.start_classes import windows_for_repeats
+
+        if (windows := windows_for_repeats(problem, budget.share(0.3), run.seed)) is not None:
+            rows = problem.timing.sessions.copy()
+            rows[:-1, [OPENS, CLOSES]] = windows
+            narrowed = DayData(
+                replace(problem, timing=problem.timing._replace(sessions=rows)), False
+            )
+            filled = from_order(narrowed, order, lookahead=_LOOKAHEAD)
+            solutions.append(from_schedule(data, to_schedule(problem, filled)))
+    for solution in solutions:
+        offer(data, run.incumbent, solution, "soonest session first")
+    return min(solutions, key=lambda solution: int(solution.totals.absent))
 
 
 def _can_recombine(problem: Problem) -> bool:
