@@ -218,7 +218,7 @@ class Problem:
             starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
             assignment = assignment[:, np.argsort(starts, kind="stable")]
             receivers = tuple(f"R{number + 1}" for number in range(self.receivers))
-        steps = []
+        steps: list[Step] = []
         for session, row in zip(schedule.order.tolist(), assignment.tolist(), strict=True):
             taken = {
                 r: self.station_names[s] for r, s in zip(receivers, row, strict=True) if s >= 0

@@ -55,4 +55,4 @@ class Workload:
                 return day
         if min(usual) == 0:
             return day + 1
-        return day + math.ceil(((1 - held) / usual).max() - 1e-9)
+        return day + math.ceil(float(((1 - held) / usual).max()) - 1e-9)
