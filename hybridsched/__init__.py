@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hybridsched.api import assess, design
     from hybridsched.instances.generator import generate
-    from hybridsched.readers.networks import read, read_stations
+    from hybridsched.readers.networks import read
     from hybridsched.readers.osrm import road_table
     from hybridsched.readers.plans.plan_file import read_plan
     from hybridsched.readers.standard_toml import read_standard
+    from hybridsched.readers.station_lists import read_stations
     from hybridsched.solver.orders.full_models import lower_bound, write_model
     from hybridsched.solver.replan import replan
     from hybridsched.solver.solve import solve
@@ -75,7 +76,8 @@ __all__ = [
 _MODULES = {
     "api": ("assess", "design"),
     "instances.generator": ("generate",),
-    "readers.networks": ("read", "read_stations"),
+    "readers.networks": ("read",),
+    "readers.station_lists": ("read_stations",),
     "readers.osrm": ("road_table",),
     "readers.plans.plan_file": ("read_plan",),
     "readers.standard_toml": ("read_standard",),

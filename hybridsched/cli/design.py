@@ -65,9 +65,10 @@ def design(
     stop = console.stop_on_ctrl_c()
     from hybridsched.cli import design_job
     from hybridsched.cli.kept_sessions import read_kept_sessions
-    from hybridsched.readers.networks import load_station_list, warn_if_encoding_is_unused
+    from hybridsched.readers.networks import warn_if_encoding_is_unused
     from hybridsched.readers.options import Reading
     from hybridsched.readers.parts import STANDARD_FILE
+    from hybridsched.readers.station_lists import load_station_list
     from hybridsched.solver.design.lost_marks import with_drops
     from hybridsched.writers.assessment import describe_assessment
     from hybridsched.writers.design_folder import FILES, require_folder

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridsched.cli.solve_and_replan import try_read_plan
-from hybridsched.readers.networks import load_kept_sessions
 from hybridsched.readers.options import Reading
+from hybridsched.readers.station_lists import load_kept_sessions
 from hybridsched.survey.amending import amend_network, is_unknown_session
 from hybridsched.survey.errors import InputError, error_at, quoted
 from hybridsched.survey.network import Network

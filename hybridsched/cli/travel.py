@@ -43,11 +43,12 @@ def travel(
     reading: Options,
 ) -> None:
     """Build a table of road times from a map, or from an OSRM server."""
-    from hybridsched.readers.networks import load_stations, warn_if_encoding_is_unused
+    from hybridsched.readers.networks import warn_if_encoding_is_unused
     from hybridsched.readers.options import Reading
     from hybridsched.readers.osrm.preparation import Report
     from hybridsched.readers.osrm.table import warn_of_server_options
     from hybridsched.readers.parts import is_table_of
+    from hybridsched.readers.station_lists import load_stations
     from hybridsched.runtime.files import replacing, require_writable
     from hybridsched.writers.live import live_line
     from hybridsched.writers.table import write_table

@@ -1,12 +1,10 @@
 """Reads a network from wherever its parts are: a folder, a workbook, one file, or several."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar, cast
+from typing import TypeVar
 
 from hybridsched.readers.calendar_table import read_calendar
-from hybridsched.readers.document import read_json
 from hybridsched.readers.maps.station_maps import holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
@@ -22,26 +20,15 @@ from hybridsched.readers.tables.table_files import (
 from hybridsched.readers.travel_table import read_travel_table
 from hybridsched.readers.tsplib import read_tsplib
 from hybridsched.survey import errors
-from hybridsched.survey.availability import Availability, CalendarDay
+from hybridsched.survey.availability import CalendarDay
 from hybridsched.survey.errors import InputError, error_at
 from hybridsched.survey.name_checks import unknown_stations
 from hybridsched.survey.network import Network
-from hybridsched.survey.session import Session
-from hybridsched.survey.station import Stations, require_station, with_permanent
+from hybridsched.survey.station import Stations
 
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
 _TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
 _Rule = TypeVar("_Rule")
-
-
-class StationList(NamedTuple):
-    """Stations with the rules that their file or folder gives, under the names of `Network`."""
-
-    stations: Stations
-    setup_minutes: dict[str, float]
-    walk_minutes: dict[str, float]
-    availability: dict[str, Availability]
-    calendar: Sequence[CalendarDay]
 
 
 def read(
@@ -95,7 +82,7 @@ def read(
         if given:
             cause = f"this file is a whole network, so leave out --{next(iter(given))}."
             raise error_at(str(path), cause)
-        return _read_whole_network(root, reading, unrounded)
+        return read_whole_network(root, reading, unrounded)
     if root is None and not given:
         raise InputError("give a network, or its files with --sessions and --stations.")
     files = (find_parts(root, reading) if root else {}) | given
@@ -115,7 +102,7 @@ def warn_if_encoding_is_unused(reading: Reading, place: AnyPath) -> None:
         reading.warn_of_unused(["encoding"], place, "all the text is ASCII or Unicode")
 
 
-def _read_whole_network(path: Path, reading: Reading, unrounded: bool = False) -> Network:
+def read_whole_network(path: Path, reading: Reading, unrounded: bool = False) -> Network:
     is_json = path.suffix.lower() == ".json"
     network = read_network_json(path) if is_json else read_tsplib(path, unrounded)
     options = (*_STATION_OPTIONS, "encoding", "decimal", "fill_gaps")
@@ -127,7 +114,7 @@ def _read_whole_network(path: Path, reading: Reading, unrounded: bool = False) -
 def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> Network:
     if "stations" not in files:
         reading.warn_of_unused(_STATION_OPTIONS, files["sessions"], "there is no station list")
-    stations = _read_station_file(files["stations"], reading) if "stations" in files else ()
+    stations = read_station_file(files["stations"], reading) if "stations" in files else ()
     travel = None
     if "travel" in files:
         travel = read_travel_table(row_sources(files["travel"], reading, "travel"), reading)
@@ -142,7 +129,7 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
     with errors.collecting_errors() as faults:
         with faults:
             sessions = read_session_table(sources, reading, known)
-        calendar = _read_calendar(files, reading, known)
+        calendar = read_calendar_part(files, reading, known)
         if travel:
             faults.messages += unknown_stations(reading.found.permanent, known, travel._source)
     standard, design_errors = None, list[str]()
@@ -174,7 +161,7 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
     )
 
 
-def _read_calendar(
+def read_calendar_part(
     files: dict[str, Path], reading: Reading, known: Collection[str]
 ) -> list[CalendarDay]:
     if "calendar" not in files:
@@ -182,105 +169,7 @@ def _read_calendar(
     return read_calendar(row_sources(files["calendar"], reading, "calendar"), reading, known)
 
 
-def read_stations(
-    path: AnyPath,
-    *,
-    crs: str | None = None,
-    name_column: str | None = None,
-    columns: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    layer: str | None = None,
-    angles: str | None = None,
-    permanent: Sequence[str] | None = None,
-) -> Stations:
-    """Read a list of stations, in WGS84 degrees unless they are on a local grid.
-
-    Args:
-        path: A table, a point file, a GIS, CAD or survey file, or a network.
-        crs: An EPSG code, a PROJ string or WKT, or "local" for plain metres.
-        name_column: The column or property that names the stations.
-        columns: Three headings as "NAME,EAST,NORTH", or a headerless file's order, as "PNEZD".
-        encoding: The code page of text that is not Unicode. By default it is guessed.
-        decimal: The decimal mark, "point" or "comma", where a number leaves it open.
-        layer: The layer of a GeoPackage, a zip of Shapefiles or a DXF drawing to read.
-        angles: Whether 33.5830 in a table is "decimal" degrees, or "dms" for 33° 58′ 30″.
-        permanent: Stations that always observe, besides those that the file marks as permanent.
-
-    Raises:
-        InputError: The file or an option cannot be used.
-    """
-    reading = Reading(crs, name_column, columns, encoding, decimal, layer, angles, permanent)
-    stations = load_stations(path, reading)
-    warn_if_encoding_is_unused(reading, path)
-    return stations
-
-
-def load_stations(path: AnyPath, reading: Reading) -> Stations:
-    """`read_stations` for a caller that goes on to read other files with the same `reading`."""
-    file = locate(path)
-    if file.is_dir():
-        file = find_parts(file, reading).get("stations", file / "stations.csv")
-    elif _holds_network(file):
-        network = _read_whole_network(file, reading)
-        reading.found.setup_minutes = network.setup_minutes
-        reading.found.walk_minutes = network.walk_minutes
-        reading.found.availability = network.availability
-        return cast(Stations, network.stations)
-    elif reading.decimal and holds_map(file):
-        reading.warn_of_unused(["decimal"], file, "this file is not a table")
-    stations = _read_station_file(file, reading)
-    known = {station.name for station in stations}
-    with errors.collecting_errors() as faults:
-        for name in reading.named_permanent:
-            with faults:
-                require_station(name, "the permanent station", known, file.name)
-    return with_permanent(stations, reading.named_permanent)
-
-
-def load_station_list(path: AnyPath, reading: Reading) -> StationList:
-    """`load_stations` with all that a design carries into its folder.
-
-    The errors of cells that could not be read are left in `reading.found.deferred_errors`.
-    """
-    stations, root, found = load_stations(path, reading), locate(path), reading.found
-    calendar: Sequence[CalendarDay]
-    if _holds_network(root):
-        calendar = read_network_json(root).calendar
-    else:
-        known = {station.name for station in stations}
-        calendar = _read_calendar(find_parts(root, reading), reading, known) if known else ()
-    return StationList(
-        stations, found.setup_minutes, found.walk_minutes, found.availability, calendar
-    )
-
-
-def _holds_network(file: Path) -> bool:
-    is_json = file.suffix.lower() == ".json" and not file.is_dir()
-    return is_json and read_json(file).get("sessions") is not None
-
-
-def load_kept_sessions(path: AnyPath, stations: Stations, reading: Reading) -> list[Session]:
-    """The sessions of a network or a table, with any baselines, for a new design to keep."""
-    root = locate(path)
-    if root.suffix.lower() == ".json" and root.is_file():
-        return list(read_network_json(root).sessions)
-    files = find_parts(root, reading)
-    is_design = root.is_dir() and "baselines" in files
-    found = replace(reading.found, deferred_errors=[], has_protected_names=is_design)
-    reading = replace(reading, found=found)
-    sources = row_sources(files.get("sessions", root / "sessions.csv"), reading, "sessions")
-    sessions = read_session_table(sources, reading, {station.name for station in stations})
-    if found.deferred_errors:  # Cells that cannot be read would be missing from the new design.
-        raise InputError(*found.deferred_errors)
-    if not sessions:
-        raise error_at(str(path), "there are no sessions to keep.")
-    if "baselines" in files:
-        return add_baselines(sessions, files["baselines"], reading)
-    return sessions
-
-
-def _read_station_file(path: Path, reading: Reading) -> Stations:
+def read_station_file(path: Path, reading: Reading) -> Stations:
     if holds_map(path):
         reading.warn_of_unused(("columns", "angles"), path, "this file is not a table")
         stations = read_map(path, reading)

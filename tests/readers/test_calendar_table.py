@@ -6,8 +6,8 @@ import warnings
 import pytest
 
 from hybridsched import CalendarDay, InputError, InputWarning, Result, read
-from hybridsched.readers.networks import load_station_list
 from hybridsched.readers.options import Reading
+from hybridsched.readers.station_lists import load_station_list
 from hybridsched.writers.registry import require_output
 from tests.readers.maps.map_files import write_ods, write_xls, write_xlsx
 
