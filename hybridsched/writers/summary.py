@@ -83,13 +83,14 @@ def describe_saving(result: Result) -> str:
     before = objective_text(listed, result.objective, result.unit)
     share = percent(abs(1 - result.cost / listed))
     costs_more = result.cost > listed
-    if result.days is None or result.listed_days is None or result.objective != "days":
+    days_saved = (result.listed_days or 0) - (result.days or 0) if result.objective == "days" else 0
+    if not days_saved:
         if result.changes or costs_more:
             return f"{change} ({share}) {'more' if costs_more else 'less'} than {reference}"
         return f"{change} ({share}) on {reference}'s {before}"
-    days = count_of(result.listed_days - result.days, "day")
+    days = count_of(days_saved, "day")
     travel = f", with {change} more driving," if costs_more else f" and {change} ({share})"
-    before = f"takes {count_of(result.listed_days, 'day')} and drives {before}"
+    before = f"takes {count_of(result.listed_days or 0, 'day')} and drives {before}"
     return f"{days}{travel} compared with {reference}, which {before}"
 
 

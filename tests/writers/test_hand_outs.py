@@ -21,6 +21,7 @@ from hybridsched.writers.plan_text import describe_result, describe_verdict
 from hybridsched.writers.projection import plan_layout
 from hybridsched.writers.repeat_table import repeat_tables
 from hybridsched.writers.routes import receiver_routes
+from hybridsched.writers.summary import describe_saving
 from hybridsched.writers.timeline import timeline
 from hybridsched.writers.trade import describe_trade
 from tests.writers.timetabled import MARKS, NETWORK, PLAN, RULES, timetabled
@@ -192,3 +193,15 @@ def test_the_calendar_has_an_event_before_the_usual_opening(write):
 @pytest.mark.slow
 def test_the_pdf_has_a_page_for_each_day(write):
     assert b"/Count 3" in write("pdf", RESULT).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("listed_days", "expected"),
+    [
+        (3, "40 minutes (20.00 %) on the listed order's 200 minutes"),
+        (4, "1 day and 40 minutes (20.00 %) compared with the listed order, which takes 4 days"),
+    ],
+)
+def test_a_saving_names_days_only_if_it_has_some(listed_days, expected):
+    result = replace(RESULT, cost=160, listed_cost=200, listed_days=listed_days)
+    assert describe_saving(result).startswith(expected)
