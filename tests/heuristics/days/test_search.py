@@ -1,6 +1,7 @@
 """Tabu search on working days: the incremental costs, checked against the checker."""
 
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
@@ -18,11 +19,14 @@ from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.days.methods import offer_order
 from hybridsched.survey.rules import Rules
 from tests.oracles.days import Campaign
+from tests.oracles.field_campaigns import FieldCampaign, some_rules
 
 
+@pytest.mark.parametrize("has_field_rules", [False, True])
 @pytest.mark.parametrize("seed", range(300, 360))
-def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
-    campaign = Campaign(seed, sessions=(7, 12))
+def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed, has_field_rules):
+    draw = partial(FieldCampaign, rules=some_rules(seed)) if has_field_rules else Campaign
+    campaign = draw(seed, sessions=(7, 12))
     rules = Rules.of(campaign.network, **campaign.options)
     problem = Problem.of(campaign.network, rules)
     data, incumbent = DayData(problem), Incumbent(problem, threading.Event())
@@ -36,4 +40,4 @@ def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed):
         verdict = hybridsched.check(campaign.network, plan, **campaign.options)
         assert not verdict.violations
         days = search.solution.day_cost * (verdict.days or 0)
-        assert search.costs[CURRENT] == round(verdict.cost / problem.step) + days
+        assert problem.in_units(int(search.costs[CURRENT]) - days) == pytest.approx(verdict.cost)
