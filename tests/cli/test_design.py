@@ -55,7 +55,7 @@ def test_from_a_station_list_to_a_replanned_timetable(command, tmp_path):
     assert "predicted standard deviation" in (tmp_path / "plan.svg").read_text("utf-8")
     again = command("replan", "job", "plan.csv", *days, "--drop-station", "003")
     assert again.returncode == 0
-    assert "does not meet the standard" in again.stderr
+    assert "does not meet the standard" not in again.stderr  # A lost mark no longer counts.
 
     stricter = command("check", "job", "--standard", "icsm-3a")
     assert stricter.returncode == 1

@@ -73,7 +73,7 @@ def test_repeats_that_must_share_a_day(options, expected):
             '"S2" must be observed by day 2, but after "S1", whose first day is 3.',
         ),
         (
-            network({"last_day": 1, "minutes": 300}, {"last_day": 1, "minutes": 300}),
+            network({"last_day": 1, "minutes": 500}, {"last_day": 1}),
             "must be on day 1, but would last until day 2 at least.",
         ),
     ],

@@ -76,6 +76,9 @@ def test_the_shipped_standards_are_met_at_the_counting_bound(name, receivers):
         fewest, expected = math.ceil(46 / (receivers - 1)), Requirements(1, 0, 1, False, 0)
     assert requirements_of(standard) == expected
     assert ("1994" in standard.source) == name.startswith("icsm")
-    assert (len(design.network.sessions), design.status) == (fewest, "optimal")
+    # An early half and a late half may each round up.
+    assert design.lower_bound == fewest
+    assert len(design.network.sessions) <= fewest + (name == "independent")
+    assert (design.status == "optimal") == (len(design.network.sessions) == fewest)
     assert {session.minutes for session in design.network.sessions} == {minutes}
     assert not violations(stations, design.network.sessions, standard)
