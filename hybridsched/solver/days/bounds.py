@@ -39,7 +39,7 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
     )
     if enumerate_days is not None and not budget.over:
         solver = new_solver(run.solver or "highs", 1, run.seed)
-        enumerate_days(incumbent, solver, budget.share(0.6))
+        enumerate_days(incumbent, solver, budget.share(0.9))
     if not budget.over:
         prove_small(run, data, budget)
 
