@@ -85,7 +85,8 @@ function drawStations(occupied) {
   for (const station of permanent) {
     ctx.fill(new Path2D(`M${routeMap.pixelOf(station)}m0-9l9 9l-9 9l-9-9z`));
   }
-  const textOf = (station) => names[station] + (bases.includes(station) ? " (office)" : "");
+  const isUnnamedOffice = (station) => bases.includes(station) && !/office/i.test(names[station]);
+  const textOf = (station) => names[station] + (isUnnamedOffice(station) ? " (office)" : "");
   routeMap.drawLabels([...occupied, ...bases, ...permanent], { bold: occupied, textOf });
 }
 
