@@ -31,11 +31,17 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     exec("\n".join(blocks), {})
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_and_prints_what_it_shows(command, tmp_path):
     shutil.copy(DOCS / "marks.csv", tmp_path)
-    steps = re.findall(r"```sh\n(.*?)```\n\n```text\n(.*?)```", page("tutorial.md"), re.S)
-    assert len(steps) == page("tutorial.md").count("```sh") > 0
-    for line, shown in steps:
+    tutorial = page("tutorial.md")
+    saved_file, shell = r'```csv title="(.*?)"\n(.*?)```', r"```sh\n(.*?)```\n\n```text\n(.*?)```"
+    steps = re.findall(f"{saved_file}|{shell}", tutorial, re.S)
+    assert 2 * len(steps) + 2 * tutorial.count("```sh") == tutorial.count("```") > 0
+    for name, text, line, shown in steps:
+        if name:
+            (tmp_path / name).write_text(text)
+            continue
         program, *arguments = shlex.split(line.replace("\\\n", " "))
         done = command(*arguments)
         assert (program, done.returncode) == ("hybridsched", 0), done.stderr
