@@ -1,13 +1,27 @@
-"""Puts the fuller days first, so that a day lost to the weather is more easily made up."""
+"""Moves whole days at no cost, so that the work is done early and a lost day can be made up."""
 
 from collections import defaultdict
 
 import numpy as np
 
-from hybridsched.core.arrays import zeros
+from hybridsched.core.arrays import ints, zeros
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.shifts import Shift
 from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH
+
+
+def without_idle_days(problem: Problem, schedule: Schedule) -> Schedule:
+    """Move each day's work, in turn, to the first idle day before it that has the same shift."""
+    if schedule.days is None or not problem.is_dated:
+        return schedule
+    worked, position = np.unique(schedule.days, return_inverse=True)
+    allowed_from = zeros(len(worked))
+    np.maximum.at(allowed_from, position, problem.timing.sessions[schedule.order, FIRST_DAY])
+    moved = [-1]
+    for day, first in zip(worked.tolist(), allowed_from.tolist(), strict=True):
+        idle, shift = range(max(first, moved[-1] + 1), day), problem.shift(day)
+        moved.append(next((other for other in idle if problem.shift(other) == shift), day))
+    return schedule._replace(days=ints(moved[1:])[position])
 
 
 def fuller_days_first(problem: Problem, schedule: Schedule) -> Schedule:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.assignment import assign, price_of_days, schedule_cost
+from hybridsched.core.day_order import without_idle_days
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.runtime.trace import Trace
 from hybridsched.survey.result import Sample
@@ -77,7 +78,7 @@ class Incumbent:
 
     def offer(self, schedule: Schedule, found_by: str) -> None:
         """Keep a schedule if it is the best so far. Its cost is computed here, not trusted."""
-        found = self._costed(schedule, found_by)
+        found = self._costed(without_idle_days(self.problem, schedule), found_by)
         with self._lock:
             self._keep_by_days(found)
             if self.is_beaten_by(found.cost, found.days):

@@ -6,6 +6,11 @@ import pytest
 
 import hybridsched
 from hybridsched import CalendarDay, Network, Session, TravelTable
+from hybridsched.core.arrays import ints
+from hybridsched.core.problem import Problem
+from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.incumbent import Incumbent
+from hybridsched.survey.rules import Rules
 
 QUICK = {"iterations": 3000, "threads": 1}
 # The road between A and B is longer than the way through the base, so one day drives 20 more.
@@ -41,3 +46,15 @@ def test_the_fuller_day_comes_first_unless_a_rule_holds_it_back():
     assert sessions_by_day() == [(1, 3), (2, 1)]
     assert sessions_by_day(pinned=1) == [(1, 1), (2, 3)]
     assert sessions_by_day(calendar=[CalendarDay(2, hours="08:00-11:30")]) == [(1, 1), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"), [([4, 7, 9], [0, 5, 6]), ([1, 5, 6], [1, 5, 6]), ([3, 8, 8], [0, 5, 5])]
+)
+def test_work_moves_to_an_idle_day_with_the_same_shift(days, expected):
+    sessions = [Session("a", ["A"]), Session("b", ["B"], first_day=6), Session("c", ["B"])]
+    network = Network(sessions, travel=TABLE, calendar=[CalendarDay(2, hours="07:00-12:00")])
+    rules = Rules.of(network, day="08:00-12:00", session_minutes=60, base="O", objective="travel")
+    incumbent = Incumbent(problem := Problem.of(network, rules), Budget().stop)
+    incumbent.offer(problem.as_listed()._replace(days=ints(days)), "")
+    assert incumbent.best.schedule.days.tolist() == expected
