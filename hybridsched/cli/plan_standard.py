@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -23,8 +23,9 @@ def warn_if_below_standard(
     assessment: "Assessment | None",
     network_path: str | None,
     plan: Plan,
-    files: Iterable[Path],
+    files: Sequence[Path],
     receivers: int,
+    resume: str | None = None,
 ) -> None:
     """Any of the `files` may hold the plan. The `receivers` include those that were dropped."""
     if assessment is None or assessment.valid:
@@ -34,10 +35,12 @@ def warn_if_below_standard(
     file = next((str(path) for path in files if path.suffix.lower() in PLAN_SUFFIXES), "PLAN")
     job, left = network_path or "NETWORK", receivers - len(plan.dropped_receivers)
     out = [job, "--force"] if Path(job).is_dir() else ["mended"]
+    again = ["--resume", resume] if resume else []
+    again += [word for path in dict.fromkeys([file, *map(str, files)]) for word in ("--out", path)]
     say("To add the fewest sessions that mend it, and then plan them, run:")
     for command in (
         ["design", job, "--receivers", str(left), "--keep", file, "--out", *out],
-        ["replan", out[0], file, "--receivers", str(receivers), "--out", file],
+        ["replan", out[0], file, "--receivers", str(receivers), *again],
     ):
         say(f"    {shlex.join(['hybridsched', *command])}")
 

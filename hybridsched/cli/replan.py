@@ -80,4 +80,6 @@ def replan(
             **keywords,
         )
 
-    solve_and_write(planner, network, out or [], as_json, reading, rules, search, Path(plan_path))
+    solve_and_write(
+        planner, network, out or [], as_json, reading, rules, search, Path(plan_path), resume
+    )

@@ -37,8 +37,9 @@ def solve_and_write(
     rules: Options,
     search: Options,
     old_plan: Path | None = None,
+    resume: str | None = None,
 ) -> None:
-    """`planner` is called as `hybridsched.solve` is. `old_plan` is the one being re-planned."""
+    """`planner` is called as `hybridsched.solve` is. `old_plan` and `resume` are `replan`'s."""
     stop = console.stop_on_ctrl_c()
     from hybridsched.readers.networks import read
     from hybridsched.readers.parts import PARTS
@@ -82,7 +83,7 @@ def solve_and_write(
         from hybridsched.writers.assessment import assessment_of
 
         assessment = assessment_of(result)
-        warn_if_below_standard(assessment, network_path, result.plan, out, result.receivers)
+        warn_if_below_standard(assessment, network_path, result.plan, out, result.receivers, resume)
 
 
 def try_read_plan(path: Path) -> Plan | None:

@@ -2,10 +2,13 @@
 
 import json
 import shlex
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import hybridsched
+from hybridsched.cli.plan_standard import warn_if_below_standard
 from hybridsched.writers.assessment import assessment_of
 from tests.solver.design.cases import QUICK, random_stations
 
@@ -50,3 +53,10 @@ def test_check_judges_the_plan_as_it_is_and_its_advice_mends_it(command, tmp_pat
         )
         assert mending.returncode == 0, mending.stderr
     assert "the network meets the standard" in command("check", "job", "plan.csv").stdout
+
+
+def test_the_advice_keeps_the_time_to_resume_and_every_output(capsys):
+    broken, files = SimpleNamespace(valid=False, violations=[]), [Path("p.html"), Path("p.csv")]
+    warn_if_below_standard(broken, "job.xlsx", hybridsched.Plan([]), files, 3, "day 2 11:30")
+    expected = "mended p.csv --receivers 3 --resume 'day 2 11:30' --out p.csv --out p.html\n"
+    assert capsys.readouterr().err.endswith(expected)
