@@ -76,9 +76,17 @@ def _days(count: int) -> str:
 
 
 def describe_resumption(marked: Plan, new: Result, day: int, time: float | None) -> Iterator[str]:
-    """When work goes on, if that is in the middle of a day, and the drives that were reported."""
-    if time is not None and new._rules.day is not None:
-        yield f"Work resumes on day {day} at {new._rules.day.time_text(time)}."
+    """When work goes on, if a day is part done, and the drives that were reported."""
+    hours = new._rules.day
+    eve = [step for step in marked.steps if step.day == day - 1]
+    unmarked = [step.session for step in eve if not step.status]
+    if hours is not None and time is not None:
+        yield f"Work resumes on day {day} at {hours.time_text(time)}."
+    elif hours is not None and hours.opens is not None and 0 < len(unmarked) < len(eve):
+        yield (
+            f"Day {day - 1} is taken to be over, without {quoted_list(unmarked, 12)}. "
+            "To go on with it, give --resume and the time."
+        )
     drives = [step for step in new.plan.steps if step._is_drive]
     for drive in drives[sum(step._is_drive for step in marked.steps) :]:
         for receiver, station in drive.receivers.items():

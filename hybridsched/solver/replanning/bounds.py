@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hybridsched.runtime.incumbent import TRIVIAL_BOUND
-from hybridsched.solver.request import Past
+from hybridsched.solver.request import Past, Request
 from hybridsched.solver.solve import solve
 from hybridsched.survey.errors import NoPlanError
 from hybridsched.survey.network import Network
@@ -20,11 +20,14 @@ def search(network: Network, past: Past, options: dict[str, Any]) -> Result | No
         return None
 
 
-def with_bounds(result: Result, best: Result | None, bounding: Result | None) -> Result:
+def with_bounds(result: Result, past: Past, best: Result | None, bounding: Result | None) -> Result:
     """`best` gives the bound on days, and `bounding` one on cost that holds for the result."""
     runs: Collection[Result] = {id(run): run for run in (best, bounding) if run}.values()
-    bound = min(bounding.lower_bound, result.cost) if bounding else 0.0
-    fewest = best.days_lower_bound if best else result.days and 1
+    known = (
+        bounding.lower_bound if bounding else Request(result._network, result._rules, past).spent
+    )
+    bound = min(known, result.cost)
+    fewest = best.days_lower_bound if best else result.days and past.next_day
     is_optimal = bound == result.cost and (fewest == result.days or result.objective != "days")
     return replace(
         result,

@@ -47,7 +47,7 @@ def least_change(
     why = _explain(repairs[0], chosen, best, spent)
     if found is None or chosen is not found:
         # No plan is chosen over one of fewer days, so the bound on cost holds for this one too.
-        chosen = with_bounds(chosen, found, found)
+        chosen = with_bounds(chosen, past, found, found)
     if found is not None:
         figures = {name: getattr(found, name) for name in _OF_THE_SEARCH}
         chosen = replace(chosen, **figures)

@@ -141,4 +141,4 @@ def _bounded(result: Result, past: Past, options: dict[str, Any]) -> tuple[Resul
     if by_days and (best is None or (best.days or 0) < (result.days or 0)):
         # That bound holds only for plans of as few days. This one holds for any number of days.
         bounding = search(result._network, past, options | {"objective": "travel"})
-    return with_bounds(result, best, bounding), best
+    return with_bounds(result, past, best, bounding), best

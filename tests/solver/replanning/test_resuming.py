@@ -7,6 +7,7 @@ import pytest
 
 import hybridsched
 from hybridsched import InputError, InputWarning
+from hybridsched.solver.replanning import least_change
 from hybridsched.writers.plan_text import describe_result
 from tests.solver.replanning.test_least_change import HOURS, coming_days, on_a_road, plan_in_days
 
@@ -117,3 +118,15 @@ def test_the_command_takes_a_time_and_places(command, folder):
     checked = json.loads(command("check", job, "new.csv", *day, "--json").stdout)
     assert (checked["status"], checked["cost"]) == ("valid", result["cost"])
     assert command(*marks, "--at", "R1").returncode == 2
+
+
+@pytest.mark.parametrize(("done", "is_said"), [("S1", True), ("day 1", False)])
+def test_a_day_that_is_cut_short_without_a_time_is_pointed_out(planned, done, is_said):
+    changes = " ".join(replan(planned, done=done).changes)
+    assert ('Day 1 is taken to be over, without "S2", "S3".' in changes) == is_said
+
+
+def test_without_a_search_the_past_still_bounds_the_plan(planned, monkeypatch):
+    monkeypatch.setattr(least_change, "search", lambda *_: None)
+    result = replan(planned, done="day 1")
+    assert (result.days_lower_bound, result.lower_bound, result.cost) == (2, 60, 70)
