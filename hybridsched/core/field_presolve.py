@@ -121,7 +121,10 @@ class _Check:
         before, after = self._ways[_way(shift)]
         ticks = self._rows[session, LENGTH], before[session], after[session]
         length, lead, tail = map(self._minutes, ticks)
-        needs = f"{name} needs {length} minutes without a break, {lead} before and {tail} after"
+        needs = (
+            f"{name} needs {length} minutes without a break, with {lead} to get ready before it "
+            f"and {tail} to finish the day after it"
+        )
         if first == last:
             hours = f"from {self._time(shift.begins)} to {self._time(shift.ends)}"
             return f"{needs}; day {first + self._first_day}, {hours}, has no room for that."
@@ -171,7 +174,9 @@ class _Check:
                 since = (
                     f"It was observed at {self._time(done[0].earliest)}, and its" if done else "its"
                 )
-                yield f"{apart}{'.' if done else ';'} {since} hours allow {self._minutes(offset)}."
+                limit = f"{since} hours allow {self._minutes(offset)}."
+                pending = [self._starts_text(m) for m in group if m < self._problem.sessions]
+                yield " ".join([f"{apart}{'.' if done else ';'}", limit, *pending[:2]])
             elif rule.by_days:
                 day = self._days(a.first_day, b.last_day)
                 yield f"{name} needs two sessions on different days; they must be on {day}."
@@ -179,6 +184,12 @@ class _Check:
                 apart = f"{name} needs two sessions {self._minutes(rule.gap)} minutes apart"
                 gap = self._minutes(max(0, *map(self._greatest_gap, members)))
                 yield f"{apart}; they must be on one day, whose hours allow {gap}."
+
+    def _starts_text(self, session: int) -> str:
+        first, last, earliest, latest, _ = self._reach[session]
+        days = f", on {self._days(first, last)}" if first or last < ANY_DAY else ""
+        hours = f"from {self._time(earliest)} to {self._time(latest)}"
+        return f"{self._name(session)} can start only {hours}{days}."
 
     def _can_be_independent(self, a: _Reach, b: _Reach) -> bool:
         rule, is_one_day = self._problem.repeats, len({*a[:2], *b[:2]}) == 1

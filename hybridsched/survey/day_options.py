@@ -78,6 +78,9 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
     opens = spans[0][0]
     usual = Shift.of(spans, opens)
     _require_known_dates(network, calendar)
+    for date in sorted(_days_off(options)):
+        if calendar is not None and date < calendar.first:
+            warn("--days-off", f"{date} is before the start, so it has no effect.")
     return WorkingDay(
         network,
         opens,
@@ -94,14 +97,13 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
 
 def calendar_of(network: Network, options: DayOptions) -> clock.Calendar | None:
     """The dates of the working days, if the options have a start. Raises InputError."""
-    days_off, weekdays = options.get("days_off") or (), options.get("weekdays")
+    off, weekdays = _days_off(options), options.get("weekdays")
     if (start := options.get("start")) is None:
-        if weekdays is not None or days_off:
-            flag = "--days-off" if days_off else "--weekdays"
+        if weekdays is not None or off:
+            flag = "--days-off" if off else "--weekdays"
             raise InputError(f"{flag} needs the date of the first day, as in --start 2027-03-01.")
         return None
-    days_off = [days_off] if isinstance(days_off, str | datetime.date) else days_off
-    off, worked = {clock.date_of(date, "the day off") for date in days_off}, {}
+    worked = {}
     for row in network.calendar:
         if isinstance(row.day, datetime.date) and row.hours == OFF:
             off.add(row.day)
@@ -111,6 +113,12 @@ def calendar_of(network: Network, options: DayOptions) -> clock.Calendar | None:
         raise error_at(worked[date]._place, f"{date} is planned here, but is also a day off.")
     with_hours = [date for date, row in worked.items() if row.hours is not None]
     return clock.Calendar.of(start, weekdays or "mon-fri", off, with_hours)
+
+
+def _days_off(options: DayOptions) -> set[datetime.date]:
+    given = options.get("days_off") or ()
+    dates = [given] if isinstance(given, str | datetime.date) else given
+    return {clock.date_of(date, "the day off") for date in dates}
 
 
 def _day_limits(network: Network) -> Iterator[tuple[Day, str, str]]:

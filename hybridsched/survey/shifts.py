@@ -107,10 +107,10 @@ def _number_of(row: CalendarDay, calendar: Calendar | None) -> int | None:
         return int(date)
     if calendar is None:
         raise error_at(row._place, f"the calendar has the date {date}, so {NEEDS_START}")
-    if row.hours == OFF:
-        return None
     if date < calendar.first:
         warn(row._place or "the calendar", f"{date} is before the start, so it has no effect.")
+        return None
+    if row.hours == OFF:
         return None
     if calendar.date(day := calendar.day(date)) != date:
         raise error_at(row._place, f"{date} is not a working day. To work on it, give its hours.")

@@ -9,6 +9,7 @@ from hybridsched import (
     Availability,
     CalendarDay,
     InputError,
+    InputWarning,
     LocalStation,
     Network,
     NoPlanError,
@@ -38,7 +39,9 @@ def reason(network, **options):
 def test_hours_too_short_for_the_offset():
     short = network(availability={"B7": Availability(earliest="09:00", latest="12:00")})
     expected = '"B7" needs two starts 180 minutes apart; its hours allow 120.'
-    assert expected in reason(short, repeat_offset=180)
+    assert f'{expected} "S1" can start only from 09:00 to 11:00.' in reason(
+        short, repeat_offset=180
+    )
     assert hybridsched.solve(short, **DAY, repeat_offset=120).status == "optimal"
 
 
@@ -121,3 +124,15 @@ def test_a_rule_without_a_working_day_is_bad_input(campaign, options, named):
     with pytest.raises(InputError, match="--day") as error:
         hybridsched.solve(campaign, **options)
     assert named in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("campaign", "options"),
+    [
+        (network(calendar=[CalendarDay("2026-03-02", hours="off")]), {}),
+        (network(), {"days_off": ["2026-03-02"]}),
+    ],
+)
+def test_a_holiday_in_the_wrong_year_gets_a_warning(campaign, options):
+    with pytest.warns(InputWarning, match="2026-03-02 is before the start"):
+        hybridsched.solve(campaign, **DAY | options, start="2027-03-01")
