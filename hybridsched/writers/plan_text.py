@@ -73,6 +73,8 @@ def _describe_score(verdict: Verdict, plan: Plan, unit: str) -> str:
     if verdict.cost is None:
         return f"The plan is {state}."
     days = f", and takes {count_of(verdict.days, 'day')}" if verdict.days else ""
+    if verdict.days and plan._days_worked != verdict.days:
+        days += f", {plan._days_worked} of them with work"
     travel = verdict.cost if verdict.travel is None else verdict.travel
     price = "" if verdict.travel is None else f", and it costs {money(verdict.cost)}"
     text = f"The plan is {state}{days}. Its driving is {with_unit(travel, unit)}{price}."

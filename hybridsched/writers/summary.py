@@ -52,8 +52,10 @@ def _dates(result: Result) -> str:
 
 def describe_days_bound(result: Result) -> str:
     bound, worked = result.days_lower_bound, result.plan._days_worked
-    text = "no plan takes fewer" if bound == result.days else f"no plan takes fewer than {bound}"
-    return text if worked == result.days else f"{worked} with work; {text}"
+    if worked != result.days:
+        end = "sooner" if bound == result.days else f"before day {bound}"
+        return f"{worked} with work; no plan ends {end}"
+    return "no plan takes fewer" if bound == result.days else f"no plan takes fewer than {bound}"
 
 
 def describe_price(result: Result) -> str:
