@@ -25,14 +25,14 @@ from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 
-_TINY = 8  # Up to this many sessions, all plans are searched before any relaxation.
+TINY = 8  # Up to this many sessions, all plans are searched before any relaxation.
 
 
 def prove(run: Run, data: DayData, budget: Budget) -> None:
     """The bounds, then enumeration of days with set partitioning, then a search of all plans."""
     incumbent = run.incumbent
-    if run.problem.sessions <= _TINY:
-        prove_small(run, data, budget.share(0.5))
+    if run.problem.sessions <= TINY:
+        prove_small(run, data, budget.share(0.9))
     # Unless days are routes, the search has already called `solve_without_rules`.
     enumerate_days = solve_relaxations(
         run, data, budget.share(0.8), has_relaxed=not run.problem.has_routes

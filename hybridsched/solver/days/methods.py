@@ -29,6 +29,7 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Incumbent
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.days.bounds import (
+    TINY,
     prove,
     prove_small,
     solve_relaxations,
@@ -54,7 +55,7 @@ def auto(run: Run, budget: Budget) -> None:
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:
-        prove(run, data, budget.share(0.35))
+        prove(run, data, budget.share(0.9 if run.problem.sessions <= TINY else 0.35))
         _search(run, sisr, pool, budget, run.threads == 1)
 
     others = [partial(_search, run, sisr, None, budget, n == 1) for n in range(1, run.threads)]
