@@ -5,15 +5,14 @@ All threads of a run share one. Searches offer it schedules, and relaxations rai
 
 import math
 import threading
-import time
 from typing import NamedTuple
 
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.assignment import assign, price_of_days, schedule_cost
 from hybridsched.core.day_order import without_idle_days
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.runtime.run_record import RunRecord
 from hybridsched.runtime.trace import Trace
-from hybridsched.survey.result import Sample
 
 LISTED = "listed order"
 TRIVIAL_BOUND = "no cost is negative"
@@ -27,7 +26,7 @@ class CostedSchedule(NamedTuple):
     travel: int = 0  # Its cost without the price of its days.
 
 
-class Incumbent:
+class Incumbent(RunRecord):
     """Sets `stop` once the relative gap between cost and bound is at most `gap`.
 
     Where days count first, `bound` holds for the plans that take no more days than the best.
@@ -35,7 +34,6 @@ class Incumbent:
 
     def __init__(self, problem: Problem, stop: threading.Event, gap: float = 0.0) -> None:
         self.problem, self._stop, self._gap = problem, stop, gap
-        self._lock = threading.Lock()
         self.listed: CostedSchedule | None = None  # The listed order, if it keeps every rule.
         self.best = CostedSchedule(HUGE, problem.as_listed(), "", HUGE)
         if problem.is_plain:
@@ -45,11 +43,7 @@ class Incumbent:
         self.bound, self.bound_by, self.days_bound = 0, TRIVIAL_BOUND, int(problem.has_days)
         self.days_worked_bound = self.days_bound  # It is less if some days may be without work.
         self.by_days: dict[int, CostedSchedule] = {}  # The least travel for each number of days.
-        self.start_cost, self.began, self.best_seconds = self.cost, time.monotonic(), 0.0
-        self.search_seconds: float | None = None
-        self.iterations = 0
-        self.details: dict[str, float] = {}  # A method's own figures, for Result.search.
-        self.trace = Trace()
+        super().__init__(self.cost)
         self._changed()
 
     @property
@@ -82,8 +76,8 @@ class Incumbent:
         with self._lock:
             self._keep_by_days(found)
             if self.is_beaten_by(found.cost, found.days):
-                self.start_cost = self.start_cost if self.has_plan else found.cost
-                self.best, self.best_seconds = found, time.monotonic() - self.began
+                self._record_best(found.cost)
+                self.best = found
                 self._changed()
 
     def offer_order(self, order: Ints, found_by: str) -> None:
@@ -121,13 +115,6 @@ class Incumbent:
         """Take a bound on travel alone, to which the price of the fewest days is added."""
         self.raise_bound(bound + self.problem.prices.of_days(self.days_worked_bound), bound_by)
 
-    def count_iterations(self, count: int, current: int, temperature: float | None = None) -> None:
-        """Add a search's latest iterations, and trace the cost of its current solution."""
-        if self.has_plan:
-            with self._lock:
-                self.iterations += count
-                self._sample(current, temperature)
-
     def _costed(self, schedule: Schedule, found_by: str) -> CostedSchedule:
         days = 0 if schedule.days is None else int(schedule.days[-1]) + 1
         cost = schedule_cost(self.problem, schedule)
@@ -137,12 +124,6 @@ class Incumbent:
     def _keep_by_days(self, found: CostedSchedule) -> None:
         if found.days and found.travel <= self.by_days.get(found.days, found).travel:
             self.by_days = self.by_days | {found.days: found}  # Other threads may be reading it.
-
-    def _sample(self, current: int | None = None, temperature: float | None = None) -> None:
-        seconds = time.monotonic() - self.began
-        self.trace.add(
-            Sample(self.iterations, seconds, current, self.cost, self.bound, temperature)
-        )
 
     def _changed(self) -> None:
         if self.has_plan:

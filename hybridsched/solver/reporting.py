@@ -163,13 +163,7 @@ class Reporter:
         return self._listed
 
     def _search_figures(self, incumbent: Incumbent) -> dict[str, float]:
-        return {
-            "start_cost": self.request.problem.in_units(incumbent.start_cost),
-            "iterations": incumbent.iterations,
-            "seconds": incumbent.search_seconds or time.monotonic() - incumbent.began,
-            "seconds_to_best": incumbent.best_seconds,
-            **incumbent.details,
-        }
+        return incumbent.figures(self.request.problem.in_units(incumbent.start_cost))
 
 
 def finished_result(network: Network, rules: Rules, plan: Plan) -> Result:
