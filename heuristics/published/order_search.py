@@ -1,9 +1,6 @@
 """The steps that the published methods take on one order, and the run that they share."""
 
-from dataclasses import dataclass, field
 from functools import partial
-
-import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, zeros
 from hybridsched.core.assignment import assign
@@ -13,6 +10,7 @@ from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.idle import routes
 from hybridsched.heuristics.published import candidate_list, neighbourhood
 from hybridsched.heuristics.published.candidate_list import Candidates
+from hybridsched.heuristics.published.context import Context
 from hybridsched.heuristics.published.cooling import NOW, Cooling, run_chain
 from hybridsched.heuristics.published.neighbourhood import Neighbourhood
 from hybridsched.heuristics.published.tabu_list import TabuList, forbid, oldest_tabu
@@ -21,33 +19,23 @@ from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
 
 
-@dataclass
-class MethodContext:
-    """One run of a published method: what it is given, and what its searches share."""
+class MethodContext(Context):
+    """One run of a published method on sessions: what it is given, and what its searches share."""
 
-    name: str
-    problem: Problem
-    changeovers: Changeovers
-    incumbent: Incumbent
-    budget: Budget
-    rng: Ints  # For kernels.
-    random: np.random.Generator = field(init=False)  # For Python.
-    iterations: int = 0
-
-    def __post_init__(self) -> None:
-        self.random = np.random.default_rng(self.rng.view(np.uint64))
-
-    def trace(self, cost: int, temperature: float | None = None) -> None:
-        new_iterations = self.iterations - self.incumbent.iterations
-        self.incumbent.count_iterations(new_iterations, cost, temperature)
+    def __init__(
+        self,
+        name: str,
+        problem: Problem,
+        changeovers: Changeovers,
+        incumbent: Incumbent,
+        budget: Budget,
+        rng: Ints,
+    ) -> None:
+        super().__init__(name, incumbent, budget, rng, problem.sessions, float(problem.step))
+        self.problem, self.changeovers, self.incumbent = problem, changeovers, incumbent
 
     def random_schedule(self) -> Schedule:
         return assign(self.problem, self.random.permutation(self.problem.sessions))
-
-    def iterations_left(self, own_limit: int = HUGE) -> int:
-        """The user's limit on iterations, if there is one, replaces the method's own."""
-        limit = own_limit if self.budget.iterations is None else self.budget.iterations
-        return 0 if self.budget.over else limit - self.iterations
 
 
 class OrderSearch:

@@ -1,6 +1,7 @@
 """The simulated annealing and tabu searches of Osman's thesis (1991).
 
-They run as published on days from a base, and adapted, with shifts and swaps, on one order.
+They run as published on days from a base and on assignments. On one order they are adapted, with
+shifts and swaps.
 """
 
 import math
@@ -13,11 +14,12 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.heuristics.published import neighbourhood, tabu_list
 from hybridsched.heuristics.published.candidate_list import new_candidates
+from hybridsched.heuristics.published.context import Context
 from hybridsched.heuristics.published.cooling import AT_BEST, NOW, UNCHANGED, Cooling, isothermal
+from hybridsched.heuristics.published.interchange import InterchangeSearch
 from hybridsched.heuristics.published.method import PublishedMethod
 from hybridsched.heuristics.published.order_search import MethodContext, OrderSearch
 from hybridsched.heuristics.published.parameters import integer, one_of, real
-from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.heuristics.published.tabu_list import TabuList, new_tabu_list
 
 _MAX_FIRST_CYCLE = 50_000
@@ -48,7 +50,7 @@ class OsmanSa(PublishedMethod):
 
         self._anneal(context, search, run_cycle, search.rises(sample), cycle)
 
-    def run_on_routes(self, context: MethodContext, search: RouteSearch) -> None:
+    def run_on_groups(self, context: Context, search: InterchangeSearch) -> None:
         def run_cycle(cooling: Cooling, length: int, patience: int) -> bool:
             return search.cycle(cooling)
 
@@ -58,19 +60,19 @@ class OsmanSa(PublishedMethod):
 
     def _anneal(
         self,
-        context: MethodContext,
-        search: OrderSearch | RouteSearch,
+        context: Context,
+        search: OrderSearch | InterchangeSearch,
         run_cycle: Callable[[Cooling, int, int], bool],
         rises: Ints,
         cycle: int,
     ) -> None:
         """`run_cycle` tries about `cycle` moves, and returns whether the search has frozen."""
-        sessions, step = context.problem.sessions, float(context.problem.step)
+        sessions, step = context.size, context.step
         first = self.temperature / step if self.temperature else float(rises.max(initial=1))
         final = self.final / step if self.final else float(rises.min(initial=int(first) + 1))
         # With equal temperatures the schedule would never cool.
         final = min(final, first / 2)
-        context.incumbent.details.update(
+        context.record.details.update(
             first_temperature=first * step, final_temperature=final * step
         )
         alpha = self.alpha or float(sessions * cycle)
@@ -121,10 +123,10 @@ class OsmanBa(PublishedMethod):
         """Equation 5.13."""
         return max(7, round(-40 + 9.6 * math.log(sessions * routes)))
 
-    def _tenures(self, context: MethodContext, routes: int, capacity_ratio: float) -> Iterator[int]:
-        default = self.default_tenure(context.problem.sessions, routes, capacity_ratio)
+    def _tenures(self, context: Context, routes: int, capacity_ratio: float) -> Iterator[int]:
+        default = self.default_tenure(context.size, routes, capacity_ratio)
         middle = default if self.tenure is None else self.tenure
-        context.incumbent.details["tenure"] = middle
+        context.record.details["tenure"] = middle
         return varying_tenures(middle, self.variation, context.random)
 
     def _tabu_list(self, sessions: int) -> TabuList:
@@ -140,10 +142,10 @@ class OsmanBa(PublishedMethod):
             candidates = new_candidates(None, self.first_improving)
             search.tabu_step(search.best_move(moves, tabu, next(tenures), candidates), tabu)
 
-    def run_on_routes(self, context: MethodContext, search: RouteSearch) -> None:
-        sessions = context.problem.sessions
+    def run_on_groups(self, context: Context, search: InterchangeSearch) -> None:
+        sessions = context.size
         tabu = self._tabu_list(sessions)
-        tenures = self._tenures(context, search.routes, search.capacity_ratio)
+        tenures = self._tenures(context, search.groups, search.capacity_ratio)
         while context.iterations_left() > 0 and search.stalled <= (self.stall or 5 * sessions):
             search.tabu_step(tabu, next(tenures), self.first_improving)
 

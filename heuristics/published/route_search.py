@@ -4,8 +4,6 @@ A move exchanges two nodes of different routes. A route's head stands for its nu
 makes the exchange a shift. Each accepted move is followed by 2-opt on both routes.
 """
 
-from itertools import combinations
-
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints
@@ -17,32 +15,18 @@ from hybridsched.heuristics.days.interchange import change_since_commit, interch
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.solution import Solution
 from hybridsched.heuristics.days.undo_log import commit, roll_back, save_best
-from hybridsched.heuristics.published.cooling import NOW, UNCHANGED, Cooling, cool, metropolis_step
+from hybridsched.heuristics.published.cooling import Cooling, cool, metropolis_step
+from hybridsched.heuristics.published.interchange import InterchangeSearch
 from hybridsched.heuristics.published.order_search import MethodContext
-from hybridsched.heuristics.published.tabu_list import TabuList, forbid, is_admissible, oldest_tabu
-
-MAX_SESSIONS = 2000  # The change in cost of every move is kept, in a square table.
 
 
-class RouteSearch(DaySearch):
-    """An iteration is one feasible move tried in annealing, and one move made in tabu search."""
-
+class RouteSearch(DaySearch, InterchangeSearch):
     def __init__(self, context: MethodContext, data: DayData) -> None:
-        super().__init__(data, context.incumbent)
-        self._context, self.routes = context, context.incumbent.best.days
-        self._heads = self.problem.sessions + 2 * np.arange(self.routes)
+        DaySearch.__init__(self, data, context.incumbent)
+        InterchangeSearch.__init__(self, context, context.incumbent.best.days)
+        self._incumbent = context.incumbent
+        self._heads = self.problem.sessions + 2 * np.arange(self.groups)
         self._movable = ints(np.append(np.arange(self.problem.sessions), self._heads))
-        # The thesis keeps the best move of each pair of routes. Here all are kept, by pair of
-        # movable nodes, because a move's tabu status changes even while its routes do not.
-        self._changes = np.full((len(self._movable), len(self._movable)), HUGE)
-        self._changed_routes = set(self._heads.tolist())
-        self._last_pair = 0  # The pair of routes of the last move.
-        self._tabu_steps = 0
-        self.stalled = 0  # Tabu steps since the best plan last improved.
-
-    @property
-    def best_cost(self) -> int:
-        return int(self.costs[BEST])
 
     @property
     def capacity_ratio(self) -> float:
@@ -57,63 +41,28 @@ class RouteSearch(DaySearch):
 
     def feasible_changes(self) -> Ints:
         """The change in cost of each feasible move, except those that change the number of days."""
-        self._update_changes()
-        changes = self._changes[np.triu_indices(len(self._movable), 1)]
-        return ints(changes[np.abs(changes) < (self.solution.day_cost // 2 or HUGE)])
+        changes = super().feasible_changes()
+        return changes[np.abs(changes) < (self.solution.day_cost // 2 or HUGE)]
 
-    def cycle(self, cooling: Cooling) -> bool:
-        """Try every move once, with the routes in a new order. Returns whether no cost changed."""
-        context, frozen = self._context, True
-        for a, b in combinations(context.random.permutation(self._heads).tolist(), 2):
-            if (limit := min(context.iterations_left(), HUGE)) <= 0:
-                break
-            unchanged = cooling.counts[UNCHANGED]
-            tried = _anneal_pair(self.solution, self.costs, a, b, cooling, context.rng, limit)
-            context.iterations += tried
-            frozen &= cooling.counts[UNCHANGED] == unchanged + tried
-        self._report(float(cooling.temperatures[NOW]))
-        return bool(frozen)
+    def _group_of(self) -> Ints:
+        return ints((self.solution.nodes.route[self._movable] - self.problem.sessions) // 2)
 
-    def tabu_step(self, tabu: TabuList, tenure: int, first_improving: bool) -> None:
-        """Make the best admissible move or, with `first_improving`, the next one that improves."""
-        self._update_changes()
-        best, oldest = self.best_cost, oldest_tabu(self._tabu_steps, tenure)
-        self._context.iterations += 1
-        self._tabu_steps += 1
-        session = np.minimum(self._movable, self.problem.depot)
-        route = (self.solution.nodes.route[self._movable] - self.problem.sessions) // 2
-        a, b = np.nonzero((self._changes < HUGE) & (route[:, None] < route))
-        exchanges, changes = (session[a], route[a], session[b], route[b]), self._changes[a, b]
-        allowed = is_admissible(tabu, exchanges, oldest, self.costs[CURRENT] + changes, best)
-        if allowed.any():
-            pairs, improving, rank = route[a] * self.routes + route[b], changes < 0, changes
-            if first_improving and (allowed & improving).any():
-                # The scan of the pairs of routes goes on from that of the last move.
-                allowed, rank = allowed & improving, (pairs - self._last_pair) % self.routes**2
-            move = np.where(allowed, rank, HUGE).argmin()
-            i, j, self._last_pair = a[move], b[move], int(pairs[move])
-            exchange = session[i], route[i], session[j], route[j]
-            forbid(tabu, exchange, self._tabu_steps, self.costs[CURRENT])
-            self._changed_routes = set(self._heads[route[[i, j]]].tolist())
-            _make_move(
-                self.solution, self.costs, self._movable[i], self._movable[j], self._context.rng
-            )
-        self.stalled = self.stalled + 1 if self.best_cost == best else 0
-        self._report()
+    def _evaluate_group(self, group: int) -> None:
+        head, rng = self._heads[group], self._context.rng
+        _evaluate_route(self.solution, head, self._movable, self._changes, rng)
 
-    def _update_changes(self) -> None:
-        """Evaluate the moves of the routes that have changed."""
-        if len(self.problem.precedes) and self._changed_routes:
-            self._changed_routes = set(self._heads.tolist())  # Precedence can reach any route.
-        for head in sorted(self._changed_routes):
-            if not self._context.budget.over:
-                _evaluate_route(
-                    self.solution, head, self._movable, self._changes, self._context.rng
-                )
-        self._changed_routes = set()
+    def _make_move(self, one: int, other: int) -> None:
+        a, b = self._movable[[one, other]]
+        _make_move(self.solution, self.costs, a, b, self._context.rng)
+        if len(self.problem.precedes):
+            self._changed_groups = set(range(self.groups))  # Precedence can reach any route.
+
+    def _anneal_pair(self, one: int, other: int, cooling: Cooling, limit: int) -> int:
+        a, b = self._heads[[one, other]]
+        return _anneal_pair(self.solution, self.costs, a, b, cooling, self._context.rng, limit)
 
     def _report(self, temperature: float | None = None) -> None:
-        self.offer_best(self._context.incumbent, self._context.name)
+        self.offer_best(self._incumbent, self._context.name)
         self._context.trace(self.plan_cost(CURRENT), temperature)
 
 

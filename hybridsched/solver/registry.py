@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.tabu_search import tabu_search
+from hybridsched.heuristics.published.interchange import MAX_MEMBERS
 from hybridsched.heuristics.published.method import PublishedMethod
 from hybridsched.heuristics.published.multi_ts import MultiTs
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanFba, OsmanSa
 from hybridsched.heuristics.published.parameters import Parameters, Value
-from hybridsched.heuristics.published.route_search import MAX_SESSIONS
 from hybridsched.heuristics.published.saleh_dare import GpsSa, GpsTs, SaOpt
 from hybridsched.heuristics.published.ts_sa import TsSa
 from hybridsched.runtime.budget import Budget
@@ -70,7 +70,7 @@ def _function_for(name: str, problem: Problem) -> Callable[..., None] | None:
     require_choice("method", name, NAMES)
     if problem.is_plain:
         return METHODS[name].on_orders
-    is_small_vrp = problem.has_routes and problem.sessions <= MAX_SESSIONS
+    is_small_vrp = problem.has_routes and problem.sessions <= MAX_MEMBERS
     return METHODS[name].on_days if name in OWN or is_small_vrp else None
 
 
@@ -87,6 +87,6 @@ def method_for(
         raise InputError(
             f"{name} cannot keep to these days, ordering rules or starting places. Choose from "
             f"{', '.join(OWN)}. Osman's methods need --day and --base, and at most "
-            f"{MAX_SESSIONS:,} sessions."
+            f"{MAX_MEMBERS:,} sessions."
         )
     return partial(function, name, parsed) if name in PUBLISHED else function

@@ -97,7 +97,7 @@ def run_published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget
     if not incumbent.has_plan:
         _construct(run, share)
     if incumbent.has_plan and incumbent.best.days > 1:
-        method.run_on_routes(context, RouteSearch(context, data))
+        method.run_on_groups(context, RouteSearch(context, data))
     incumbent.search_seconds = time.monotonic() - incumbent.began
     quick_bounds.bound_by_round_trips(data, incumbent)
     solve_relaxations(run, data, budget.share(1 if share.over else 0.2))
