@@ -1,0 +1,1 @@
+"""Bounds and exact methods for generalised assignment and capacitated clustering."""
