@@ -1,0 +1,1 @@
+"""Searches for generalised assignment and capacitated clustering."""
