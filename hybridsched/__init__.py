@@ -11,19 +11,23 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hybridsched.api import assess, design
     from hybridsched.instances.generator import generate
+    from hybridsched.readers.assignment_files import read_assignment
     from hybridsched.readers.networks import read
     from hybridsched.readers.osrm import road_table
     from hybridsched.readers.plans.plan_file import read_plan
     from hybridsched.readers.standard_toml import read_standard
     from hybridsched.readers.station_lists import read_stations
+    from hybridsched.solver.division.divide import divide
     from hybridsched.solver.orders.full_models import lower_bound, write_model
     from hybridsched.solver.replan import replan
     from hybridsched.solver.solve import solve
     from hybridsched.studies.compare import compare
     from hybridsched.studies.comparison import Comparison
     from hybridsched.survey.assessment import Assessment
+    from hybridsched.survey.assignment_problem import AssignmentProblem
     from hybridsched.survey.availability import Availability, CalendarDay
     from hybridsched.survey.design import Design
+    from hybridsched.survey.division import Division, Group
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import Network
     from hybridsched.survey.plan import Plan, Step
@@ -37,10 +41,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assessment",
+    "AssignmentProblem",
     "Availability",
     "CalendarDay",
     "Comparison",
     "Design",
+    "Division",
+    "Group",
     "InputError",
     "InputWarning",
     "LocalStation",
@@ -59,9 +66,11 @@ __all__ = [
     "check",
     "compare",
     "design",
+    "divide",
     "generate",
     "lower_bound",
     "read",
+    "read_assignment",
     "read_plan",
     "read_standard",
     "read_stations",
@@ -76,20 +85,24 @@ __all__ = [
 _MODULES = {
     "api": ("assess", "design"),
     "instances.generator": ("generate",),
+    "readers.assignment_files": ("read_assignment",),
     "readers.networks": ("read",),
     "readers.station_lists": ("read_stations",),
     "readers.osrm": ("road_table",),
     "readers.plans.plan_file": ("read_plan",),
     "readers.standard_toml": ("read_standard",),
+    "solver.division.divide": ("divide",),
     "solver.orders.full_models": ("lower_bound", "write_model"),
     "solver.replan": ("replan",),
     "solver.solve": ("solve",),
     "studies.compare": ("compare",),
     "studies.comparison": ("Comparison",),
     "survey.assessment": ("Assessment",),
+    "survey.assignment_problem": ("AssignmentProblem",),
     "survey.availability": ("Availability", "CalendarDay"),
     "survey.plan_checker": ("Verdict", "check"),
     "survey.design": ("Design",),
+    "survey.division": ("Division", "Group"),
     "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
     "survey.network": ("Network",),
     "survey.plan": ("Plan", "Step"),

@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from hybridsched.solver.design.warm_up import compile_design_kernels
+from hybridsched.solver.division.warm_up import compile_division_kernels
 from hybridsched.solver.warm_up import compile_kernels
 from tests.runtime.dask_processes import DaskProcesses
 
@@ -39,6 +40,7 @@ def compiled():
     """Fills the kernels' cache, so that other processes neither wait nor print a notice."""
     compile_kernels(published=True, days=True)
     compile_design_kernels(timed=True)
+    compile_division_kernels(published=True)
 
 
 @pytest.fixture

@@ -16,7 +16,16 @@ from hybridsched.survey.errors import InputError, NoPlanError
 
 # Each command is the function of that name in the module of that name.
 _SURVEY_COMMANDS = ("design", "solve", "replan", "check", "init", "stations", "standards", "travel")
-_RESEARCH_COMMANDS = ("examples", "generate", "methods", "compare", "study", "bound", "model")
+_RESEARCH_COMMANDS = (
+    "examples",
+    "generate",
+    "methods",
+    "divide",
+    "compare",
+    "study",
+    "bound",
+    "model",
+)
 
 
 class _Command(TyperCommand):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from hybridsched.readers import assignment_files
 from hybridsched.readers.calendar_table import read_calendar
 from hybridsched.readers.maps.station_maps import holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
@@ -76,6 +77,9 @@ def read(
     given = {part: Path(file) for part, file in options.items() if file}
     root = None if path is None else locate(path)
     suffix = root.suffix.lower() if root and root.is_file() else ""
+    if suffix in assignment_files.SUFFIXES:
+        cause = "this is an assignment problem, not a network. Give it to `divide` or `compare`."
+        raise error_at(str(path), cause)
     if unrounded and suffix not in _TSPLIB_SUFFIXES:
         raise InputError("--unrounded is for TSPLIB and .vrp files.")
     if root and suffix in (".json", *_TSPLIB_SUFFIXES):

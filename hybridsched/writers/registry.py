@@ -11,9 +11,11 @@ from hybridsched.studies.comparison import Comparison
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.days import NEEDS_DATES
 from hybridsched.survey.design import Design
+from hybridsched.survey.division import Division
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
+from hybridsched.writers.division import division_rows
 from hybridsched.writers.json_text import json_text
 from hybridsched.writers.plan_files import write_plan_file
 from hybridsched.writers.plan_maps import mapped_stations
@@ -24,7 +26,7 @@ _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
 _UPDATED_SUFFIXES = (".csv", ".xlsx", ".json", ".ics")  # Their writers read the old file first.
 
 
-def _write_json(result: Comparison | Assessment, path: Path) -> None:
+def _write_json(result: Comparison | Assessment | Division, path: Path) -> None:
     path.write_text(json_text(result.to_dict()), encoding="utf-8")
 
 
@@ -52,11 +54,18 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         ".json": _write_json,
         **dict.fromkeys((".png", ".svg"), _lazy("plots:plot_comparison")),
     },
+    Division: {
+        ".csv": lambda division, path: write_table(division_rows(division), path),
+        ".json": _write_json,
+    },
 }
 
 
 def write(
-    result: Result | Comparison | Assessment | Design, path: AnyPath, *, force: bool = False
+    result: Result | Comparison | Assessment | Design | Division,
+    path: AnyPath,
+    *,
+    force: bool = False,
 ) -> None:
     """Write a result in the format that the path's extension names.
 
@@ -67,8 +76,8 @@ def write(
     Args:
         result: What to write. A `Design` is written as a network folder.
         path: The file or folder. A `Result` takes .csv, .xlsx, .html, .ics, .json, .geojson, .kml,
-            .gpx, .png, .svg or .pdf; an `Assessment` takes .html, .json, .png, .svg or .pdf; and a
-            `Comparison` takes .csv, .json, .png or .svg.
+            .gpx, .png, .svg or .pdf; an `Assessment` takes .html, .json, .png, .svg or .pdf; a
+            `Comparison` takes .csv, .json, .png or .svg; and a `Division` takes .csv or .json.
         force: Whether a design may be written into a folder that already has files.
 
     Raises:
@@ -114,6 +123,8 @@ def _writer(kind: type, path: Path) -> Writer:
         raise TypeError(f"`write` takes a result, not a {kind.__name__}")
     writers = _WRITERS[kind]
     if path.suffix.lower() not in writers:
-        what = {Result: "a plan", Comparison: "a comparison", Assessment: "an assessment"}[kind]
+        what = {Result: "a plan", Assessment: "an assessment"}.get(
+            kind, f"a {kind.__name__.lower()}"
+        )
         raise error_at(str(path), f"{what} is written as one of {', '.join(writers)}.")
     return writers[path.suffix.lower()]
