@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Context, Option
 
@@ -43,11 +43,16 @@ def compare(
     reading: Options,
 ) -> None:
     """Measure methods against each other, and against the optimum."""
+    from hybridsched.readers.assignment_files import is_assignment_file
     from hybridsched.solver.registry import NAMES
     from hybridsched.writers.comparison import describe_comparison
     from hybridsched.writers.registry import require_output
 
-    inputs = shared.read_inputs(context, networks, settings, rules, reading)
+    inputs: shared.Inputs[Any]
+    if any(map(is_assignment_file, networks)):
+        inputs = shared.read_assignments(networks, rules, reading | {"settings": settings})
+    else:
+        inputs = shared.read_inputs(context, networks, settings, rules, reading)
     for path in out or []:
         require_output(hybridsched.Comparison, path, inputs.paths)
     # The unnamed journal is found by this list, so its items and their order must not change.

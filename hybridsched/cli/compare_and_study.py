@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 import typer
 from typer import Argument, Option
@@ -35,15 +35,18 @@ FIRST_RULES = (
 )
 
 
-class Inputs(NamedTuple):
-    networks: list["hybridsched.Network"]
+_Network = TypeVar("_Network")
+
+
+class Inputs(NamedTuple, Generic[_Network]):
+    networks: list[_Network]
     rules: list[Options]  # For each network.
     paths: list[Any]  # All that was read, which no output may overwrite.
 
 
 def read_inputs(
     context: Any, paths: list[str], settings: list[Path] | None, rules: Options, reading: Options
-) -> Inputs:
+) -> Inputs["hybridsched.Network"]:
     """Read each network with the typed options, and then those of its settings file, if named."""
     from hybridsched.readers.parts import PARTS
 
@@ -60,12 +63,20 @@ def read_inputs(
     sessions = {options["sessions"] for options in each}
     if None not in sessions and len(sessions) < len(set(paths)):
         raise InputError("--sessions is for one network. Give each table of sessions as a NETWORK.")
-    inputs = Inputs([], [], [*paths])
+    inputs = Inputs["hybridsched.Network"]([], [], [*paths])
     for path, options in zip(paths, each, strict=True):
         inputs.networks.append(hybridsched.read(path, **{name: options[name] for name in reading}))
         inputs.rules.append({name: options[name] for name in rules})
         inputs.paths.extend(options[part] for part in PARTS)
     return inputs
+
+
+def read_assignments(
+    paths: list[str], rules: Options, reading: Options
+) -> Inputs["hybridsched.AssignmentProblem"]:
+    for name in (name for name, value in reading.items() if value):
+        raise InputError(f"--{name.replace('_', '-')} is for networks, not .ccp or .gap files.")
+    return Inputs([*map(hybridsched.read_assignment, paths)], [rules] * len(paths), [*paths])
 
 
 def _say_if_settings_unused(network: Path, used: list[Path]) -> None:

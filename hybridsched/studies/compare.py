@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from hybridsched.core.problem import Problem
-from hybridsched.heuristics.published.parameters import Value
+from hybridsched.heuristics.published.parameters import Parameters, Value
 from hybridsched.runtime.threads import usable_cores
+from hybridsched.solver.division import registry as division
 from hybridsched.solver.options import require_settings
 from hybridsched.solver.registry import NAMES, method_for, parameters_of, suits
 from hybridsched.studies.comparison import Comparison, measure, reference_for
 from hybridsched.studies.journal import Journal
 from hybridsched.studies.trial import Trial, fingerprint, run_trials
+from hybridsched.survey.assignment_problem import AssignmentProblem
 from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.errors import InputError, quoted, suggestion
 from hybridsched.survey.network import Network
@@ -36,7 +38,7 @@ class Variant(NamedTuple):
 
 
 def compare(
-    networks: Sequence[Network],
+    networks: Sequence[Network | AssignmentProblem],
     *,
     methods: Sequence[str] = NAMES,
     grid: Grid | None = None,
@@ -57,7 +59,7 @@ def compare(
     """Run each method on each network, and measure it against the optimum or the best bound.
 
     Args:
-        networks: The networks to solve.
+        networks: The networks to solve, or else assignment problems to divide.
         methods: Their names; by default, all the methods that can keep to the rules.
         grid: Values by parameter name. Each method runs with every combination of its own.
         seeds: The number of runs of each method and setting, with seeds from 0.
@@ -77,7 +79,15 @@ def compare(
         InputError: The request is not valid, or a method that was named cannot keep to the rules.
         NoPlanError: No plan keeps the rules, or a run found none in time.
     """
-    variants = _variants or variants_of(methods, grid or {})
+    kinds = {isinstance(network, AssignmentProblem) for network in networks}
+    if len(kinds) > 1:
+        raise InputError("networks and assignment problems have other methods; compare them apart.")
+    skip_unsuited = methods is NAMES and not _variants
+    if True in kinds:
+        methods = division.NAMES if skip_unsuited else methods
+        variants = _variants or variants_of(methods, grid or {}, division.parameters_of)
+    else:
+        variants = _variants or variants_of(methods, grid or {})
     require_settings(time_limit, iterations, threads=workers)
     if not 1 <= len(networks) * len(variants) * seeds <= _MAX_RUNS:
         raise InputError(f"networks × methods × seeds must make from 1 to {_MAX_RUNS:,} runs.")
@@ -86,7 +96,6 @@ def compare(
     limits = {"time_limit": time_limit, "iterations": iterations}
     keywords = {"receivers": receivers, "objective": objective, "base": base, **days}
     rules = _rules or [keywords] * len(networks)
-    skip_unsuited = methods is NAMES and not _variants
     references, trials = {}, {}
     for name, network, own in zip(_distinct_names(networks), networks, rules, strict=True):
         references[name], trials[name] = _plan(network, own, variants, seeds, limits, skip_unsuited)
@@ -98,9 +107,10 @@ def compare(
     runs, traces = [], []
     for name, reference_trial in references.items():
         outcomes = [saved.outcomes[trial.key] for trial in (reference_trial, *trials[name])]
-        reference = reference_for(outcomes, reference_trial.options["objective"])
+        reference = reference_for(outcomes, reference_trial.options.get("objective", "cost"))
         for trial in trials[name]:
-            outcome, unit = saved.outcomes[trial.key], trial.network.unit
+            outcome = saved.outcomes[trial.key]
+            unit = trial.network.unit if isinstance(trial.network, Network) else "cost"
             variant = {key: trial.options[key] for key in ("method", "parameters", "seed")}
             runs.append({"network": name, **variant, "unit": unit, **measure(outcome, reference)})
             traces.append([Sample(*row) for row in outcome["trace"]])
@@ -108,7 +118,7 @@ def compare(
 
 
 def _plan(
-    network: Network,
+    network: Network | AssignmentProblem,
     keywords: Mapping[str, Any],
     variants: Sequence[Variant],
     seeds: int,
@@ -116,28 +126,42 @@ def _plan(
     skip_unsuited: bool,
 ) -> tuple[Trial, list[Trial]]:
     """A network's reference trial, and its others. What `solve` would refuse is refused here."""
-    rules = Rules.of(network, **keywords)
-    problem = Problem.of(network, rules)
     # A trial's key is a hash of its options, so a new option must be left out unless it is used.
-    options = {name: value for name, value in keywords.items() if value is not None} | limits
-    options |= {"receivers": rules.receivers, "objective": rules.objective, "base": rules.base}
+    options = {name: value for name, value in keywords.items() if value is not None}
+    contents, is_plain = fingerprint(network), True
+    if isinstance(network, AssignmentProblem):
+        for name in options:
+            raise InputError(
+                f"--{name.replace('_', '-')} is for networks, not assignment problems."
+            )
+        network._require_room()
+        variants = [v for v in variants if not skip_unsuited or division.suits(v.method, network)]
+        for variant in variants:
+            division.method_for(*variant, network)
+    else:
+        rules = Rules.of(network, **keywords)
+        is_plain = (problem := Problem.of(network, rules)).is_plain
+        options |= {"receivers": rules.receivers, "objective": rules.objective, "base": rules.base}
+        if rules.day is not None and rules.day.repeats.of == "baselines":
+            contents += repr([session.baselines for session in network.sessions])
+        variants = [v for v in variants if not skip_unsuited or suits(v.method, problem)]
+        for variant in variants:
+            method_for(*variant, problem)
     least = {"time_limit": _REFERENCE_SECONDS, "iterations": _REFERENCE_ITERATIONS}
     longer = {name: max(limit, least[name]) for name, limit in limits.items() if limit is not None}
-    contents = fingerprint(network)
-    if rules.day is not None and rules.day.repeats.of == "baselines":
-        contents += repr([session.baselines for session in network.sessions])
-    reference = Trial(network, contents, problem.is_plain, options | longer)
-    trials = []
-    for variant in variants:
-        if suits(variant.method, problem) or not skip_unsuited:
-            method_for(*variant, problem)
-            for seed in range(seeds):
-                own = options | variant._asdict() | {"seed": seed}
-                trials.append(replace(reference, options=own))
-    return reference, trials
+    reference = Trial(network, contents, is_plain, options | limits | longer)
+    return reference, [
+        replace(reference, options=options | limits | variant._asdict() | {"seed": seed})
+        for variant in variants
+        for seed in range(seeds)
+    ]
 
 
-def variants_of(methods: Sequence[str], grid: Grid) -> list[Variant]:
+def variants_of(
+    methods: Sequence[str],
+    grid: Grid,
+    parameters_of: Callable[[str], type[Parameters]] = parameters_of,
+) -> list[Variant]:
     """Each method with every combination of the grid's values for the parameters that it has."""
     parameters = {method: parameters_of(method).names() for method in methods}
     known = {name for names in parameters.values() for name in names}
@@ -155,7 +179,7 @@ def variants_of(methods: Sequence[str], grid: Grid) -> list[Variant]:
     return variants
 
 
-def _distinct_names(networks: Sequence[Network]) -> Iterator[str]:
+def _distinct_names(networks: Sequence[Network | AssignmentProblem]) -> Iterator[str]:
     """The networks' names, with a number after any that is already taken."""
     taken = set()
     for network in networks:

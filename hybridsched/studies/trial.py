@@ -1,4 +1,4 @@
-"""A trial is one planned run of `solve`. Trials run here, in a process pool or on a cluster."""
+"""A trial is one run of `solve` or `divide`. Trials run here, in a pool or on a cluster."""
 
 import hashlib
 import json
@@ -11,17 +11,25 @@ from typing import Any
 
 from hybridsched.runtime.cluster import ClusterLostError
 from hybridsched.runtime.executors import cluster_client, local_processes
+from hybridsched.solver.division.divide import divide
+from hybridsched.solver.division.warm_up import compile_division_kernels
 from hybridsched.solver.registry import PUBLISHED
 from hybridsched.solver.solve import solve
 from hybridsched.solver.warm_up import compile_kernels
 from hybridsched.studies.comparison import Outcome
 from hybridsched.studies.journal import Journal
+from hybridsched.survey.assignment_problem import AssignmentProblem
 from hybridsched.survey.day_options import repeat_rule
+from hybridsched.survey.division import Division
 from hybridsched.survey.network import Network
+from hybridsched.survey.result import Result
 
 
-def fingerprint(network: Network) -> str:
+def fingerprint(network: Network | AssignmentProblem) -> str:
     """A hash of a network's contents. Saved journals depend on it, so it must never change."""
+    if isinstance(network, AssignmentProblem):
+        tables = b"".join(t.tobytes() for t in (network.costs, network.loads, network.capacities))
+        return hashlib.sha256(f"{network.agents} {network.clusters}".encode() + tables).hexdigest()
     sessions, travel = network.sessions, network._travel
     contents: list[Any] = [[(s.name, s.stations) for s in sessions], travel.stations, network.base]
     session_rules = [(s.minutes, s.earliest, s.latest, s.after, s._load) for s in sessions]
@@ -42,10 +50,10 @@ def _field_rules(network: Network) -> list[object]:
 
 @dataclass(frozen=True)
 class Trial:
-    network: Network
+    network: Network | AssignmentProblem
     fingerprint: str
     is_plain: bool  # As Problem.is_plain. Other problems need the kernels for days.
-    options: dict[str, Any]  # The keywords for `solve`.
+    options: dict[str, Any]  # The keywords for `solve` or `divide`.
 
     @cached_property
     def key(self) -> str:
@@ -56,15 +64,21 @@ class Trial:
 
 def run_trial(trial: Trial) -> Outcome:
     # One thread each keeps runs repeatable, and their times comparable.
-    result = solve(trial.network, threads=1, _bounded=False, **trial.options)
+    result: Result | Division
+    if isinstance(trial.network, AssignmentProblem):
+        result = divide(trial.network, threads=1, _bounded=False, **trial.options)
+        days, fewest_days = None, None
+    else:
+        result = solve(trial.network, threads=1, _bounded=False, **trial.options)
+        days, fewest_days = result.days, result.days_lower_bound
     if result.interrupted:
         raise KeyboardInterrupt
     return {
         "cost": result.cost,
         "lower_bound": result.lower_bound,
-        "days_lower_bound": result.days_lower_bound,
+        "days_lower_bound": fewest_days,
         "seconds": result.seconds,
-        "search": dict(result.search) | ({"days": result.days} if result.days else {}),
+        "search": dict(result.search) | ({"days": days} if days else {}),
         "trace": [list(sample) for sample in result._trace if sample.current is not None],
     }
 
@@ -95,7 +109,10 @@ def run_trials(
         except ClusterLostError as error:
             going_on = f"Going on without the cluster, with {total - len(waiting)} of {total} runs"
             logging.getLogger("hybridsched").warning("%s %s done.", error, going_on)
-    if waiting:  # Compiling here first saves each worker from doing it.
+    # Compiling here first saves each worker from doing it.
+    if any(isinstance(trial.network, AssignmentProblem) for trial in waiting.values()):
+        compile_division_kernels(published=True)
+    elif waiting:
         compile_kernels(
             published=any(trial.options.get("method") in PUBLISHED for trial in waiting.values()),
             days=not all(trial.is_plain for trial in waiting.values()),
