@@ -92,13 +92,13 @@ class Tree:
                 self._open += self._children(node)
         return not self._open
 
-    def dive(self, random: np.random.Generator) -> None:
+    def dive(self, budget: Budget, random: np.random.Generator) -> None:
         """Narrow a search that has just started, by fixing one agent's whole knapsack at a time.
 
         It takes the knapsack whose items were in it most steadily. The search is then no proof.
         """
         node, relaxation = self._open[0], self._relaxation
-        while self._survives(node, is_diving=True):
+        while not budget.over and self._survives(node, is_diving=True):
             free = np.flatnonzero(relaxation.is_used & (relaxation.choice_counts > 0))
             if len(free) <= _AGENTS_AFTER_A_DIVE:
                 return

@@ -38,7 +38,7 @@ def search_neighbourhoods(
             node, best.cost - 1, best.cost - (best.cost - bound) * size / problem.items, NAME
         )
         if dives:
-            tree.dive(random)
+            tree.dive(budget, random)
         is_finished = tree.run(budget, _NODES)
         small = small if dives else max(10, size * (1.05 if is_finished else 0.95))
 
