@@ -54,6 +54,7 @@ nav:
       - Methods: methods.md
       - Formulations: formulations.md
       - Published methods: published.md
+      - Clustering and assignment: dividing.md
       - Comparing: comparing.md
       - Performance: performance.md
   - For programmers:
