@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from hybridsched.survey.file_format import FORMAT
-from hybridsched.survey.result import Sample
+from hybridsched.survey.result import Sample, relative_gap
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Division:
     @property
     def gap(self) -> float:
         """The share of the cost that a better division could save, at most."""
-        return 1 - self.lower_bound / self.cost if self.cost else 0.0
+        return relative_gap(self.cost, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `divide --json` prints."""

@@ -25,7 +25,7 @@ class Sample(NamedTuple):
     temperature: float | None
 
 
-def _gap(cost: float, lower_bound: float) -> float:
+def relative_gap(cost: float, lower_bound: float) -> float:
     return (cost - lower_bound) / cost if cost else 0.0
 
 
@@ -50,7 +50,7 @@ class Progress:
     @property
     def gap(self) -> float:
         """The share of the cost that a better plan could save, at most."""
-        return _gap(self.cost, self.lower_bound)
+        return relative_gap(self.cost, self.lower_bound)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +114,7 @@ class Result:
     @property
     def gap(self) -> float:
         """The share of the cost that a better plan could save, at most."""
-        return _gap(self.cost, self.lower_bound)
+        return relative_gap(self.cost, self.lower_bound)
 
     @property
     def _travel(self) -> float:
