@@ -37,9 +37,9 @@ def new_clusters(problem: AssignmentProblem, agent_of: Ints, ranking: Floats) ->
     for cluster in range(count):
         own = items[cluster_of == cluster]
         members[cluster, : len(own)], position[own] = own, np.arange(len(own))
-    nearest = np.argsort(problem.costs, axis=0, kind="stable")[
-        : _NEAREST * (count < problem.agents)
-    ]
+    nearest = zeros(0, problem.items)
+    if count < problem.agents:
+        nearest = np.argsort(problem.costs, axis=0, kind="stable")[:_NEAREST]
     load, state = problem._loads_of(agent_of)[agent_in], zeros(6)
     state[COST] = problem._cost_of(agent_of)
     state[OVERFULL] = (load > problem.capacities[agent_in]).sum()
