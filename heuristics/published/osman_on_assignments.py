@@ -1,11 +1,17 @@
 """The methods of chapters 3 and 4 of Osman (1991), with the parameters that those chapters add."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from hybridsched.heuristics.published.cluster_search import ClusterSearch
 from hybridsched.heuristics.published.context import Context
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanFba, OsmanSa
 from hybridsched.heuristics.published.parameters import Parameters, Value, integer, one_of
+
+
+def _start() -> Any:
+    """Subclasses of the methods for sessions declare this again, to replace their `start`."""
+    return one_of("constructed", "random", meaning="The first assignment")
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ class Construction(Parameters):
 
 @dataclass(frozen=True)
 class Restarts(Construction):
-    start: str = one_of("constructed", "random", meaning="The first assignment")
+    start: str = _start()
     restarts: int = integer(
         0, "Stop after this many restarts without a gain; 3 in generalised assignment", low=0
     )
@@ -54,7 +60,7 @@ class Descent(Restarts):
 class Annealing(OsmanSa, Restarts):
     """Osman's annealing, with resets of the temperature"""
 
-    start: str = one_of("constructed", "random", meaning="The first assignment")
+    start: str = _start()
 
     @classmethod
     def for_generalised_assignment(cls, items: int) -> dict[str, Value]:
@@ -65,7 +71,7 @@ class Annealing(OsmanSa, Restarts):
 class BestAdmissible(OsmanBa, Restarts):
     """Osman's tabu search, taking the best admissible move"""
 
-    start: str = one_of("constructed", "random", meaning="The first assignment")
+    start: str = _start()
 
     @classmethod
     def for_generalised_assignment(cls, items: int) -> dict[str, Value]:
@@ -77,7 +83,7 @@ class BestAdmissible(OsmanBa, Restarts):
 class FirstBestAdmissible(OsmanFba, BestAdmissible):
     """Osman's tabu search, taking the first admissible gain, or else the best move"""
 
-    start: str = one_of("constructed", "random", meaning="The first assignment")
+    start: str = _start()
 
 
 METHODS: dict[str, type[Construction]] = {

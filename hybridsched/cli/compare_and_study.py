@@ -74,8 +74,8 @@ def read_inputs(
 def read_assignments(
     paths: list[str], rules: Options, reading: Options
 ) -> Inputs["hybridsched.AssignmentProblem"]:
-    for name in (name for name, value in reading.items() if value):
-        raise InputError(f"--{name.replace('_', '-')} is for networks, not .ccp or .gap files.")
+    if given := [name.replace("_", "-") for name, value in reading.items() if value]:
+        raise InputError(f"--{given[0]} is for networks, not .ccp or .gap files.")
     return Inputs([*map(hybridsched.read_assignment, paths)], [rules] * len(paths), [*paths])
 
 

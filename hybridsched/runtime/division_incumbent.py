@@ -54,5 +54,6 @@ class DivisionIncumbent(RunRecord):
                 self._changed()
 
     def _changed(self) -> None:
-        if self.cost - self.bound <= self._gap * self.cost * self.has_solution:
+        allowed = self._gap * self.cost if self.has_solution else 0
+        if self.cost - self.bound <= allowed:
             self._stop.set()

@@ -79,11 +79,12 @@ def compare(
         InputError: The request is not valid, or a method that was named cannot keep to the rules.
         NoPlanError: No plan keeps the rules, or a run found none in time.
     """
-    kinds = {isinstance(network, AssignmentProblem) for network in networks}
-    if len(kinds) > 1:
-        raise InputError("networks and assignment problems have other methods; compare them apart.")
+    is_assignment = [isinstance(network, AssignmentProblem) for network in networks]
+    if any(is_assignment) and not all(is_assignment):
+        cause = "networks and assignment problems have different methods"
+        raise InputError(f"{cause}, so compare them separately.")
     skip_unsuited = methods is NAMES and not _variants
-    if True in kinds:
+    if any(is_assignment):
         methods = division.NAMES if skip_unsuited else methods
         variants = _variants or variants_of(methods, grid or {}, division.parameters_of)
     else:
@@ -130,10 +131,8 @@ def _plan(
     options = {name: value for name, value in keywords.items() if value is not None}
     contents, is_plain = fingerprint(network), True
     if isinstance(network, AssignmentProblem):
-        for name in options:
-            raise InputError(
-                f"--{name.replace('_', '-')} is for networks, not assignment problems."
-            )
+        if given := [name.replace("_", "-") for name in options]:
+            raise InputError(f"--{given[0]} is for networks, not assignment problems.")
         network._require_room()
         variants = [v for v in variants if not skip_unsuited or division.suits(v.method, network)]
         for variant in variants:

@@ -77,12 +77,13 @@ def _days(count: int) -> str:
 
 def describe_resumption(marked: Plan, new: Result, day: int, time: float | None) -> Iterator[str]:
     """When work goes on, if a day is part done, and the drives that were reported."""
-    hours = new._rules.day
-    eve = [step for step in marked.steps if step.day == day - 1]
-    unmarked = [step.session for step in eve if not step.status]
-    if hours is not None and time is not None:
-        yield f"Work resumes on day {day} at {hours.time_text(time)}."
-    elif hours is not None and hours.opens is not None and 0 < len(unmarked) < len(eve):
+    working_day = new._rules.day
+    day_before = [step for step in marked.steps if step.day == day - 1]
+    unmarked = [step.session for step in day_before if not step.status]
+    is_part_done = 0 < len(unmarked) < len(day_before)
+    if working_day is not None and time is not None:
+        yield f"Work resumes on day {day} at {working_day.time_text(time)}."
+    elif working_day is not None and working_day.opens is not None and is_part_done:
         yield (
             f"Day {day - 1} is taken to be over, without {quoted_list(unmarked, 12)}. "
             "To go on with it, give --resume and the time."

@@ -64,8 +64,8 @@ def auto(run: DivisionRun, budget: Budget) -> None:
     root.tree.reduced(root.node)
     problem, prove = run.incumbent.problem, _proof(run, root)
     # In clustering, a pair's reduced cost is mostly that of using its agent.
-    is_choice = problem.used < problem.agents
-    ranking = plain_ranking(problem) if is_choice else root.tree.reduced_costs.clip(max=1e15)
+    chooses_agents = problem.used < problem.agents
+    ranking = plain_ranking(problem) if chooses_agents else root.tree.reduced_costs.clip(max=1e15)
 
     def improve(budget: Budget, between_rounds: Callable[[Budget], None] | None = None) -> None:
         tree, rng = Tree(run.incumbent), run.new_rng()
@@ -150,10 +150,4 @@ def _search_once(
     else:
         incumbent.offer(start := by_regret(problem, greedy_agents(problem), ranking), "regret")
     if not budget.over:
-        search(
-            new_clusters(problem, start, ranking),
-            incumbent,
-            budget,
-            rng,
-            length,
-        )
+        search(new_clusters(problem, start, ranking), incumbent, budget, rng, length)
