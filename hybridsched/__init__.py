@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.division import Division, Group
     from hybridsched.survey.errors import InputError, InputWarning, NoPlanError
     from hybridsched.survey.network import Network
+    from hybridsched.survey.party import Party, PartyWork
     from hybridsched.survey.plan import Plan, Step
     from hybridsched.survey.plan_checker import Verdict, check
     from hybridsched.survey.result import Progress, Result
@@ -53,6 +54,8 @@ __all__ = [
     "LocalStation",
     "Network",
     "NoPlanError",
+    "Party",
+    "PartyWork",
     "Plan",
     "Progress",
     "Result",
@@ -105,6 +108,7 @@ _MODULES = {
     "survey.division": ("Division", "Group"),
     "survey.errors": ("InputError", "InputWarning", "NoPlanError"),
     "survey.network": ("Network",),
+    "survey.party": ("Party", "PartyWork"),
     "survey.plan": ("Plan", "Step"),
     "survey.result": ("Progress", "Result"),
     "survey.session": ("Session",),

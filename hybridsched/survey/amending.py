@@ -8,13 +8,14 @@ receiver, so it is in every part, and those parts need no other station in commo
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
 
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import RECEIVER_OF_PARTY
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.session import Session
 from hybridsched.survey.splitting import Components, Part, split_forest, split_marks
@@ -22,7 +23,10 @@ from hybridsched.survey.station import require_station
 
 
 def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
-    """The network with the sessions as they were observed, or as they must now be observed."""
+    """The network with the sessions as they were observed, or as they must now be observed.
+
+    With parties, `receivers` is the size of each that the network does not give one.
+    """
     if not (plan._has_drops or any(s.status for s in plan.steps)):
         return network
     for station in plan.dropped_stations:
@@ -33,7 +37,7 @@ def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
     steps = defaultdict(list)
     for step in plan.steps:
         steps[parent_session(step.session, sessions)].append(step)
-    left, dropped = receivers - len(plan.dropped_receivers), set(plan.dropped_stations)
+    left, dropped = _receivers_left(network, plan, receivers), set(plan.dropped_stations)
     # Two sessions on the same stations would be planned back to back, which is not an independent
     # repeat.
     in_use = {frozenset(session.stations) for session in network.sessions}
@@ -67,6 +71,16 @@ def amend_network(network: Network, plan: Plan, receivers: int) -> Network:
 
     kept = [replace(part, after=predecessors(part.after)) for own in parts.values() for part in own]
     return network._with_sessions(kept)
+
+
+def _receivers_left(network: Network, plan: Plan, receivers: int) -> int:
+    """The most that can still observe one session together."""
+    listed = {party.name: party.receivers or receivers for party in network.parties}
+    used = {own[1] for own in map(RECEIVER_OF_PARTY.fullmatch, plan._all_receivers) if own}
+    sizes = listed if used and used <= listed.keys() else dict.fromkeys(plan.bases, receivers)
+    lost = Counter(name.rpartition("-R")[0] for name in plan.dropped_receivers)
+    left = (size - lost[party] for party, size in sizes.items())
+    return max(left, default=receivers - len(plan.dropped_receivers))
 
 
 def parent_session(name: str, sessions: Collection[str]) -> str:

@@ -71,7 +71,7 @@ class CalendarDay:
         hours: Its own hours, such as "08:00-12:00" or "08:00-12:00 13:00-17:00"; or "off" for a
             date without work. Hours on a date outside the working week add a working day.
         base: The station where its receivers start and end, in place of the usual base.
-        absent: The receivers that do not work on it, such as "R2".
+        absent: The receivers that do not work on it, such as "R2"; or whole parties.
     """
 
     day: Day

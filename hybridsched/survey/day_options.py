@@ -45,6 +45,7 @@ class DayOptions(TypedDict, total=False):
     repeat_of: RepeatOf | None
     day_rate: float | None
     travel_rate: float | None
+    parties: int | None
 
 
 def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
@@ -154,6 +155,8 @@ def _require_no_rules_for_days(network: Network) -> None:
             raise error_at(own._place, f"the time window of station {quoted(name)} {_NEEDS_DAY}")
     if any(session.earliest or session.latest for session in network.sessions):
         warn(network.name or "the network", "its time windows count only with --day.")
+    if network.parties:
+        warn(network.name or "the network", "its parties count only with --day.")
     if repeat_rule(network.standard, {}):
         cause = "its standard asks for independent repeats, which are planned only with --day."
         warn(network.name or "the network", cause)

@@ -45,6 +45,10 @@ class WorkingDay:
     def setup(self, station: str) -> float:
         return self.network.setup_minutes.get(station, self.default_setup)
 
+    def turnover(self, station: str) -> float:
+        """The least time between two parties' occupations of a station."""
+        return self.packup + self.setup(station)
+
     def drives(self, moves: Sequence[tuple[str | None, str]]) -> Floats:
         """The minutes of each move, with the walks at its ends. A first placement has no drive."""
         travel, walk = self.network._travel, self.network.walk_minutes

@@ -1,9 +1,11 @@
 """Recovers the seconds of a plan's times, which a table shows only to the minute."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from hybridsched.survey.clock import MINUTES_IN_A_DAY, TOLERANCE
 from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.party_checker import waits_between_parties
 from hybridsched.survey.plan import FAILED, Plan
 from hybridsched.survey.repeats import Observation, RepeatRule, repeat_groups
 from hybridsched.survey.rules import Rules
@@ -17,7 +19,7 @@ def with_exact_times(plan: Plan, rules: Rules) -> Plan:
     """The plan with its times of day as minutes. A step that cannot be timed loses them.
 
     A session at "13:30" starts as early in that minute as it can, unless it must wait some seconds
-    more to be independent of a repeat.
+    more to be independent of a repeat, or for another party.
     """
     day, steps = rules.day, list(plan.steps)
     texts = [n for n, s in enumerate(steps) if isinstance(s.start, str) or isinstance(s.end, str)]
@@ -41,11 +43,12 @@ def with_exact_times(plan: Plan, rules: Rules) -> Plan:
 
 def _with_waits(plan: Plan, rules: Rules, day: WorkingDay) -> Plan:
     groups = repeat_groups(day.network, day.repeats).values()
-    for _ in range(_MAX_ROUNDS if groups else 0):
+    for _ in range(_MAX_ROUNDS if groups or rules.parties else 0):
         timed, starts = observations(plan, rules), dict[str, float]()
-        for names in groups:
-            if wait := _wait([timed[name] for name in names if name in timed], day.repeats):
-                starts[wait.session] = max(wait.start, starts.get(wait.session, wait.start))
+        waits = [_wait([timed[n] for n in names if n in timed], day.repeats) for names in groups]
+        waits += _waits_for_parties(with_times(plan, rules), day, timed) if rules.parties else ()
+        for wait in filter(None, waits):
+            starts[wait.session] = max(wait.start, starts.get(wait.session, wait.start))
         if not starts:
             break
         steps = [
@@ -67,6 +70,17 @@ def _wait(group: list[Observation], rule: RepeatRule) -> Observation | None:
     start = rule.earliest_start(first, second.day, second.start)
     is_within_minute = TOLERANCE < start - second.start <= second.leeway + TOLERANCE
     return second._replace(start=start) if is_within_minute else None
+
+
+def _waits_for_parties(
+    plan: Plan, day: WorkingDay, timed: Mapping[str, Observation]
+) -> Iterator[Observation]:
+    """Each session with its later start, if it is clear of another party only by its seconds."""
+    for wait in waits_between_parties(plan.steps, day):
+        if not (step := plan.steps[wait.second]).status:
+            own = timed[step.session]
+            if TOLERANCE < wait.until - own.start <= own.leeway + TOLERANCE:
+                yield own._replace(start=wait.until)
 
 
 def _text(minutes: float) -> str:

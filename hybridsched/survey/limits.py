@@ -2,7 +2,8 @@
 
 MAX_STATIONS = 50_000
 MAX_SESSIONS = 50_000
-MAX_RECEIVERS = 32
+MAX_RECEIVERS = 32  # In one party.
+MAX_PARTIES = 20
 MAX_DAY = 10_000  # The last day that a calendar or a rule may name.
 MAX_PAIRS = 4_000_000  # Agents times items, in an assignment problem.
 MAX_FILE_BYTES = 256 * 2**20

@@ -13,6 +13,7 @@ from hybridsched.survey.errors import (
 )
 from hybridsched.survey.limits import MAX_SESSIONS, MAX_STATIONS
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
+from hybridsched.survey.party import Party, check_party_names
 from hybridsched.survey.session import Session, require_minutes
 from hybridsched.survey.standard import Standard
 from hybridsched.survey.station import (
@@ -50,6 +51,7 @@ class Network:
             in the travel table.
         availability: With working days, the hours and days of each station that has its own.
         calendar: With working days, the days that differ from the usual one.
+        parties: With working days, the parties that share the sessions.
         standard: The standard that the sessions are meant to meet.
 
     Raises:
@@ -69,6 +71,7 @@ class Network:
         permanent: Sequence[str] = (),
         availability: Mapping[str, Availability] | None = None,
         calendar: Sequence[CalendarDay] = (),
+        parties: Sequence[Party] = (),
         standard: Standard | None = None,
         _route_limits: RouteLimits | None = None,
         _day_errors: Sequence[str] = (),
@@ -86,6 +89,7 @@ class Network:
         self.permanent = tuple(dict.fromkeys([*(s.name for s in stations if s.permanent), *named]))
         self.availability = dict(availability or {})
         self.calendar = tuple(calendar)
+        self.parties = tuple(parties)
         self.standard = standard
         self._permanent = frozenset(self.permanent)
         self._route_limits = _route_limits
@@ -104,6 +108,7 @@ class Network:
             _check_unique(
                 "station", [(s.name, s._place) for s in self.stations], MAX_STATIONS, errors
             )
+            check_party_names(self.parties, errors)
             distinct = self.stations
             if errors.messages:  # A repeated station must not end the search for errors.
                 distinct = tuple({station.name: station for station in distinct}.values())
@@ -125,6 +130,7 @@ class Network:
         errors.messages += unknown_stations(mentions, known, self._travel._source)
         roles = [(self.base, "the base", source)]
         roles += [(row.base, "the base", row._place) for row in self.calendar]
+        roles += [(party.base, "the base", party._place) for party in self.parties]
         for name, role, place in roles:
             if name is not None:
                 with errors:

@@ -28,6 +28,7 @@ class Step:
         start: With working days, minutes after the day opens, or a time of day such as "08:30".
         end: When it ends, in either form of `start`.
         status: "done" or "failed" once the session has been tried, and empty before.
+        party: With parties, the one that observes it; by default, the one that its receivers name.
     """
 
     session: str
@@ -37,6 +38,7 @@ class Step:
     start: float | str | None = None
     end: float | str | None = None
     status: str = ""
+    party: str = ""
     # Such as 060A. Once the step has a status, it never changes.
     _label: str = field(default="", compare=False, repr=False)
     # As its file has it, until `with_agreed_days` makes it YYYY-MM-DD.
@@ -66,12 +68,14 @@ class Plan:
         steps: A step for each session, first to last.
         dropped_stations: The stations that `replan` was told to do without.
         dropped_receivers: The receivers that `replan` was told to do without.
+        bases: With parties, each one's usual base, by the party's name.
     """
 
     steps: Sequence[Step]
     _: KW_ONLY
     dropped_stations: Sequence[str] = ()
     dropped_receivers: Sequence[str] = ()
+    bases: Mapping[str, str] = field(default_factory=dict)
     # For each permanent station that was dropped, how many sessions had been done by then.
     _off_air_after: Mapping[str, int] = field(default_factory=dict, compare=False, repr=False)
     _file: PlanFile | None = field(default=None, compare=False, repr=False)
@@ -94,6 +98,11 @@ class Plan:
     @property
     def _days_worked(self) -> int:
         return len({step.day for step in self.steps} - {None})
+
+    @property
+    def _shifts_worked(self) -> int:
+        """The days with work, counted for each party."""
+        return len({(step.day, step.party) for step in self.steps if step.day is not None})
 
     @property
     def _is_reordered(self) -> bool:

@@ -13,6 +13,8 @@ from hybridsched.survey.errors import InputError, quoted
 from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
+from hybridsched.survey.party_checker import party_violations, with_parties
+from hybridsched.survey.party_options import warn_of_overruled
 from hybridsched.survey.plan import FAILED, Plan, Step
 from hybridsched.survey.plan_dates import day_off_violations, require_true_dates, with_agreed_days
 from hybridsched.survey.plan_names import matched_to_network
@@ -85,7 +87,8 @@ def check(
     Raises:
         InputError: An option is not valid. A plan that breaks a rule raises nothing.
     """
-    receivers, plan = receiver_count(network, receivers), matched_to_network(plan, network)
+    warn_of_overruled(network, receivers, base, days)
+    receivers, plan = receiver_count(network, receivers, days), matched_to_network(plan, network)
     amended = amend_network(network, plan, receivers)
     network = amended if amended.sessions else network
     return check_plan(network, plan, Rules.of(network, receivers, objective, base, **days))
@@ -94,6 +97,7 @@ def check(
 def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     if rules.day is not None and plan._time_errors:
         raise InputError(*plan._time_errors)
+    plan, rules = with_parties(plan, rules)
     calendar = rules.day.calendar if rules.day else None
     on_days_off = tuple(day_off_violations(plan, calendar))
     plan = with_agreed_days(plan, calendar, any(step.status for step in plan.steps))
@@ -112,7 +116,7 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     needs_retiming = is_edited and not any(violations(network, plan, replace(rules, day=None)))
     travel = sum_costs(changeover_costs(network, plan, rules))
     return Verdict(
-        rules.cost(travel, plan._days_worked),
+        rules.cost(travel, plan._shifts_worked),
         broken,
         planned_cost,
         days,
@@ -134,10 +138,11 @@ def sum_costs(costs: list[float]) -> float:
 
 
 def changeover_costs(network: Network, plan: Plan, rules: Rules) -> list[float]:
-    """The cost of reaching each session and then, with a base, of each day's return to it."""
+    """The cost of reaching each session and then of each return to a base, by day and party."""
     days = list(moves_by_day(plan, rules))
-    groups = [moves for day in days for moves in day.arrivals]
-    groups += [day.home for day in days if rules.base is not None]
+    arrivals = dict(pair for d in days for pair in zip(d.positions, d.arrivals, strict=True))
+    groups = [arrivals[position] for position in range(len(plan.steps))]
+    groups += [day.home for day in days if rules.has_base]
     changeovers = [[(a, b) for a, b in moves.values() if a is not None] for moves in groups]
     origins = [origin for moves in changeovers for origin, _ in moves]
     destinations = [destination for moves in changeovers for _, destination in moves]
@@ -169,21 +174,27 @@ def violations(network: Network, plan: Plan, rules: Rules) -> Iterator[str]:
         for receiver in plan.dropped_receivers:
             if receiver in step.receivers and not step.status:
                 yield f"session {quoted(step.session)} uses {receiver}, which was dropped."
-    if (used := len(plan._all_receivers)) > rules.receivers:
+    if rules.parties:
+        yield from party_violations(plan, rules)
+    elif (used := len(plan._all_receivers)) > rules.receivers:
         yield f"the plan uses {used} receivers; there are {rules.receivers}."
-    yield from _precedence_violations(network, counted)
+    yield from _precedence_violations(network, counted, bool(rules.parties))
     if _has_known_stations(network, plan):
         yield from timing_violations(plan, rules)
 
 
-def _precedence_violations(network: Network, steps: Sequence[Step]) -> Iterator[str]:
-    """Sessions that are marked done are not checked."""
+def _precedence_violations(
+    network: Network, steps: Sequence[Step], has_parties: bool
+) -> Iterator[str]:
+    """Sessions that are marked done are not checked. Between parties on one day, times decide."""
     position = {step.session: n for n, step in enumerate(steps)}
     for session in network.sessions:
         own = position.get(session.name)
         for name in session.after:
             if own is not None and position.get(name, -1) >= own and not steps[own].status:
-                yield f"{session._display_name} must come after {quoted(name)}."
+                a, b = steps[position[name]], steps[own]
+                if not (has_parties and a.day == b.day and a.party != b.party):
+                    yield f"{session._display_name} must come after {quoted(name)}."
 
 
 def _station_violations(

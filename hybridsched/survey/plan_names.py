@@ -56,6 +56,11 @@ class _Names:
         return index
 
 
+def is_retyped(name: str, cell: str) -> bool:
+    """Whether a spreadsheet may have made this cell from this name."""
+    return cell in _Names("", [name])
+
+
 def _typed_values(name: str) -> Iterator[Hashable]:
     """What a spreadsheet may store or show when this name is typed into it."""
     for number in number_readings(name):
@@ -117,6 +122,7 @@ def matched_to_network(plan: Plan, network: Network) -> Plan:
                 receivers = {r: stations.restore(cell, step._place) for r, cell in cells}
                 steps[i] = replace(step, receivers=receivers)
         dropped = [stations.restore(cell, plan._file.name) for cell in plan.dropped_stations]
+        bases = {p: stations.restore(cell, plan._file.name) for p, cell in plan.bases.items()}
     if restored := [*(sessions.restored | stations.restored).items()]:
         pairs = ", ".join(f"{quoted(cell)} as {quoted(name)}" for cell, name in restored[:6])
         more = f", and {len(restored) - 6:,} more" if len(restored) > 6 else ""
@@ -129,6 +135,7 @@ def matched_to_network(plan: Plan, network: Network) -> Plan:
         plan,
         steps=steps,
         dropped_stations=dropped,
+        bases=bases,
         _time_errors=[e for e in plan._time_errors if not e.startswith(of_note_rows)],
         _status_errors=[e for e in plan._status_errors if not e.startswith(of_note_rows)],
     )
@@ -155,5 +162,5 @@ def _columns_of_notes(steps: Sequence[Step], network: Network, stations: _Names)
         for heading, cell in step.receivers.items():
             filled[heading] += 1
             fitting[heading] += any(own is None or name in own for name in stations.matches(cell))
-    doubtful = (heading for heading in filled if not re.fullmatch("R[0-9]+", heading))
+    doubtful = (heading for heading in filled if not re.fullmatch("(.+-)?R[0-9]+", heading))
     return {heading for heading in doubtful if 2 * fitting[heading] < filled[heading]}

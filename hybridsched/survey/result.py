@@ -1,15 +1,19 @@
 """What a run reports: progress while it lasts, and a result at its end."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from hybridsched.survey.file_format import FORMAT
 from hybridsched.survey.labels import dates_and_labels
+from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import PartyWork
 from hybridsched.survey.plan import Plan, Step
+from hybridsched.survey.plan_checker import sum_costs
 from hybridsched.survey.repeat_report import RepeatCounts, count_repeats
 from hybridsched.survey.rules import Objective, Rules
 
@@ -72,13 +76,13 @@ class Result:
             days gave less travel. If the objective is "money", it counts the days worked.
         unit: The unit of travel, and so of every cost that is not money.
         objective: What was minimised: "travel", "elapsed", "days" or "money".
-        receivers: The number of receivers available.
-        base: The station where the receivers start and end, if any.
+        receivers: The number of receivers available, in all parties together.
+        base: The station where the receivers start and end, if any. With parties, it is None.
         found_by: Which method found the plan, in words.
         bound_by: Which method proved the bound, in words.
         seconds: The time taken, without imports or compilation.
         interrupted: Whether Ctrl-C or `stop` ended the run.
-        changeovers: The cost of reaching each step; then, with a base, of each day's return to it.
+        changeovers: The cost of reaching each step; then of each return, by day and by party.
         changes: What `replan` changed, in sentences.
         search: The search's `start_cost`, `iterations`, `seconds` and `seconds_to_best`, and any
             figures of the method's own.
@@ -116,6 +120,20 @@ class Result:
         """The share of the cost that a better plan could save, at most."""
         return relative_gap(self.cost, self.lower_bound)
 
+    @cached_property
+    def parties(self) -> tuple[PartyWork, ...]:
+        """Each party's base, days and travel. It is empty for a plan without parties."""
+        shifts = defaultdict[str, list[float]](list)  # The travel of each, by party.
+        returns = self.changeovers[len(self.plan.steps) :] if self._rules.parties else ()
+        for day, back in zip(moves_by_day(self.plan, self._rules), returns, strict=False):
+            arrivals = (self.changeovers[position] for position in day.positions)
+            shifts[day.steps[0].party].append(sum_costs([*arrivals, back]))
+        return tuple(
+            PartyWork(p.name, p.receivers or 0, p.base or "", len(own), sum_costs(own))
+            for p in self._rules.parties
+            for own in [shifts[p.name]]
+        )
+
     @property
     def _travel(self) -> float:
         """The travel, whatever the objective."""
@@ -135,6 +153,7 @@ class Result:
             keys += ["travel"]
         lists = {
             "travel_by_days": [{"days": n, "travel": t} for n, t in self.travel_by_days.items()],
+            "parties": [asdict(party) for party in self.parties],
             "dropped_stations": self.plan.dropped_stations,
             "dropped_receivers": self.plan.dropped_receivers,
             "changes": self.changes,
@@ -151,7 +170,8 @@ class Result:
 
 
 def _schedule_entry(step: Step, date: datetime.date | None, label: str) -> dict[str, object]:
-    entry: dict[str, object] = {"session": step.session, "receivers": dict(step.receivers)}
+    entry: dict[str, object] = {"session": step.session, "party": step.party or None}
+    entry |= {"receivers": dict(step.receivers)}
     entry |= {"day": step.day, "start": step.start, "end": step.end, "status": step.status or None}
     entry |= {"date": date and date.isoformat(), "label": label or None}
     return {key: value for key, value in entry.items() if value is not None}

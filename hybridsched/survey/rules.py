@@ -1,6 +1,8 @@
-"""The rules of a plan: the number of receivers, the objective, the base and the working day."""
+"""The rules of a plan: the receivers, the objective, the base, the day and the parties."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Literal, Self, Unpack, get_args
 
@@ -11,23 +13,27 @@ from hybridsched.survey.errors import (
     collecting_errors,
     error_at,
     quoted,
+    quoted_list,
     require_choice,
     warn_of_no_effect,
 )
 from hybridsched.survey.limits import MAX_MOVE_COST, MAX_RECEIVERS
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
+from hybridsched.survey.party_options import parties_of, require_able_party
 
 Objective = Literal["travel", "elapsed", "days", "money"]
 
 
 @dataclass(frozen=True)
 class Rules:
-    receivers: int
+    receivers: int  # With parties, those of the largest.
     objective: Objective
-    base: str | None
+    base: str | None  # With parties, it is None, and each has its own.
     day: WorkingDay | None = None
     day_rate: float = 0.0
     travel_rate: float = 1.0
+    parties: tuple[Party, ...] = ()  # A base that is None has yet to be chosen.
 
     @classmethod
     def of(
@@ -39,7 +45,7 @@ class Rules:
         **days: Unpack[DayOptions],
     ) -> Self:
         """The rules for a network, with its defaults filled in. Raises InputError."""
-        receivers, day = receiver_count(network, receivers), working_day(network, days)
+        size, day = receiver_count(network, receivers, days), working_day(network, days)
         if objective is None:
             objective = "days" if day is not None and day.opens is not None else "travel"
         require_choice("objective", objective, get_args(Objective))
@@ -48,19 +54,54 @@ class Rules:
             raise InputError(f"the objective {objective} {needs}")
         if base is not None:
             network._require_station(base, "the base", "")
-        base = network.base if base is None else base
+        usual = network.base if base is None else base
+        rules = cls(size, objective, usual, day, *_rates(objective, days))
+        if day is not None and (parties := parties_of(network, days.get("parties"), size, usual)):
+            require_able_party(network, parties)
+            largest = max(party.receivers or 0 for party in parties)
+            rules = replace(rules, receivers=largest, base=None, parties=parties)
         if day is not None:
-            _require_usable_shifts(day, receivers, base)
-        return cls(receivers, objective, base, day, *_rates(objective, days))
+            _require_usable_shifts(day, rules)
+        return rules
 
-    def base_on(self, day: int | None) -> str | None:
-        return (self.day and self.day.shift(day).base) or self.base
+    @property
+    def has_base(self) -> bool:
+        """Whether receivers go back to a base, as parties always do."""
+        return self.base is not None or bool(self.parties)
 
-    def cost(self, travel: float, days_worked: int) -> float:
+    @cached_property
+    def bases(self) -> dict[str, str]:
+        """Each party's usual base, once it is known."""
+        return {party.name: party.base for party in self.parties if party.base is not None}
+
+    def with_bases(self, bases: Sequence[str | None]) -> Self:
+        """The rules with these bases for the parties that had none."""
+        pairs = zip(self.parties, bases, strict=True)
+        return replace(self, parties=tuple(replace(p, base=p.base or base) for p, base in pairs))
+
+    def base_on(self, day: int | None, party: str = "") -> str | None:
+        return (self.day and self.day.shift(day).base) or self.bases.get(party, self.base)
+
+    @cached_property
+    def receivers_by_party(self) -> dict[str, list[str]]:
+        """Without parties, the receivers have their usual names, and form the party ""."""
+        named = {party.name: party._receiver_names for party in self.parties}
+        return named or {"": [f"R{number + 1}" for number in range(self.receivers)]}
+
+    @property
+    def receiver_names(self) -> list[str]:
+        return [name for own in self.receivers_by_party.values() for name in own]
+
+    def absent_on(self, day: int | None) -> list[str]:
+        """The receivers that the calendar names, alone or by their party."""
+        names = self.day.shift(day).absent if self.day else ()
+        return [own for name in names for own in self.receivers_by_party.get(name, [name])]
+
+    def cost(self, travel: float, shifts_worked: int) -> float:
         """The objective's value, which is the travel itself unless the objective is money."""
         if self.objective != "money":
             return travel
-        return float(f"{self.travel_rate * travel + self.day_rate * days_worked:.15g}")
+        return float(f"{self.travel_rate * travel + self.day_rate * shifts_worked:.15g}")
 
 
 def _rates(objective: Objective, options: DayOptions) -> tuple[float, float]:
@@ -81,21 +122,24 @@ def _rates(objective: Objective, options: DayOptions) -> tuple[float, float]:
     return float(day_rate), float(travel_rate)
 
 
-def _require_usable_shifts(day: WorkingDay, receivers: int, base: str | None) -> None:
-    names = [f"R{number + 1}" for number in range(receivers)]
+def _require_usable_shifts(day: WorkingDay, rules: Rules) -> None:
+    names = rules.receiver_names
+    known = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
+    if rules.parties:
+        known = f"the parties {quoted_list([*rules.receivers_by_party])}, with {known}"
     with collecting_errors() as errors:
         for number, shift in day.shifts.items():
-            if shift.base is not None and base is None:
+            if shift.base is not None and not rules.has_base:
                 cause = f"day {number} has a base, so the other days need one too. Give --base."
                 errors.add(error_at(shift.place, cause))
-            for name in (name for name in shift.absent if name not in names):
-                known = "R1" if receivers == 1 else f"R1 to R{receivers}"
-                cause = f"the absent receiver {quoted(name)} is unknown; the plan has {known}."
+            for name in (name for name in rules.absent_on(number) if name not in names):
+                what = "party or receiver" if rules.parties else "receiver"
+                cause = f"the absent {what} {quoted(name)} is unknown; the plan has {known}."
                 errors.add(error_at(shift.place, cause))
 
 
-def receiver_count(network: Network, receivers: int | None) -> int:
-    """The number of receivers: as given, or as the largest session needs."""
+def receiver_count(network: Network, receivers: int | None, days: DayOptions | None = None) -> int:
+    """The number of receivers, in each party that has none of its own: as given, or as needed."""
     largest = max(network.sessions, key=lambda session: len(network._occupied(session)))
     needed = len(network._occupied(largest))
     receivers = needed if receivers is None else receivers
@@ -103,7 +147,9 @@ def receiver_count(network: Network, receivers: int | None) -> int:
         raise InputError(f"the number of receivers must be whole, not {receivers!r}.")
     if receivers > MAX_RECEIVERS:
         raise InputError(f"{receivers} receivers are past the limit of {MAX_RECEIVERS}.")
-    if receivers < needed:
+    # A listed party may be small, so long as some other can observe each session.
+    is_listed = network.parties and days and days.get("day") and days.get("parties") is None
+    if receivers < (1 if is_listed else needed):
         cause = (
             f"{largest._display_name} needs {needed} receivers, more than the {receivers} given."
         )

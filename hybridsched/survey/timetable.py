@@ -10,6 +10,7 @@ from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import quoted
 from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.moves import DayMoves, moves_by_day
+from hybridsched.survey.party_checker import waits_between_parties
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.repeats import Observation, repeat_groups, subject_text
 from hybridsched.survey.rules import Rules
@@ -58,7 +59,8 @@ class _Timetable:
     """Simulates a plan, day by day, to fill `steps` with times and to collect `violations`."""
 
     def __init__(self, plan: Plan, rules: Rules, day: WorkingDay) -> None:
-        self.steps: list[Step] = []
+        self.steps, self._rules = list(plan.steps), rules
+        self._leeways = [0.0] * len(plan.steps)  # As in Observation.
         self.violations: list[str] = []
         self.observations: dict[str, Observation] = {}
         self._day, self._sessions = day, {s.name: s for s in day.network.sessions}
@@ -75,11 +77,16 @@ class _Timetable:
         for day_moves in days:
             self._add_day(day_moves)
         self._check_repeats({step.session for step in plan.steps if step.status == DONE})
+        if rules.parties:
+            self._check_waits()
+            names = [step.session for step in self.steps if step.status != FAILED]
+            self.observations = {name: self.observations[name] for name in names}
 
     def _add_day(self, moves: DayMoves) -> None:
         day, free_at, shift = self._day, dict[str, float](), self._day.shift(moves.steps[0].day)
         after_previous = shift.opens, "the day begins at"
-        for step, arrivals in zip(moves.steps, moves.arrivals, strict=True):
+        for position, arrivals in zip(moves.positions, moves.arrivals, strict=True):
+            step = self.steps[position]
             session = self._sessions.get(step.session)
             earliest, latest = day.window(session) if session else (-math.inf, math.inf)
             # Each time before which the session cannot start, and why.
@@ -88,14 +95,14 @@ class _Timetable:
                 work = next(self._drives) + day.setup(station)
                 ready = shift.after_work(free_at.get(receiver, shift.opens), work)
                 releases.append((ready, f"{receiver} cannot be ready on {quoted(station)} until"))
-            start, end = self._start_and_end(step, shift, releases)
+            start, end, self._leeways[position] = self._start_and_end(step, shift, releases)
             for limit, why in (latest, "its window closes"), (shift.closes, f"day {step.day} ends"):
                 if end > limit + TOLERANCE:
                     self._report(
                         step, f"ends at {self._text(end)}, but {why} at {self._text(limit)}"
                     )
             self._check_calendar(step, session, shift, start, end)
-            self.steps.append(replace(step, start=start, end=end))
+            self.steps[position] = replace(step, start=start, end=end)
             free_at |= dict.fromkeys(arrivals, shift.after_work(end, day.packup))
             after_previous = end, f"session {quoted(step.session)} ends at"
         if moves.home:
@@ -107,7 +114,8 @@ class _Timetable:
 
     def _start_and_end(
         self, step: Step, shift: Shift, releases: list[tuple[float, str]]
-    ) -> tuple[float, float]:
+    ) -> tuple[float, float, float]:
+        """The start, the end, and how much later the start may be."""
         needed, earliest = self._day.minutes.get(step.session, 0.0), max(releases)[0]
         if step.start is None:
             earliest = self._after_waiting(step, shift, earliest, needed)
@@ -123,11 +131,11 @@ class _Timetable:
         else:
             lasts = f"lasts {minutes_text(end - start)} minutes"
             self._report(step, f"{lasts}, but needs {minutes_text(needed)}")
+        leeway = max(0.0, latest_start - start - 2 * TOLERANCE)
         if step.status != FAILED:
-            leeway = max(0.0, latest_start - start - 2 * TOLERANCE)
             own = Observation(step.session, step.day or 0, start, end, leeway)
             self.observations[step.session] = own
-        return start, end
+        return start, end, leeway
 
     def _after_waiting(self, step: Step, shift: Shift, ready: float, minutes: float) -> float:
         """The first start that meets no break and, if the day allows, completes its repeats."""
@@ -162,7 +170,7 @@ class _Timetable:
             if start < resume - TOLERANCE and end > pause + TOLERANCE:
                 hours = f"from {self._text(pause)} to {self._text(resume)}"
                 self._report(step, f"runs from {self._text(start)}, into the break {hours}")
-        for receiver in shift.absent:
+        for receiver in self._rules.absent_on(step.day):
             if receiver in step.receivers:
                 self._report(step, f"uses {receiver}, which is absent on day {step.day}")
         first, last = self._day.allowed_days(session) if session else (1, math.inf)
@@ -200,6 +208,19 @@ class _Timetable:
                 self.violations.append(
                     f"{subject_text(subject)} has no independent repeat: it needs two sessions "
                     f"{rule}, and has {times}{', ...' * (len(own) > 4)}."
+                )
+
+    def _check_waits(self) -> None:
+        for first, second, until, station in waits_between_parties(self.steps, self._day):
+            a, b = self.steps[first], self.steps[second]
+            start, other = b._minutes[0], f"session {quoted(a.session)} of party {quoted(a.party)}"
+            if start + self._leeways[second] < until - TOLERANCE and not (a.status and b.status):
+                why = f"it must come after {other}, which ends at"
+                if station is not None:
+                    why = f"{other} is on {quoted(station)} too, so it cannot start until"
+                self.violations.append(
+                    f"session {quoted(b.session)} starts at {self._text(start)} on day {b.day}, "
+                    f"but {why} {self._text(until)}."
                 )
 
     def _report(self, step: Step, cause: str) -> None:
