@@ -43,9 +43,9 @@ _RECEIVER = re.compile(r"(?i)(?:r|receiver)?0*([0-9]{1,2})(?:\.0)?")
 
 
 def read_calendar(
-    sources: Sequence[RowSource], reading: Reading, known: Collection[str]
+    sources: Sequence[RowSource], reading: Reading, known: Collection[str], parties: Sequence[str]
 ) -> list[CalendarDay]:
-    """The days that differ. `known` has the network's stations.
+    """The days that differ. `known` has the network's stations, and `parties` its parties.
 
     People keep other calendars under the same name. Such a table is left out, with a warning.
     """
@@ -58,13 +58,13 @@ def read_calendar(
         return []
     # A sheet with all four headings is certainly meant for this program, and so is a file.
     if table.source.delimiter or _SPELLINGS.keys() <= set(map(_role, table.header.cells)):
-        return _read_days(table, known)
-    if _is_for_another_purpose(table, known):
+        return _read_days(table, known, parties)
+    if _is_for_another_purpose(table, known, parties):
         cause = "it is not read, since no row has hours such as 08:00-12:00 or off"
         warn(table.place, f"{cause}, a station as its base, or an absent receiver such as R2.")
         return []
     try:
-        return _read_days(table, known)
+        return _read_days(table, known, parties)
     except InputError as error:
         if not any(map(_is_unknown, table.header.cells)):
             raise
@@ -74,11 +74,12 @@ def read_calendar(
         return []
 
 
-def _read_days(table: Table, known: Collection[str]) -> list[CalendarDay]:
+def _read_days(table: Table, known: Collection[str], parties: Sequence[str]) -> list[CalendarDay]:
     with collecting_errors() as errors:
         rows = read_rows(table, MAX_DAY, "days", errors)
         columns = _columns(table, rows)
-        reader = _RowReader(columns, DayParser(row.cells[columns["day"]] for row in rows), known)
+        parse_day = DayParser(row.cells[columns["day"]] for row in rows)
+        reader = _RowReader(columns, parse_day, known, parties)
         days: dict[object, CalendarDay] = {}
         for row in rows:
             with errors:
@@ -115,7 +116,7 @@ def _is_header(rows: list[Row]) -> bool:
     return bool(roles) and len(roles) + sum(bool(_hint(cell)) for cell in others) > 1
 
 
-def _is_for_another_purpose(table: Table, known: Collection[str]) -> bool:
+def _is_for_another_purpose(table: Table, known: Collection[str], parties: Sequence[str]) -> bool:
     """Whether a sheet is a diary or a time sheet, although some of its headings are a calendar's.
 
     It has other columns or counts of hours, and no cell that a calendar could use.
@@ -129,7 +130,8 @@ def _is_for_another_purpose(table: Table, known: Collection[str]) -> bool:
     if (
         any(cell.lower() == OFF or _PERIOD.search(cell) for cell in hours)
         or any(station_name(cell, known) in known for cell in cells["base"])
-        or any(re.search(r"(?i)\br\d", cell) for cell in cells["absent"])
+        or any(re.search(r"(?i)\b[pr]\d", cell) for cell in cells["absent"])
+        or any(name in parties for cell in cells["absent"] for name in _absent(cell, parties))
     ):
         return False
     are_counts = any(re.fullmatch(r"[\d.,:]+", cell) for cell in hours)
@@ -164,6 +166,7 @@ class _RowReader:
     columns: dict[str, int]
     parse_day: DayParser
     known: Collection[str]
+    parties: Sequence[str]
 
     def read(self, row: Row) -> CalendarDay | None:
         """The row's day, or None if it changes nothing. Raises the errors of all its cells."""
@@ -187,7 +190,7 @@ class _RowReader:
             if sum(cell not in BLANK_CELLS for cell in row.cells) > 1:  # Such as "Holiday".
                 warn(row.place, 'it changes nothing. For a day without work, give the hours "off".')
             return None
-        hours, absent = given.get("hours"), _receivers(given.get("absent", ""))
+        hours, absent = given.get("hours"), _absent(given.get("absent", ""), self.parties)
         return CalendarDay(day, hours=hours, base=base, absent=absent, _place=row.place)
 
     def _base(self, cell: str, place: str) -> str:
@@ -208,8 +211,18 @@ def _require_hours(cell: str | None, place: str) -> None:
     hours_of_work(cell, place)
 
 
+def _absent(cell: str, parties: Sequence[str]) -> list[str]:
+    """The parties and the receivers in a list. A party's name may hold spaces, or be a number."""
+    names = []
+    for party in sorted(parties, key=len, reverse=True):
+        pattern = re.compile(rf"(?i)(?<![\w-]){re.escape(party)}(-R[0-9]+)?(?![\w-])")
+        names += [party + receiver.upper() for receiver in pattern.findall(cell)]
+        cell = pattern.sub(" ", cell)
+    return [*names, *_receivers(cell)]
+
+
 def _receivers(cell: str) -> list[str]:
-    """The names in a list. Receivers are always R1, R2, ..., so r2 and a bare 2 are both R2."""
+    """The names in a list. Receivers are named R1, R2, ..., so r2 and a bare 2 are both R2."""
     joined = re.sub(r"(?i)\b(r|receiver)\s+(?=\d)", r"\1", cell)
     names = [name for name in re.split(r"[\s,;|/&+]+", joined) if name not in ("", "and")]
     return [f"R{own[1]}" if (own := _RECEIVER.fullmatch(name)) else name for name in names]

@@ -13,6 +13,7 @@ from hybridsched.survey.availability import Availability, CalendarDay, Day
 from hybridsched.survey.errors import ErrorList, InputError, collecting_errors, error_at
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
 from hybridsched.survey.session import Session
 from hybridsched.survey.station import Station
 from hybridsched.survey.travel import MAX_ERRORS_IN_A_ROW, TravelTable
@@ -39,6 +40,7 @@ def read_network_json(path: Path) -> Network:
             "permanent": _texts,
             "availability": _availability_by_station,
             "calendar": lambda node: _each(node, _read_calendar_day, errors),
+            "parties": lambda node: _each(node, _read_party, errors),
         }
         found = _members(document, parsers, ["sessions"], errors)
         if errors.messages:  # Otherwise `Network` checks the names.
@@ -159,6 +161,16 @@ def _availability_by_station(stations: JsonNode) -> dict[str, Availability]:
 
 def _read_calendar_day(entry: JsonNode) -> CalendarDay:
     return CalendarDay(**_all_members(entry, _CALENDAR_DAY, "day"), _place=entry.place)
+
+
+def _read_party(entry: JsonNode) -> Party:
+    def count(node: JsonNode) -> float:
+        return int(node.number()) if node.number().is_integer() else node.number()
+
+    parsers: _Parsers = dict.fromkeys(("party", "base"), JsonNode.text)
+    parsers |= dict.fromkeys(("receivers", "days"), count)
+    found = _all_members(entry, parsers, "party")
+    return Party(found.pop("party"), **found, _place=entry.place)
 
 
 def _read_travel(table: JsonNode) -> TravelTable:

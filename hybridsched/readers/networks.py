@@ -10,6 +10,7 @@ from hybridsched.readers.maps.station_maps import holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
 from hybridsched.readers.parts import STANDARD_FILE, AnyPath, find_parts, locate
+from hybridsched.readers.party_table import read_parties
 from hybridsched.readers.sessions.baseline_table import add_baselines
 from hybridsched.readers.sessions.session_table import read_session_table
 from hybridsched.readers.standard_toml import read_standard
@@ -25,6 +26,7 @@ from hybridsched.survey.availability import CalendarDay
 from hybridsched.survey.errors import InputError, error_at
 from hybridsched.survey.name_checks import unknown_stations
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
 from hybridsched.survey.station import Stations
 
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
@@ -133,7 +135,8 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
     with errors.collecting_errors() as faults:
         with faults:
             sessions = read_session_table(sources, reading, known)
-        calendar = read_calendar_part(files, reading, known)
+        parties = read_parties_part(files, reading, known)
+        calendar = read_calendar_part(files, reading, known, parties)
         if travel:
             faults.messages += unknown_stations(reading.found.permanent, known, travel._source)
     standard, design_errors = None, list[str]()
@@ -158,6 +161,7 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
         permanent=[*(name for name, _ in reading.found.permanent), *reading.named_permanent],
         availability=without_unused(reading.found.availability),
         calendar=calendar,
+        parties=parties,
         _day_errors=reading.found.deferred_errors,
         _design_errors=design_errors,
         _sessions_source=str(files["sessions"]),
@@ -165,12 +169,21 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
     )
 
 
-def read_calendar_part(
+def read_parties_part(
     files: dict[str, Path], reading: Reading, known: Collection[str]
+) -> list[Party]:
+    if "parties" not in files:
+        return []
+    return read_parties(row_sources(files["parties"], reading, "parties"), reading, known)
+
+
+def read_calendar_part(
+    files: dict[str, Path], reading: Reading, known: Collection[str], parties: Sequence[Party] = ()
 ) -> list[CalendarDay]:
     if "calendar" not in files:
         return []
-    return read_calendar(row_sources(files["calendar"], reading, "calendar"), reading, known)
+    sources = row_sources(files["calendar"], reading, "calendar")
+    return read_calendar(sources, reading, known, [party.name for party in parties])
 
 
 def read_station_file(path: Path, reading: Reading) -> Stations:

@@ -16,7 +16,7 @@ from hybridsched.survey.errors import InputError, error_at
 
 AnyPath = str | os.PathLike[str]
 PARTS = ("sessions", "stations", "travel")  # The tables that an option can supply.
-TABLES = (*PARTS, "baselines", "calendar")  # The tables that a folder or a workbook can hold.
+TABLES = (*PARTS, "baselines", "calendar", "parties")  # All that a folder or a workbook can hold.
 STANDARD_FILE = "standard.toml"
 _TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)  # In order of preference.
 
@@ -34,7 +34,7 @@ def locate(path: AnyPath) -> Path:
 
 def is_table_of(folder: Path, file: Path) -> bool:
     """Whether a file has a name that the network in this folder keeps for one of its tables."""
-    if file.stem.lower() == "calendar":  # A plan's calendar.ics is not such a file.
+    if file.stem.lower() in ("calendar", "parties"):  # A plan's calendar.ics is not such a file.
         return file.parent == folder and file.suffix.lower() in _TABLE_SUFFIXES
     return file.parent == folder and file.stem.lower() in TABLES
 

@@ -140,7 +140,9 @@ def _plan(
     else:
         rules = Rules.of(network, **keywords)
         is_plain = (problem := Problem.of(network, rules)).is_plain
-        options |= {"receivers": rules.receivers, "objective": rules.objective, "base": rules.base}
+        options["objective"] = rules.objective
+        if not rules.parties:
+            options |= {"receivers": rules.receivers, "base": rules.base}
         if rules.day is not None and rules.day.repeats.of == "baselines":
             contents += repr([session.baselines for session in network.sessions])
         variants = [v for v in variants if not skip_unsuited or suits(v.method, problem)]

@@ -38,6 +38,8 @@ def fingerprint(network: Network | AssignmentProblem) -> str:
         contents += [session_rules, network_rules]
     if any(field_rules := _field_rules(network)):
         contents.append(repr(field_rules))
+    if network.parties:
+        contents.append(repr(network.parties))
     return hashlib.sha256(json.dumps(contents).encode() + travel._cost_bytes()).hexdigest()
 
 

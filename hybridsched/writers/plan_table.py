@@ -23,6 +23,9 @@ def plan_table(result: Result) -> Table:
     plan, day = result.plan, result._rules.day
     steps, dates = plan.steps, list(dates_and_labels(plan, result._rules))
     columns: dict[str, list[object]] = {headings.PLANNED_ORDER: [*range(1, len(steps) + 1)]}
+    if plan.bases:
+        columns[headings.PARTY] = [step.party for step in steps]
+        columns[headings.PARTY_BASE] = [plan.bases[step.party] for step in steps]
     if day is not None:
         columns["day"] = [step.day for step in steps]
         if day.calendar is not None:

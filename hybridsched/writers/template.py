@@ -51,7 +51,17 @@ _OPTIONAL = {
             "List it among the stations, and give --base for the other days.",
             "Hotel",
         ),
-        "absent": ("The receivers that do not work that day. They are R1, R2 and so on.", "R2 R3"),
+        "absent": (
+            "The receivers that do not work that day. They are R1, R2 and so on. "
+            "With parties, name a party, or one of its receivers as in North-R2.",
+            "R2 R3",
+        ),
+    },
+    "parties": {
+        "party": ("Fill in a row for each, only if several parties work at once.", "North"),
+        "receivers": ("How many receivers it has.", "3"),
+        "base": ("The station where its days start and end.", "M01"),
+        "days": ("The most days that it can work, if there is a limit.", "10"),
     },
 }
 _REQUIRED = {
@@ -74,6 +84,7 @@ _REQUIRED = {
         ],
     ],
     "calendar": [],
+    "parties": [],
 }
 _TRAVEL = [
     "travel",
@@ -83,17 +94,17 @@ _TRAVEL = [
 ]
 _STEPS = [
     "How to use this workbook",
-    "1. Replace the synthetic stations and sessions with your own. All other columns, and the "
-    "calendar, may stay empty.",
+    "1. Replace the synthetic stations and sessions with your own. All other columns and "
+    "sheets may stay empty.",
     "2. For the order of the sessions, run: hybridsched solve survey.xlsx",
     "3. For a timetable, add the working day: --day 08:00-17:00 --session-minutes 45 --speed 40 "
     "--out plan.xlsx",
-    "Times, days and the calendar need --day. Dates also need that of day 1: --start 2027-03-01",
+    "Times, days, the calendar and parties need --day. Dates also need day 1's: --start 2027-03-01",
 ]
 _HELP_WIDTHS = {"A": 11, "B": 20, "C": 70, "D": 27}
 # These stay as typed, so that 007 keeps its zeros and 3-1 does not become a date.
-_TEXT_COLUMNS = ("session", "receiver", "after", "station", "hours", "base", "absent")
-_CALENDAR_ROWS = 12
+_TEXT_COLUMNS = ("session", "receiver", "after", "station", "hours", "base", "absent", "party")
+_EMPTY_ROWS = 12
 
 
 def write_template(example: Network, path: Path) -> None:
@@ -103,7 +114,8 @@ def write_template(example: Network, path: Path) -> None:
     _add_table(book, "sessions", ["session", *receivers], sessions)
     marks = [[s.name, s.latitude, s.longitude] for s in example.stations if isinstance(s, Station)]
     _add_table(book, "stations", ["station", "latitude", "longitude"], marks)
-    _add_table(book, "calendar", [], [[]] * _CALENDAR_ROWS)
+    for title in ("calendar", "parties"):
+        _add_table(book, title, [], [[]] * _EMPTY_ROWS)
     _add_help(book)
     book.save(path)
 

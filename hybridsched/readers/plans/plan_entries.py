@@ -24,7 +24,9 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, PlanFile, Step
 from hybridsched.survey.plan_names import matched_to_network
 
-_SUMMARY_ROWS = "Network|Days|Driving|Cost|Saving|Status|Gain|Permanent|Repeats|Choice|Time|Change"
+_SUMMARY_ROWS = (
+    "Network|Days|Driving|Cost|Saving|Status|Gain|Parties|Permanent|Repeats|Choice|Time|Change"
+)
 # Those of workbooks from earlier releases, which are known by their row "lower_bound".
 _EARLIER_SUMMARY_ROWS = (
     "Network|Days|Cost|Saving|Status|Plan by|Bound by|Gain|Time|Change"
@@ -65,6 +67,8 @@ def _read_plan_sheet(
     columns, header = plan_table.columns_by_heading(table.header), table.header.cells
     written = {plan_table.PLANNED_ORDER, "status", *DROPPED}
     written |= {plan_table.PERMANENT} if network.permanent else set()
+    if plan_table.PARTY_BASE in columns:
+        written |= {plan_table.PARTY, plan_table.PARTY_BASE}
     for times in ({"start", "end"}, {plan_table.ELAPSED_START, plan_table.ELAPSED_END}):
         if {"day", *times} <= columns.keys():
             written |= {"day", *times, *({"date", "label"} if "label" in columns else ())}

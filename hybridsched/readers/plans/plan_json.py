@@ -20,10 +20,12 @@ def read_plan_json(path: Path) -> Plan:
             with errors:
                 steps.append(_read_step(entry))
     off_air = counts.members() if (counts := document.get("off_air_after")) else ()
+    parties = listed.items() if (listed := document.get("parties")) else ()
     return Plan(
         steps,
         dropped_stations=stations,
         dropped_receivers=receivers,
+        bases={party["party"].text(): party["base"].text() for party in parties},
         _off_air_after={station: _read_count(done) for station, done in off_air},
     )
 
@@ -45,6 +47,7 @@ def _read_step(entry: JsonNode) -> Step:
         start=_read_time(start) if (start := entry.get("start")) else None,
         end=_read_time(end) if (end := entry.get("end")) else None,
         status=parse_status(status.text(), status.place) if status else "",
+        party=party.text() if (party := entry.get("party")) else "",
         _label=label.text() if (label := entry.get("label")) else "",
         _date=date.text() if (date := entry.get("date")) else "",
         _place=entry.place,

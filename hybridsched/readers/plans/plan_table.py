@@ -16,11 +16,14 @@ from hybridsched.readers.tables.table_files import row_sources
 from hybridsched.survey.clock import MINUTES_IN_A_DAY, clock_text, time_of_day
 from hybridsched.survey.errors import collecting_errors, deferring_errors, error_at, quoted
 from hybridsched.survey.limits import MAX_SESSIONS
+from hybridsched.survey.party import RECEIVER_OF_PARTY
 from hybridsched.survey.plan import DONE, FAILED, Plan, PlanFile, Step
 from hybridsched.survey.plan_dates import dates_of
-from hybridsched.survey.plan_names import warn_of_notes
+from hybridsched.survey.plan_names import is_retyped, warn_of_notes
 
 PLANNED_ORDER, PERMANENT = "planned order", "permanent"
+# Without the second of these, a column "party" is a person's own notes.
+PARTY, PARTY_BASE = "party", "party base"
 DROPPED_STATIONS, DROPPED_RECEIVERS = headings.DROPPED
 # A route of a .vrp file has no clock, so its times are plain numbers.
 ELAPSED_START, ELAPSED_END = "start (elapsed)", "end (elapsed)"
@@ -71,6 +74,7 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
 
     # Times and statuses may be mere notes, so their errors wait until a command needs them.
     steps, notes, time_errors, status_errors = list[Step](), list[str](), list[str](), list[str]()
+    bases: dict[str, str] = {}
     with collecting_errors() as errors:
         for place, row in rows:
             cells = {title: row[c] for title, c in columns.items() if row[c] not in BLANK_CELLS}
@@ -81,6 +85,10 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
                 continue
             if not step.session:
                 errors.add(error_at(place, "the session has no name."))
+            if PARTY_BASE in columns:
+                step = replace(step, party=_party_of(step, to_name(cells.get(PARTY, ""))))
+                with errors:
+                    _record_base(bases, step, to_name(cells.get(PARTY_BASE, "")))
             with deferring_errors(time_errors):
                 step = _with_times(step, cells)
             with deferring_errors(status_errors):
@@ -97,11 +105,24 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
         dropped_stations=[cell if isinstance(cell, str) else cell[1] for cell in dropped],
         _off_air_after={cell[1]: int(cell[2]) for cell in dropped if not isinstance(cell, str)},
         dropped_receivers=names_under(DROPPED_RECEIVERS),
+        bases=bases,
         _file=file,
         _days_are_dates=days_are_dates,
         _time_errors=time_errors,
         _status_errors=status_errors,
     )
+
+
+def _party_of(step: Step, cell: str) -> str:
+    """A spreadsheet may retype a name such as 01 in this cell, but not in the heading 01-R1."""
+    named = [own[1] for own in map(RECEIVER_OF_PARTY.fullmatch, step.receivers) if own]
+    return named[0] if named and (not cell or is_retyped(named[0], cell)) else cell
+
+
+def _record_base(bases: dict[str, str], step: Step, base: str) -> None:
+    if base and bases.setdefault(step.party, base) != base:
+        cause = f"party {quoted(step.party)} has the base {quoted(base)} here"
+        raise error_at(step._place, f"{cause}, and {quoted(bases[step.party])} in an earlier row.")
 
 
 def _receiver_columns(
@@ -112,15 +133,19 @@ def _receiver_columns(
     In a plan that was written here, receivers come before the planned order, and notes after it.
     """
     taken = {session, *map(columns.get, ("label", "end", PERMANENT))}
+    if PARTY_BASE in columns:
+        taken |= {columns.get(PARTY), columns[PARTY_BASE]}
     order = columns.get(PLANNED_ORDER)
     receivers: dict[str, int] = {}
     with collecting_errors() as errors:
         for column, title in enumerate(header.cells):
             is_empty = not any(row.cells[column] for row in rows)
-            if column in taken or headings.is_remark(title) or is_empty:
+            is_of_party = bool(RECEIVER_OF_PARTY.fullmatch(title))
+            is_remark = headings.is_remark(title) and not is_of_party
+            if column in taken or is_remark or is_empty:
                 continue
             is_added = order is not None and (column > order or not title)
-            if is_added and not headings.is_receiver(title):
+            if is_added and not (headings.is_receiver(title) or is_of_party):
                 continue
             if not title or strip_apostrophe(title) in receivers:
                 cause = f"the receiver name {quoted(title)} is empty or repeated."
