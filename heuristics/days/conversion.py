@@ -48,8 +48,8 @@ def from_order(
 def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None) -> Solution:
     """The schedule may leave sessions out. Without `max_days`, a few empty routes are added."""
     problem, routes = data.problem, zeros(len(schedule.order))
-    if (problem.has_routes or problem.has_field_rules) and schedule.days is not None:
-        routes = schedule.days
+    if (problem.has_routes or problem.has_field_rules) and schedule.shifts is not None:
+        routes = schedule.shifts
     used = max(int(routes.max(initial=0)) + 1, min(problem.special_days, _MAX_SPECIAL_DAYS))
     most = problem.special_days + problem.sessions
     solution = new_solution(data, max_days or used + 3 + used // 4, max_days or most)

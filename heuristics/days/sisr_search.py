@@ -40,7 +40,7 @@ class SisrSearch:
         """Find room for the sessions that a first plan had to leave out."""
         problem, used = (
             self.data.problem,
-            0 if partial_plan.days is None else int(partial_plan.days.max(initial=0)),
+            0 if partial_plan.shifts is None else int(partial_plan.shifts.max(initial=0)),
         )
         days = problem.sessions
         if problem.has_field_rules:  # Each day without work then slows the search.

@@ -12,16 +12,16 @@ from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH
 
 def without_idle_days(problem: Problem, schedule: Schedule) -> Schedule:
     """Move each day's work, in turn, to the first idle day before it that has the same shift."""
-    if schedule.days is None or not problem.is_dated:
+    if schedule.shifts is None or not problem.is_dated:
         return schedule
-    worked, position = np.unique(schedule.days, return_inverse=True)
+    worked, position = np.unique(schedule.shifts, return_inverse=True)
     allowed_from = zeros(len(worked))
     np.maximum.at(allowed_from, position, problem.timing.sessions[schedule.order, FIRST_DAY])
     moved = [-1]
     for day, first in zip(worked.tolist(), allowed_from.tolist(), strict=True):
         idle, shift = range(max(first, moved[-1] + 1), day), problem.shift(day)
         moved.append(next((other for other in idle if problem.shift(other) == shift), day))
-    return schedule._replace(days=ints(moved[1:])[position])
+    return schedule._replace(shifts=ints(moved[1:])[position])
 
 
 def fuller_days_first(problem: Problem, schedule: Schedule) -> Schedule:

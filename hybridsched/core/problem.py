@@ -43,14 +43,14 @@ class Schedule(NamedTuple):
 
     order: Ints  # (positions): the session.
     assignment: Ints  # (positions, receivers): the receiver's station, or NOWHERE if it is idle.
-    days: Ints | None = None  # (positions): the day, from 0, if there are working days.
+    shifts: Ints | None = None  # (positions): the shift, from 0, if there are working days.
     starts: Ints | None = None  # (positions): the time of day, where a session may have to wait.
 
     @property
-    def day_ends(self) -> Ints:
-        """For each day, the position after its last session."""
-        days = zeros(0) if self.days is None else self.days
-        return np.append(1 + np.flatnonzero(np.diff(days)), len(self.order))
+    def shift_ends(self) -> Ints:
+        """For each shift with work, the position after its last session."""
+        shifts = zeros(0) if self.shifts is None else self.shifts
+        return np.append(1 + np.flatnonzero(np.diff(shifts)), len(self.order))
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,8 +224,8 @@ class Problem:
                 r: self.station_names[s] for r, s in zip(receivers, row, strict=True) if s >= 0
             }
             day, start, position = None, None, len(steps)
-            if schedule.days is not None:
-                day = first_day + int(schedule.days[position])
+            if schedule.shifts is not None:
+                day = first_day + int(schedule.shifts[position])
             if schedule.starts is not None:
                 start = to_minutes(self.timing, int(schedule.starts[position]))
             steps.append(Step(self.session_names[session], taken, day=day, start=start))

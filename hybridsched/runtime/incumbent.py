@@ -116,7 +116,7 @@ class Incumbent(RunRecord):
         self.raise_bound(bound + self.problem.prices.of_days(self.days_worked_bound), bound_by)
 
     def _costed(self, schedule: Schedule, found_by: str) -> CostedSchedule:
-        days = 0 if schedule.days is None else int(schedule.days[-1]) + 1
+        days = 0 if schedule.shifts is None else int(schedule.shifts[-1]) + 1
         cost = schedule_cost(self.problem, schedule)
         travel = cost - price_of_days(self.problem, schedule)
         return CostedSchedule(cost, schedule, found_by, days, travel)

@@ -114,7 +114,7 @@ def _generate_columns(
     def cost_of(route: Sequence[int]) -> float:
         return float(costs[[depot, *route], [*route, depot]].sum())
 
-    known = [day.tolist() for day in np.split(schedule.order, schedule.day_ends[:-1])]
+    known = [day.tolist() for day in np.split(schedule.order, schedule.shift_ends[:-1])]
     master = Master(sessions, days, sum(map(cost_of, known)), partition=False)
     for route in known:
         master.add(route, cost_of(route))

@@ -70,7 +70,7 @@ class ColumnPool:
             incumbent.raise_bound(bound, f"{NAME} of all days")
 
     def _columns_of(self, schedule: Schedule) -> list[Column]:
-        ends = schedule.day_ends.tolist()
+        ends = schedule.shift_ends.tolist()
         problem = self._data.problem
         costs = (route_costs(problem, schedule) + problem.prices.day).tolist()
         return [

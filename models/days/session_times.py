@@ -195,9 +195,9 @@ class SessionTimes:
 
     def hint(self, schedule: Schedule) -> None:
         """Hint the order and the days. A better plan is likely to keep most of them."""
-        assert schedule.days is not None
+        assert schedule.shifts is not None
         position = np.argsort(schedule.order).tolist()
-        days = schedule.days[position].tolist()
+        days = schedule.shifts[position].tolist()
         for (s, t), earlier in self._earlier.items():
             self.model.add_hint(earlier, position[s] < position[t])
             is_today = position[s] < position[t] and days[s] == days[t]

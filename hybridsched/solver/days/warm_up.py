@@ -16,7 +16,7 @@ from hybridsched.solver.run import Run
 
 def _tiny_days() -> tuple[Run, DayData]:
     run = tiny_run(2, days=True)
-    run.incumbent.offer(run.problem.as_listed()._replace(days=ints([0, 1, 2])), "")
+    run.incumbent.offer(run.problem.as_listed()._replace(shifts=ints([0, 1, 2])), "")
     return run, DayData(run.problem)
 
 

@@ -56,5 +56,5 @@ def test_work_moves_to_an_idle_day_with_the_same_shift(days, expected):
     network = Network(sessions, travel=TABLE, calendar=[CalendarDay(2, hours="07:00-12:00")])
     rules = Rules.of(network, day="08:00-12:00", session_minutes=60, base="O", objective="travel")
     incumbent = Incumbent(problem := Problem.of(network, rules), Budget().stop)
-    incumbent.offer(problem.as_listed()._replace(days=ints(days)), "")
-    assert incumbent.best.schedule.days.tolist() == expected
+    incumbent.offer(problem.as_listed()._replace(shifts=ints(days)), "")
+    assert incumbent.best.schedule.shifts.tolist() == expected
