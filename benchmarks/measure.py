@@ -16,6 +16,7 @@ from benchmarks.peers import PEERS, Limits
 from hybridsched.core.arrays import ints
 from hybridsched.core.assignment import assign
 from hybridsched.core.changeovers import changeover_table
+from hybridsched.core.plans import to_plan
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.tour.array_tour import order_of
 from hybridsched.solver.warm_up import compile_kernels
@@ -97,6 +98,6 @@ def _peer(run: Measurement, began: float) -> None:
     run.seconds = time.monotonic() - began
     # Scoring is off the clock, by the product's checker.
     for seconds, cycle in [*cycles[:-1][:: 1 + len(cycles) // 50], *cycles[-1:]]:
-        plan = problem.to_plan(assign(problem, order_of(ints(cycle))))
+        plan = to_plan(problem, assign(problem, order_of(ints(cycle))))
         run.costs.append((seconds, hybridsched.check(network, plan).cost))
     run.cost = min((cost for _, cost in run.costs), default=None)

@@ -74,7 +74,7 @@ def design(
     from hybridsched.solver.design import design as designer
     from hybridsched.solver.design.campaign import REPEAT_OPTIONS, Campaign, with_repeats
 
-    if unknown := days.keys() - DayOptions.__annotations__.keys():
+    if unknown := days.keys() - (DayOptions.__annotations__.keys() - {"parties"}):
         raise TypeError(f"design() got an unexpected keyword argument {min(unknown)!r}")
     options = designer.SearchOptions(
         method, solver, time_limit, iterations, seed, threads, stop, _progress, _began

@@ -13,4 +13,5 @@ docs/architecture.md lists every step in adding a rule. The steps in this packag
 - A limit on a whole day, like capacity, is counted in `edits._update_route` as a violation, and
   screened in `insertion._has_room`.
 - A rule between sessions narrows the positions that insertion tries, as `precedence` does.
+- A rule between parties goes in `parties`, which `start_times` and `insertion` call.
 """

@@ -1,5 +1,7 @@
 """Conversion from an order or a schedule to a timed solution, and back."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
@@ -7,9 +9,11 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.core.shifts import HOME
 from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH, LOAD, PERIOD
 from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.days.edits import apply_insertion, evaluate_insertion, is_on_time
+from hybridsched.heuristics.days.parties import can_observe
 from hybridsched.heuristics.days.precedence import PREDECESSORS, related
 from hybridsched.heuristics.days.propagation import propagate
 from hybridsched.heuristics.days.solution import (
@@ -20,39 +24,61 @@ from hybridsched.heuristics.days.solution import (
     Solution,
     as_records,
     cost_and_days,
+    day_of,
     new_solution,
 )
 from hybridsched.heuristics.days.undo_log import reset_to
 from hybridsched.runtime.incumbent import Incumbent
 
 _MAX_SPECIAL_DAYS = 400  # A search that is free to add days tries the calendar's up to this one.
-_MAX_SKIPPED = (
-    20  # For each session that is tried, so many whose turn has not come are passed over.
-)
+# For each session that is tried, so many whose turn has not come are passed over.
+_MAX_SKIPPED = 20
+_MAX_SHIFTS = 50_000  # With parties, a first plan has room for no more than these.
+_ANY_PARTY = -1
+
+
+class Shares(NamedTuple):
+    """How a first plan shares the work among parties."""
+
+    bases: Ints | None = None  # As in Schedule.
+    party_of: Ints | None = None  # (sessions). Without it, each party takes whatever comes next.
+
+
+ONE_LIST = Shares()
 
 
 def from_order(
-    data: DayData, order: Ints, one_per_day: bool = False, lookahead: int = 1
+    data: DayData,
+    order: Ints,
+    one_per_day: bool = False,
+    lookahead: int = 1,
+    shares: Shares = ONE_LIST,
 ) -> Solution:
-    """Fill each day in turn with sessions in this order. One that fits no new day stays absent.
+    """Fill each shift in turn with sessions in this order. One that fits no new day stays absent.
 
     With a `lookahead`, each step takes whichever of so many next sessions would start soonest.
     """
-    days = data.problem.special_days + data.problem.sessions
-    solution = new_solution(data, days, days)
-    _append_order(solution, ints(order), one_per_day, lookahead, data.problem.special_days)
+    problem, order = data.problem, ints(order)
+    days = problem.special_days + min(problem.sessions, _MAX_SHIFTS // problem.parties.size)
+    solution, lists = new_solution(data, days, days, shares.bases), {_ANY_PARTY: order}
+    if shares.party_of is not None:
+        lists = {n: order[shares.party_of[order] == n] for n in range(problem.parties.size)}
+    for party, own in lists.items():
+        _append_order(solution, own, party, one_per_day, lookahead, problem.special_days)
+    _time_all(solution)
     reset_to(solution, CURRENT)
     return solution
 
 
 def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None) -> Solution:
-    """The schedule may leave sessions out. Without `max_days`, a few empty routes are added."""
+    """The schedule may leave sessions out. Without `max_days`, a few empty days are added."""
     problem, routes = data.problem, zeros(len(schedule.order))
     if (problem.has_routes or problem.has_field_rules) and schedule.shifts is not None:
         routes = schedule.shifts
-    used = max(int(routes.max(initial=0)) + 1, min(problem.special_days, _MAX_SPECIAL_DAYS))
-    most = problem.special_days + problem.sessions
-    solution = new_solution(data, max_days or used + 3 + used // 4, max_days or most)
+    used = int(routes.max(initial=0)) // problem.parties.size + 1
+    used = max(used, min(problem.special_days, _MAX_SPECIAL_DAYS))
+    days, most = max_days or used + 3 + used // 4, problem.special_days + problem.sessions
+    solution = new_solution(data, days, max_days or most, schedule.bases)
     # A receiver takes its station's slot. Idle receivers take the remaining slots in turn.
     idle, stations = schedule.assignment == NOWHERE, problem.stations[schedule.order]
     taken = (schedule.assignment[:, :, None] == stations[:, None, :]).argmax(axis=2)
@@ -61,17 +87,21 @@ def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None
     if schedule.starts is not None:
         ends = routes * PERIOD + schedule.starts + problem.timing.sessions[schedule.order, LENGTH]
     _append_schedule(solution, ints(schedule.order), ints(taken), ints(heads), ints(ends))
+    _time_all(solution)
     reset_to(solution, CURRENT)
     return solution
 
 
 @kernel
 def _append_order(
-    solution: Solution, order: Ints, one_per_day: bool, lookahead: int, special_days: int
+    solution: Solution, order: Ints, party: int, one_per_day: bool, lookahead: int, special: int
 ) -> None:
-    nodes, head, first = solution.nodes, solution.sessions, 0
+    """Fill the shifts of one party, or of _ANY_PARTY. `special` is Problem.special_days."""
+    nodes, head, first = solution.nodes, solution.sessions + 2 * max(party, 0), 0
+    step, kinds = (2, solution.parties) if party == _ANY_PARTY else (2 * solution.parties, 1)
+    refusals = 0  # How many usual shifts in a row could not begin with the next session.
     while first < len(order):
-        last, day = nodes[head + 1].previous, (head - solution.sessions) // 2
+        last = nodes[head + 1].previous
         is_full = one_per_day and last != head
         chosen = -1 if is_full else _soonest(solution, last, order[first:], lookahead)
         if chosen >= 0:
@@ -79,17 +109,20 @@ def _append_order(
             for index in range(first + chosen, first, -1):
                 order[index] = order[index - 1]
             apply_insertion(solution, last, session, False)
-            first += 1
-        elif (
-            head + 2 < solution.heads_end
-            and (last != head or day < special_days)
-            and day < solution.timing.sessions[order[first], LAST_DAY]
+            first, refusals = first + 1, 0
+            continue
+        refusals += last == head and day_of(solution, nodes[head].end) >= special
+        last_day = solution.timing.sessions[order[first], LAST_DAY]
+        if (
+            refusals < kinds
+            and head + step < solution.heads_end
+            and day_of(solution, nodes[head + step].end) <= last_day
         ):
-            head += 2
+            head += step
             propagate(solution, head, head, False)
         else:
-            first += 1
-    _propagate_all(solution)
+            head -= step * max(refusals - 1, 0)
+            first, refusals = first + 1, 0
 
 
 @inline
@@ -101,9 +134,10 @@ def _soonest(solution: Solution, last: int, pending: Ints, lookahead: int) -> in
         if index and not _may_come_now(solution, session, last):
             continue
         has_room = nodes[nodes[last].route].route_load + rules[LOAD] <= timing.capacity
+        has_room &= can_observe(solution, nodes[last].route, session)
         if has_room and is_on_time(evaluate_insertion(solution, last, session)):
             # Sessions whose last day has come go before all others.
-            can_wait = rules[LAST_DAY] > nodes[last].end // PERIOD
+            can_wait = rules[LAST_DAY] > day_of(solution, nodes[last].end)
             start = nodes[TRIAL].end % PERIOD - rules[LENGTH] + can_wait * PERIOD
             if (start, nodes[TRIAL].cost) < soonest:
                 best, soonest = index, (start, nodes[TRIAL].cost)
@@ -121,7 +155,8 @@ def _may_come_now(solution: Solution, session: int, last: int) -> bool:
         for other in related(solution, session, PREDECESSORS):
             if solution.nodes[other].route == ABSENT:
                 return False
-    return bool(solution.timing.sessions[session, FIRST_DAY] <= solution.nodes[last].end // PERIOD)
+    today = day_of(solution, solution.nodes[last].end)
+    return bool(solution.timing.sessions[session, FIRST_DAY] <= today)
 
 
 @kernel
@@ -129,7 +164,7 @@ def _append_schedule(solution: Solution, order: Ints, taken: Ints, heads: Ints, 
     """Append each position's session to the route of `heads[position]`.
 
     `taken` (positions, receivers) is the slot that each receiver takes in the session. `ends` is
-    empty, or has times that keep the repeats; each session then moves as early as it can.
+    empty, or has times that keep the rules; `_time_all` then moves each as early as it can.
     """
     for position, session in enumerate(order):
         last = solution.nodes[heads[position] + 1].previous
@@ -142,11 +177,10 @@ def _append_schedule(solution: Solution, order: Ints, taken: Ints, heads: Ints, 
         apply_insertion(solution, last, session, False)
     for position, end in enumerate(ends):
         solution.nodes[order[position]].end = end
-    _propagate_all(solution)
 
 
-@inline
-def _propagate_all(solution: Solution) -> None:
+@kernel
+def _time_all(solution: Solution) -> None:
     for head in range(solution.sessions, solution.heads_end, 2):
         propagate(solution, head, solution.nodes[head + 1].previous, True)
 
@@ -169,7 +203,9 @@ def to_schedule(problem: Problem, solution: Solution, version: int = CURRENT) ->
         sizes = nodes.route_size[heads]
         days = np.repeat(np.arange(np.count_nonzero(sizes)), sizes[sizes > 0])
     starts = ends - problem.timing.sessions[order, LENGTH] if problem.has_field_rules else None
-    return Schedule(order, assignment, ints(days) if problem.has_days else None, starts)
+    usual = solution.shifts[-problem.parties.size :]
+    bases = usual[:, HOME].copy() if problem.parties.chooses_bases else None
+    return Schedule(order, assignment, ints(days) if problem.has_days else None, starts, bases)
 
 
 @kernel

@@ -3,9 +3,10 @@
 from hybridsched.core.jit import inline, inner
 from hybridsched.core.legs import leg
 from hybridsched.core.matching import combine, match, matched
-from hybridsched.core.shifts import FIXED_COST, row_of
+from hybridsched.core.shifts import ENDS, FIXED_COST, row_of
 from hybridsched.core.timing import LOAD, SIZE, drive
 from hybridsched.heuristics.days import propagation
+from hybridsched.heuristics.days.parties import count_party_day
 from hybridsched.heuristics.days.solution import (
     ABSENT,
     ABSENT_LIST,
@@ -13,6 +14,7 @@ from hybridsched.heuristics.days.solution import (
     TRIAL_LINKS,
     UNTIMED,
     Solution,
+    day_of,
 )
 from hybridsched.heuristics.days.start_times import day_start, notify_partners
 from hybridsched.heuristics.days.undo_log import touch
@@ -89,6 +91,7 @@ def evaluate_insertion(solution: Solution, node: int, session: int) -> int:
     nodes, slots, costs = solution.nodes, solution.slots, solution.matcher.costs
     legs, after, receivers = solution.legs, nodes[node].next, len(costs)
     size, cost = solution.timing.sessions[session, SIZE], 0
+    closes = solution.shifts[row_of(solution.shifts, nodes[node].end), ENDS]
     for attempt in range(min(2, receivers)):
         quickest = attempt == 1
         for slot in range(receivers):
@@ -106,6 +109,8 @@ def evaluate_insertion(solution: Solution, node: int, session: int) -> int:
                     costs[slot, taken] = leg(legs, origin, station) + leg(legs, station, onward)
                 else:
                     costs[slot, taken] = leg(legs, origin, onward)
+                if solution.has_absences and taken < size and free_at >= closes:
+                    costs[slot, taken] = _LATE_PENALTY
         match(solution.matcher, solution.elapsed or quickest)
         _link_as_matched(solution, TRIAL_LINKS)
         propagation.forward_step(solution, node, TRIAL_LINKS, session, TRIAL)
@@ -144,8 +149,8 @@ def remove_string(solution: Solution, first: int, length: int) -> None:
         solution.totals.violations -= nodes[session].is_late
         nodes[session].cost = nodes[session].is_late = 0
         if solution.has_field_rules:
-            nodes[session].end, nodes[session].latest_start = UNTIMED, 0
             notify_partners(solution, session)
+            nodes[session].end, nodes[session].latest_start = UNTIMED, 0
     _match_cut(solution, before, nodes[before].next, False)
     _link_as_matched(solution, before)
     propagation.propagate(solution, before, before, True)
@@ -186,14 +191,22 @@ def _update_route(solution: Solution, head: int, session: int, sign: int) -> Non
     totals.violations += int(route.route_load > capacity) - int(was_overloaded)
     opened = int(route.route_size > 0) - int(was_used)
     totals.cost += opened * _price(solution, head)
+    if opened:
+        count_party_day(solution, head, opened)
     if solution.is_dated:  # The days are counted up to the last one with work.
-        totals.days = max(totals.days, (head - solution.sessions) // 2 + 1)
-        while (
-            totals.days and not solution.nodes[solution.sessions + 2 * totals.days - 2].route_size
-        ):
+        totals.days = max(totals.days, day_of(solution, route.end) + 1)
+        while totals.days and not _has_work(solution, totals.days - 1):
             totals.days -= 1
     elif not solution.overnight:
         totals.days += opened
+
+
+@inline
+def _has_work(solution: Solution, day: int) -> bool:
+    sessions = 0
+    for shift in range(day * solution.parties, (day + 1) * solution.parties):
+        sessions += solution.nodes[solution.sessions + 2 * shift].route_size
+    return sessions > 0
 
 
 @inline

@@ -8,6 +8,7 @@ from hybridsched.core.jit import inline, inner
 from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH, LOAD
 from hybridsched.heuristics.common.rng import random_below
 from hybridsched.heuristics.days import edits, precedence
+from hybridsched.heuristics.days.parties import can_observe
 from hybridsched.heuristics.days.propagation import propagate
 from hybridsched.heuristics.days.solution import Solution
 from hybridsched.heuristics.days.start_times import earliest_start
@@ -22,7 +23,7 @@ _NEIGHBOURS, _NEIGHBOURS_SCREENED = 12, 40
 # One position in this many is skipped, so that greedy insertion does not repeat itself.
 _BLINK = 100
 _REFRESHES = 3  # Passes over the routes, to undo the delays of an insertion that has failed.
-_EMPTY_ROUTES = 3  # How many days without work are tried, where such days differ.
+_RANDOM_ROUTES = 2  # Where shifts differ, so many are drawn besides each party's first idle one.
 
 
 @inline
@@ -38,7 +39,7 @@ def insert_cheapest(solution: Solution, session: int, route: int, rng: Ints) -> 
     cheapest, quickest = solution.cheapest, solution.quickest
     low, high = precedence.allowed_ranks(solution, session)
     count = _list_positions(solution, session, route, positions, rng)
-    for attempt in range(_EMPTY_ROUTES if solution.is_dated or solution.chained else 1):
+    for attempt in range(_empty_route_count(solution)):
         empty = _empty_route(solution, session, attempt, rng) if route == ANY_ROUTE else _NO_NODE
         if empty != _NO_NODE and precedence.draw_key_between(solution, empty, low, high, rng):
             positions[count] = empty
@@ -63,7 +64,7 @@ def insert_cheapest(solution: Solution, session: int, route: int, rng: Ints) -> 
             start = earliest_start(solution, session, node, start)
         if start + length + time_after > nodes[after].latest_start:
             continue
-        if not precedence.is_within(solution, node, low, high):
+        if not precedence.is_within(solution, session, node, low, high):
             continue
         if route == ANY_ROUTE and random_below(rng, _BLINK) == 0:
             continue
@@ -99,7 +100,7 @@ def _refresh(solution: Solution, head: int) -> None:
 def insert_after(solution: Solution, node: int, session: int) -> bool:
     """Insert a session after a node, even if it is late. Returns false if precedence forbids it."""
     low, high = precedence.allowed_ranks(solution, session)
-    if not precedence.is_within(solution, node, low, high):
+    if not precedence.is_within(solution, session, node, low, high):
         return False
     edits.evaluate_insertion(solution, node, session)
     edits.apply_insertion(solution, node, session, True)
@@ -142,9 +143,10 @@ def _list_positions(
             count, node = count + 1, nodes[node].next
     if len(solution.precedence):
         # Precedence may rule out every position nearby, but seldom those beside related sessions.
+        room = len(positions) - _empty_route_count(solution)
         for side in (precedence.PREDECESSORS, precedence.SUCCESSORS):
             for other in precedence.related(solution, session, side):
-                if edits.is_routed(solution, other) and count < len(positions) - _EMPTY_ROUTES:
+                if edits.is_routed(solution, other) and count < room:
                     follows = side == precedence.PREDECESSORS
                     positions[count] = other if follows else nodes[other].previous
                     count += 1
@@ -155,36 +157,42 @@ def _list_positions(
 def _has_room(solution: Solution, head: int, session: int) -> bool:
     nodes, timing, rules = solution.nodes, solution.timing, solution.timing.sessions[session]
     is_full = solution.never_waits and nodes[head + 1].end + rules[LENGTH] > timing.day_length
+    if solution.has_absences and not can_observe(solution, head, session):
+        return False
     return not is_full and nodes[head].route_load + rules[LOAD] <= timing.capacity
 
 
 @inline
+def _empty_route_count(solution: Solution) -> int:
+    return solution.parties + _RANDOM_ROUTES * (solution.is_dated or solution.chained)
+
+
+@inline
 def _empty_route(solution: Solution, session: int, attempt: int, rng: Ints) -> int:
-    """The head of a day that may be opened, or _NO_NODE. Later attempts draw one at random."""
+    """The head of a shift that may be opened, or _NO_NODE. The first attempts go by party."""
     nodes, may_open = solution.nodes, solution.is_dated or solution.totals.days < solution.max_days
     if solution.has_one_route or not may_open:
         return _NO_NODE
-    if attempt:
-        head = _random_route(solution, session, rng)
-        return head if nodes[head].route_size == 0 else _NO_NODE
     heads = range(solution.heads_end - 2, solution.sessions - 1, -2)
-    if solution.is_dated or solution.chained:
+    if attempt >= solution.parties:
+        head = _random_route(solution, session, rng)
+        heads = range(head, head + 1)
+    elif solution.is_dated or solution.chained:
         first, end = _allowed_routes(solution, session)
-        heads = range(first, end, 2)
+        heads = range(first + 2 * attempt, end, 2 * solution.parties)
     for head in heads:
-        if nodes[head].route_size == 0:
+        if nodes[head].route_size == 0 and can_observe(solution, head, session):
             return head
     return _NO_NODE
 
 
 @inline
 def _allowed_routes(solution: Solution, session: int) -> tuple[int, int]:
-    """The range of the heads of the days that a session may take. It has one at least."""
-    rules, routes = solution.timing.sessions[session], (solution.heads_end - solution.sessions) // 2
-    end = max(
-        1, min(rules[LAST_DAY] + 1, routes, solution.max_days if solution.is_dated else routes)
-    )
-    return solution.sessions + 2 * min(rules[FIRST_DAY], end - 1), solution.sessions + 2 * end
+    """The range of the heads of the shifts that a session may take. It has one day at least."""
+    rules, step = solution.timing.sessions[session], 2 * solution.parties
+    days = (solution.heads_end - solution.sessions) // step
+    end = max(1, min(rules[LAST_DAY] + 1, days, solution.max_days if solution.is_dated else days))
+    return solution.sessions + step * min(rules[FIRST_DAY], end - 1), solution.sessions + step * end
 
 
 @inline

@@ -2,12 +2,13 @@
 
 Each route has a key, and the days come in the order of the keys. A node's plan rank packs its
 route's key, its route and its rank in that route into one number, which grows along the plan.
+The shifts of several parties on one day have no order, so `parties` compares their times instead.
 """
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.heuristics.common.rng import random_below
-from hybridsched.heuristics.days.solution import ABSENT, MAX_KEY, Solution
+from hybridsched.heuristics.days.solution import ABSENT, MAX_KEY, Solution, day_of
 from hybridsched.heuristics.days.undo_log import touch
 
 PREDECESSORS, SUCCESSORS = range(2)
@@ -38,9 +39,26 @@ def allowed_ranks(solution: Solution, session: int) -> tuple[int, int]:
     return low, _nearest_rank(solution, session, SUCCESSORS, ABSENT)
 
 
+@inner
+def is_within(solution: Solution, session: int, node: int, low: int, high: int) -> bool:
+    """Whether a session may follow a node, given its `allowed_ranks`."""
+    if len(solution.precedence) == 0:
+        return True
+    if solution.parties == 1:
+        return low <= _plan_rank(solution, node) < high
+    nodes, day = solution.nodes, day_of(solution, solution.nodes[node].end)
+    is_allowed = low == 0 or _day_at(solution, low) <= day
+    is_allowed &= high == _MAX_RANK or day <= _day_at(solution, high)
+    for side in (PREDECESSORS, SUCCESSORS):
+        for other in related(solution, session, side):
+            if nodes[other].route == nodes[node].route:
+                is_allowed &= (nodes[other].rank > nodes[node].rank) == (side == SUCCESSORS)
+    return is_allowed
+
+
 @inline
-def is_within(solution: Solution, node: int, low: int, high: int) -> bool:
-    return len(solution.precedence) == 0 or low <= _plan_rank(solution, node) < high
+def _day_at(solution: Solution, plan_rank: int) -> int:
+    return day_of(solution, solution.nodes[plan_rank % _RANKS_PER_KEY >> _NODE_BITS].end)
 
 
 @inner

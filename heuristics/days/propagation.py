@@ -18,9 +18,8 @@ from hybridsched.core.shifts import (
     row_of,
 )
 from hybridsched.core.timing import CLOSES, LENGTH, OPENS, PERIOD, SETUP, SIZE, drive
-from hybridsched.heuristics.days.solution import Solution
+from hybridsched.heuristics.days.solution import NEVER, Solution
 from hybridsched.heuristics.days.start_times import (
-    NEVER,
     day_start,
     delay_partners,
     earliest_start,

@@ -92,7 +92,7 @@ def _penalised_cost(solution: Solution, penalties: Floats) -> float:
 def _ruin(solution: Solution, rng: Ints) -> None:
     """Remove strings near a seed session, each from a route of its own if there are over two."""
     nodes, ruined = solution.nodes, solution.scratch.ruined
-    routes = 1 if solution.has_one_route else max(solution.totals.days, 1)
+    routes = 1 if solution.has_one_route else max(solution.totals.days, 1) * solution.parties
     max_length = min(_MAX_STRING, solution.sessions / routes)
     strings = int(1 + uniform(rng) * (4 * _MEAN_REMOVED / (1 + max_length) - 1))
     seed = random_below(rng, solution.sessions)

@@ -11,6 +11,7 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics.common.cooling import geometric
 from hybridsched.heuristics.common.local_search import BEST
+from hybridsched.heuristics.days.bases import best_bases
 from hybridsched.heuristics.days.conversion import from_schedule, offer, to_schedule
 from hybridsched.heuristics.days.sisr import Acceptance, ruin_and_recreate
 from hybridsched.heuristics.days.solution import Solution, cost_and_days
@@ -20,6 +21,7 @@ from hybridsched.runtime.pacing import Pacer
 
 NAME = "ruin and recreate"
 _STAGES = 200
+_RELOCATIONS = (0, 40, 80, 120)  # The stages at which bases are moved, where they are chosen.
 # Temperatures and penalties, as multiples of the mean cost of a changeover.
 _HOT, _COLD, _REPAIR_TEMPERATURE = 0.5, 0.02, 0.1
 _PENALTY, _PENALTY_STEP = 2.0, 0.01
@@ -38,11 +40,8 @@ class SisrSearch:
 
     def complete(self, partial_plan: Schedule, budget: Budget, rng: Ints) -> None:
         """Find room for the sessions that a first plan had to leave out."""
-        problem, used = (
-            self.data.problem,
-            0 if partial_plan.shifts is None else int(partial_plan.shifts.max(initial=0)),
-        )
-        days = problem.sessions
+        problem = self.data.problem
+        days, used = problem.sessions, max(0, problem.days_of(partial_plan) - 1)
         if problem.has_field_rules:  # Each day without work then slows the search.
             days = max(used, problem.special_days) + 3 + problem.sessions - len(partial_plan.order)
         solution = from_schedule(self.data, partial_plan, days)
@@ -86,6 +85,8 @@ class SisrSearch:
         for stage in range(-1, _STAGES):
             if problem.fewest_days and incumbent.best.days < days:
                 solution, days = self._from_incumbent()
+            if problem.parties.chooses_bases and stage in _RELOCATIONS:
+                solution = self._relocated(solution)
             if stage >= 0:
                 moves = pacer.left / (_STAGES - stage)
                 if stage == 0:
@@ -104,6 +105,14 @@ class SisrSearch:
         if self.on_schedule is not None:
             self.on_schedule(to_schedule(problem, solution, BEST))
 
+    def _relocated(self, solution: Solution) -> Solution:
+        """The current routes from their best bases. The search mends any day that is then late."""
+        problem, schedule = self.data.problem, to_schedule(self.data.problem, solution)
+        if ((bases := best_bases(problem, schedule)) == schedule.bases).all():
+            return solution
+        max_days = solution.max_days if problem.fewest_days else self.max_days
+        return from_schedule(self.data, schedule._replace(bases=bases), max_days)
+
     def _from_incumbent(self) -> tuple[Solution, int]:
         best = self.incumbent.best
         max_days = best.days if self.data.problem.fewest_days else self.max_days
@@ -112,17 +121,15 @@ class SisrSearch:
 
 def _without_a_day(problem: Problem, schedule: Schedule) -> Schedule:
     """Leave out the sessions of the last day or, if days can be swapped, of the shortest."""
-    order, assignment, days, starts = schedule
-    assert days is not None
+    assert schedule.shifts is not None
+    days = schedule.shifts // problem.parties.size
     can_swap = problem.has_routes and not problem.is_dated
     removed = np.bincount(days).argmin() if can_swap else days[-1]
-    kept, days = days != removed, days - (days > removed)
-    return Schedule(
-        order[kept], assignment[kept], days[kept], starts if starts is None else starts[kept]
-    )
+    renumbered = schedule._replace(shifts=schedule.shifts - (days > removed))
+    return renumbered.selected(np.flatnonzero(days != removed))
 
 
 def _mean_changeover(solution: Solution) -> float:
     totals, travel = solution.totals, solution.nodes.cost[: solution.heads_end].sum()
-    changeovers = solution.sessions - totals.absent + totals.days
+    changeovers = solution.sessions - totals.absent + totals.days * solution.parties
     return max(1, int(travel)) / max(1, int(changeovers))

@@ -1,8 +1,8 @@
 """A timed solution: routes of sessions, with every receiver's location and time.
 
 With a base and working days, each day is a route. Otherwise there is one route, in which a session
-that does not fit its day moves on to the next morning. Under field rules, each route is the shift
-of one day, and without a base the routes are chained: each starts where the one before it ends.
+that does not fit its day moves on to the next morning. Under field rules, each route is one
+shift, and without a base the routes are chained: each starts where the one before it ends.
 
 A route is a doubly linked list from a head node to a tail node. The nodes are numbered: first the
 sessions, then each route's head and its tail (head + 1), and last three special nodes.
@@ -18,11 +18,12 @@ import numpy as np
 
 from hybridsched.core.arrays import HUGE, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.core.legs import Legs
+from hybridsched.core.jit import inline
+from hybridsched.core.legs import NOWHERE, Legs
 from hybridsched.core.matching import Matcher, new_matcher
 from hybridsched.core.problem import Problem
-from hybridsched.core.shifts import shift_table
-from hybridsched.core.timing import CLOSES, OPENS, PERIOD, SETUP, Timing
+from hybridsched.core.shifts import DAYS_LEFT, FIXED_COST, shift_table
+from hybridsched.core.timing import ANY_DAY, CLOSES, OPENS, PERIOD, SETUP, TOO_LONG, Timing
 from hybridsched.heuristics.common.local_search import CURRENT
 
 # A NumPy record, and an array of them. Python and kernels both use their fields as attributes.
@@ -36,6 +37,7 @@ COMMITTED = 2
 ABSENT_LIST, TRIAL, TRIAL_LINKS = -1, -2, -3
 ABSENT = -1  # The route of a session that is in none.
 UNTIMED = -1  # Under field rules, the end of a session that is in none.
+NEVER = 2 * TOO_LONG  # A time of day after the end of every day.
 MAX_KEY = 2**25
 _SPARE_SCRATCH = 128  # Room for the empty routes that insertion tries, or for the delayed routes.
 
@@ -57,6 +59,7 @@ NODE = _record(
     "route_load",  # In a head: their demand on its capacity.
     "is_stale",  # In a head: whether a partner of one of its sessions has moved since it was timed.
     "route_key",  # In a head: precedence constraints take the days in the order of their keys.
+    "party_days",  # In the head of a party's first shift: the days that count against its limit.
 )
 SLOT = _record(
     "link",  # The slot of the next node that this receiver takes.
@@ -83,10 +86,12 @@ SCRATCH = _record(
 
 
 class Partners(NamedTuple):
-    """The rule of repeats, as in core.repeats.Repeats."""
+    """The rule of repeats, as in core.repeats.Repeats, and the sessions that share a station."""
 
     # Adjacency lists: each session's groups, numbered on from the sessions, and then their members.
+    # With parties, each station's sessions follow, from `first_station` on.
     lists: Ints
+    first_station: int
     observed: Ints  # (observations, 3)
     gap: int
     offset: int
@@ -117,6 +122,7 @@ class Solution(NamedTuple):
     partners: Partners
     sessions: int  # Also the first head, and the depot's row in the tables above.
     heads_end: int  # The heads are range(sessions, heads_end, 2).
+    parties: int
     max_days: int
     day_cost: int  # What a day adds to the objective of tabu search and annealing.
     day_price: int  # What a day adds to the cost itself, under the objective money.
@@ -125,18 +131,25 @@ class Solution(NamedTuple):
     has_idle: bool
     has_one_route: bool
     overnight: bool  # Whether the one route runs over several days.
-    has_field_rules: bool  # As in Problem, like the next. If so, route i is timed on day i.
+    has_field_rules: bool  # As in Problem, like the next. If so, route i is shift i.
     is_dated: bool
     chained: bool  # Whether each route starts where the one before it ends.
     has_absences: bool
     never_waits: bool  # Whether days from a base have no windows or idle receivers, and so no gaps.
 
 
-def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
-    """A solution with every session absent. If days are routes, it has room for this many."""
+@inline
+def day_of(solution: Solution, moment: int) -> int:
+    """The day, from 0, of a moment. It is -1 for UNTIMED."""
+    return moment // PERIOD // solution.parties
+
+
+def new_solution(data: DayData, days: int, max_days: int, bases: Ints | None = None) -> Solution:
+    """A solution with every session absent. If shifts are routes, it has room for so many days."""
     problem, timing, sessions = data.problem, data.timing, data.problem.sessions
     has_routes = problem.has_routes or problem.has_field_rules
-    routes, overnight = max(routes, 2) if has_routes else 1, problem.has_days and not has_routes
+    routes = max(days, 2) * problem.parties.size if has_routes else 1
+    overnight = problem.has_days and not has_routes
     heads, size = sessions + 2 * np.arange(routes), sessions + 2 * routes + 3
     rows = zeros(3, size, len(NODE) + len(SLOT) * problem.receivers)
     nodes, slots = as_records(rows[CURRENT])
@@ -154,12 +167,9 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
     nodes.route[heads] = nodes.route[tails] = heads
     nodes.route_key[heads] = np.linspace(0, MAX_KEY, routes + 2)[1:-1]
     slots.link[heads] = np.arange(problem.receivers)
-    _set_shifts(problem, nodes, slots, heads)
+    shifts = _set_shifts(problem, bases, nodes, slots, heads)
     if overnight:
         nodes.latest_start[tails] = slots.due[tails] = (max_days - 1) * PERIOD + timing.day_length
-    # The last shift stands for every later day, so it has the price of a day in full.
-    shifts = [*problem.shifts, *problem.shifts[-1:] * problem.prices.is_first_day_paid]
-    prices = [problem.prices.of_day(day) for day in range(len(shifts))]
 
     setups = timing.station_times[:, SETUP]
     longest_setups = setups[problem.stations[:-1]].max(axis=1)
@@ -182,10 +192,11 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
         quickest=data.quickest,
         near=data.near,
         precedence=_adjacency_lists(problem.precedes, sessions),
-        shifts=shift_table(shifts, prices),
+        shifts=shifts,
         partners=_partners(problem),
         sessions=sessions,
         heads_end=sessions + 2 * routes,
+        parties=problem.parties.size,
         max_days=max_days,
         day_cost=0,
         day_price=problem.prices.day,
@@ -202,11 +213,22 @@ def new_solution(data: DayData, routes: int, max_days: int) -> Solution:
     )
 
 
-def _set_shifts(problem: Problem, nodes: Records, slots: Records, heads: Ints) -> None:
-    """Give each empty route the hours, the starting places and the home of its shift."""
-    days, tails = np.arange(len(heads)) * problem.has_field_rules, heads + 1
-    kind, mornings = np.minimum(days, len(problem.shifts) - 1), days * PERIOD
-    begins, ends, _, homes, starts, ready, _ = zip(*problem.shifts, strict=True)
+def _set_shifts(
+    problem: Problem, bases: Ints | None, nodes: Records, slots: Records, heads: Ints
+) -> Ints:
+    """Give each empty route the hours, the starting places and the home of its shift.
+
+    Returns the table of shifts. Its last rows are the parties' usual ones, at their full price.
+    """
+    count, listed = problem.parties.size, range(len(problem.shifts))
+    shifts = [problem.shift(number, bases) for number in listed]
+
+    def listed_as(numbers: Ints) -> Ints:
+        return np.minimum(numbers // count, problem.first_usual_day) * count + numbers % count
+
+    numbers, tails = np.arange(len(heads)) * problem.has_field_rules, heads + 1
+    kind, mornings = listed_as(numbers), numbers * PERIOD
+    begins, ends, _, homes, starts, ready, _ = zip(*shifts, strict=True)
     nodes.end[heads] = nodes.end[tails] = mornings + ints(begins)[kind]
     nodes.latest_start[tails] = mornings + ints(ends)[kind]
     slots.location[heads] = ints(starts)[kind] if problem.has_routes else problem.start
@@ -214,6 +236,14 @@ def _set_shifts(problem: Problem, nodes: Records, slots: Records, heads: Ints) -
     slots.destination[tails] = ints(homes)[kind, None]
     slots.due[tails] = nodes.latest_start[tails, None]
     slots.link[tails] = np.arange(problem.receivers)
+
+    rows = np.arange(len(shifts) + (len(heads) if count > 1 else 1))
+    table: Ints = shift_table(shifts)[listed_as(rows)]
+    table[:, FIXED_COST] = problem.prices.day
+    table[:, DAYS_LEFT] = ints(problem.parties.days_left)[rows % count]
+    paid = list(problem.prices.paid)
+    table[paid, FIXED_COST], table[paid, DAYS_LEFT] = 0, ANY_DAY
+    return table
 
 
 def _partners(problem: Problem) -> Partners:
@@ -223,10 +253,16 @@ def _partners(problem: Problem) -> Partners:
         for member in group:
             if member < sessions:
                 lists[member].append(index)
+    first_station = len(lists)
+    if problem.parties.size > 1:
+        lists += [[] for _ in problem.station_names]
+        for session, row in enumerate(problem.stations[:-1].tolist()):
+            for station in (station for station in row if station != NOWHERE):
+                lists[first_station + station].append(session)
     offsets = len(lists) + 1 + np.cumsum([0, *map(len, lists)])
     flat = ints([*offsets, *(entry for own in lists for entry in own)])
     observed = ints(rule.observed).reshape(-1, 3)
-    return Partners(flat, observed, rule.gap, rule.offset, rule.clock, rule.by_days)
+    return Partners(flat, first_station, observed, rule.gap, rule.offset, rule.clock, rule.by_days)
 
 
 def _zero_records(count: int, record: np.dtype[np.void]) -> Records:

@@ -1,4 +1,4 @@
-"""When a session may start under the field rules: its shift, its days, and its repeats.
+"""When a session may start, given its shift, its days, its repeats and other parties.
 
 The starts that these allow form several windows in a day. Both functions here search them from one
 end, so time propagation needs to know nothing else of these rules.
@@ -12,11 +12,11 @@ partner comes later in the day and has time to spare, delays the partner instead
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.shifts import ENDS, clear_of_breaks, row_of
-from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, OPENS, PERIOD, TOO_LONG
-from hybridsched.heuristics.days.solution import ABSENT, UNTIMED, Solution
-from hybridsched.heuristics.days.undo_log import touch
+from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, OPENS, PERIOD
+from hybridsched.heuristics.days.parties import clear_of_other_parties, notify_other_parties
+from hybridsched.heuristics.days.solution import ABSENT, NEVER, UNTIMED, Solution, day_of
+from hybridsched.heuristics.days.undo_log import mark_stale, touch
 
-NEVER = 2 * TOO_LONG  # A time of day after the end of every day.
 # One change may delay this many partners. Then they are waited for, so that it comes to an end.
 MAX_DELAYS = 64
 _LATER, _EARLIER = 1, -1
@@ -37,7 +37,7 @@ def earliest_start(solution: Solution, session: int, before: int, ready: int) ->
     """
     rules, morning = solution.timing.sessions[session], day_start(solution.nodes[before].end)
     closes = _closes(solution, session, morning)
-    if not rules[FIRST_DAY] <= morning // PERIOD <= rules[LAST_DAY]:
+    if not rules[FIRST_DAY] <= day_of(solution, morning) <= rules[LAST_DAY]:
         return morning + NEVER
     start = _nearest_allowed(solution, session, before, max(ready - morning, rules[OPENS]), _LATER)
     return morning + (start if start <= closes else NEVER)
@@ -63,7 +63,7 @@ def _closes(solution: Solution, session: int, morning: int) -> int:
 
 @inner
 def _nearest_allowed(solution: Solution, session: int, before: int, time: int, way: int) -> int:
-    """The nearest time of day, _LATER or _EARLIER, that the breaks and the repeats allow."""
+    """The nearest time of day, _LATER or _EARLIER, that breaks, repeats and parties allow."""
     nodes, length = solution.nodes, solution.timing.sessions[session, LENGTH]
     morning, is_timed = day_start(nodes[before].end), nodes[session].end != UNTIMED
     # Only partners that start after this may be delayed, so that two never delay each other.
@@ -72,9 +72,11 @@ def _nearest_allowed(solution: Solution, session: int, before: int, time: int, w
     while abs(time) < NEVER:
         previous = time
         time = clear_of_breaks(solution.shifts, morning, morning + time, length, way) - morning
+        if solution.parties > 1:
+            time = clear_of_other_parties(solution, session, morning, time, way)
         for group in _list(solution, session):
             if _depends_on(solution, group, session):
-                nearest, own = way * NEVER, (morning // PERIOD, time, time + length)
+                nearest, own = way * NEVER, (day_of(solution, morning), time, time + length)
                 for other in _list(solution, group):
                     if other != session:
                         times = _times(solution, other)
@@ -100,7 +102,7 @@ def _times(solution: Solution, member: int) -> _Times:
     if member >= solution.sessions:
         row = solution.partners.observed[member - solution.sessions]
         return row[0], row[1], row[2]
-    day, end = divmod(solution.nodes[member].end, PERIOD)
+    day, end = day_of(solution, solution.nodes[member].end), solution.nodes[member].end % PERIOD
     return day, end - solution.timing.sessions[member, LENGTH], end
 
 
@@ -177,13 +179,13 @@ def delay_partners(solution: Solution, session: int) -> None:
 
 @inner
 def notify_partners(solution: Solution, session: int) -> None:
-    """Mark the routes whose windows have moved, since this session has."""
-    nodes = solution.nodes
+    """Mark the routes whose windows have moved, since this timed session has or is leaving."""
+    if solution.parties > 1:
+        notify_other_parties(solution, session)
     for group in _list(solution, session):
         members = _list(solution, group)
         for other in members if len(members) <= _MAX_NOTIFIED else members[:0]:
             if other != session and other < solution.sessions:
-                head = nodes[other].route
-                if head != ABSENT and not nodes[head].is_stale:
-                    touch(solution, head)
-                    nodes[head].is_stale = True
+                head = solution.nodes[other].route
+                if head != ABSENT:
+                    mark_stale(solution, head)

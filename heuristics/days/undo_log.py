@@ -22,6 +22,14 @@ def touch(solution: Solution, node: int) -> None:
         _copy_node(solution, node, CURRENT, COMMITTED)
 
 
+@inline
+def mark_stale(solution: Solution, head: int) -> None:
+    """Record that a window of one of a route's sessions has moved since it was timed."""
+    if not solution.nodes[head].is_stale:
+        touch(solution, head)
+        solution.nodes[head].is_stale = True
+
+
 @section  # Any other kind of compiled function cannot return a slice.
 def touched_nodes(solution: Solution) -> Ints:
     nodes: Ints = solution.log.touched[: solution.log_lengths.touched]

@@ -76,9 +76,9 @@ def _check_plan(
 
     network, plan = hybridsched.read(path, **reading), hybridsched.read_plan(plan_path)
     verdict = hybridsched.check(network, plan, **rules)
-    repeats = repeat_rule(network.standard, cast("DayOptions", rules))
+    repeats = repeat_rule(network.standard, days := cast("DayOptions", rules))
     text, keys = describe_verdict(verdict, plan, network.unit, repeats), verdict.to_dict()
-    receivers, assessment = receiver_count(network, rules["receivers"]), None
+    receivers, assessment = receiver_count(network, rules["receivers"], days), None
     is_asked = bool(reports) or any(value not in (None, []) for value in standard.values())
     if is_asked or (plan._has_drops and network.standard is not None):
         applied = standard_from_options(standard, network.stations, network.standard)

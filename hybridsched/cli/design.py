@@ -22,7 +22,7 @@ from hybridsched.cli.standards import standard_from_options
 from hybridsched.survey.errors import InputError, error_at, printable
 
 _SECONDS_PER_COST = 1.5e-6  # To write a cell of the travel table.
-_RULES = {name: kind for name, kind in RULES.items() if name != "receivers"}
+_RULES = {name: kind for name, kind in RULES.items() if name not in ("receivers", "parties")}
 
 
 @with_option_groups(standard=STANDARD, rules=_RULES, reading=STATION_READING)

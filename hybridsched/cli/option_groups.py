@@ -92,6 +92,9 @@ RULES = {
     **REPEATS,
     "day_rate": option(float, "MONEY", "The price of a day's work, for --objective money."),
     "travel_rate": option(float, "MONEY", "The price of a unit of travel, for --objective money."),
+    "parties": option(
+        int, "N", "So many parties of --receivers each, from --base or from bases that are chosen."
+    ),
 }
 STANDARD = {
     "standard": option(

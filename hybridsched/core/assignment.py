@@ -100,17 +100,17 @@ def schedule_cost(problem: Problem, schedule: Schedule) -> int:
 def price_of_days(problem: Problem, schedule: Schedule) -> int:
     if schedule.shifts is None or not problem.prices.day:
         return 0
-    return sum(map(problem.prices.of_day, np.unique(schedule.shifts).tolist()))
+    return sum(map(problem.prices.of_shift, np.unique(schedule.shifts).tolist()))
 
 
 def route_costs(problem: Problem, schedule: Schedule) -> Ints:
-    """The travel of each day, if days start and end at a base. Otherwise that of the whole plan."""
+    """The travel of each shift, if it starts and ends at a base. Otherwise the whole plan's."""
     ends, shifts = ints([len(schedule.order)]), [problem.shifts[0]]
     if problem.has_routes and schedule.shifts is not None and len(schedule.shifts):
         # Even without a session, the first day may have receivers to bring home.
-        days = np.unique(np.append(schedule.shifts, 0))
-        ends = ints(np.searchsorted(schedule.shifts, days, side="right"))
-        shifts = [problem.shift(day) for day in days.tolist()]
+        numbers = np.union1d(schedule.shifts, np.arange(problem.parties.size))
+        ends = ints(np.searchsorted(schedule.shifts, numbers, side="right"))
+        shifts = [problem.shift(number, schedule.bases) for number in numbers.tolist()]
     # Each route gets a row before it, to which the move is free, and a row for going home.
     begins = np.append(0, ends[:-1])
     added = [row for s in shifts for row in (s.start, (s.home,) * problem.receivers)]

@@ -24,7 +24,7 @@ class DayData:
 
     They are (sessions + 1, sessions + 1), or empty on a large network. The last row is for
     leaving the receivers' starting places, and the last column is for going home. Where shifts
-    differ in those, each entry is the least of any shift.
+    differ in those, or bases are to be chosen, each entry is the least of any.
     """
 
     problem: Problem
@@ -74,13 +74,15 @@ class DayData:
         """`between` takes origins, destinations, the pack-up time, and whether to set up."""
         problem, packup = self.problem, self.timing.packup
         sessions, shifts = problem.stations[:-1], problem.shifts
-        starts = ints(
-            sorted({shift.start for shift in shifts[: None if problem.has_routes else 1]})
-        )
+        starts = ints(sorted({s.start for s in shifts[: None if problem.has_routes else 1]}))
         homes = ints(sorted({(shift.home,) * problem.receivers for shift in shifts}))
+        if problem.parties.chooses_bases and len(problem.station_names) <= _MAX_MATRIX_NODES:
+            anywhere = np.arange(len(problem.station_names))[:, None]
+            starts = homes = anywhere.repeat(problem.receivers, axis=1)
         table = zeros(problem.sessions + 1, problem.sessions + 1)
         table[:-1, :-1] = between(sessions, sessions, packup, True)
         table[:-1, -1] = between(sessions, homes, packup, False).min(axis=1)
         table[-1, :-1] = between(starts, sessions, 0, True).min(axis=0)
-        table[-1, -1] = between(starts, homes, 0, False).min()
+        if not problem.parties.chooses_bases:
+            table[-1, -1] = between(starts, homes, 0, False).min()
         return table

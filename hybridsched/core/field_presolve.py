@@ -1,5 +1,6 @@
-"""Presolve for the field rules: why a calendar, allowed days or repeats leave no plan."""
+"""Presolve for the field rules: why a calendar, allowed days, parties or repeats leave no plan."""
 
+import math
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from hybridsched.core.timing import (
     approach_times,
     to_minutes,
 )
-from hybridsched.core.workload import Workload, lead_times
+from hybridsched.core.workload import Workload, by_size, lead_times
 from hybridsched.survey.clock import minutes_text
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import quoted, quoted_list
@@ -42,7 +43,7 @@ class _Reach(NamedTuple):
 def field_conflicts(problem: Problem, day: WorkingDay, first_day: int) -> Iterator[str]:
     """Sentences on the first kind of conflict that is found. Day 0 has the number `first_day`."""
     check = _Check(problem, day, first_day)
-    for reasons in (check.sessions, check.orderings, check.workloads, check.groups):
+    for reasons in (check.sessions, check.orderings, check.workloads, check.days, check.groups):
         if found := list(reasons()):
             yield from found
             return
@@ -75,19 +76,26 @@ class _Check:
 
     def _reach_of(self, session: int) -> _Reach | None:
         first, last, length = self._rows[session, [FIRST_DAY, LAST_DAY, LENGTH]].tolist()
-        usual_from = max(first, len(self._problem.shifts) - 1)
-        days = range(first, min(last, usual_from) + 1)
-        by_shift = {s: self._starts(session, s) for s in set(map(self._problem.shift, days))}
-        fitting = {day: own for day in days if (own := by_shift[self._problem.shift(day)])}
+        problem = self._problem
+        usual_from = max(first, problem.first_usual_day)
+        days = {day: self._usable(day) for day in range(first, min(last, usual_from) + 1)}
+        by_shift = {s: self._starts(session, s) for s in set().union(*days.values())}
+        fitting = [(day, own) for day in days for s in days[day] if (own := by_shift[s])]
         if not fitting:
             return None
-        earliest, latest = zip(*fitting.values(), strict=True)
-        last = last if usual_from in fitting else max(fitting)
-        return _Reach(min(fitting), last, min(earliest), max(latest), length)
+        earliest, latest = zip(*(own for _, own in fitting), strict=True)
+        last = last if fitting[-1][0] == usual_from else fitting[-1][0]
+        return _Reach(fitting[0][0], last, min(earliest), max(latest), length)
+
+    def _usable(self, day: int) -> list[Shift]:
+        """A day's shifts, except those of parties that have no days left."""
+        problem, paid = self._problem, self._problem.prices.paid * (day == 0)
+        shifts, left = enumerate(problem.shifts_on(day)), problem.parties.days_left
+        return [shift for party, shift in shifts if left[party] or party in paid]
 
     def _starts(self, session: int, shift: Shift) -> tuple[int, int] | None:
         """A session's earliest and latest start in a shift, if it fits."""
-        if self._problem.sizes[session] > len(shift.ready) - len(shift.absent):
+        if self._problem.sizes[session] > shift.present:
             return None
         table, (length, opens, closes) = (
             self._tables[shift],
@@ -114,10 +122,16 @@ class _Check:
         if first > last:
             first, last = first + self._first_day, last + self._first_day
             return f"{name} cannot be before day {first}, nor after day {last}."
-        shift, size = self._problem.shift(first), self._problem.sizes[session]
-        if first == last and size > (present := len(shift.ready) - len(shift.absent)):
+        size, shifts = self._problem.sizes[session], self._usable(first)
+        if not shifts:
+            return f"No party has a day left for {name}."
+        # It is explained for the party that comes closest.
+        shift = min(
+            shifts, key=lambda s: (max(0, size - s.present), self._ways[_way(s)][0][session])
+        )
+        if first == last and size > shift.present:
             needs = f"{name} needs {size} receivers on day {first + self._first_day}"
-            return f"{needs}, which has {present}."
+            return f"{needs}, which has {shift.present}."
         before, after = self._ways[_way(shift)]
         ticks = self._rows[session, LENGTH], before[session], after[session]
         length, lead, tail = map(self._minutes, ticks)
@@ -128,6 +142,8 @@ class _Check:
         if first == last:
             hours = f"from {self._time(shift.begins)} to {self._time(shift.ends)}"
             return f"{needs}; day {first + self._first_day}, {hours}, has no room for that."
+        if self._problem.parties.size > 1:
+            return f"{needs}; no party has the hours, the receivers and the days for that."
         return (
             f"{needs}; none of {self._days(first, last)} has the hours and the receivers for that."
         )
@@ -151,10 +167,28 @@ class _Check:
             inside = np.flatnonzero((days[:, 0] >= first) & (days[:, 1] <= last))
             if (needed := Workload(problem, inside, leads).last_day_from(first)) > last:
                 names = quoted_list([problem.session_names[session] for session in inside])
+                how = f"would last until day {needed + self._first_day} at least"
                 yield (
                     f"The {len(inside):,} sessions {names} must be on {self._days(first, last)}, "
-                    f"but would last until day {needed + self._first_day} at least."
+                    f"but {how if needed < ANY_DAY else 'do not fit into them'}."
                 )
+
+    def days(self) -> Iterator[str]:
+        """The parties' days must hold all sessions, and the larger parties' the larger sessions."""
+        problem = self._problem
+        leads, usual = lead_times(DayData(problem, False)), problem.shifts[-problem.parties.size :]
+        for sessions in by_size(problem) if problem.parties.has_limits else ():
+            if (workload := Workload(problem, sessions, leads)).last_day_from(0) == ANY_DAY:
+                size, most = problem.sizes[sessions].min(), min(max(map(workload.share, usual)))
+                pairs = zip(usual, problem.parties.days_left, strict=True)
+                days = sum(left for shift, left in pairs if shift.present >= size)
+                who, what = "The parties", f"the {len(sessions):,} sessions"
+                if len(sessions) < problem.sessions:
+                    who, what = f"{who} with {size} receivers or more", f"{what} of that size"
+                needed = math.ceil(1 / most - 1e-9) if most else 0
+                needs = f"at least {needed:,}" if needed > days else "more"
+                yield f"{who} have too few days: {days:,} in all, and {what} need {needs}."
+                return
 
     def groups(self) -> Iterator[str]:
         """Each group of repeats needs two members that could be independent."""

@@ -46,6 +46,13 @@ def _fill(legs: Legs, origins: Ints, destinations: Ints, table: Ints) -> None:
             table[row, column] = leg(legs, origins[row], destinations[column])
 
 
+def longest_leg(legs: Legs) -> int:
+    """No leg is longer than this."""
+    if len(legs.table):
+        return int(legs.table.max())
+    return 2 + 2 * int(leg_table(legs, ints([0]), ints(range(len(legs.points)))).max())
+
+
 def shortest_paths(legs: Legs, home: int, tolls: Ints) -> tuple[Floats, Floats]:
     """Dijkstra's distances from home and to home. Passing through station s costs `tolls[s]`."""
     if len(legs.points):

@@ -3,8 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from hybridsched.core.arrays import ints
-from hybridsched.core.legs import Legs, leg_table
+from hybridsched.core.legs import Legs, longest_leg
 from hybridsched.survey.errors import InputError
 from hybridsched.survey.limits import MAX_TOTAL
 from hybridsched.survey.rules import Rules
@@ -15,17 +14,17 @@ _MAX_REFINED_TOTAL = 2**44  # Steps are made finer only while the solvers' toler
 class Prices(NamedTuple):
     """By default a day costs nothing, and a cost is travel."""
 
-    day: int = 0  # What each day with work adds to the cost.
+    day: int = 0  # What each shift with work adds to the cost.
     day_rate: Fraction = Fraction(0)
     travel_rate: Fraction = Fraction(1)
-    is_first_day_paid: bool = False  # Whether work goes on in the middle of a day.
+    paid: tuple[int, ...] = ()  # The shifts of day 0 that have already had some work.
 
-    def of_day(self, day: int) -> int:
-        return 0 if day == 0 and self.is_first_day_paid else self.day
+    def of_shift(self, shift: int) -> int:
+        return 0 if shift in self.paid else self.day
 
-    def of_days(self, count: int) -> int:
-        """The least that this many days with work can cost."""
-        return self.day * max(0, count - self.is_first_day_paid)
+    def of_shifts(self, count: int) -> int:
+        """The least that this many shifts with work can cost."""
+        return self.day * max(0, count - len(self.paid))
 
     def worth(self, cost: int, step: Fraction) -> float:
         """A cost in the objective's unit. It never overstates, so a bound stays valid."""
@@ -44,7 +43,7 @@ def new_prices(
     if rules.objective != "money":
         return Prices(), legs, step
     day_rate, travel_rate = Fraction(repr(rules.day_rate)), Fraction(repr(rules.travel_rate))
-    most_travel = _longest_leg(legs) * moves
+    most_travel = longest_leg(legs) * moves
     # If travel is free, it only decides between plans of equally many days.
     day = day_rate / (travel_rate * step) if travel_rate else Fraction(most_travel + 1)
     if (total := most_travel + day * days) >= MAX_TOTAL:
@@ -54,9 +53,3 @@ def new_prices(
         finer = day.denominator
         legs, step, day = legs._replace(table=legs.table * finer), step / finer, day * finer
     return Prices(int(day), day_rate, travel_rate), legs, step
-
-
-def _longest_leg(legs: Legs) -> int:
-    if len(legs.table):
-        return int(legs.table.max())
-    return 2 + 2 * int(leg_table(legs, ints([0]), ints(range(len(legs.points)))).max())

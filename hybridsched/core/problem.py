@@ -1,5 +1,6 @@
-"""A network and its rules as integer arrays, and the conversion between schedules and plans."""
+"""A network and its rules as integer arrays, and a schedule in the same numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
 from hybridsched.core.legs import NOWHERE, Legs
+from hybridsched.core.party_rules import Parties, new_parties, release_times
 from hybridsched.core.prices import Prices, new_prices
 from hybridsched.core.repeats import Repeats, new_repeats
 from hybridsched.core.shifts import Shift, new_shifts
@@ -23,13 +25,10 @@ from hybridsched.core.timing import (
     Timing,
     approach_times,
     new_timing,
-    to_minutes,
-    to_ticks,
 )
 from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
 from hybridsched.survey.network import Network
-from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.resumption import Resumption
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.travel import Travel, TravelTable
@@ -45,12 +44,24 @@ class Schedule(NamedTuple):
     assignment: Ints  # (positions, receivers): the receiver's station, or NOWHERE if it is idle.
     shifts: Ints | None = None  # (positions): the shift, from 0, if there are working days.
     starts: Ints | None = None  # (positions): the time of day, where a session may have to wait.
+    bases: Ints | None = None  # (parties): each one's base, where the problem leaves that open.
 
     @property
     def shift_ends(self) -> Ints:
         """For each shift with work, the position after its last session."""
         shifts = zeros(0) if self.shifts is None else self.shifts
         return np.append(1 + np.flatnonzero(np.diff(shifts)), len(self.order))
+
+    def selected(self, positions: Ints) -> "Schedule":
+        """The schedule of these positions, in this order."""
+        shifts, starts = (a if a is None else a[positions] for a in (self.shifts, self.starts))
+        return Schedule(
+            self.order[positions], self.assignment[positions], shifts, starts, self.bases
+        )
+
+    def in_order(self, shifts: Ints) -> "Schedule":
+        """The schedule with a new shift for each position, sorted by those."""
+        return self._replace(shifts=shifts).selected(np.argsort(shifts, kind="stable"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +74,16 @@ class Problem:
     step: Fraction  # What one whole unit of cost is worth in the network's own unit.
     session_names: tuple[str, ...]
     station_names: tuple[str, ...]
-    receiver_names: tuple[str, ...]  # Empty while the receivers are all alike.
+    receiver_names: tuple[str, ...]  # Empty while the receivers are all alike, and with parties.
     start: Ints  # (receivers): where each starts, which is at home unless a plan is under way.
     precedes: Ints  # (rules, 2): a session, and one that must come later.
     timing: Timing
     has_days: bool
     fewest_days: bool  # Whether days count before cost.
-    shifts: tuple[Shift, ...]  # Day by day from day 0. The last stands for every later day.
+    shifts: tuple[Shift, ...]  # As core.shifts lists them.
     repeats: Repeats
     prices: Prices
+    parties: Parties
 
     @classmethod
     def of(cls, network: Network, rules: Rules, resumption: Resumption | None = None) -> Self:
@@ -81,22 +93,28 @@ class Problem:
         occupied = [network._occupied(session) for session in sessions]
         used = [station for stations in occupied for station in stations]
         listed = {n: own for n, own in day.shifts.items() if n >= first_day} if day else {}
-        locations = resumption.locations if resumption else _named_receivers(rules, first_day)
+        parties, locations = new_parties(rules, resumption), _named_receivers(rules, resumption)
         receivers = len(locations) or min(rules.receivers, len(used))
-        starts = list(locations.values()) or [rules.base_on(first_day)] * receivers
-        bases = [rules.base, *starts, *(shift.base for shift in listed.values())]
+        receivers = rules.receivers if rules.parties else receivers
+        away = resumption.locations.values() if resumption else [rules.base_on(first_day)]
+        bases = [rules.base, *away, *(shift.base for shift in listed.values())]
+        bases += network._travel.stations if parties.chooses_bases else rules.bases.values()
         names = tuple(dict.fromkeys([*used, *filter(None, bases)]))
         number: dict[str | None, int] = {name: i for i, name in enumerate(names)} | {None: NOWHERE}
         rows = [[number[name] for name in stations] for stations in occupied]
-        rows.append([number[rules.base]] * receivers)
-        moves = (2 if day else 1) * len(used) + receivers
+        rows.append([number[next(iter(rules.bases.values()), rules.base)]] * receivers)
+        moves = (2 if day else 1) * len(used) + receivers * parties.size
         legs, step, true_costs = _integer_costs(network._travel, names, moves)
         prices, legs, step = new_prices(rules, legs, step, moves, len(sessions))
+        index = {session.name: i for i, session in enumerate(sessions)}
         timing = new_timing(day, sessions, names, true_costs, first_day)
         timing.sessions[:, SIZE] = [len(row) for row in rows]
-        index = {session.name: i for i, session in enumerate(sessions)}
+        releases = release_times(parties, timing, index, resumption)
+        timing = timing._replace(sessions=np.hstack([timing.sessions, releases]))
         pairs = [(index[a], index[s.name]) for s in sessions for a in s.after if a in index]
-        start = tuple(number[name] for name in starts)
+        by_party = _receivers_by_party(rules, resumption, locations or [""] * receivers)
+        shifts = new_shifts(rules, resumption, timing, number, by_party)
+        at_work = resumption.at_work if resumption else ()
         return cls(
             stations=ints([row + [NOWHERE] * (receivers - len(row)) for row in rows]),
             legs=legs,
@@ -104,17 +122,16 @@ class Problem:
             step=step,
             session_names=tuple(index),
             station_names=names,
-            receiver_names=tuple(locations),
-            start=ints(start),
+            receiver_names=locations,
+            start=ints(shifts[0].start),
             precedes=ints(pairs).reshape(-1, 2),
             timing=timing,
             has_days=day is not None,
             fewest_days=rules.objective == "days",
-            shifts=new_shifts(rules, resumption, timing, number, tuple(locations), start),
+            shifts=shifts,
             repeats=new_repeats(day, timing, index, resumption) if day else Repeats(),
-            prices=prices._replace(
-                is_first_day_paid=bool(resumption and resumption.has_worked_today)
-            ),
+            prices=prices._replace(paid=tuple(n for n, p in enumerate(by_party) if p in at_work)),
+            parties=parties,
         )
 
     def __getstate__(self) -> dict[str, object]:
@@ -135,30 +152,47 @@ class Problem:
 
     @property
     def home(self) -> int:
-        """The base, or NOWHERE."""
+        """The base, or NOWHERE. With parties, it is the first one's."""
         return int(self.stations[self.depot, 0])
 
     @property
     def has_routes(self) -> bool:
         """Whether each day is a route of its own, from the base and back."""
-        return self.has_days and self.home != NOWHERE
+        return self.has_days and (self.home != NOWHERE or self.parties.chooses_bases)
 
-    def shift(self, day: int) -> Shift:
-        return self.shifts[min(day, len(self.shifts) - 1)]
+    def shift(self, number: int, bases: Ints | None = None) -> Shift:
+        """The shift of this number. `bases` are those of a schedule, where they are chosen."""
+        day, party = divmod(number, count := self.parties.size)
+        shift = self.shifts[min(day, self.first_usual_day) * count + party]
+        if bases is None or shift.home != NOWHERE:
+            return shift
+        return shift._replace(home=int(bases[party]), start=(int(bases[party]),) * self.receivers)
+
+    def shifts_on(self, day: int) -> list[Shift]:
+        """A day's shift for each party."""
+        count = self.parties.size
+        return [self.shift(day * count + party) for party in range(count)]
+
+    @property
+    def first_usual_day(self) -> int:
+        """The day, from 0, whose shifts stand for those of every later day."""
+        return len(self.shifts) // self.parties.size - 1
 
     @cached_property
     def special_days(self) -> int:
         """The number of days after which the shifts are alike, and no session is still to come."""
-        return max(len(self.shifts) - 1, int(self.timing.sessions[:, FIRST_DAY].max()))
+        return max(self.first_usual_day, int(self.timing.sessions[:, FIRST_DAY].max()))
 
     @cached_property
     def is_dated(self) -> bool:
-        """Whether a day's number matters. If it does not, no day is left without work."""
-        return bool(self.special_days or (self.timing.sessions[:, LAST_DAY] < ANY_DAY).any())
+        """Whether each route is one particular shift. If not, no day is left without work."""
+        parties, has_last_days = self.parties, (self.timing.sessions[:, LAST_DAY] < ANY_DAY).any()
+        by_party = parties.size > 1 or parties.has_limits or parties.chooses_bases
+        return bool(self.special_days or has_last_days or by_party or self.shifts[0].absent)
 
     @cached_property
     def has_field_rules(self) -> bool:
-        """Whether repeats, breaks or a day's number bear on when a session may start."""
+        """Whether repeats, breaks, parties or a day's number bear on when a session may start."""
         return bool(self.is_dated or self.repeats.groups or self.shifts[0].breaks)
 
     @property
@@ -210,53 +244,35 @@ class Problem:
     def as_listed(self) -> Schedule:
         return Schedule(np.arange(self.sessions), self.stations[:-1].copy())
 
-    def to_plan(self, schedule: Schedule, first_day: int = 1) -> Plan:
-        receivers, assignment = self.receiver_names, schedule.assignment
-        if not receivers:
-            # Receivers are alike, so they are numbered in the order in which they start work.
-            working = assignment != NOWHERE
-            starts = np.where(working.any(axis=0), working.argmax(axis=0), self.sessions)
-            assignment = assignment[:, np.argsort(starts, kind="stable")]
-            receivers = tuple(f"R{number + 1}" for number in range(self.receivers))
-        steps: list[Step] = []
-        for session, row in zip(schedule.order.tolist(), assignment.tolist(), strict=True):
-            taken = {
-                r: self.station_names[s] for r, s in zip(receivers, row, strict=True) if s >= 0
-            }
-            day, start, position = None, None, len(steps)
-            if schedule.shifts is not None:
-                day = first_day + int(schedule.shifts[position])
-            if schedule.starts is not None:
-                start = to_minutes(self.timing, int(schedule.starts[position]))
-            steps.append(Step(self.session_names[session], taken, day=day, start=start))
-        return Plan(steps)
-
-    def from_plan(self, plan: Plan, first_day: int = 1) -> Schedule:
-        """The schedule of a plan that the checker has found valid, with any times in minutes."""
-        session = {name: i for i, name in enumerate(self.session_names)}
-        station = {name: i for i, name in enumerate(self.station_names)}
-        is_named = set(plan.receivers) <= set(self.receiver_names)
-        column = {
-            name: i for i, name in enumerate(self.receiver_names if is_named else plan.receivers)
-        }
-        assignment = np.full((self.sessions, self.receivers), NOWHERE, dtype=np.int64)
-        for position, step in enumerate(plan.steps):
-            for receiver, name in step.receivers.items():
-                assignment[position, column[receiver]] = station[name]
-        days, starts = ints([(step.day or first_day) - first_day for step in plan.steps]), None
-        if not self.is_dated:
-            days = ints(np.unique(days, return_inverse=True)[1])
-        if self.has_field_rules and all(isinstance(s.start, int | float) for s in plan.steps):
-            starts = ints([to_ticks(self.timing, step._minutes[0]) for step in plan.steps])
-        order = ints([session[step.session] for step in plan.steps])
-        return Schedule(order, assignment, days if self.has_days else None, starts)
+    def days_of(self, schedule: Schedule) -> int:
+        """The number of the last day with work, from 1; or 0 without days."""
+        if schedule.shifts is None:
+            return 0
+        return int(schedule.shifts.max(initial=0)) // self.parties.size + 1
 
 
-def _named_receivers(rules: Rules, first_day: int) -> dict[str, str | None]:
-    """Each receiver's name and starting place, if the calendar tells receivers apart."""
-    if rules.day is None or not any(shift.absent for shift in rules.day.shifts.values()):
-        return {}
-    return {f"R{number + 1}": rules.base_on(first_day) for number in range(rules.receivers)}
+def _named_receivers(rules: Rules, resumption: Resumption | None) -> tuple[str, ...]:
+    """Without parties, the receivers' names, if the past or the calendar tells them apart."""
+    if rules.parties:
+        return ()
+    if resumption is not None:
+        return tuple(resumption.locations)
+    has_absences = rules.day and any(shift.absent for shift in rules.day.shifts.values())
+    return tuple(rules.receiver_names) if has_absences else ()
+
+
+def _receivers_by_party(
+    rules: Rules, resumption: Resumption | None, without_parties: Sequence[str]
+) -> dict[str, Sequence[str | None]]:
+    """Each party has a place for every receiver of the largest. None is one that it lacks."""
+    if not rules.parties:
+        return {"": without_parties}
+    working = resumption.locations if resumption else rules.receiver_names
+    return {
+        party: [name if name in working else None for name in names]
+        + [None] * (rules.receivers - len(names))
+        for party, names in rules.receivers_by_party.items()
+    }
 
 
 def _integer_costs(

@@ -1,6 +1,7 @@
-"""Shifts in integer ticks: each day's hours, breaks, base and receivers.
+"""Shifts in integer ticks: the hours, breaks, base and receivers of one party on one day.
 
-A problem lists its shifts day by day, and the last of them stands for every later day.
+Shifts are numbered day by day, and on each day party by party. A problem lists the first of them,
+and the last day that it lists stands for every later day.
 """
 
 import math
@@ -9,13 +10,14 @@ from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.jit import jitable
-from hybridsched.core.timing import PERIOD, TOO_LONG, Timing, drive_table, to_ticks
+from hybridsched.core.timing import ANY_DAY, PERIOD, TOO_LONG, Timing, drive_table, to_ticks
 from hybridsched.survey import shifts as survey
 from hybridsched.survey.resumption import Resumption
 from hybridsched.survey.rules import Rules
 
-# The columns of `shift_table`. Each break's start and end follow, from BREAKS on.
-BEGINS, ENDS, HOME, ABSENT_BITS, FIXED_COST, BREAKS = range(6)
+# The columns of `shift_table`. PRESENT counts receivers, and DAYS_LEFT is as in core.party_rules.
+# Each break's start and end follow, from BREAKS on.
+BEGINS, ENDS, HOME, ABSENT_BITS, PRESENT, FIXED_COST, DAYS_LEFT, BREAKS = range(8)
 # Durations are rounded to ticks, so their sum may run this far into a break.
 ROUNDING = 40
 
@@ -30,6 +32,11 @@ class Shift(NamedTuple):
     absent: tuple[int, ...] = ()
 
     @property
+    def present(self) -> int:
+        """The number of receivers that can work."""
+        return len(self.ready) - len(self.absent)
+
+    @property
     def working_time(self) -> int:
         paused = (max(0, end - max(start, self.begins)) for start, end in self.breaks)
         return max(0, self.ends - self.begins - sum(paused))
@@ -40,34 +47,54 @@ def new_shifts(
     resumption: Resumption | None,
     timing: Timing,
     stations: Mapping[str | None, int],
-    receivers: Sequence[str],
-    start: tuple[int, ...],
+    receivers: Mapping[str, Sequence[str | None]],
 ) -> tuple[Shift, ...]:
-    """`receivers` has their names, if they have any, and `start` where they are at first."""
-    day, first_day = rules.day, resumption.day if resumption else 1
+    """`receivers` has each party's names, padded with None where it lacks a receiver."""
+    by_party = [
+        _shifts_of(party, names, rules, resumption, timing, stations)
+        for party, names in receivers.items()
+    ]
+    days = range(max(map(len, by_party)))
+    return tuple(own[min(day, len(own) - 1)] for day in days for own in by_party)
 
-    def convert(given: survey.Shift) -> Shift:
+
+def _shifts_of(
+    party: str,
+    receivers: Sequence[str | None],
+    rules: Rules,
+    resumption: Resumption | None,
+    timing: Timing,
+    stations: Mapping[str | None, int],
+) -> list[Shift]:
+    """One party's shifts, day by day."""
+    day, first_day = rules.day, resumption.day if resumption else 1
+    locations, base = resumption.locations if resumption else {}, rules.base_on(first_day, party)
+    start = tuple(stations[locations.get(name or "", base)] for name in receivers)
+
+    def convert(number: int | None) -> Shift:
+        given = day.shift(number) if day else survey.Shift(0, 0)
         begins, ends = to_ticks(timing, given.opens), to_ticks(timing, given.closes, is_limit=True)
         breaks = tuple((to_ticks(timing, a), to_ticks(timing, b)) for a, b in given.breaks)
-        absent = tuple(number for number, name in enumerate(receivers) if name in given.absent)
-        ready = tuple(ends if number in absent else begins for number in range(len(start)))
-        home = stations[given.base or rules.base]
+        away = {None, *rules.absent_on(number)}
+        absent = tuple(index for index, name in enumerate(receivers) if name in away)
+        ready = tuple(ends if index in absent else begins for index in range(len(start)))
+        home = stations[rules.base_on(number, party)]
         return Shift(begins, ends, breaks, home, (home,) * len(start), ready, absent)
 
+    usual = convert(None)
     if day is None:
-        return (convert(survey.Shift(0, 0))._replace(start=start),)
-    usual, last_day = convert(day.usual), max([first_day, *day.shifts])
-    numbers = range(first_day, last_day + 1)
-    shifts = [convert(day.shifts[n]) if n in day.shifts else usual for n in numbers]
-    if resumption is not None and resumption.time is not None:
-        times = [max(resumption.time, resumption.ready.get(name, -math.inf)) for name in receivers]
-        shifts[0] = _from_midday(shifts[0], timing, resumption.time, start, times)
-    elif rules.base is not None:  # Even at dawn, a receiver may be away from the base.
+        return [usual._replace(start=start)]
+    numbers = range(first_day, max([first_day, *day.shifts]) + 1)
+    shifts = [convert(number) if number in day.shifts else usual for number in numbers]
+    if resumption is not None and (time := resumption.times.get(party)) is not None:
+        times = [max(time, resumption.ready.get(name or "", -math.inf)) for name in receivers]
+        shifts[0] = _from_midday(shifts[0], timing, time, start, times)
+    elif rules.has_base:  # Even at dawn, a receiver may be away from the base.
         shifts[0] = shifts[0]._replace(start=start)
     while shifts and shifts[-1] == usual:
         shifts.pop()
     shifts.append(usual)
-    return (shifts[0]._replace(start=start), *shifts[1:])
+    return [shifts[0]._replace(start=start), *shifts[1:]]
 
 
 def _from_midday(
@@ -85,20 +112,21 @@ def _from_midday(
     return shift._replace(begins=ends, ends=ends, breaks=(), start=start, ready=(0,) * len(start))
 
 
-def shift_table(shifts: Sequence[Shift], fixed_costs: Sequence[int] | None = None) -> Ints:
-    """(shifts, columns), for kernels. A shift with fewer breaks is padded with empty ones."""
+def shift_table(shifts: Sequence[Shift]) -> Ints:
+    """(shifts, columns), with no price and no limit on days. Empty breaks pad the shorter rows."""
     most, rows = max(len(shift.breaks) for shift in shifts), []
-    for shift, cost in zip(shifts, fixed_costs or [0] * len(shifts), strict=True):
+    for shift in shifts:
         breaks = [*shift.breaks, *[(PERIOD, PERIOD)] * (most - len(shift.breaks))]
         absent = sum(1 << receiver for receiver in shift.absent)
         times = [time for pause in breaks for time in pause]
-        rows.append([shift.begins, shift.ends, shift.home, absent, cost, *times])
+        receivers = absent, shift.present
+        rows.append([shift.begins, shift.ends, shift.home, *receivers, 0, ANY_DAY, *times])
     return ints(rows)
 
 
 @jitable
 def row_of(table: Ints, morning: int) -> int:
-    """The row of the shift for the day that starts at this moment."""
+    """The row of the shift that starts at this moment. With parties, each shift needs a row."""
     return min(morning // PERIOD, len(table) - 1)
 
 

@@ -1,7 +1,7 @@
 """Durations and time windows in integer ticks. A tick is usually a billionth of a minute.
 
 Ticks count from the earliest time at which any day opens. A moment of a campaign is
-`day * PERIOD + ticks`, so moments on different days can be compared.
+`shift * PERIOD + ticks`, with the shifts numbered as in core.shifts.
 """
 
 import math
@@ -25,6 +25,7 @@ TOO_LONG = PERIOD // 8
 # The columns of Timing.sessions: the number of stations, the duration, the earliest and the
 # latest start, the demand on a route's capacity, and the first and the last day allowed, from 0.
 SIZE, LENGTH, OPENS, CLOSES, LOAD, FIRST_DAY, LAST_DAY = range(7)
+RELEASES = 7  # From here on, `Problem.of` adds the columns of party_rules.release_times.
 ANY_DAY = 2**18  # The last day of a session that has none.
 # The columns of Timing.station_times: the walk between road and mark, and the set-up.
 WALK, SETUP = range(2)
@@ -32,7 +33,7 @@ _EARTH_RADIUS_KM = 6300  # A little under its least radius of curvature.
 
 
 class Timing(NamedTuple):
-    sessions: Ints  # (sessions + 1, 7). The last row is the depot's.
+    sessions: Ints  # (sessions + 1, columns). The last row is the depot's.
     station_times: Ints  # (stations + 1, 2). The last row is zero, and serves NOWHERE.
     drives: Legs  # Driving times.
     day_length: int  # The latest time at which any day ends.

@@ -1,6 +1,6 @@
 """How much of a shift sessions need at least, for bounds on days and for presolve."""
 
-import math
+from bisect import bisect_left
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem
 from hybridsched.core.shifts import Shift
-from hybridsched.core.timing import LENGTH, SETUP
+from hybridsched.core.timing import ANY_DAY, LENGTH, SETUP
 
 _ROUNDING = 1000  # Ticks, which cover the rounding of sums and the tolerance at breaks.
 
@@ -27,6 +27,12 @@ def lead_times(data: DayData) -> Ints:
     return ints((setups.min(axis=1) + timing.packup) * must_share)
 
 
+def by_size(problem: Problem) -> list[Ints]:
+    """All sessions, and then for each smaller party those that it cannot observe."""
+    sizes = sorted({0, *(shift.present for shift in problem.shifts_on(problem.first_usual_day))})
+    return [own for size in sizes if len(own := np.flatnonzero(problem.sizes > size))]
+
+
 class Workload:
     """Some sessions, which shifts must have both the time and the places for."""
 
@@ -42,17 +48,25 @@ class Workload:
         """The greatest share of the sessions' time, and of their number, that a shift can hold."""
         time = shift.working_time + self._allowance
         count = int(np.searchsorted(self._sums, time, side="right"))
-        if count == 0 or len(shift.ready) - len(shift.absent) < self._fewest_receivers:
+        if count == 0 or shift.present < self._fewest_receivers:
             return 0.0, 0.0
         return time / max(1.0, float(self._sums[-1])), count / len(self._sums)
 
     def last_day_from(self, first: int) -> int:
-        """A bound on the last day, from 0, if none of the sessions can come before `first`."""
-        shifts, held, day = self._problem.shifts, np.zeros(2), first
-        for day in range(first, max(first + 1, len(shifts))):
-            held += (usual := self.share(self._problem.shift(day)))
-            if held.min() >= 1 - 1e-9:
-                return day
-        if min(usual) == 0:
-            return day + 1
-        return day + math.ceil(float(((1 - held) / usual).max()) - 1e-9)
+        """A bound on the last day, from 0, if none of the sessions can come before `first`.
+
+        It is ANY_DAY if the parties' days cannot hold them.
+        """
+        problem = self._problem
+        days = range(first, max(first, problem.first_usual_day) + 1)
+        known = {shift: self.share(shift) for shift in set(problem.shifts)}
+        shares = np.array([[known[shift] for shift in problem.shifts_on(day)] for day in days])
+        so_far, usual = shares.cumsum(axis=0), shares[-1]  # By day, party, and time or number.
+        is_paid = np.isin(np.arange(problem.parties.size), problem.prices.paid)
+        most = shares.max(axis=0) * (problem.parties.days_left + is_paid)[:, None]
+
+        def is_enough(day: int) -> bool:
+            held = so_far[min(day, days[-1]) - first] + usual * max(0, day - days[-1])
+            return bool(np.minimum(held, most).sum(axis=0).min() >= 1 - 1e-9)
+
+        return bisect_left(range(ANY_DAY), True, lo=first, key=is_enough)

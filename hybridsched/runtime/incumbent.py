@@ -41,7 +41,7 @@ class Incumbent(RunRecord):
                 assign(problem, self.best.schedule.order), LISTED
             )
         self.bound, self.bound_by, self.days_bound = 0, TRIVIAL_BOUND, int(problem.has_days)
-        self.days_worked_bound = self.days_bound  # It is less if some days may be without work.
+        self.shifts_bound = self.days_bound  # On the number of shifts with work.
         self.by_days: dict[int, CostedSchedule] = {}  # The least travel for each number of days.
         super().__init__(self.cost)
         self._changed()
@@ -99,9 +99,9 @@ class Incumbent(RunRecord):
                 self._changed()
 
     def raise_days_bound(self, bound: float) -> None:
-        """Take a bound on the number of days with work, which bounds the last day too."""
-        self.days_worked_bound = max(self.days_worked_bound, math.ceil(bound))
-        self.raise_last_day_bound(bound)
+        """Take a bound on the days with work, summed over the parties. It bounds the last too."""
+        self.shifts_bound = max(self.shifts_bound, math.ceil(bound))
+        self.raise_last_day_bound(math.ceil(bound) / self.problem.parties.size)
         if self.problem.prices.day and self.has_plan:
             self.raise_travel_bound(0, "the price of the fewest days")
 
@@ -113,11 +113,10 @@ class Incumbent(RunRecord):
 
     def raise_travel_bound(self, bound: float, bound_by: str) -> None:
         """Take a bound on travel alone, to which the price of the fewest days is added."""
-        self.raise_bound(bound + self.problem.prices.of_days(self.days_worked_bound), bound_by)
+        self.raise_bound(bound + self.problem.prices.of_shifts(self.shifts_bound), bound_by)
 
     def _costed(self, schedule: Schedule, found_by: str) -> CostedSchedule:
-        days = 0 if schedule.shifts is None else int(schedule.shifts[-1]) + 1
-        cost = schedule_cost(self.problem, schedule)
+        cost, days = schedule_cost(self.problem, schedule), self.problem.days_of(schedule)
         travel = cost - price_of_days(self.problem, schedule)
         return CostedSchedule(cost, schedule, found_by, days, travel)
 

@@ -71,6 +71,7 @@ def _function_for(name: str, problem: Problem) -> Callable[..., None] | None:
     if problem.is_plain:
         return METHODS[name].on_orders
     is_small_vrp = problem.has_routes and problem.sessions <= MAX_MEMBERS
+    is_small_vrp &= problem.parties.size == 1 and not problem.parties.chooses_bases
     return METHODS[name].on_days if name in OWN or is_small_vrp else None
 
 
@@ -85,8 +86,8 @@ def method_for(
     parsed = parameters_of(name).parse(name, parameters)
     if (function := _function_for(name, problem)) is None:
         raise InputError(
-            f"{name} cannot keep to these days, ordering rules or starting places. Choose from "
-            f"{', '.join(OWN)}. Osman's methods need --day and --base, and at most "
+            f"{name} cannot keep to these days, parties, ordering rules or starting places. Choose "
+            f"from {', '.join(OWN)}. Osman's methods need --day, --base, one party, and at most "
             f"{MAX_MEMBERS:,} sessions."
         )
     return partial(function, name, parsed) if name in PUBLISHED else function

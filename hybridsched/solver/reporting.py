@@ -49,9 +49,10 @@ class Reporter:
 
     def result(self, start_from: Plan | None, interrupted: bool) -> Result:
         """The best plan, with every cost recomputed by the checker. Raises NoPlanError."""
-        network, rules, problem = self.request.network, self.request.rules, self.request.problem
+        network, problem = self.request.network, self.request.problem
         incumbent, listed = self.incumbent, self._score_listed()
         found = self._best_plan(start_from, interrupted)
+        rules = self.request.rules_of(found.plan)
         bound, days_bound = (incumbent.bound, incumbent.days_bound) if incumbent else (0, 1)
         lower_bound, fewest = self._total(bound), self.request.days_spent + days_bound
         days = found.plan._days
@@ -83,7 +84,7 @@ class Reporter:
             travel_by_days=self._travel_by_days(found),
             unit=network.unit,
             objective=rules.objective,
-            receivers=rules.receivers,
+            receivers=len(rules.receiver_names),
             base=rules.base,
             found_by=found.found_by,
             bound_by=incumbent.bound_by if incumbent else TRIVIAL_BOUND,
@@ -94,6 +95,7 @@ class Reporter:
             _network=network,
             _rules=rules,
             _trace=tuple(map(self._in_units, incumbent.trace.samples() if incumbent else ())),
+            _has_free_bases=problem.parties.chooses_bases,
         )
 
     def _best_plan(self, start_from: Plan | None, interrupted: bool) -> _Scored:
@@ -124,6 +126,8 @@ class Reporter:
         if self.incumbent is None or not has_trade_off(self.incumbent):
             return {}
         request, days = self.request, found.plan._days
+        if request.problem.parties.size > 1 and not request.problem.fewest_days:
+            return {}  # Money counts each party's days, and not the last day.
         travel = {
             request.days_spent + count: request.travel_spent
             + float(own.travel * request.problem.step)
@@ -150,9 +154,9 @@ class Reporter:
         )
 
     def _score(self, plan: Plan, found_by: str) -> _Scored:
-        changeovers = changeover_costs(self.request.network, plan, self.request.rules)
+        changeovers = changeover_costs(self.request.network, plan, self.request.rules_of(plan))
         travel = sum_costs(changeovers)
-        cost = self.request.rules.cost(travel, plan._days_worked)
+        cost = self.request.rules.cost(travel, plan._shifts_worked)
         return _Scored(cost, travel, changeovers, plan, found_by)
 
     def _score_listed(self) -> _Scored | None:
@@ -169,7 +173,7 @@ class Reporter:
 def finished_result(network: Network, rules: Rules, plan: Plan) -> Result:
     """The result for a plan in which nothing is left to choose."""
     costs, days = changeover_costs(network, plan, rules), plan._days or None
-    cost = rules.cost(travel := sum_costs(costs), plan._days_worked)
+    cost = rules.cost(travel := sum_costs(costs), plan._shifts_worked)
     return Result(
         plan=with_times(plan, rules),
         status="optimal",
@@ -181,7 +185,7 @@ def finished_result(network: Network, rules: Rules, plan: Plan) -> Result:
         days_lower_bound=days,
         unit=network.unit,
         objective=rules.objective,
-        receivers=rules.receivers,
+        receivers=len(rules.receiver_names),
         base=rules.base,
         found_by="the work done",
         bound_by="nothing is left to choose",

@@ -1,9 +1,12 @@
 """What the user asked for, as a Problem for the solvers, and their schedules as plans again."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from hybridsched.core.plans import to_plan
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.errors import InputError, quoted_list
 from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
@@ -11,7 +14,7 @@ from hybridsched.survey.plan import DONE, Plan, Step
 from hybridsched.survey.plan_checker import changeover_costs, check_plan, sum_costs
 from hybridsched.survey.resumption import Resumption
 from hybridsched.survey.rules import Rules
-from hybridsched.survey.timetable import observations, with_times
+from hybridsched.survey.timetable import in_time_order, observations, with_times
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,32 @@ class Past:
 
     def places(self, rules: Rules) -> dict[str, str]:
         """Where each receiver is when work goes on, unless at the base or yet to be placed."""
-        returns_daily = rules.day is not None and rules.base is not None
+        returns_daily = rules.day is not None and rules.has_base
         steps = (s for s in self.plan.steps if not returns_daily or s.day == self.next_day)
         return {receiver: station for step in steps for receiver, station in step.receivers.items()}
+
+    @property
+    def today(self) -> list[Step]:
+        """The steps of the day on which work goes on."""
+        return [step for step in self.plan.steps if step.day == self.next_day]
+
+    def resumes(self, party: str) -> float | None:
+        """When a party's work goes on, if that is in the middle of the day."""
+        ends = [step._minutes[1] for step in self.today if step.party == party]
+        return None if self.time is None else max([self.time, *ends])
+
+    def releases(self, network: Network, day: WorkingDay) -> dict[tuple[str, str], float]:
+        """By session and party, until when another party's work today keeps it from starting."""
+        times: dict[tuple[str, str], float] = {}
+        for step in (step for step in self.today if step.party and not step._is_drive):
+            marks, end = set(step.receivers.values()), step._minutes[1]
+            for session in network.sessions:
+                waits = [day.turnover(station) for station in marks.intersection(session.stations)]
+                waits += [0.0] * (step.status == DONE and step.session in session.after)
+                for party in self.plan.bases.keys() - {step.party} if waits else ():
+                    key = session.name, party
+                    times[key] = max(end + max(waits), times.get(key, end))
+        return times
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,21 +74,21 @@ class Request:
         if (past := self.past) is None:
             return None
         plan, rules, day = with_times(past.plan, self.rules), self.rules, self.rules.day
-        today = [step for step in plan.steps if day is not None and step.day == past.next_day]
-        places, base = past.places(rules), rules.base_on(past.next_day)
-        locations = {name: places.get(name, base) for name in past.receivers}
-        ready: dict[str, float] = {}
+        past, places = replace(past, plan=plan), past.places(rules)
+        today, ready = past.today if day else [], dict[str, float]()
         for step in today:
             assert day is not None
             packed_up = day.shift(step.day).after_work(step._minutes[1], day.packup)
             ready |= dict.fromkeys(step.receivers, packed_up)
-        ends = [step._minutes[1] for step in today]
+        times = {party: past.resumes(party) for party in rules.receivers_by_party}
         return Resumption(
             day=past.next_day,
-            locations=locations,
-            time=None if past.time is None else max([past.time, *ends]),
+            locations={r: places.get(r, rules.base_of(r, past.next_day)) for r in past.receivers},
+            times={party: time for party, time in times.items() if time is not None},
             ready=ready,
-            has_worked_today=bool(today),
+            at_work={step.party for step in today},
+            days_worked=Counter(party for _, party in {(s.day, s.party) for s in plan.steps}),
+            releases=past.releases(self.network, day) if day else {},
             done={step.session for step in plan.steps if step.status == DONE},
             observed=observations(past.plan, rules),
             lost=plan.dropped_stations,
@@ -77,31 +103,33 @@ class Request:
         costs = changeover_costs(self.network, plan, rules)
         if rules.day is None:
             return sum_costs(costs[: len(plan.steps)])
-        if rules.base is not None and plan._days == self.past.next_day:
-            # Today's return is still to come, except that of a receiver that has been dropped.
-            home = list(moves_by_day(plan, rules))[-1].home
-            gone = [move for name, move in home.items() if name in plan.dropped_receivers]
-            origins, ends = [origin or to for origin, to in gone], [to for _, to in gone]
-            returns = self.network._travel._between_names(origins, ends).sum()
-            costs[-1] = 0.0 if rules.objective == "elapsed" else float(returns)
+        # Today's returns are still to come, except those of receivers that have been dropped.
+        for index, shift in enumerate(moves_by_day(plan, rules), len(plan.steps)):
+            if rules.has_base and shift.steps[0].day == self.past.next_day:
+                gone = [move for name, move in shift.home.items() if name in plan.dropped_receivers]
+                origins, ends = [origin or to for origin, to in gone], [to for _, to in gone]
+                returns = self.network._travel._between_names(origins, ends).sum()
+                costs[index] = 0.0 if rules.objective == "elapsed" else float(returns)
         return sum_costs(costs)
 
     @cached_property
     def spent(self) -> float:
         """The cost of the past, in the objective's unit."""
-        return self.rules.cost(self.travel_spent, self.past.plan._days_worked if self.past else 0)
+        return self.rules.cost(self.travel_spent, self.past.plan._shifts_worked if self.past else 0)
 
     @property
     def days_spent(self) -> int:
         return self.past.next_day - 1 if self.past else 0
 
+    def rules_of(self, plan: Plan) -> Rules:
+        """The rules, with the bases that were chosen for this plan."""
+        return self.rules.with_bases([plan.bases.get(party.name) for party in self.rules.parties])
+
     def plan_of(self, schedule: Schedule) -> Plan:
-        if self.past is None:
-            return with_times(self.problem.to_plan(schedule), self.rules)
-        rest = self.problem.to_plan(schedule, self.past.next_day)
-        return with_times(
-            replace(self.past.plan, steps=[*self.past.plan.steps, *rest.steps]), self.rules
-        )
+        plan = to_plan(self.problem, schedule, self.days_spent + 1)
+        if self.past is not None:
+            plan = replace(self.past.plan, steps=[*self.past.plan.steps, *plan.steps])
+        return with_times(plan, self.rules_of(plan))
 
     def checked_start(self, plan: Plan) -> Plan | None:
         """A plan to start from, as it could be returned; or None if it is not yet in days."""
@@ -110,7 +138,7 @@ class Request:
                 "the plan to start from has dropped stations or receivers; use `replan`."
             )
         lacks_days = self.rules.day is not None and plan._days == 0
-        rules = replace(self.rules, day=None) if lacks_days else self.rules
+        rules = replace(self.rules, day=None, parties=()) if lacks_days else self.rules_of(plan)
         plan = replace(plan, steps=[replace(step, status="") for step in plan.steps])
         if broken := check_plan(self.network, plan, rules).violations:
             raise InputError(f"the plan to start from is not valid: {' '.join(broken[:3])}")
@@ -119,4 +147,4 @@ class Request:
             raise InputError(f"{cause} has {quoted_list(plan.receivers)}.")
         if self.rules.day is None:
             return Plan([Step(step.session, step.receivers) for step in plan.steps])
-        return None if lacks_days else with_times(plan, rules)
+        return None if lacks_days else in_time_order(with_times(plan, rules))

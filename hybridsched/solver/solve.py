@@ -10,10 +10,11 @@ from typing import Unpack
 
 from hybridsched.core.arrays import HUGE
 from hybridsched.core.day_data import DayData
+from hybridsched.core.plans import from_plan
 from hybridsched.core.presolve import require_feasible
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.local_search import BEST
-from hybridsched.heuristics.days.conversion import from_schedule, to_schedule
+from hybridsched.heuristics.days.conversion import Shares, from_schedule, to_schedule
 from hybridsched.heuristics.days.solution import cost_and_days
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
@@ -33,6 +34,8 @@ from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.errors import InputError, warn_of_no_effect
 from hybridsched.survey.marking import as_fresh_start
 from hybridsched.survey.network import Network
+from hybridsched.survey.party_checker import with_parties
+from hybridsched.survey.party_options import warn_of_overruled
 from hybridsched.survey.plan import Plan
 from hybridsched.survey.result import Progress, Result
 from hybridsched.survey.rules import Objective, Rules
@@ -90,14 +93,20 @@ def solve(
         **days: `day="08:00-17:00"` plans working days, with `session_minutes`, `session_rule`,
             `setup_minutes`, `packup_minutes`, `speed`, `start`, `weekdays` and `days_off`. Repeats
             follow the network's standard, except where `repeat_gap`, `repeat_days`,
-            `repeat_offset` or `repeat_of` is given.
+            `repeat_offset` or `repeat_of` is given. `parties=3` makes three parties of `receivers`
+            each, in place of any that the network lists; without `base`, their bases are chosen.
 
     Raises:
         InputError: The request is not valid.
         NoPlanError: No plan keeps the rules, or none was found in time.
     """
     called = time.monotonic()
-    request = Request(network, Rules.of(network, receivers, objective, base, **days), _past)
+    rules = Rules.of(network, receivers, objective, base, **days)
+    if _past is None:
+        warn_of_overruled(network, receivers, base, days)
+    else:
+        _, rules = with_parties(_past.plan, rules)  # Bases that were chosen stay as they are.
+    request = Request(network, rules, _past)
     problem = request.problem
     run_method = method_for(method, parameters or {}, problem)
     require_settings(time_limit, iterations, gap, seed, threads, solver)
@@ -111,7 +120,9 @@ def solve(
 
     def search() -> None:
         loading = time.monotonic()
-        compiling = compile_kernels(published=method in PUBLISHED, days=not problem.is_plain)
+        compiling = compile_kernels(
+            published=method in PUBLISHED, days=not problem.is_plain, parties=bool(rules.parties)
+        )
         if solver is not None:
             new_solver(solver)  # This imports the back end.
         reporter.began += time.monotonic() - loading
@@ -166,7 +177,7 @@ def _require_suited_to_cluster(method: str, problem: Problem) -> None:
 
 def _offer_start(problem: Problem, incumbent: Incumbent, plan: Plan, is_complete: bool) -> None:
     """Offer the user's plan as it is, if it is complete, and its order with new receivers."""
-    given, found_by = problem.from_plan(plan), "the order started from"
+    given, found_by = from_plan(problem, plan), "the order started from"
     if is_complete and problem.has_field_rules:
         # The checker allows a time such as 08:30 a whole minute, which the search does not.
         solution = from_schedule(DayData(problem, with_matrices=False), given)
@@ -176,5 +187,8 @@ def _offer_start(problem: Problem, incumbent: Incumbent, plan: Plan, is_complete
         incumbent.start_from(given, GIVEN)
     if problem.is_plain:
         incumbent.offer_order(given.order, found_by)
+    elif problem.parties.chooses_bases and given.bases is None:
+        warn_of_no_effect("--start-from", "that plan has neither days nor bases for the parties")
     else:
-        offer_order(DayData(problem, with_matrices=False), incumbent, given.order, found_by)
+        data = DayData(problem, with_matrices=False)
+        offer_order(data, incumbent, given.order, found_by, Shares(given.bases))

@@ -112,6 +112,7 @@ class Result:
     _network: Network = field(repr=False, compare=False)
     _rules: Rules = field(repr=False, compare=False)
     _trace: tuple[Sample, ...] = field(repr=False)
+    _has_free_bases: bool = field(default=False, repr=False)  # Whether the solver chose them.
     # The steps of the earlier plan whose sessions `replan` has split or dropped.
     _superseded: tuple[Step, ...] = field(default=(), repr=False, compare=False)
 

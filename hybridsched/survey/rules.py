@@ -82,6 +82,12 @@ class Rules:
     def base_on(self, day: int | None, party: str = "") -> str | None:
         return (self.day and self.day.shift(day).base) or self.bases.get(party, self.base)
 
+    def base_of(self, receiver: str, day: int | None) -> str | None:
+        return self.base_on(day, self.party_of(receiver))
+
+    def party_of(self, receiver: str) -> str:
+        return receiver.rpartition("-R")[0] if self.parties else ""
+
     @cached_property
     def receivers_by_party(self) -> dict[str, list[str]]:
         """Without parties, the receivers have their usual names, and form the party ""."""

@@ -29,6 +29,14 @@ def with_times(plan: Plan, rules: Rules) -> Plan:
     return replace(plan, steps=steps)
 
 
+def in_time_order(plan: Plan) -> Plan:
+    """With parties, a timed plan's steps are by day, then those tried, and then by start."""
+    if not plan.bases:
+        return plan
+    steps = sorted(plan.steps, key=lambda step: (step.day or 0, not step.status, step._minutes[0]))
+    return replace(plan, steps=steps)
+
+
 def observations(plan: Plan, rules: Rules) -> dict[str, Observation]:
     """The times of each session that is observed, in the order of the plan."""
     return {} if rules.day is None else _Timetable(plan, rules, rules.day).observations

@@ -5,6 +5,7 @@ neither on convergence nor on the solver's tolerances.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from hybridsched.runtime.incumbent import Incumbent
 
 NAME = "column generation"
 _MAX_SESSIONS = 600
+_MAX_BASES = 8
 _COLUMNS_PER_ROUND = 150
 _SMOOTHING = 0.8
 _TOLERANCE = 1e-6
@@ -64,38 +66,45 @@ def resource_for(data: DayData) -> Resource | None:
 
 
 def bound_days(data: DayData, resource: Resource, incumbent: Incumbent, budget: Budget) -> None:
-    costs = np.zeros(data.cheapest.shape)
-    costs[-1] = 1  # A route costs 1, for leaving the depot.
+    def costs_from(base: DayData) -> Floats:
+        costs = np.zeros(base.cheapest.shape)
+        costs[-1] = 1  # A route costs 1, for leaving the depot.
+        return costs
 
     def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
         # Farley's (1990) bound: the duals are feasible once scaled so that no route's exceed 1.
         bound = safe_bound(duals.sum() / max(1 - min_reduced_cost, _TOLERANCE))
         incumbent.raise_days_bound(bound)
-        return bound, optimum <= incumbent.days_worked_bound + _TOLERANCE
+        return bound, optimum <= incumbent.shifts_bound + _TOLERANCE
 
-    _generate_columns(data, resource, incumbent, budget, costs, (0, data.problem.sessions), report)
+    days = 0, data.problem.sessions
+    _generate_columns(data, resource, incumbent, budget, costs_from, days, report)
 
 
 def bound_cost(
     data: DayData, resource: Resource, incumbent: Incumbent, budget: Budget
 ) -> DualBound | None:
     """Bound the cost of days from a base. Returns the best bound, with its duals."""
-    days, costs = day_range(data, incumbent), data.cheapest.astype(np.float64)
-    prices = data.problem.prices
-    costs[-1] += prices.day
+    days, prices = day_range(data, incumbent), data.problem.prices
+
+    def costs_from(base: DayData) -> Floats:
+        costs = base.cheapest.astype(np.float64)
+        costs[-1] += prices.day
+        return costs
 
     def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
         bound = safe_bound(duals.sum() + min(min_reduced_cost * count for count in days))
-        incumbent.raise_bound(bound - prices.day * prices.is_first_day_paid, NAME)
+        incumbent.raise_bound(bound - prices.day * len(prices.paid), NAME)
         return bound, optimum - bound < 1e-4 * optimum
 
-    return _generate_columns(data, resource, incumbent, budget, costs, days, report)
+    return _generate_columns(data, resource, incumbent, budget, costs_from, days, report)
 
 
 def day_range(data: DayData, incumbent: Incumbent) -> tuple[int, int]:
-    """The least and the greatest number of days with work in a plan as good as the best."""
-    most = incumbent.best.days if data.problem.fewest_days else data.problem.sessions
-    return incumbent.days_worked_bound, most
+    """The least and the greatest number of shifts with work in a plan as good as the best."""
+    problem = data.problem
+    most = incumbent.best.days * problem.parties.size if problem.fewest_days else problem.sessions
+    return incumbent.shifts_bound, most
 
 
 def _generate_columns(
@@ -103,7 +112,7 @@ def _generate_columns(
     resource: Resource,
     incumbent: Incumbent,
     budget: Budget,
-    costs: Floats,
+    costs_from: Callable[[DayData], Floats],
     days: tuple[int, int],
     report: Callable[[Floats, float, float], tuple[float, bool]],
 ) -> DualBound | None:
@@ -111,13 +120,16 @@ def _generate_columns(
     sessions, depot = data.problem.sessions, data.problem.depot
     pricer, schedule = new_pricer(data, resource), incumbent.best.schedule
 
-    def cost_of(route: Sequence[int]) -> float:
+    depots = [(pricer._replace(resource=own), costs_from(d)) for d, own in _by_base(data, resource)]
+
+    def cost_of(route: Sequence[int], costs: Floats) -> float:
         return float(costs[[depot, *route], [*route, depot]].sum())
 
     known = [day.tolist() for day in np.split(schedule.order, schedule.shift_ends[:-1])]
-    master = Master(sessions, days, sum(map(cost_of, known)), partition=False)
-    for route in known:
-        master.add(route, cost_of(route))
+    known_costs = [max(cost_of(route, costs) for _, costs in depots) for route in known]
+    master = Master(sessions, days, sum(known_costs), partition=False)
+    for route, cost in zip(known, known_costs, strict=True):
+        master.add(route, cost)
     best, smoothing, rounds = None, _SMOOTHING, 0
     while rounds < budget.steps(200, 30) and (solution := master.solve(budget)):
         rounds += 1
@@ -125,15 +137,38 @@ def _generate_columns(
         # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
         duals = lp_duals if best is None else smoothing * best.duals + (1 - smoothing) * lp_duals
         duals = np.maximum(duals, 0)
-        minimum, routes = price_routes(pricer, reduced_costs(costs, duals), _COLUMNS_PER_ROUND)
+        minimum, columns = np.inf, list[tuple[list[int], float]]()
+        for own, costs in depots:
+            count = _COLUMNS_PER_ROUND // len(depots)
+            least, routes = price_routes(own, reduced_costs(costs, duals), count)
+            minimum = min(minimum, least)
+            columns += [(route, cost_of(route, costs)) for route in routes]
         bound, is_done = report(duals, minimum, optimum)
         if best is None or bound > best.value:
             best = DualBound(bound, duals, minimum)
         margin = _TOLERANCE * optimum / sessions
-        improving = [r for r in routes if cost_of(r) - lp_duals[r].sum() - day_dual < -margin]
+        improving = [
+            (r, cost) for r, cost in columns if cost - lp_duals[r].sum() - day_dual < -margin
+        ]
         if is_done or not (improving or smoothing):
             break
         smoothing = _SMOOTHING if improving else 0.0
-        for route in improving:
-            master.add(route, cost_of(route))
+        for route, cost in improving:
+            master.add(route, cost)
     return best
+
+
+def _by_base(data: DayData, resource: Resource) -> list[tuple[DayData, Resource]]:
+    """The parties' bases are priced apart, so that a route ends where it began."""
+    problem = data.problem
+    homes = {shift.home for shift in problem.shifts}
+    if problem.parties.size == 1 or problem.parties.chooses_bases or len(homes) > _MAX_BASES:
+        return [(data, resource)]
+    found = []
+    for home in sorted(homes):
+        shifts = tuple(shift for shift in problem.shifts if shift.home == home)
+        own = DayData(replace(problem, shifts=shifts))
+        if (its := Resource.of(own)) is None:
+            return [(data, resource)]
+        found.append((own, its))
+    return found

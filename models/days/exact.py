@@ -25,6 +25,7 @@ CP_SAT = "CP-SAT on the timetable model"
 _MAX_LABELLING_SESSIONS = 18
 _MAX_CP_SAT_SESSIONS = 10
 _MAX_CP_SAT_OCCUPATIONS = 50
+_MAX_CP_SAT_BASES = 30  # Stations to choose the bases from.
 _MAX_ENUMERATION_SESSIONS = 80
 _MAX_RECEIVER_CHOICES = 5040
 
@@ -106,6 +107,7 @@ def prove_by_cp_sat(
     """
     problem, occupations = data.problem, data.problem.sizes.sum()
     is_small = problem.sessions <= _MAX_CP_SAT_SESSIONS and occupations <= _MAX_CP_SAT_OCCUPATIONS
+    is_small &= not problem.parties.chooses_bases or len(problem.station_names) <= _MAX_CP_SAT_BASES
     if budget.over or not (is_small and data.has_matrices):
         return
     from hybridsched.models.days.timetable_model import TimetableModel  # OR-Tools loads slowly.

@@ -5,8 +5,8 @@ import numpy as np
 from hybridsched.core.arrays import Floats, Ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import shortest_paths
-from hybridsched.core.timing import CLOSES, FIRST_DAY, LENGTH, LOAD, OPENS
-from hybridsched.core.workload import Workload, lead_times
+from hybridsched.core.timing import ANY_DAY, CLOSES, FIRST_DAY, LENGTH, LOAD, OPENS
+from hybridsched.core.workload import Workload, by_size, lead_times
 from hybridsched.models.tour.graph import Graph
 from hybridsched.models.tour.relaxation import Relaxation
 from hybridsched.runtime.budget import Budget
@@ -35,6 +35,7 @@ def bound_days(data: DayData, incumbent: Incumbent) -> None:
     incumbent.raise_days_bound(_bin_packing_bound(data))
     if problem.repeats.by_days and any(g[-1] < problem.sessions for g in problem.repeats.groups):
         incumbent.raise_days_bound(2)
+        incumbent.raise_last_day_bound(2)
     if problem.has_field_rules:
         incumbent.raise_last_day_bound(_calendar_bound(data))
 
@@ -43,11 +44,11 @@ def _calendar_bound(data: DayData) -> int:
     """A bound on the last day: from each first day on, the shifts must hold what has to wait."""
     problem, leads = data.problem, lead_times(data)
     first_days = problem.timing.sessions[:-1, FIRST_DAY]
-    distinct, bound = np.unique(first_days), int(first_days.max()) + 1
+    distinct, cases = np.unique(first_days), [(0, sessions) for sessions in by_size(problem)]
     for first in distinct[:: 1 + len(distinct) // _MAX_WINDOWS].tolist():
-        workload = Workload(problem, np.flatnonzero(first_days >= first), leads)
-        bound = max(bound, workload.last_day_from(first) + 1)
-    return bound
+        cases.append((first, np.flatnonzero(first_days >= first)))
+    bounds = [Workload(problem, own, leads).last_day_from(first) for first, own in cases]
+    return 1 + max([int(first_days.max()), *(bound for bound in bounds if bound < ANY_DAY)])
 
 
 def _bin_packing_bound(data: DayData) -> float:
@@ -89,8 +90,8 @@ def bound_days_by_tour(data: DayData, incumbent: Incumbent, budget: Budget) -> N
 def bound_by_round_trips(data: DayData, incumbent: Incumbent) -> None:
     """The radial bound: a day from a base costs at least the round trip to its farthest session."""
     problem = data.problem
-    if (problem.start != problem.shifts[0].home).any():
-        return  # A day that is under way is no round trip.
+    if problem.parties.chooses_bases or any(set(s.start) != {s.home} for s in problem.shifts):
+        return  # Any station may be a base, or a day is under way and so is no round trip.
     tolls, homes = zeros(len(problem.station_names)), {shift.home for shift in problem.shifts}
     out, back = np.min([shortest_paths(problem.legs, home, tolls) for home in homes], axis=0)
     if len(problem.legs.points):  # Rounding may shorten each leg of a path by half a step.

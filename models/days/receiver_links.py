@@ -15,6 +15,7 @@ from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.timing import SETUP, drive_table
+from hybridsched.models.days.party_rules import PartyRules
 from hybridsched.models.days.session_times import SessionTimes, worked_until
 
 
@@ -29,6 +30,7 @@ class Origin(NamedTuple):
     station: int
     ready: int  # In working time on day 0.
     is_absent: tuple[bool, ...]  # For each kind of day.
+    party: int  # It is also the kind of its shift on day 0.
 
 
 class Move(NamedTuple):
@@ -43,8 +45,8 @@ class Move(NamedTuple):
 class ReceiverLinks:
     """`travel` is the cost of all moves. With a base, links stay within a day."""
 
-    def __init__(self, times: SessionTimes, data: DayData) -> None:
-        self._times, self._model, self._data = times, times.model, data
+    def __init__(self, times: SessionTimes, parties: PartyRules, data: DayData) -> None:
+        self._times, self._parties, self._model, self._data = times, parties, times.model, data
         self._problem = problem = data.problem
         places = np.append(np.arange(len(problem.station_names)), NOWHERE)
         self._costs = leg_table(problem.legs, places, places).tolist()
@@ -74,12 +76,14 @@ class ReceiverLinks:
 
     def _find_origins(self) -> dict[Origin, list[int]]:
         """With a base, there are none unless the receivers may be in the field on day 0."""
-        origins, kinds = defaultdict[Origin, list[int]](list), self._times.kinds
-        if self._times.is_under_way or not self._problem.has_routes:
-            shift, kinds = kinds[0].shift, kinds[: 1 if self._problem.has_routes else None]
+        origins, problem = defaultdict[Origin, list[int]](list), self._problem
+        has_origins = self._times.is_under_way or not problem.has_routes
+        for party, shift in enumerate(problem.shifts_on(0) if has_origins else ()):
+            shifts = [shift] if problem.has_routes else [kind.shift for kind in self._times.kinds]
             for receiver, (station, ready) in enumerate(zip(shift.start, shift.ready, strict=True)):
-                is_absent = tuple(receiver in kind.shift.absent for kind in kinds)
-                origins[Origin(station, worked_until(shift, ready), is_absent)].append(receiver)
+                is_absent = tuple(receiver in own.absent for own in shifts)
+                origin = Origin(station, worked_until(shift, ready), is_absent, party)
+                origins[origin].append(receiver)
         return origins
 
     def _new_arrival(self, source: Occupation | Origin | int, to: Occupation) -> Move:
@@ -99,7 +103,7 @@ class ReceiverLinks:
             self._onward[source].append(link.is_made)
             model.add_implication(link.is_made, times.earlier_on_route[before, after])
             is_in_time = model.add(packed_up + link.ticks <= times.worked[after])
-            is_in_time.only_enforce_if(link.is_made, times.earlier_today[before, after])
+            is_in_time.only_enforce_if(link.is_made, times.earlier_in_shift[before, after])
         # Consecutive sessions share each receiver for which they would otherwise need a spare.
         shared = int(self._problem.sizes[[before, after]].sum()) - self._problem.receivers
         if shared > 0:
@@ -109,7 +113,8 @@ class ReceiverLinks:
         model, times = self._model, self._times
         for origin, receivers in self._origins.items():
             for to in self._arrivals:
-                move, is_first_day = self._new_arrival(origin, to), times.is_on[to.session][0]
+                move = self._new_arrival(origin, to)
+                is_first_day = times.is_on[to.session][origin.party]
                 self._setting_out[origin].append(move.is_made)
                 if self._problem.has_routes:
                     model.add_implication(move.is_made, is_first_day)
@@ -123,17 +128,17 @@ class ReceiverLinks:
         """Receivers leave each day's base and return to it, and no more leave than are there."""
         model, times, count = self._model, self._times, self._problem.receivers
         shifts = [kind.shift for kind in times.kinds]
+        first_kind = self._problem.parties.size if self._origins else 0
         out_today = [model.new_int_var(0, count, "") for _ in times.sessions]
         for session, occupations in enumerate(self._occupations):
             is_on, leaving = times.is_on[session], []
-            for own, home in product(occupations, sorted({shift.home for shift in shifts})):
-                kinds = [kind for kind, shift in enumerate(shifts) if shift.home == home]
+            for own, home in product(occupations, self._parties.homes):
                 cost, ticks = self._costs[own.station][home], self._drives[own.station][home]
                 self._returns[own].append(back := Move(model.new_bool_var(""), home, cost, ticks))
-                model.add(back.is_made <= sum(is_on[kind] for kind in kinds))
+                self._parties.require_home(back.is_made, session, home)
                 leaving.append(self._new_arrival(home, own).is_made)
-                model.add(leaving[-1] <= sum(is_on[k] for k in kinds if k or not self._origins))
-            present = [count - len(shift.absent) for shift in shifts]
+                self._parties.require_home(leaving[-1], session, home, first_kind)
+            present = [shift.present for shift in shifts]
             model.add(out_today[session] <= LinearExpr.weighted_sum(is_on, present))
             model.add(out_today[session] >= sum(leaving))
             for before in times.sessions:
@@ -170,7 +175,7 @@ class ReceiverLinks:
         for kind, is_on in zip(times.kinds, times.is_on[session], strict=True):
             model.add(packed_up <= kind.shift.working_time).only_enforce_if(is_on)
             for move in returns:
-                if move.other_end == kind.shift.home:
+                if kind.shift.home in (move.other_end, NOWHERE):
                     is_in_time = model.add(packed_up + move.ticks <= kind.shift.working_time)
                     is_in_time.only_enforce_if(is_on, move.is_made)
 
@@ -184,7 +189,7 @@ class ReceiverLinks:
 
     def _return_cost(self, origin: Origin) -> int:
         """What it costs to bring home a receiver that does no more work on day 0."""
-        return int(self._costs[origin.station][self._times.kinds[0].shift.home])
+        return int(self._costs[origin.station][self._times.kinds[origin.party].shift.home])
 
     def _elapsed(self) -> LinearExpr:
         """The longest move to each session, and the longest return of each day."""
@@ -200,45 +205,48 @@ class ReceiverLinks:
 
     def _longest_returns(self) -> list[IntVar]:
         """Each day's is charged to its last session, except that of a day that is under way."""
-        model, times, first_day = self._model, self._times, self._new_cost()
+        model, times = self._model, self._times
+        first_day = [self._new_cost() for _ in range(self._problem.parties.size)]
         so_far, charged = ([self._new_cost() for _ in times.sessions] for _ in range(2))
         for own, moves in self._returns.items():
             model.add(so_far[own.session] >= _cost_of(moves))
-        for (s, t), is_earlier in times.earlier_today.items():
+        for (s, t), is_earlier in times.earlier_in_shift.items():
             model.add(so_far[t] >= so_far[s]).only_enforce_if(is_earlier)
         for s in times.sessions:
             is_charged = model.add(charged[s] >= so_far[s]).only_enforce_if(times.ends_route[s])
             if self._origins:
-                is_charged.only_enforce_if(~times.is_on[s][0])
-                model.add(first_day >= so_far[s]).only_enforce_if(times.is_on[s][0])
+                for longest, is_on in zip(first_day, times.is_on[s], strict=False):
+                    is_charged.only_enforce_if(~is_on)
+                    model.add(longest >= so_far[s]).only_enforce_if(is_on)
             else:
                 model.add(charged[s] >= int(self._data.cheapest[s, -1]) * times.ends_route[s])
         for origin, receivers in self._origins.items():
             all_work = model.new_bool_var("")
             model.add(sum(self._setting_out[origin]) == len(receivers)).only_enforce_if(all_work)
-            model.add(first_day >= self._return_cost(origin)).only_enforce_if(~all_work)
-        return [first_day, *charged]
+            is_covered = model.add(first_day[origin.party] >= self._return_cost(origin))
+            is_covered.only_enforce_if(~all_work)
+        return [*first_day, *charged]
 
     def _new_cost(self) -> IntVar:
         return self._model.new_int_var(0, max(map(max, self._costs)), "")
 
-    def read(self, solution: CpSolverSolutionCallback, order: Ints, days: Ints) -> Ints:
+    def read(self, solution: CpSolverSolutionCallback, order: Ints, shifts: Ints) -> Ints:
         """The assignment, in which receivers get their numbers as they set out."""
         problem, unused = self._problem, {key: iter(own) for key, own in self._origins.items()}
         at_base = {
-            day: iter(sorted(set(range(problem.receivers)) - set(problem.shift(day).absent)))
-            for day in days.tolist()
+            n: iter(sorted(set(range(problem.receivers)) - set(problem.shift(n).absent)))
+            for n in shifts.tolist()
         }
         receiver: dict[Occupation, int] = {}
         assignment = np.full((len(order), problem.receivers), NOWHERE)
-        for position, (session, day) in enumerate(zip(order.tolist(), days.tolist(), strict=True)):
+        for position, (session, shift) in enumerate(np.column_stack([order, shifts]).tolist()):
             for own in self._occupations[session]:
                 made = (m for m in self._arrivals[own] if solution.boolean_value(m.is_made))
                 if isinstance(source := next(made).other_end, Occupation):
                     receiver[own] = receiver[source]
                 else:
                     receiver[own] = next(
-                        at_base[day] if isinstance(source, int) else unused[source]
+                        at_base[shift] if isinstance(source, int) else unused[source]
                     )
                 assignment[position, receiver[own]] = own.station
         return ints(assignment)

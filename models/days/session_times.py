@@ -9,7 +9,13 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback, Domain, IntVar
+from ortools.sat.python.cp_model import (
+    CpModel,
+    CpSolverSolutionCallback,
+    Domain,
+    IntVar,
+    LinearExpr,
+)
 
 from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.day_data import DayData
@@ -20,11 +26,12 @@ from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, OPENS
 Pair = tuple[int, int]
 
 
-class DayKind(NamedTuple):
-    """Days that differ only in their numbers."""
+class ShiftKind(NamedTuple):
+    """Shifts of one party that differ only in their numbers."""
 
     shift: Shift
-    days: list[int]
+    party: int
+    numbers: list[int]
 
 
 def worked_until(shift: Shift, time: int) -> int:
@@ -42,54 +49,73 @@ def _periods(shift: Shift) -> list[Pair]:
 
 def _is_under_way(problem: Problem) -> bool:
     """Whether earlier work makes day 0 unlike any other day with its hours."""
-    shift = problem.shifts[0]
-    ready = (time for receiver, time in enumerate(shift.ready) if receiver not in shift.absent)
+    shifts = problem.shifts_on(0)
     return (
-        problem.prices.is_first_day_paid
+        bool(problem.prices.paid)
         or any(day == 0 for day, _, _ in problem.repeats.observed)
-        or any(time > shift.begins for time in ready)
-        or (problem.has_routes and set(shift.start) != {shift.home})
+        or any(s.ready[r] > s.begins for s in shifts for r in {*range(len(s.ready))} - {*s.absent})
+        or (problem.has_routes and any(set(shift.start) != {shift.home} for shift in shifts))
     )
 
 
 class SessionTimes:
-    """A route is one day's sessions if there is a base, and otherwise the whole campaign's."""
+    """A route is one shift's sessions if there is a base, and otherwise the whole campaign's."""
 
     def __init__(self, model: CpModel, data: DayData) -> None:
         self.model, self.problem, self._rows = model, data.problem, data.timing.sessions
         self.sessions = sessions = range(data.problem.sessions)
         self.length: list[int] = self._rows[:-1, LENGTH].tolist()
-        self.is_under_way = _is_under_way(data.problem)  # If so, the first kind is day 0 alone.
+        # If it is, the first kinds are the shifts of day 0, one for each party.
+        self.is_under_way, parties = _is_under_way(data.problem), data.problem.parties.size
         # Past the special days, an empty day can be left out, so each session needs at most one.
         horizon = max(data.problem.special_days, self.is_under_way) + len(sessions)
-        alike = defaultdict[tuple[Shift, bool], list[int]](list)
-        for day in range(horizon):
-            alike[data.problem.shift(day), day == 0 and self.is_under_way].append(day)
-        self.kinds = [DayKind(shift, days) for (shift, _), days in alike.items()]
+        alike = defaultdict[tuple[Shift, int, bool], list[int]](list)
+        for number in range(horizon * parties):
+            is_apart = number < parties and self.is_under_way
+            alike[data.problem.shift(number), number % parties, is_apart].append(number)
+        self.kinds = [ShiftKind(shift, party, own) for (shift, party, _), own in alike.items()]
 
         latest = data.timing.day_length
-        self.day = [model.new_int_var(0, horizon - 1, "") for _ in sessions]
+        self.day = self._shift = [model.new_int_var(0, horizon - 1, "") for _ in sessions]
         self.last_day = model.new_int_var(0, horizon - 1, "")
         self.start = [model.new_int_var(0, latest, "") for _ in sessions]
         self.worked = [model.new_int_var(0, latest, "") for _ in sessions]  # Until its start.
         self.is_on = [[model.new_bool_var("") for _ in self.kinds] for _ in sessions]
-        # For sessions s and t: whether s is earlier on the same day, whether it is earlier on the
-        # same route, and whether t comes next on that route.
+        # For sessions s and t: whether s is earlier in the same shift, on the same day, and on the
+        # same route; and whether t comes next on that route.
         pairs = list(permutations(sessions, 2))
-        self.earlier_today = {pair: model.new_bool_var("") for pair in pairs}
+        self.earlier_in_shift = {pair: model.new_bool_var("") for pair in pairs}
+        self.earlier_in_day = self.earlier_in_shift
         self._earlier = {pair: model.new_bool_var("") for pair in pairs}
-        self.earlier_on_route = self.earlier_today if data.problem.has_routes else self._earlier
+        self.earlier_on_route = self.earlier_in_shift if data.problem.has_routes else self._earlier
         self.is_next = {pair: model.new_bool_var("") for pair in pairs}
         self.begins_route = [model.new_bool_var("") for _ in sessions]
         self.ends_route = [model.new_bool_var("") for _ in sessions]
         self.begins_day = self.begins_route
 
+        if parties > 1:
+            self._add_days_of_parties(parties, horizon)
         model.add_max_equality(self.last_day, self.day)
         for session in sessions:
             self._add_shifts(session)
         self._add_order()
         self._add_routes(data.quickest)
         self._add_repeats()
+
+    def _add_days_of_parties(self, parties: int, horizon: int) -> None:
+        """A day has several shifts, whose sessions are in order of their starts."""
+        model, day, start = self.model, self.day, self.start
+        self._shift = [model.new_int_var(0, horizon * parties - 1, "") for _ in self.sessions]
+        for session, is_on in enumerate(self.is_on):
+            party = LinearExpr.weighted_sum(is_on, [kind.party for kind in self.kinds])
+            model.add(self._shift[session] == parties * day[session] + party)
+        self.earlier_in_day = earlier = {pair: model.new_bool_var("") for pair in self.is_next}
+        for s, t in earlier:
+            model.add_at_most_one(earlier[s, t], earlier[t, s])
+            model.add_implication(self.earlier_in_shift[s, t], earlier[s, t])
+            model.add(day[s] == day[t]).only_enforce_if(earlier[s, t])
+            model.add(start[s] <= start[t]).only_enforce_if(earlier[s, t])
+            model.add(day[s] != day[t]).only_enforce_if(~earlier[s, t], ~earlier[t, s])
 
     def _add_shifts(self, session: int) -> None:
         """A session lies in its window and its allowed days, and in one period of its shift."""
@@ -98,13 +124,12 @@ class SessionTimes:
         model.add_linear_constraint(day, row[FIRST_DAY], row[LAST_DAY])
         model.add_linear_constraint(start, row[OPENS], row[CLOSES])
         model.add_exactly_one(self.is_on[session])
-        for (shift, days), is_on in zip(self.kinds, self.is_on[session], strict=True):
-            model.add_linear_expression_in_domain(day, Domain.from_values(days)).only_enforce_if(
+        for (shift, _, numbers), is_on in zip(self.kinds, self.is_on[session], strict=True):
+            domain = Domain.from_values(numbers)
+            model.add_linear_expression_in_domain(self._shift[session], domain).only_enforce_if(
                 is_on
             )
-            has_receivers = (
-                self.problem.sizes[session] + len(shift.absent) <= self.problem.receivers
-            )
+            has_receivers = self.problem.sizes[session] <= shift.present
             choices = [~is_on]
             for begins, ends in _periods(shift) if has_receivers else ():
                 choices.append(is_in := model.new_bool_var(""))
@@ -116,23 +141,29 @@ class SessionTimes:
             model.add_exactly_one(choices)
 
     def _add_order(self) -> None:
-        model, day, earlier, today = self.model, self.day, self._earlier, self.earlier_today
+        model, shift, earlier, today = self.model, self._shift, self._earlier, self.earlier_in_shift
         for s, t in permutations(self.sessions, 2):
             model.add_exactly_one(earlier[s, t], earlier[t, s])
             model.add_implication(today[s, t], earlier[s, t])
-            model.add(day[s] < day[t]).only_enforce_if(earlier[s, t], ~today[s, t])
-            model.add(day[s] == day[t]).only_enforce_if(today[s, t])
+            model.add(shift[s] < shift[t]).only_enforce_if(earlier[s, t], ~today[s, t])
+            model.add(shift[s] == shift[t]).only_enforce_if(today[s, t])
             for clock in self.start, self.worked:
                 model.add(clock[s] + self.length[s] <= clock[t]).only_enforce_if(today[s, t])
         # The clocks imply these too, except among sessions that take no time.
         for s, t, u in permutations(self.sessions, 3):
             for before in earlier, today:
                 model.add_bool_or(~before[s, t], ~before[t, u], before[s, u])
-        for first, later in self.problem.precedes.tolist():
-            model.add(earlier[first, later] == 1)
+        for s, t in self.problem.precedes.tolist():
+            if self.problem.parties.size == 1:
+                model.add(earlier[s, t] == 1)
+                continue
+            model.add(self.day[s] <= self.day[t])
+            model.add(self.earlier_in_day[t, s] == 0)
+            is_over = model.add(self.start[s] + self.length[s] <= self.start[t])
+            is_over.only_enforce_if(self.earlier_in_day[s, t])
 
     def _add_routes(self, quickest: Ints) -> None:
-        model, today, on_route = self.model, self.earlier_today, self.earlier_on_route
+        model, today, on_route = self.model, self.earlier_in_shift, self.earlier_on_route
         arcs = [(s + 1, t + 1, is_next) for (s, t), is_next in self.is_next.items()]
         arcs += [(0, s + 1, self.begins_route[s]) for s in self.sessions]
         arcs += [(s + 1, 0, self.ends_route[s]) for s in self.sessions]
@@ -154,7 +185,7 @@ class SessionTimes:
             )
         for session in self.sessions:
             model.add_implication(self.begins_route[session], self.begins_day[session])
-        model.add(sum(self.begins_day) <= self.last_day + 1)
+        model.add(sum(self.begins_day) <= (self.last_day + 1) * self.problem.parties.size)
 
     def _add_repeats(self) -> None:
         groups, count = self.problem.repeats.groups, len(self.sessions)
@@ -169,14 +200,15 @@ class SessionTimes:
         is_independent, slack = model.new_bool_var(""), 0
         other_start: IntVar | int
         if other < len(self.sessions):
-            other_start, today = self.start[other], self.earlier_today
+            other_start, today = self.start[other], self.earlier_in_day
             same_day = [
                 (today[s, t], self.start[t] - self.start[s] - self.length[s])
                 for s, t in permutations((session, other))
             ]
         else:
             day, other_start, end = rule.observed[other - len(self.sessions)]
-            same_day, slack = [(self.is_on[session][0], start - end)] * (day == 0), ROUNDING
+            on_day_0 = self.is_on[session][: self.problem.parties.size] if day == 0 else []
+            same_day, slack = [(is_on, start - end) for is_on in on_day_0], ROUNDING
         for is_today, pause in same_day:
             if rule.by_days:
                 model.add_implication(is_independent, ~is_today)
@@ -201,18 +233,19 @@ class SessionTimes:
         for (s, t), earlier in self._earlier.items():
             self.model.add_hint(earlier, position[s] < position[t])
             is_today = position[s] < position[t] and days[s] == days[t]
-            self.model.add_hint(self.earlier_today[s, t], is_today)
+            self.model.add_hint(self.earlier_in_shift[s, t], is_today)
 
     def read(self, solution: CpSolverSolutionCallback) -> tuple[Ints, Ints, Ints]:
-        """The order, and the day and the start at each position in it."""
+        """The order, and the shift and the start at each position in it."""
         earlier = [s for (_, s), is_so in self._earlier.items() if solution.boolean_value(is_so)]
         order = sorted(self.sessions, key=earlier.count)
-        days = ints([solution.value(self.day[session]) for session in order])
-        # Where nothing counts the days, the model may leave some empty for no reason.
-        solved, free = days.copy(), 0
-        for day in np.unique(solved).tolist():
-            alike = next(kind.days for kind in self.kinds if day in kind.days)
+        shifts = ints([solution.value(self._shift[session]) for session in order])
+        # Where nothing counts the days, the model may leave some empty for no reason. With
+        # parties, that is left to the incumbent, which moves a day's shifts together.
+        solved, free = shifts.copy(), 0
+        for day in np.unique(solved).tolist() if self.problem.parties.size == 1 else ():
+            alike = next(kind.numbers for kind in self.kinds if day in kind.numbers)
             first = max(free, self._rows[order, FIRST_DAY][solved == day].max())
-            days[solved == day] = earliest = next(other for other in alike if other >= first)
+            shifts[solved == day] = earliest = next(other for other in alike if other >= first)
             free = earliest + 1
-        return ints(order), days, ints([solution.value(self.start[s]) for s in order])
+        return ints(order), shifts, ints([solution.value(self.start[s]) for s in order])

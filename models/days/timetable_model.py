@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
 from hybridsched.models.backends.with_ortools import solve_within
+from hybridsched.models.days.party_rules import PartyRules
 from hybridsched.models.days.receiver_links import ReceiverLinks
 from hybridsched.models.days.session_times import SessionTimes
 from hybridsched.runtime.budget import Budget
@@ -21,15 +22,16 @@ class TimetableModel(cp_model.CpSolverSolutionCallback):
         super().__init__()
         self.model, self._offer, self._seed = cp_model.CpModel(), offer, seed
         self.times = SessionTimes(self.model, data)
-        self._links = ReceiverLinks(self.times, data)
+        self._parties = PartyRules(self.times)
+        self._links = ReceiverLinks(self.times, self._parties, data)
         self.cost = self._links.travel + self._price_of_days()
 
     def _price_of_days(self) -> cp_model.LinearExpr:
         times, prices = self.times, self.times.problem.prices
         days = cp_model.LinearExpr.sum(times.begins_day)
-        if prices.is_first_day_paid:
+        for shift in prices.paid:
             goes_on = self.model.new_bool_var("")
-            self.model.add_max_equality(goes_on, [is_on[0] for is_on in times.is_on])
+            self.model.add_max_equality(goes_on, [is_on[shift] for is_on in times.is_on])
             days -= goes_on
         return prices.day * days
 
@@ -62,5 +64,6 @@ class TimetableModel(cp_model.CpSolverSolutionCallback):
         return limit
 
     def on_solution_callback(self) -> None:
-        order, days, starts = self.times.read(self)
-        self._offer(Schedule(order, self._links.read(self, order, days), days, starts))
+        order, shifts, starts = self.times.read(self)
+        assignment, bases = self._links.read(self, order, shifts), self._parties.read_bases(self)
+        self._offer(Schedule(order, assignment, shifts, starts, bases))

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from hybridsched.core.assignment import assign, schedule_cost
+from hybridsched.core.plans import to_plan
 from hybridsched.survey.plan_checker import check_plan
 from tests.oracles.orders import brute_force, case
 
@@ -14,7 +15,7 @@ def test_assignment_is_exact_except_for_elapsed_with_idle_receivers(seed):
     given = case(seed)
     order = random.Random(seed).sample(range(given.problem.sessions), given.problem.sessions)
     schedule = assign(given.problem, order)
-    verdict = check_plan(given.network, given.problem.to_plan(schedule), given.rules)
+    verdict = check_plan(given.network, to_plan(given.problem, schedule), given.rules)
     assert verdict.valid
     assert verdict.cost == pytest.approx(
         given.problem.in_units(schedule_cost(given.problem, schedule))

@@ -10,6 +10,7 @@ import pytest
 import hybridsched
 from hybridsched.core import problem
 from hybridsched.core.legs import leg_table
+from hybridsched.core.plans import to_plan
 from hybridsched.survey.rules import Rules
 from tests.oracles.orders import line_network
 
@@ -43,7 +44,7 @@ def test_receivers_are_numbered_as_they_start_work():
     network = line_network("h", "ah")
     given = problem.Problem.of(network, Rules.of(network))
     schedule = problem.Schedule(np.arange(2), np.array([[-1, 0], [1, 0]]))
-    assert [step.receivers for step in given.to_plan(schedule).steps] == [
+    assert [step.receivers for step in to_plan(given, schedule).steps] == [
         {"R1": "h"},
         {"R1": "h", "R2": "a"},
     ]

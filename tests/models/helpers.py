@@ -1,6 +1,7 @@
 """What the tests of the models share. Each proof starts from the listed order."""
 
 from hybridsched.core import changeovers
+from hybridsched.core.plans import to_plan
 from hybridsched.models.idle.states import States
 from hybridsched.models.tour.tsp_model import TspModel
 from hybridsched.runtime.budget import Budget
@@ -23,7 +24,7 @@ def tour_case(seed, sessions=(7, 9)):
 def assert_proven(given, incumbent):
     assert incumbent.cost == incumbent.bound == given.whole_optimum
     assert check_plan(
-        given.network, given.problem.to_plan(incumbent.best.schedule), given.rules
+        given.network, to_plan(given.problem, incumbent.best.schedule), given.rules
     ).valid
 
 

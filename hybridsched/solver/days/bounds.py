@@ -8,7 +8,8 @@ import numpy as np
 
 from hybridsched.core.arrays import Ints, zeros
 from hybridsched.core.day_data import DayData
-from hybridsched.core.legs import NOWHERE
+from hybridsched.core.legs import NOWHERE, longest_leg
+from hybridsched.core.party_rules import Parties
 from hybridsched.core.prices import Prices
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics.days.conversion import from_schedule, offer
@@ -26,6 +27,9 @@ from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 
 TINY = 8  # Up to this many sessions, all plans are searched before any relaxation.
+_MAX_CLOSED_STATIONS = 1200  # For a larger table, the short cuts by every station take too long.
+# The cap on legs, as a multiple of a typical one, and by the share of travel that joins may add.
+_LEAST_CAP, _JOIN_SHARE = 2, 0.02
 
 
 def prove(run: Run, data: DayData, budget: Budget) -> None:
@@ -82,13 +86,46 @@ def solve_relaxations(
 def solve_without_rules(run: Run, budget: Budget, threads: int) -> Ints:
     """Raise the bound by the relaxation without days and precedence. Returns its best order."""
     problem, divisor = _relaxation(run.problem)
+    allowance = 0
+    if _has_paths_apart(run.problem):
+        problem, allowance = _as_one_path(run.problem, problem, run.incumbent.best.travel)
     budget = budget.child()
     relaxed = Incumbent(problem, budget.stop)
     if not budget.over:
         methods.auto(Run(problem, relaxed, run.solver, threads, run.seed), budget)
     bound_by = f"{relaxed.bound_by}, without days or rules"
-    run.incumbent.raise_travel_bound(relaxed.bound / divisor, bound_by)
+    run.incumbent.raise_travel_bound(max(0, relaxed.bound - allowance) / divisor, bound_by)
     return relaxed.best.schedule.order
+
+
+def _has_paths_apart(problem: Problem) -> bool:
+    """Whether each party keeps one base, and free moves between the bases would leave no bound."""
+    count, shifts = problem.parties.size, problem.shifts
+    has_points = len(problem.legs.points) > 0 and len({shift.home for shift in shifts}) > 1
+    is_small = len(problem.legs.table) <= _MAX_CLOSED_STATIONS
+    stay = all(len({shift.home for shift in shifts[party::count]}) == 1 for party in range(count))
+    return stay and is_small and (problem.parties.chooses_bases or has_points)
+
+
+def _as_one_path(problem: Problem, plain: Problem, travel: int) -> tuple[Problem, int]:
+    """The plain problem for bases anywhere, and the most that joining the parties' paths adds.
+
+    A party's days make one path if a night at any station may be a short cut. Legs are capped, so
+    that the joins add little.
+    """
+    joins = (problem.parties.size - 1) * (1 if plain.elapsed else problem.receivers)
+    legs, stations = problem.legs._replace(rounding=0.0), plain.stations.copy()
+    if len(legs.table):
+        table = legs.table.copy()
+        for base in range(len(table)):
+            np.minimum(table, legs.table[:, base, None] + legs.table[base], out=table)
+        typical = travel // int(problem.sessions if problem.elapsed else problem.sizes.sum())
+        cap = max(_LEAST_CAP * typical, int(_JOIN_SHARE * travel / joins)) if joins else travel
+        legs = legs._replace(table=np.minimum(table, cap))
+    stations[-1] = NOWHERE
+    return replace(plain, legs=legs, stations=stations, start=stations[-1]), joins * longest_leg(
+        legs
+    )
 
 
 def _relaxation(problem: Problem) -> tuple[Problem, int]:
@@ -97,7 +134,9 @@ def _relaxation(problem: Problem) -> tuple[Problem, int]:
     homes = sorted({shift.home for shift in problem.shifts})
     if problem.has_routes:
         # A night at a base may be a short cut, the more so if the next day starts at another one.
-        if len(legs.table):
+        if problem.parties.chooses_bases:
+            legs = legs._replace(table=np.zeros_like(legs.table), points=np.zeros_like(legs.points))
+        elif len(legs.table):
             via_base = legs.table[:, homes].min(axis=1)[:, None] + legs.table[homes].min(axis=0)
             legs = legs._replace(table=np.minimum(legs.table, via_base))
         elif len(homes) > 1:
@@ -106,7 +145,7 @@ def _relaxation(problem: Problem) -> tuple[Problem, int]:
         # Receivers that go home together may come out for different sessions, so elapsed time is
         # bounded only by the mean of their travel.
         divisor = problem.receivers if problem.elapsed and problem.has_idle else 1
-    if (problem.start != home).any() or len(homes) > 1:
+    if any(set(shift.start) != {home} for shift in problem.shifts) or len(homes) > 1:
         stations[-1] = NOWHERE
     plain = replace(
         problem,
@@ -118,5 +157,6 @@ def _relaxation(problem: Problem) -> tuple[Problem, int]:
         has_days=False,
         fewest_days=False,
         prices=Prices(),
+        parties=Parties(),
     )
     return plain, divisor

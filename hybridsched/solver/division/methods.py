@@ -57,7 +57,7 @@ class _Root:
 
 def auto(run: DivisionRun, budget: Budget) -> None:
     """A proof on one thread. The others improve the incumbent, as the relaxation guides them."""
-    _search_briefly(run, budget.share(0.1))
+    search_briefly(run, budget.share(0.1))
     root = _Root.of(run, budget.share(0.3))
     if budget.over:
         return
@@ -87,7 +87,7 @@ def auto(run: DivisionRun, budget: Budget) -> None:
 
 
 def exact(run: DivisionRun, budget: Budget) -> None:
-    _search_briefly(run, budget.share(0.1))
+    search_briefly(run, budget.share(0.1))
     root = _Root.of(run, budget.share(0.3))
     if not budget.over:
         _proof(run, root)(budget)
@@ -134,7 +134,7 @@ def _proof(run: DivisionRun, root: _Root) -> Callable[[Budget], None]:
     return targets.run if run.solver is None else by_solver
 
 
-def _search_briefly(run: DivisionRun, budget: Budget) -> None:
+def search_briefly(run: DivisionRun, budget: Budget) -> None:
     problem, rng = run.incumbent.problem, run.new_rng()
     length = _BRIEF_MOVES_PER_ITEM * problem.items
     _search_once(run, anneal, plain_ranking(problem), budget, rng, length)

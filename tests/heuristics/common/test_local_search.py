@@ -4,6 +4,7 @@ import pytest
 
 from hybridsched.core import changeovers
 from hybridsched.core.assignment import schedule_cost
+from hybridsched.core.plans import to_plan
 from hybridsched.heuristics.common.annealing import anneal
 from hybridsched.heuristics.common.local_search import BEST, CURRENT, Rule
 from hybridsched.heuristics.common.rng import new_rng
@@ -27,7 +28,7 @@ def test_every_change_in_cost_equals_the_recomputed_one(seed, monkeypatch):
     last, incumbent = current_schedule(search), given.incumbent()
     search.offer_best(incumbent, "")
     for schedule, which in ((last, CURRENT), (incumbent.best.schedule, BEST)):
-        verdict = check_plan(given.network, given.problem.to_plan(schedule), given.rules)
+        verdict = check_plan(given.network, to_plan(given.problem, schedule), given.rules)
         assert verdict.valid
         assert verdict.cost == pytest.approx(given.problem.in_units(int(search.costs[which])))
 

@@ -8,6 +8,7 @@ import pytest
 
 import hybridsched
 from hybridsched.core.day_data import DayData
+from hybridsched.core.plans import to_plan
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.local_search import CURRENT
 from hybridsched.heuristics.common.rng import new_rng
@@ -36,7 +37,7 @@ def test_the_changes_of_moves_add_up_to_what_the_checker_finds(seed, has_field_r
     search, rng = DaySearch(data, incumbent), new_rng(seed, 0)
     for _ in range(8):
         tabu_search(search, incumbent, Budget(iterations=100), rng)
-        plan = problem.to_plan(to_schedule(problem, search.solution))
+        plan = to_plan(problem, to_schedule(problem, search.solution))
         verdict = hybridsched.check(campaign.network, plan, **campaign.options)
         assert not verdict.violations
         days = search.solution.day_cost * (verdict.days or 0)

@@ -9,6 +9,7 @@ import pytest
 import hybridsched
 from hybridsched import CalendarDay, LocalStation, Network, NoPlanError, Plan, Session, Step
 from hybridsched.core.day_data import DayData
+from hybridsched.core.plans import to_plan
 from hybridsched.core.problem import Problem
 from hybridsched.models.days.exact import prove_by_cp_sat
 from hybridsched.runtime.budget import Budget
@@ -98,7 +99,7 @@ def test_the_model_needs_no_plan_to_start_from(seed):
     incumbent = Incumbent(problem, (budget := Budget()).stop)
 
     def offer(schedule):
-        plan = problem.to_plan(schedule)
+        plan = to_plan(problem, schedule)
         assert hybridsched.check(campaign.network, plan, **campaign.options).valid
         incumbent.offer(schedule, "the model")
 
