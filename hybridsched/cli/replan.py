@@ -40,6 +40,7 @@ def replan(
     failed: Annotated[list[str] | None, _repeatable("SESSION", f"Mark as failed {_MARK}")] = None,
     drop_station: Annotated[list[str] | None, _repeatable("NAME", "Drop this station.")] = None,
     drop_receiver: Annotated[list[str] | None, _repeatable("NAME", "Drop this receiver.")] = None,
+    drop_party: Annotated[list[str] | None, _repeatable("NAME", "Drop this party.")] = None,
     resume: Annotated[
         str | None,
         Option(metavar="WHEN", help=f"{_RESUME} [default: the morning after the last mark]"),
@@ -73,6 +74,7 @@ def replan(
             failed=failed or (),
             drop_stations=drop_station or (),
             drop_receivers=drop_receiver or (),
+            drop_parties=drop_party or (),
             resume=resume,
             at=places,
             keep_order=keep_order,

@@ -32,6 +32,9 @@ from hybridsched.survey.exact_times import with_exact_times
 from hybridsched.survey.labels import with_labels
 from hybridsched.survey.marking import Mark, with_statuses
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
+from hybridsched.survey.party_checker import with_parties
+from hybridsched.survey.party_options import parties_of, warn_of_overruled
 from hybridsched.survey.plan import DONE, EXTRA_DRIVE, FAILED, Plan
 from hybridsched.survey.plan_dates import (
     implied_start,
@@ -57,6 +60,7 @@ def replan(
     failed: Sequence[Mark] | Mark = (),
     drop_stations: Sequence[str] = (),
     drop_receivers: Sequence[str] = (),
+    drop_parties: Sequence[str] = (),
     resume: int | str | datetime.date | datetime.time | None = None,
     at: Mapping[str, str] | None = None,
     keep_order: bool = False,
@@ -76,6 +80,7 @@ def replan(
         failed: More steps to mark as failed. They stay on record, and are planned again.
         drop_stations: Stations that the remaining sessions must do without.
         drop_receivers: Receivers that no longer work. Sessions that are now too large are split.
+        drop_parties: Parties that no longer work. This drops all their receivers.
         resume: When work goes on: a day's number or date; a day and a time, as "day 2 11:30" or a
             datetime; or a time on the day of the last marked step. By default, the morning after.
         at: The station of each receiver that has driven on since its last marked step.
@@ -93,7 +98,9 @@ def replan(
     began = time.monotonic()
     if keep_order and afresh:
         raise InputError("--keep-order keeps the plan and --afresh replaces it; give one of them.")
-    receivers = options["receivers"] = receiver_count(network, options.get("receivers"))
+    days = cast(DayOptions, options)
+    warn_of_overruled(network, options.get("receivers"), options.get("base"), days)
+    receivers = options["receivers"] = receiver_count(network, options.get("receivers"), days)
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = DEFAULT_TIME_LIMIT
     plan = _as_read(network, plan, options.get("day") is not None)
@@ -103,15 +110,20 @@ def replan(
     require_true_dates(marked, calendar)
     if not keep_order:
         require_no_pinned_steps(marked, has_resume=resume is not None)
-    elif drop_stations or drop_receivers:
+    elif drop_stations or drop_receivers or drop_parties:
         raise InputError("a drop changes the sessions, so re-plan with it before --keep-order.")
     _require_known_steps(network, marked)
-    marked = _with_drops(network, marked, _as_list(drop_stations), _as_list(drop_receivers))
+    base = options.get("base") or network.base
+    parties = parties_of(network, days.get("parties"), receivers, base) if days.get("day") else ()
+    lost = _lost_receivers(marked, parties, _as_list(drop_receivers), _as_list(drop_parties))
+    marked = _with_drops(network, marked, _as_list(drop_stations), lost)
     campaign = _in_planned_order(amend_network(network, marked, receivers), marked, network)
     if not campaign.sessions:
         raise InputError("without those stations, no session is left.")
     rule_options = {key: options[key] for key in _RULE_OPTIONS if key in options}
-    rules = Rules.of(campaign, receivers, **rule_options)
+    marked, rules = with_parties(marked, Rules.of(campaign, receivers, **rule_options))
+    if rules.parties and not rules.bases:
+        raise InputError("this plan has no parties. To plan the sessions for some, use `solve`.")
     marked = with_exact_times(marked, rules)
     past = past_of(campaign, marked, rules, resume, at or {})
     options["_began"] = options.get("_began") or began
@@ -123,7 +135,7 @@ def replan(
         comparison += describe_best_order(result, best) if best else ()
     else:
         result, comparison = least_change(campaign, marked, rules, past, options, afresh)
-    changes = [*describe_changes(network, plan, marked, result.plan)]
+    changes = [*describe_changes(network, plan, marked, result)]
     changes[1:1] = describe_resumption(marked, result, past.next_day, past.time)
     changes += [*comparison, *describe_lost_repeats(result)]
     left = {EXTRA_DRIVE, *(session.name for session in campaign.sessions)}
@@ -178,10 +190,25 @@ def _require_known_steps(network: Network, plan: Plan) -> None:
                     network._require_station(station, "station", session)
 
 
+def _lost_receivers(
+    plan: Plan, parties: Sequence[Party], receivers: list[str], dropped_parties: list[str]
+) -> list[str]:
+    """The receivers that are dropped, alone or with their party. Raises InputError."""
+    by_party = {party.name: party._receiver_names for party in parties}
+    known = [name for own in by_party.values() for name in own] or plan.receivers
+    if unknown := set(receivers) - {*known, *plan.dropped_receivers}:
+        cause = f"the plan has no receiver {quoted(min(unknown))}"
+        raise InputError(f"{cause}; it has {quoted_list(known)}.")
+    if unknown := set(dropped_parties) - by_party.keys():
+        cause = f"the plan has no party {quoted(min(unknown))}"
+        raise InputError(f"{cause}; it has {quoted_list([*by_party]) or 'none'}.")
+    lost = [*receivers, *(name for party in dropped_parties for name in by_party[party])]
+    if parties and {*known} <= {*lost, *plan.dropped_receivers}:
+        raise InputError("every party is dropped, so none is left to observe.")
+    return lost
+
+
 def _with_drops(network: Network, plan: Plan, stations: list[str], receivers: list[str]) -> Plan:
-    if unknown := set(receivers) - plan._all_receivers:
-        known = quoted_list(plan.receivers)
-        raise InputError(f"the plan has no receiver {quoted(min(unknown))}; it has {known}.")
     done = sum(step.status == DONE for step in plan.steps)
     off_air = network._permanent.intersection(stations).difference(plan.dropped_stations)
     return replace(

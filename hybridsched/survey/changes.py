@@ -1,6 +1,7 @@
 """Describes what re-planning has changed, in sentences for `Result.changes`."""
 
 from collections.abc import Iterator
+from operator import eq
 
 from hybridsched.survey.amending import parent_session
 from hybridsched.survey.errors import quoted, quoted_list
@@ -11,21 +12,27 @@ from hybridsched.survey.repeats import subject_text
 from hybridsched.survey.result import Result
 
 
-def describe_changes(network: Network, given: Plan, marked: Plan, new: Plan) -> Iterator[str]:
+def describe_changes(network: Network, given: Plan, marked: Plan, result: Result) -> Iterator[str]:
     """`marked` is the `given` plan with the caller's statuses and drops applied to it."""
-    attempts = sorted(marked.steps, key=lambda step: step.status != FAILED)
+    new, attempts = result.plan, sorted(marked.steps, key=lambda step: step.status != FAILED)
     old = {step.session: step for step in attempts if not step._is_drive}
     rest = {step.session: step for step in new.steps if not step.status}
     done = [step.session for step in marked.steps if step.status == DONE]
     yield f"Observed and kept: {len(done):,} of {len(done) + len(rest):,} sessions."
     for name in marked.dropped_stations[len(given.dropped_stations) :]:
         yield f"Station {quoted(name)} is dropped."
-    for name in marked.dropped_receivers[len(given.dropped_receivers) :]:
+    lost = marked.dropped_receivers[len(given.dropped_receivers) :]
+    for party, own in result._rules.receivers_by_party.items():
+        if party and {*own} & {*lost} and {*own} <= {*marked.dropped_receivers}:
+            lost = [name for name in lost if name not in own]
+            yield f"Party {quoted(party)} is dropped."
+    for name in lost:
         yield f"Receiver {quoted(name)} is dropped."
     for number, (name, step) in enumerate(rest.items(), len(new.steps) - len(rest) + 1):
         if name in old and old[name].status == FAILED:
             when = f"on day {step.day}" if step.day else f"as number {number}"
-            yield f"{quoted(name)} failed, and is planned again {when}."
+            by = f", by party {quoted(step.party)}" if step.party else ""
+            yield f"{quoted(name)} failed, and is planned again {when}{by}."
 
     sessions = {session.name for session in network.sessions}
     kept = {parent_session(name, sessions) for name in (*rest, *done)}
@@ -46,6 +53,7 @@ def describe_changes(network: Network, given: Plan, marked: Plan, new: Plan) -> 
         ("With no baseline left, dropped", dropped),
         ("New, or split to suit the receivers", [name for name in rest if name not in old]),
         ("With fewer stations", smaller),
+        ("With another party", [name for name in untried if old[name].party != rest[name].party]),
         ("On another day", [] if is_shift else moved),
         ("At another time", [name for name in stayed if _has_new_start(old[name], rest[name])]),
         ("With other receivers", [n for n in stayed if _has_new_receivers(old[n], rest[n])]),
@@ -55,7 +63,8 @@ def describe_changes(network: Network, given: Plan, marked: Plan, new: Plan) -> 
 
     if untried:
         old_order = [s.session for s in marked.steps if s.session in rest and not s.status]
-        order = "keep their order" if untried == old_order else "have a new order"
+        orders = (sorted(own, key=lambda name: rest[name].party) for own in (untried, old_order))
+        order = "keep their order" if eq(*orders) else "have a new order"
         yield f"The sessions that were still to come {order}."
     if new._days and given._days:
         was, now = (max(step.day or 0 for step in plan.steps) for plan in (given, new))
@@ -68,7 +77,7 @@ def _has_new_start(old: Step, new: Step) -> bool:
 
 
 def _has_new_receivers(old: Step, new: Step) -> bool:
-    return not new.receivers.items() <= old.receivers.items()
+    return new.party == old.party and not new.receivers.items() <= old.receivers.items()
 
 
 def _days(count: int) -> str:

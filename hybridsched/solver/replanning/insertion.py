@@ -1,6 +1,6 @@
 """Finds receivers for the steps of a partial plan, and a place for a session that has none."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -23,32 +23,38 @@ class _Gap(NamedTuple):
 
     day: int
     position: int
+    party: str
     before: _Places
     after: _Places
 
 
 def with_receivers(
-    partial: PartialPlan, steps: Sequence[Step], day: int, receivers: Sequence[str]
+    partial: PartialPlan, steps: Sequence[Step], day: int, receivers_of: Callable[[str], list[str]]
 ) -> Iterator[Step]:
     """Each step keeps the receivers that it can, and the nearest idle ones take its other stations.
 
-    A step for which there are too few receivers is left out.
+    A step for which its party has too few receivers is left out.
     """
-    places = dict.fromkeys(receivers, partial.rules.base_on(day))
+    places = {name: partial.rules.base_of(name, day) for name in partial.past.receivers}
     places |= partial.places_before(day, partial.days)
     for step in steps:
+        receivers = receivers_of(step.party)
         stations = partial.network._occupied(partial.sessions[step.session])
         holders = {at: r for r, at in step.receivers.items() if r in receivers and at in stations}
         if len(stations) > len(receivers):
             continue
         taken = {receiver: station for station, receiver in holders.items()}
         if vacant := [station for station in stations if station not in holders]:
-            idle, gap = [r for r in receivers if r not in taken], _Gap(day, 0, places, {})
+            idle, gap = (
+                [r for r in receivers if r not in taken],
+                _Gap(day, 0, step.party, places, {}),
+            )
             taken |= matched(
                 _detours(partial.network._travel, [gap], idle, vacant)[0], idle, vacant
             )
         places |= taken
-        yield Step(step.session, {r: taken[r] for r in receivers if r in taken}, start=step.start)
+        in_order = {name: taken[name] for name in receivers if name in taken}
+        yield Step(step.session, in_order, start=step.start, party=step.party)
 
 
 def insert(partial: PartialPlan, session: str, keeps_times: bool) -> bool:
@@ -59,7 +65,7 @@ def insert(partial: PartialPlan, session: str, keeps_times: bool) -> bool:
     best: tuple[int, Days] | None = None
     for day, position, step in _candidates(partial, session):
         steps = partial.days.get(day, ())
-        if best is not None and not steps:
+        if best is not None and all(own.party != step.party for own in steps):
             break
         changed = partial.trial(day, [*steps[:position], step, *steps[position:]], session)
         if changed is not None:
@@ -85,22 +91,28 @@ def _candidates(partial: PartialPlan, session: str) -> Iterator[tuple[int, int, 
     if not gaps:
         return
     detours = _detours(travel, gaps, receivers, stations)
-    worked = {*partial.days, *(step.day for step in partial.past.plan.steps[-1:])}
-    ranked = np.argsort(detours.min(axis=1).sum(axis=1), kind="stable").tolist()
+    worked = {(day, step.party) for day, steps in partial.days.items() for step in steps}
+    worked |= {(step.day or 0, step.party) for step in partial.past.today}
+    worked |= {(day, "") for day in (*partial.days, partial.past.plan._days)}
+    is_own = np.array([[partial.rules.party_of(r) == gap.party for r in receivers] for gap in gaps])
+    estimates = detours.min(axis=1, where=is_own[:, :, None], initial=np.inf).sum(axis=1)
+    ranked = np.argsort(estimates, kind="stable").tolist()
+    is_worked = [(gap.day, gap.party) in worked for gap in gaps]
     ends = [n for n, gap in enumerate(gaps) if gap.position == len(partial.days.get(gap.day, ()))]
-    likely = [n for n in ranked if gaps[n].day in worked][:_MAX_TRIALS]
-    likely += [n for n in ends if gaps[n].day in worked][-_LAST_DAYS:]
+    likely = [n for n in ranked if is_worked[n]][:_MAX_TRIALS]
+    likely += [n for n in ends if is_worked[n]][-_LAST_DAYS:]
 
     def options(numbers: Sequence[int]) -> Iterator[tuple[float, int, int, Step]]:
         for n in numbers:
-            present = partial.receivers_on(gaps[n].day)
+            present = partial.receivers_on(gaps[n].day, gaps[n].party)
             own = detours[n, [receivers.index(receiver) for receiver in present]]
             taken = matched(own, present, stations)
             detour = sum(own[present.index(r), stations.index(at)] for r, at in taken.items())
-            yield detour, gaps[n].day, gaps[n].position, Step(session, taken)
+            yield detour, gaps[n].day, gaps[n].position, Step(session, taken, party=gaps[n].party)
 
     by_detour = sorted(options([*dict.fromkeys(likely)]), key=lambda option: option[:3])
-    for option in chain(by_detour, options([n for n in ends if gaps[n].day not in worked])):
+    idle = sorted((n for n in ends if not is_worked[n]), key=lambda n: (gaps[n].day, estimates[n]))
+    for option in chain(by_detour, options(idle)):
         yield option[1:]
 
 
@@ -118,19 +130,19 @@ def _allowed_gaps(partial: PartialPlan, session: str) -> list[_Gap]:
                 end = min(end, (day, position))
     size, gaps, after = len(partial.network._occupied(own)), list[_Gap](), dict[str, str | None]()
     for day in range(max([last, *partial.days]), first - 1, -1):
-        steps, home = partial.days.get(day, ()), rules.base_on(day)
-        at_home: dict[str, str | None] = dict.fromkeys(partial.past.receivers, home)
+        steps = partial.days.get(day, ())
+        at_home = {name: rules.base_of(name, day) for name in partial.past.receivers}
         befores: list[_Places] = [at_home | partial.places_before(day, partial.days)]
         for step in steps:
             befores.append({**befores[-1], **step.receivers})
-        after, has_enough = (
-            after if home is None else at_home,
-            size <= len(partial.receivers_on(day)),
-        )
+        after = at_home if rules.has_base else after
+        able = [p for p in rules.receivers_by_party if size <= len(partial.receivers_on(day, p))]
         for position in range(len(steps), -1, -1):
             after = {**after, **steps[position].receivers} if position < len(steps) else after
-            if has_enough and start <= (day, position) <= end:
-                gaps.append(_Gap(day, position, befores[position], after))
+            for party in able if start <= (day, position) <= end else ():
+                # Between two steps of one party, the places among the others' differ little.
+                if position in (0, len(steps)) or steps[position - 1].party == party:
+                    gaps.append(_Gap(day, position, party, befores[position], after))
     return gaps[::-1]
 
 

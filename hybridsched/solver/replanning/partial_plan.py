@@ -1,6 +1,7 @@
 """The coming days of a plan, which can be changed one day at a time and stay within the rules.
 
 Unlike the solvers, it keeps each step's receivers, and its planned start wherever it can.
+With parties, a day lists the steps of all. Each waits for those before it that share a mark.
 """
 
 import copy
@@ -14,9 +15,11 @@ from hybridsched.solver.request import Past
 from hybridsched.survey.clock import TOLERANCE
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
 from hybridsched.survey.plan import DONE, Plan, Step
 from hybridsched.survey.repeats import Observation, repeat_groups
 from hybridsched.survey.rules import Rules
+from hybridsched.survey.timetable import in_time_order
 
 Days = dict[int, Sequence[Step]]  # Without working days, all the steps are on `Past.next_day`.
 _Times = MutableMapping[str, Observation | None]  # By session. None hides an earlier entry.
@@ -41,16 +44,16 @@ class PartialPlan:
         self._times: _Times = _observations([s for s in past.plan.steps if s.status == DONE])
         self._done = set(self._times)
         self._groups = defaultdict[str, list[list[str]]](list)  # The partners of each session.
-        today = [step for step in past.plan.steps if step.day == past.next_day]
-        self._resumes = max([past.time or 0.0, *(step._minutes[1] for step in today)])
         self._packed_up: dict[str, float] = {}  # For the receivers that worked on the first day.
+        self._releases: dict[tuple[str, str], float] = {}
         if (day := rules.day) is not None:
             for subject, names in repeat_groups(campaign, day.repeats).items():
                 for name in names if set(subject).isdisjoint(past.plan.dropped_stations) else ():
                     self._groups[name].append(names)
-            for step in today:
+            for step in past.today:
                 end = day.shift(step.day).after_work(step._minutes[1], day.packup)
-                self._packed_up |= dict.fromkeys(step.receivers, max(end, self._resumes))
+                self._packed_up |= dict.fromkeys(step.receivers, end)
+            self._releases = past.releases(campaign, day)
 
     def copy(self) -> Self:
         other = copy.copy(self)
@@ -61,7 +64,7 @@ class PartialPlan:
     def plan(self) -> Plan:
         """The whole campaign."""
         coming = [step for day in sorted(self.days) for step in self.days[day]]
-        return replace(self.past.plan, steps=[*self.past.plan.steps, *coming])
+        return in_time_order(replace(self.past.plan, steps=[*self.past.plan.steps, *coming]))
 
     def last_useful_day(self, session: str) -> int:
         """Every later day is empty and usual, and so no better for this session than this one."""
@@ -71,13 +74,16 @@ class PartialPlan:
         allowed, last = day.allowed_days(self.sessions[session])
         return int(min(last, 1 + max(first, allowed, *self.days, *day.shifts)))
 
-    def receivers_on(self, day: int) -> list[str]:
-        absent = self.rules.day.shift(day).absent if self.rules.day else ()
-        return [name for name in self.past.receivers if name not in absent]
+    def receivers_of(self, party: str) -> list[str]:
+        return [name for name in self.past.receivers if self.rules.party_of(name) == party]
+
+    def receivers_on(self, day: int, party: str) -> list[str]:
+        absent = self.rules.absent_on(day)
+        return [name for name in self.receivers_of(party) if name not in absent]
 
     def places_before(self, day: int, days: Mapping[int, Sequence[Step]]) -> dict[str, str]:
         """Where the receivers start this day, except those at the base or yet to be placed."""
-        if self.rules.day is not None and self.rules.base is not None:
+        if self.rules.day is not None and self.rules.has_base:
             return dict(self._start_places) if day == self.past.next_day else {}
         places, wanted = dict[str, str](), len(self.past.receivers)
         for earlier in range(min(day - 1, max(days, default=0)), self.past.next_day - 1, -1):
@@ -138,7 +144,7 @@ class PartialPlan:
         """Without a base, the next day on which each of this day's receivers works."""
         receivers = {r for step in (*steps, *self.days.get(day, ())) for r in step.receivers}
         for later in range(day + 1, max(self.days, default=0) + 1):
-            if self.rules.base is not None or not receivers:
+            if self.rules.has_base or not receivers:
                 return
             if used := receivers & {r for s in self.days.get(later, ()) for r in s.receivers}:
                 receivers -= used
@@ -155,22 +161,22 @@ class PartialPlan:
         """A day's steps with their times, which suit the repeats on all the other days."""
         rules = self.rules.day
         assert rules is not None
-        steps, shift, base = days[day], rules.shift(day), self.rules.base_on(day)
+        steps, shift = days[day], rules.shift(day)
         if not self._allows(rules, day, steps):
             return None
         places, moves = self.places_before(day, days), []
+        homes = {receiver: self.rules.base_of(receiver, day) for receiver in self.past.receivers}
         for step in steps:
-            moves += [(places.get(r, base), station) for r, station in step.receivers.items()]
+            moves += [(places.get(r, homes[r]), station) for r, station in step.receivers.items()]
             places.update(step.receivers)
-        out = [receiver for receiver in self.past.receivers if receiver in places]
-        drives = iter(rules.drives([*moves, *((places[r], base) for r in out if base)]).tolist())
-        now, free = shift.opens, dict.fromkeys(self.past.receivers, shift.opens)
-        if day == self.past.next_day and self.past.time is not None:
-            now, free = self._resumes, {r: self._packed_up.get(r, self._resumes) for r in free}
-        timed, times = [], ChainMap(dict.fromkeys(step.session for step in steps), times)
+        returns = {r: (places[r], home) for r, home in homes.items() if r in places and home}
+        drives = iter(rules.drives([*moves, *returns.values()]).tolist())
+        now, free = self._morning(day, shift.opens)
+        timed, times = list[Step](), ChainMap(dict.fromkeys(step.session for step in steps), times)
         for step in steps:
             earliest, latest = rules.window(self.sessions[step.session])
-            start, minutes = max(now, earliest), rules.minutes[step.session]
+            start = max(now[step.party], earliest, *self._waits_for_parties(step, day, timed))
+            minutes = rules.minutes[step.session]
             for receiver, station in step.receivers.items():
                 work = next(drives) + rules.setup(station)
                 start = max(start, shift.after_work(free[receiver], work))
@@ -180,24 +186,56 @@ class PartialPlan:
                 start = max(start, leader.earliest)
             groups = [*self._waits_for(step.session, day, times, is_leader)]
             start = _first_start(rules, day, start, minutes, groups)
-            now = start + minutes
-            packed_up = shift.after_work(now, rules.packup)
-            if now > latest + TOLERANCE / 2 or packed_up > shift.closes + TOLERANCE / 2:
+            end = now[step.party] = start + minutes
+            packed_up = shift.after_work(end, rules.packup)
+            if end > latest + TOLERANCE / 2 or packed_up > shift.closes + TOLERANCE / 2:
                 return None
             free |= dict.fromkeys(step.receivers, packed_up)
-            timed.append(replace(step, day=day, start=start, end=now))
+            timed.append(replace(step, day=day, start=start, end=end))
             times.update(_observations(timed[-1:]))
-        back = (shift.after_work(free[r], next(drives)) for r in out if base)
-        return timed if max(back, default=now) <= shift.closes + TOLERANCE / 2 else None
+        back = {r: shift.after_work(free[r], next(drives)) for r in returns}
+        # A party that has no more work today comes home when it can.
+        at_work = {step.party for step in steps} if self.rules.parties else {""}
+        ends = (time for r, time in back.items() if self.rules.party_of(r) in at_work)
+        return timed if max(ends, default=shift.opens) <= shift.closes + TOLERANCE / 2 else None
+
+    def _morning(self, day: int, opens: float) -> tuple[dict[str, float], dict[str, float]]:
+        """From when each party may observe on a day, and from when each receiver may drive."""
+        now = dict.fromkeys(self.rules.receivers_by_party, opens)
+        free = dict.fromkeys(self.past.receivers, opens)
+        if day == self.past.next_day and self.past.time is not None:
+            now = {party: self.past.resumes(party) or 0.0 for party in now}
+            resumes = {name: now[self.rules.party_of(name)] for name in free}
+            free = {r: max(time, self._packed_up.get(r, time)) for r, time in resumes.items()}
+        return now, free
+
+    def _waits_for_parties(self, step: Step, day: int, before: Sequence[Step]) -> Iterator[float]:
+        """The times until which the other parties' steps keep this one from starting."""
+        assert self.rules.day is not None
+        if day == self.past.next_day:
+            yield self._releases.get((step.session, step.party), -math.inf)
+        for other in (other for other in before if other.party != step.party):
+            for station in {*other.receivers.values()}.intersection(step.receivers.values()):
+                yield other._minutes[1] + self.rules.day.turnover(station)
+            if other.session in self.sessions[step.session].after:
+                yield other._minutes[1]
 
     def _allows(self, rules: WorkingDay, day: int, steps: Sequence[Step]) -> bool:
         """Whether the day suits these steps, whatever their times."""
-        sessions, present = [self.sessions[s.session] for s in steps], {*self.receivers_on(day)}
+        sessions, parties = [self.sessions[s.session] for s in steps], {s.party for s in steps}
+        present = {name for party in parties for name in self.receivers_on(day, party)}
         return (
             all(present.issuperset(step.receivers) for step in steps)
             and all(first <= day <= last for first, last in map(rules.allowed_days, sessions))
             and math.fsum(session._load for session in sessions) <= rules.capacity
+            and all(self._may_work(p, day) for p in self.rules.parties if p.name in parties)
         )
+
+    def _may_work(self, party: Party, day: int) -> bool:
+        if party.days is None:
+            return True
+        days = {step.day for step in self.plan.steps if step.party == party.name}
+        return day in days or len(days) < party.days
 
     def _waits_for(
         self, session: str, day: int, times: _Times, is_leader: bool

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 
@@ -11,9 +10,11 @@ from hybridsched.solver.replanning.insertion import matched
 from hybridsched.solver.reporting import finished_result
 from hybridsched.solver.request import Past
 from hybridsched.survey.days import WorkingDay
+from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.plan_checker import violations
 from hybridsched.survey.result import Result
+from hybridsched.survey.rules import Rules
 
 _MAX_EXCHANGED_DAYS = 300
 
@@ -21,7 +22,7 @@ _MAX_EXCHANGED_DAYS = 300
 def like_old_plan(new: Result, old: Plan, past: Past) -> Result:
     """Only days that start from a base are changed, since nothing then ties one to the next."""
     rules = new._rules
-    if rules.day is None or rules.base is None:
+    if rules.day is None or not rules.has_base:
         return new
     steps = _with_old_days(new.plan.steps, old, past, rules.day)
     plan = replace(new.plan, steps=steps)
@@ -29,7 +30,7 @@ def like_old_plan(new: Result, old: Plan, past: Past) -> Result:
     if plan != new.plan and not any(violations(new._network, plan, rules)):
         exchanged = finished_result(new._network, rules, plan)
         new = replace(new, plan=exchanged.plan, changeovers=exchanged.changeovers)
-    steps = _with_old_receivers(new.plan.steps, old, past, rules.day)
+    steps = _with_old_receivers(new.plan.steps, old, past, rules)
     return replace(new, plan=replace(new.plan, steps=steps))
 
 
@@ -48,23 +49,21 @@ def _with_old_days(new: Sequence[Step], old: Plan, past: Past, rules: WorkingDay
     return sorted(steps, key=lambda step: step.day or 0)
 
 
-def _with_old_receivers(
-    new: Sequence[Step], old: Plan, past: Past, rules: WorkingDay
-) -> list[Step]:
-    """Give each day's routes to the receivers that had the most of their stations."""
+def _with_old_receivers(new: Sequence[Step], old: Plan, past: Past, rules: Rules) -> list[Step]:
+    """Give each shift's routes to the receivers that had the most of their stations."""
     holders = {(s.session, at): r for s in old.steps for r, at in s.receivers.items()}
-    steps = list[Step]()
-    for day, group in groupby(new, key=lambda step: step.day):
-        own = list(group)
+    steps = list(new)
+    for shift in moves_by_day(Plan(new), rules):
+        own, day, party = shift.steps, shift.steps[0].day, shift.steps[0].party
         if not own[0].status:
-            names = [name for name in past.receivers if name not in rules.shift(day).absent]
-            pairs = (
+            present = (name for name in past.receivers if name not in rules.absent_on(day))
+            names = [name for name in present if rules.party_of(name) == party]
+            kept = Counter(
                 (r, holders.get((s.session, at))) for s in own for r, at in s.receivers.items()
             )
-            kept = Counter(pairs)
             heirs = matched(-np.array([[kept[a, b] for b in names] for a in names]), names, names)
-            own = [replace(step, receivers=_renamed(step, heirs, names)) for step in own]
-        steps += own
+            for position, step in zip(shift.positions, own, strict=True):
+                steps[position] = replace(step, receivers=_renamed(step, heirs, names))
     return steps
 
 

@@ -41,8 +41,10 @@ def repaired_plans(empty: PartialPlan, marked: Plan, most: Budget) -> Iterator[P
             if all(not own.over and insert(partial, name, keeps_times) for name in unplaced):
                 yield partial.plan
     if empty.rules.day is not None and len(rows) == len(remaining) and not budget.over:
-        steps = [*with_receivers(empty, rows, empty.past.next_day, empty.past.receivers)]
-        if not fill_days(refilled := empty.copy(), [replace(s, start=None) for s in steps]):
+        steps = [*with_receivers(empty, rows, empty.past.next_day, empty.receivers_of)]
+        if len(steps) == len(rows) and not fill_days(
+            refilled := empty.copy(), [replace(s, start=None) for s in steps]
+        ):
             yield refilled.plan
 
 
@@ -103,7 +105,7 @@ def _shifted(days: dict[int, list[Step]], first: int, is_under_way: bool, keeps_
 
 
 def _keep_what_fits(partial: PartialPlan, day: int, rows: Sequence[Step]) -> None:
-    steps = [*with_receivers(partial, rows, day, partial.receivers_on(day))]
+    steps = [*with_receivers(partial, rows, day, lambda party: partial.receivers_on(day, party))]
     if steps and not partial.place(day, steps):
         for step in steps:
             partial.place(day, [*partial.days.get(day, ()), step], step.session)

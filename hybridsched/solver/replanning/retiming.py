@@ -53,7 +53,7 @@ def _steps_to_come(plan: Plan, campaign: Network) -> list[Step]:
         elif step is failed[step.session] and step.session not in listed:
             receivers = {r: at for r, at in step.receivers.items() if at not in dropped}
             if step.session in sessions:
-                steps.append(Step(step.session, receivers, start=step.start))
+                steps.append(Step(step.session, receivers, start=step.start, party=step.party))
     return steps
 
 
@@ -74,7 +74,9 @@ def _in_days(empty: PartialPlan, rest: list[Step]) -> tuple[Plan, list[Step]]:
     for steps in versions:
         partial = empty.copy()
         left = fill_days(partial, steps)
-        new = [*zip(rest, (plan := partial.plan).steps[len(empty.past.plan.steps) :], strict=False)]
+        plan = partial.plan
+        placed = {step.session: step for step in plan.steps if not step.status}
+        new = [(step, placed[step.session]) for step in rest if step.session in placed]
         is_changed = any((a.day, a.start) != (b.day, b.start) for a, b in new)
         moved = sum(a.day != b.day for a, b in new)
         attempts.append(((len(left), plan._days, moved, is_changed), plan, left))
@@ -91,22 +93,35 @@ def _on_own_days(rest: list[Step], first: int) -> list[Step]:
 
 
 def fill_days(partial: PartialPlan, steps: Sequence[Step]) -> list[Step]:
-    """Append each step to the first day that holds it, from its own on. Returns those left over."""
-    day, placed = partial.past.next_day, 0
+    """Append each step to the first day that holds it, from its own on. Returns those left over.
+
+    Each party keeps its own order, so one that is delayed does not hold up the others.
+    """
+    reached = dict.fromkeys(partial.rules.receivers_by_party, partial.past.next_day)
+    day_of = dict[str, int]()  # By session, for those that have been placed.
+
+    def first_day(step: Step) -> int:
+        after = (day_of.get(name, 0) for name in partial.sessions[step.session].after)
+        return max(reached[step.party], step.day or 0, *after)
+
     for own_day, group in groupby(steps, key=lambda step: step.day):
-        together, day = list(group), max(day, own_day or 0)
-        if own_day == day and partial.place(day, [*partial.days.get(day, ()), *together]):
-            placed += len(together)
+        together = list(group)
+        is_on_time = all(first_day(step) == own_day for step in together)
+        day = first_day(together[0])
+        if is_on_time and partial.place(day, [*partial.days.get(day, ()), *together]):
+            day_of |= dict.fromkeys((step.session for step in together), day)
+            reached |= dict.fromkeys((step.party for step in together), day)
             continue
         for step in together:
+            day = first_day(step)
             last = own_day if step._is_pinned else max(day, partial.last_useful_day(step.session))
             for later in range(day, (last or day) + 1):
                 new = step if later == own_day else replace(step, start=None)
                 if partial.place(later, [*partial.days.get(later, ()), new], step.session):
-                    day, placed = later, placed + 1
+                    reached[step.party] = day_of[step.session] = later
                     break
             else:
-                return list(steps[placed:])
+                return list(steps[len(day_of) :])
     return []
 
 
