@@ -45,6 +45,7 @@ def solve_and_write(
     from hybridsched.readers.parts import PARTS
     from hybridsched.runtime.files import spare_copy
     from hybridsched.writers.live import describe_progress, live_line
+    from hybridsched.writers.plan_files import party_files
     from hybridsched.writers.plan_text import describe_result
     from hybridsched.writers.registry import require_output, require_output_possible
 
@@ -74,7 +75,7 @@ def solve_and_write(
             if old_plan and path.is_file() and path.samefile(old_plan):
                 console.say(f"The plan as you marked it is kept as {spare_copy(path)}.")
             hybridsched.write(result, path)
-            written.append(path)
+            written += [path, *party_files(result, path).values()]
     finally:
         print(json.dumps(result.to_dict()) if as_json else describe_result(result))
         if not as_json:
@@ -83,7 +84,9 @@ def solve_and_write(
         from hybridsched.writers.assessment import assessment_of
 
         assessment = assessment_of(result)
-        warn_if_below_standard(assessment, network_path, result.plan, out, result.receivers, resume)
+        warn_if_below_standard(
+            assessment, network_path, result.plan, out, result._rules.receivers, resume
+        )
 
 
 def try_read_plan(path: Path) -> Plan | None:

@@ -29,21 +29,24 @@ class JobIdentity:
 
     _last_sequence = 0  # Two calendars may be written within one second.
 
-    def __init__(self, network: Network, first_date: datetime.date, earlier: Path) -> None:
-        self._network = network
+    def __init__(
+        self, network: Network, first_date: datetime.date, earlier: Path, party: str
+    ) -> None:
+        """A party's own calendar has its own UIDs, since a session can move to another party."""
+        self._network, self._name = network, network.name + f"/{party}" * bool(party)
         self._positions = {
             s.name: (round(s.easting), round(s.northing))
             if isinstance(s, LocalStation)
             else (round(s.latitude, 4), round(s.longitude, 4))
             for s in network.stations
         }
-        self.job = _digest(network.name, str(first_date), self.marks(network._travel.stations))
+        self.job = _digest(self._name, str(first_date), self.marks(network._travel.stations))
         self.earlier_events: list[Any] = []
         if self._is_own(calendar := _read_calendar(earlier)):
             self.job, self.earlier_events = str(calendar.get(JOB, "")), calendar.walk("VEVENT")
 
     def uid(self, session: str) -> str:
-        return _uid(self._network.name, session, self.job)
+        return _uid(self._name, session, self.job)
 
     def marks(self, stations: Iterable[str]) -> str:
         """A digest of the stations' names and positions."""
@@ -58,7 +61,7 @@ class JobIdentity:
 
     def _is_own(self, calendar: Calendar) -> bool:
         """Whether a calendar is this job's. Jobs change, so one session in common is enough."""
-        job, name = str(calendar.get(JOB, "")), self._network.name
+        job, name = str(calendar.get(JOB, "")), self._name
         sessions = {_uid(name, s.name, job): s.stations for s in self._network.sessions}
         for event in calendar.walk("VEVENT"):
             stations = sessions.get(str(event.get("uid")))

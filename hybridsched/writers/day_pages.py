@@ -7,7 +7,7 @@ from hybridsched.survey.result import Result
 from hybridsched.writers.day_sketch import DaySketch
 from hybridsched.writers.label_placement import Point
 from hybridsched.writers.projection import Layout
-from hybridsched.writers.routes import Route, Stop, routes_by_day
+from hybridsched.writers.routes import Route, Stop, routes_by_shift
 from hybridsched.writers.schedule import ScheduleDay, day_facts, schedule_days
 from hybridsched.writers.text import with_unit
 
@@ -30,18 +30,19 @@ def day_pages(
     layout: Layout,
     sizes: Callable[[int, int], Sequence[Point]],
 ) -> Iterator[DayPage]:
-    """One for each day with work, if the plan has times of day.
+    """One for each day and party with work, if the plan has times of day.
 
     `sizes` gives the frames that a sketch may take, from the numbers of sessions and receivers.
     """
     day = result._rules.day
     if day is None or day.opens is None:
         return
-    by_day = routes_by_day(routes)
+    by_shift = routes_by_shift(routes)
     for schedule in schedule_days(result, routes):
-        own = by_day[schedule.number]
+        own = by_shift[schedule.number, schedule.party]
         driving = with_unit(sum(route.cost for route in own), result.unit)
-        facts = " ".join([*day_facts(schedule.number, result._rules), f"Driving: {driving}."])
+        about = day_facts(schedule.number, result._rules, schedule.party)
+        facts = " ".join([*about, f"Driving: {driving}."])
         permanent = dict.fromkeys(name for row in schedule.rows for name in row.permanent)
         frames = sizes(len(schedule.rows), len(own))
         sketch = DaySketch(layout, day, own, schedule.base, permanent, frames)

@@ -9,7 +9,7 @@ from hybridsched.survey.plan import FAILED
 from hybridsched.survey.result import Result
 from hybridsched.survey.station import LocalStation
 from hybridsched.writers.entries import Table
-from hybridsched.writers.routes import Stop, receiver_routes, routes_by_day
+from hybridsched.writers.routes import Stop, receiver_routes, routes_by_shift
 from hybridsched.writers.schedule import day_facts, day_title, permanent_stations
 from hybridsched.writers.text import with_unit
 
@@ -60,7 +60,7 @@ class FieldSheets:
             yield Table(name, [*cells(name, route.stops[0])], rows, title)
 
     def day_tables(self) -> Iterator[Table]:
-        """For each day, a row for each occupation in order of time, and then each drive back."""
+        """For each day and party, a row for each occupation, and then for each drive back."""
         result, day = self._result, self._day
         if day is None or day.opens is None:
             return
@@ -72,7 +72,7 @@ class FieldSheets:
                 row[headings.PERMANENT] = ", ".join(self._permanent[stop.session])
             return row | self._blanks
 
-        for number, routes in routes_by_day(self._routes).items():
+        for (number, party), routes in routes_by_shift(self._routes).items():
             stops = [(route.receiver, stop) for route in routes for stop in route.stops]
             stops = [pair for pair in stops if pair[1].position or pair[1].action == "return"]
             stops.sort(key=lambda pair: (not pair[1].position, pair[1].position))
@@ -81,9 +81,9 @@ class FieldSheets:
                 for pair in stops
             ]
             driving = with_unit(sum(route.cost for route in routes), result.unit)
-            facts = " ".join([*day_facts(number, result._rules), f"Driving: {driving}."])
-            title = [[f"{result._network.name}: {day_title(number, day)}"], [facts], []]
-            yield Table(f"Day {number}", [*cells(*stops[0])], rows, title)
+            facts = " ".join([*day_facts(number, result._rules, party), f"Driving: {driving}."])
+            title = [[f"{result._network.name}: {day_title(number, day, party)}"], [facts], []]
+            yield Table(f"Day {number} {party}".strip(), [*cells(*stops[0])], rows, title)
 
     def _key(self, receiver: str, stop: Stop) -> RowKey:
         if stop.position:

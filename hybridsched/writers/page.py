@@ -1,7 +1,8 @@
 """A plan or an assessment as a single web page that works offline."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import takewhile
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -14,12 +15,18 @@ from hybridsched.survey.result import Result
 from hybridsched.writers import assessment as assessment_text
 from hybridsched.writers import baseline_map, summary, text
 from hybridsched.writers.convergence_chart import convergence_chart
-from hybridsched.writers.day_pages import day_pages
+from hybridsched.writers.day_pages import DayPage, day_pages
 from hybridsched.writers.label_placement import Point
 from hybridsched.writers.projection import plan_layout
 from hybridsched.writers.repeat_table import repeat_tables
-from hybridsched.writers.routes import Route, directions, receiver_routes
-from hybridsched.writers.schedule import day_facts, permanent_sessions, schedule_days, time_headings
+from hybridsched.writers.routes import Route, directions, map_layers, receiver_routes
+from hybridsched.writers.schedule import (
+    day_facts,
+    permanent_sessions,
+    receiver_headings,
+    schedule_days,
+    time_headings,
+)
 from hybridsched.writers.timeline import timeline
 from hybridsched.writers.trade import describe_trade
 
@@ -27,31 +34,39 @@ from hybridsched.writers.trade import describe_trade
 def write_plan_page(result: Result, path: Path) -> None:
     layout, routes = plan_layout(result), receiver_routes(result)
     days, permanent = schedule_days(result, routes), permanent_sessions(result)
-    chart = timeline(result, routes)
-    pages = islice(
-        day_pages(result, routes, layout, _sketch_sizes), len(chart["days"]) if chart else 0
-    )
+    chart, steps = timeline(result, routes), result.plan.steps
+    shown = {number for number, *_ in chart["days"]} if chart else set()
+    pages, layers = defaultdict[int, list[DayPage]](list), map_layers(result, routes)
+    all_pages = day_pages(result, routes, layout, _sketch_sizes)
+    for page in takewhile(lambda page: page.schedule.number in shown, all_pages):
+        pages[page.schedule.number].append(page)
     number = {name: i for i, name in enumerate(layout.points)}
     route_map = layout.script_data() | {
         "bases": [*dict.fromkeys(number[day.base] for day in days if day.base is not None)],
         "permanent": [number[name] for name in permanent if name in number],
         "permanentColour": baseline_map.PERMANENT_COLOUR,
-        "dayStarts": [day.rows[0].position for day in days],
+        "dayStarts": sorted({own.day: n for n, own in reversed([*enumerate(steps, 1)])}.values()),
         "routes": [
-            {"name": route.receiver, "colour": route.colour, "stops": list(_stops(route, number))}
-            for route in routes
+            {"layer": layer, "colour": route.colour, "stops": list(_stops(route, number))}
+            for layer, own in enumerate(layers.values())
+            for route in own
         ],
     }
+    colours = {route.receiver: route.colour for route in routes}
     context = {
         "result": result,
         "note": layout.note,
         "route_map": route_map,
         "routes": routes,
-        "stays": {(r.receiver, s.position) for r in routes for s in r.stops if s.action == "stay"},
+        "layers": layers,
+        "columns": {name: colours.get(name) for name in receiver_headings(result)},
+        "stays": {
+            (r.short_name, s.position) for r in routes for s in r.stops if s.action == "stay"
+        },
         "days": days,
         "time_headings": time_headings(result._rules.day),
         "timeline": chart,
-        "pages": {page.schedule.number: page for page in pages},
+        "pages": dict(pages),
         "working_day": result._rules.day,
         "permanent": permanent,
         "repeats": repeat_tables(result),

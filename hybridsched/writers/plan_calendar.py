@@ -15,28 +15,37 @@ from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
 from hybridsched.writers.calendar_identity import JOB, MARKS, JobIdentity
+from hybridsched.writers.plan_files import party_files
 from hybridsched.writers.routes import directions, receiver_routes
 from hybridsched.writers.schedule import permanent_stations
 
 _CANCELLED = "Cancelled: "
 
 
-def write_calendar(result: Result, path: Path) -> None:
+def write_calendars(result: Result, path: Path) -> None:
+    """The whole plan's calendar and, if there are several parties, one beside it for each."""
+    for party, own in {"": path, **party_files(result, path)}.items():
+        _write_calendar(result, own, party)
+
+
+def _write_calendar(result: Result, path: Path, party: str) -> None:
     """If the file exists and is this job's, the new events carry on from those in it."""
     day, network = result._rules.day, result._network
     if day is None or day.calendar is None or day.opens is None:
         raise InputError(NEEDS_DATES)
-    identity = JobIdentity(network, day.calendar.date(1), path)
+    identity = JobIdentity(network, day.calendar.date(1), path, party)
     calendar = Calendar()
     calendar.add("prodid", "-//hybridsched//EN")
     calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", printable(network.name or "Survey"))
+    name = (network.name or "Survey") + f", party {party}" * bool(party)
+    calendar.add("x-wr-calname", printable(name))
     if identity.job:
         calendar.add(JOB, identity.job)
 
-    events = {_uid_of(event): event for event in _planned_events(result, day, identity)}
+    events = {_uid_of(event): event for event in _planned_events(result, day, identity, party)}
     # A calendar program keeps an event that is merely left out, so it must be cancelled.
-    superseded = [_event(step, day, identity, step.session) for step in result._superseded]
+    steps = (step for step in result._superseded if party in ("", step.party))
+    superseded = [_event(step, day, identity, step.session) for step in steps]
     for event in (*identity.earlier_events, *superseded):
         if _uid_of(event).endswith("@hybridsched") and _uid_of(event) not in events:
             events[_uid_of(event)] = _cancelled(event)
@@ -50,14 +59,17 @@ def write_calendar(result: Result, path: Path) -> None:
         temporary.write_bytes(calendar.to_ical())
 
 
-def _planned_events(result: Result, day: WorkingDay, identity: JobIdentity) -> Iterator[Event]:
+def _planned_events(
+    result: Result, day: WorkingDay, identity: JobIdentity, party: str
+) -> Iterator[Event]:
     stops = {(r.receiver, stop.position): stop for r in receiver_routes(result) for stop in r.stops}
     permanent = permanent_stations(result)
     steps = zip(result.plan.steps, dates_and_labels(result.plan, result._rules), strict=True)
     for position, (step, (date, label)) in enumerate(steps, 1):
-        if date is None or step.status == FAILED:
+        if date is None or step.status == FAILED or party not in ("", step.party):
             continue
         summary = f"{label} {step.session}{' (done)' if step.status else ''}"
+        summary += f", party {step.party}" * bool(step.party)
         event, lines = _event(step, day, identity, summary), []
         for receiver, station in step.receivers.items():
             stop = stops[receiver, position]

@@ -1,7 +1,9 @@
 """Writes a plan as a workbook, CSV or JSON, without losing what was typed in an earlier one."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from hybridsched.readers.files import read_bytes
 from hybridsched.readers.plans.entries import KEPT, PLAN, Entries, step_keys
@@ -38,6 +40,16 @@ def write_plan_file(result: Result, path: Path) -> None:
         way_out = "To keep the work done and its labels, give that file to `replan`."
         warn(str(path), f"{cause} The plan as you marked it is kept as {copy}. {way_out}")
     _warn_of_entries(result, path, files, kept)
+
+
+def party_files(result: Result, path: Path) -> dict[str, Path]:
+    """The further files that writing to this path makes: plan-North.ics beside plan.ics."""
+    if path.suffix.lower() != ".ics" or len(result.parties) < 2:
+        return {}
+    # Percent-encoding keeps different names apart, and leaves none that a file system refuses.
+    names = (work.party for work in result.parties)
+    escaped = {name: re.sub(r"[^\w -]", lambda c: quote(c[0], safe=""), name) for name in names}
+    return {name: path.with_stem(f"{path.stem}-{text}") for name, text in escaped.items()}
 
 
 def _steps_in_json(path: Path) -> list[Step]:

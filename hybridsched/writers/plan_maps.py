@@ -14,7 +14,14 @@ from hybridsched.survey.result import Result
 from hybridsched.survey.station import Station
 from hybridsched.writers.baseline_map import PERMANENT_COLOUR
 from hybridsched.writers.projection import plan_stations
-from hybridsched.writers.routes import Route, Stop, directions, receiver_routes, routes_by_day
+from hybridsched.writers.routes import (
+    Route,
+    Stop,
+    directions,
+    for_whole_map,
+    receiver_routes,
+    routes_by_shift,
+)
 from hybridsched.writers.schedule import day_facts, day_title
 from hybridsched.writers.xml_tree import add_child, write_xml
 
@@ -41,10 +48,10 @@ def _stations_of(result: Result) -> dict[str, Station]:
     return mapped_stations(result._network, result.base, plan_stations(result))
 
 
-def _by_day(result: Result, routes: list[Route]) -> dict[int, list[Route]]:
-    """The routes of each day or, without times of day, the whole routes as day 0."""
+def _by_shift(result: Result, routes: list[Route]) -> dict[tuple[int, str], list[Route]]:
+    """The routes of each day and party or, without times of day, the whole routes as day 0."""
     day = result._rules.day
-    return routes_by_day(routes) if day and day.opens is not None else {0: routes}
+    return routes_by_shift(routes) if day and day.opens is not None else {(0, ""): routes}
 
 
 def _session_text(result: Result, stop: Stop) -> str:
@@ -81,12 +88,14 @@ def write_geojson(result: Result, path: Path) -> None:
     day, features = result._rules.day, []
     for name, station in stations.items():
         kind = {"permanent": True} if name in result._network.permanent else {}
-        position = [station.longitude, station.latitude]
-        features.append(_feature("Point", position, {"station": name, **kind}))
-    for route in receiver_routes(result):
+        parties = [party for party, base in result.plan.bases.items() if base == name]
+        about = {"station": name, **kind, **({"base_of": parties} if parties else {})}
+        features.append(_feature("Point", [station.longitude, station.latitude], about))
+    for route in for_whole_map(result, receiver_routes(result)):
         parts = (_line_string(part, stations) for part in route.unbroken_parts())
         lines = [line for part in parts for line in _cut_at_antimeridian(part)]
         properties = {
+            **({"party": route.party} if route.party else {}),
             "receiver": route.receiver,
             "stations": [stop.station for stop in route.stops],
             "sessions": [stop.session for stop in route.stops],
@@ -131,20 +140,27 @@ def _cut_at_antimeridian(points: list[Station]) -> list[list[list[float]]]:
 
 
 def write_kml(result: Result, path: Path) -> None:
-    """A timetable has a folder for each day, and in that one for each receiver."""
+    """A timetable has folders by party, if there are any, then by day, and then by receiver."""
     stations, routes, day = _stations_of(result), receiver_routes(result), result._rules.day
     position = {name: f"{s.longitude:.9f},{s.latitude:.9f}" for name, s in stations.items()}
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _add_kml(root, "Document", result._network.name)
     marks, notes = _add_kml(document, "Folder", "Stations"), _station_notes(result, routes)
-    by_day = _by_day(result, routes)
+    by_shift = _by_shift(result, for_whole_map(result, routes))
+    layers = {
+        party: _add_kml(document, "Folder", f"Party {party}", [f"From {base}."])
+        for party, base in result.plan.bases.items()
+    }
 
     def add_point(parent: Element, station: str, name: str, lines: list[str], colour: str) -> None:
         placemark = _add_kml(parent, "Placemark", name, lines)
         if colour:
             style = add_child(add_child(placemark, "Style"), "IconStyle")
             add_child(style, "color", _kml_colour(colour))
-        if 0 not in by_day:  # A stop's name has its time too, so this says which station it is.
+        if (
+            0,
+            "",
+        ) not in by_shift:  # A stop's name has its time too, so this says which station it is.
             field = add_child(add_child(placemark, "ExtendedData"), "Data", name="station")
             add_child(field, "value", station)
         add_child(add_child(placemark, "Point"), "coordinates", position[station])
@@ -153,9 +169,10 @@ def write_kml(result: Result, path: Path) -> None:
         add_point(
             marks, name, name, notes[name], PERMANENT_COLOUR * (name in result._network.permanent)
         )
-    for number, own in by_day.items():
+    for (number, party), own in by_shift.items():
         title = day_title(number, day) if day and number else "Routes"
-        folder = _add_kml(document, "Folder", title, day_facts(number, result._rules))
+        facts = day_facts(number, result._rules, party)
+        folder = _add_kml(layers.get(party, document), "Folder", title, facts)
         for route in own:
             parent = _add_kml(folder, "Folder", route.receiver) if number else folder
             placemark = _add_kml(parent, "Placemark", route.receiver, [" → ".join(route.stations)])
@@ -205,13 +222,15 @@ def write_gpx(result: Result, path: Path) -> None:
     for name in stations:
         symbol = "Radio Beacon" * (name in result._network.permanent)
         add_point(root, "wpt", name, desc="; ".join(notes[name]), sym=symbol)
-    for number, own in _by_day(result, routes).items():
+    for (number, party), own in _by_shift(result, routes).items():
         for route in own:
             element = add_child(root, "rte")
             add_child(element, "name", f"Day {number} " * bool(number) + route.receiver)
             if day and number:
-                facts = day_facts(number, result._rules)
+                facts = day_facts(number, result._rules, party)
                 add_child(element, "desc", " ".join([f"{day_title(number, day)}.", *facts]))
+            if party:
+                add_child(element, "type", f"Party {party}")
             if route.stops[0].action == "move":
                 add_point(element, "rtept", route.stations[0], cmt="start")
             for stop in route.stops:

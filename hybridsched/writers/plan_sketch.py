@@ -24,7 +24,7 @@ from hybridsched.writers.day_pages import DayPage, day_pages
 from hybridsched.writers.day_sketch import INK, Shape, Text
 from hybridsched.writers.plots import drawing_style
 from hybridsched.writers.projection import Layout, plan_layout
-from hybridsched.writers.routes import Route, receiver_routes
+from hybridsched.writers.routes import Route, for_whole_map, map_layers, receiver_routes
 from hybridsched.writers.schedule import permanent_sessions
 from hybridsched.writers.text import count_of, money, with_unit
 
@@ -91,14 +91,17 @@ def _draw_routes(panel: Axes, layout: Layout, result: Result, routes: list[Route
     is_crowded = len(result.plan.steps) > 300
     east, north = layout.array.T
     panel.scatter(east, north, s=3 if is_crowded else 22, color="#222222", marker="^", zorder=3)
-    for i, route in enumerate(routes):
+    for name, layer in map_layers(result, routes).items():
+        label = f"{printable(name)}: {with_unit(sum(route.cost for route in layer), result.unit)}"
+        panel.plot([], [], color=layer[0].colour, label=label)
+    for i, route in enumerate(for_whole_map(result, routes)):
         # Receivers often share a road, so each is drawn a little to one side.
-        offset = 0 if is_crowded else i - (len(routes) - 1) / 2
-        _draw_route(panel, layout, route, result.unit, offset)
+        offset = 0 if is_crowded or route.party else i - (len(routes) - 1) / 2
+        _draw_route(panel, layout, route, offset)
     panel.plot([], [], "o", color="grey", fillstyle="none", label="start")
 
 
-def _draw_route(panel: Axes, layout: Layout, route: Route, unit: str, offset: float) -> None:
+def _draw_route(panel: Axes, layout: Layout, route: Route, offset: float) -> None:
     figure = panel.get_figure(root=True)
     transform = offset_copy(panel.transData, figure, 1.6 * offset, -1.1 * offset, units="points")
     style: dict[str, Any] = {"color": route.colour, "transform": transform}
@@ -106,8 +109,7 @@ def _draw_route(panel: Axes, layout: Layout, route: Route, unit: str, offset: fl
     parts = (gap + [layout.points[s] for s in part.stations] for part in route.unbroken_parts())
     points = np.array([point for part in parts for point in part][1:])
     has_arrows = len(points) <= _MAX_ARROWS
-    label = f"{route.receiver}: {with_unit(route.cost, unit)}"
-    panel.plot(*points.T, linewidth=1.3 if has_arrows else 0.6, label=label, **style)
+    panel.plot(*points.T, linewidth=1.3 if has_arrows else 0.6, **style)
     panel.plot(*points[0], "o", markersize=10, fillstyle="none", **style)
     legs = np.diff(points, axis=0)
     if has_arrows and (is_long := np.hypot(*legs.T) > layout.extent.max() / 40).any():

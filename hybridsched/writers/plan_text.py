@@ -7,7 +7,13 @@ from hybridsched.survey.repeats import RepeatRule
 from hybridsched.survey.result import Result
 from hybridsched.writers.repeat_table import describe_repeats
 from hybridsched.writers.routes import receiver_routes
-from hybridsched.writers.schedule import ScheduleDay, day_facts, schedule_days, time_headings
+from hybridsched.writers.schedule import (
+    ScheduleDay,
+    day_facts,
+    receiver_headings,
+    schedule_days,
+    time_headings,
+)
 from hybridsched.writers.summary import summary_rows
 from hybridsched.writers.text import amount, columns, count_of, money, unit_heading, with_unit
 
@@ -24,7 +30,7 @@ def describe_result(result: Result) -> str:
 
 
 def _schedule_table(result: Result) -> str:
-    receivers, headings = result.plan.receivers, time_headings(result._rules.day)
+    receivers, headings = receiver_headings(result), time_headings(result._rules.day)
     days = schedule_days(result, receiver_routes(result) if result._rules.day else [])
     has_permanent = any(row.permanent for day in days for row in day.rows)
     driving = unit_heading("Driving", result.unit)
@@ -33,18 +39,18 @@ def _schedule_table(result: Result) -> str:
 
     def add_base_row(day: ScheduleDay, name: str, times: dict[str, str], cost: str) -> None:
         if day.base is not None:
-            working = {receiver for row in day.rows for receiver in row.step.receivers}
+            working = {name for name in receivers for row in day.rows if row.station_of(name)}
             bases = [day.base if receiver in working else "-" for receiver in receivers]
             cells = [times.get(heading, "") for heading in headings]
             rows.append(["", name, *cells, *bases, cost, "", ""])
 
     for day in days:
-        facts = " ".join(day_facts(day.number, result._rules, only_unusual=True))
+        facts = " ".join(day_facts(day.number, result._rules, day.party, only_unusual=True))
         title = printable(f"{day.title}. {facts}" if facts else day.title)
         titles[len(rows)] = f"{day.idle_before}\n\n{title}" if day.idle_before else title
         add_base_row(day, "(leave)", {"Start": day.start}, "")
         for row in day.rows:
-            stations = [row.step.receivers.get(receiver, "-") for receiver in receivers]
+            stations = [row.station_of(receiver) or "-" for receiver in receivers]
             about = [amount(row.cost), ", ".join(row.permanent), row.status]
             rows.append([str(row.position), row.step.session, *row.times, *stations, *about])
         add_base_row(day, "(back)", {"End": day.end}, amount(day.return_cost))

@@ -44,7 +44,7 @@ def plan_stations(result: Result) -> list[str]:
     """The stations that are occupied, then each day's base, then the permanent ones in use."""
     steps, rules = result.plan.steps, result._rules
     used = [station for step in steps for station in step.receivers.values()]
-    bases = [base for step in steps if (base := rules.base_on(step.day)) is not None]
+    bases = [base for step in steps if (base := rules.base_on(step.day, step.party)) is not None]
     listed = permanent_stations(result)
     return list(
         dict.fromkeys([*used, *bases, *(s for step in steps for s in listed[step.session])])

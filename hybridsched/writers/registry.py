@@ -39,7 +39,7 @@ _WRITERS: dict[type, dict[str, Writer]] = {
     Result: {
         **dict.fromkeys((".csv", ".xlsx"), write_plan_file),
         ".html": _lazy("page:write_plan_page"),
-        ".ics": _lazy("plan_calendar:write_calendar"),
+        ".ics": _lazy("plan_calendar:write_calendars"),
         ".json": write_plan_file,
         **{s: _lazy(f"plan_maps:write_{s[1:]}") for s in _MAP_SUFFIXES},
         **dict.fromkeys((".png", ".svg", ".pdf"), _lazy("plan_sketch:write_plan_sketch")),
@@ -71,7 +71,8 @@ def write(
 
     The file is replaced whole or not at all. If a person has changed it, a copy is kept, with a
     warning. A plan's workbook or CSV file takes over what was typed in the file that it replaces,
-    and in the file that the plan was read from.
+    and in the file that the plan was read from. With several parties, plan.ics is joined by a
+    calendar for each, such as plan-North.ics.
 
     Args:
         result: What to write. A `Design` is written as a network folder.
@@ -113,7 +114,7 @@ def require_output_possible(
 ) -> None:
     """Refuse, before solving, a format that needs what this plan will not have."""
     if path.suffix.lower() in _MAP_SUFFIXES:
-        mapped_stations(network, base or network.base)
+        mapped_stations(network, base or network.base, [p.base for p in network.parties if p.base])
     if path.suffix.lower() == ".ics" and not has_dates:
         raise error_at(str(path), NEEDS_DATES)
 

@@ -1,8 +1,8 @@
 """Each receiver's route through a plan: its stops, with their costs and times."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import count, cycle, groupby, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import cycle, groupby, pairwise
 from typing import NamedTuple
 
 from hybridsched.survey.clock import Span
@@ -47,6 +47,12 @@ class Route(NamedTuple):
     receiver: str
     colour: str
     stops: list[Stop]
+    party: str = ""
+
+    @property
+    def short_name(self) -> str:
+        """The receiver's name within its party, such as R1."""
+        return self.receiver.removeprefix(f"{self.party}-") if self.party else self.receiver
 
     @property
     def cost(self) -> float:
@@ -81,14 +87,13 @@ class _Leg(NamedTuple):
 
 
 def receiver_routes(result: Result) -> list[Route]:
-    """The routes, in the order of `plan.receivers`."""
+    """The routes, party by party, and otherwise in the order of `plan.receivers`."""
     day, travel, legs = result._rules.day, result._network._travel, list(_legs(result))
     origins = travel._numbers([leg.origin or leg.destination for leg in legs])
     costs = travel._between(origins, travel._numbers([leg.destination for leg in legs])).tolist()
     moves = [(leg.origin, leg.destination) for leg in legs]
     drives = day.drives(moves).tolist() if day else [0.0] * len(legs)
-    colours = cycle(_COLOURS.split())
-    routes = {receiver: Route(receiver, next(colours), []) for receiver in result.plan.receivers}
+    routes = {route.receiver: route for route in _empty_routes(result)}
     labels = ["", *(label for _, label in dates_and_labels(result.plan, result._rules))]
     for leg, cost, drive in zip(legs, costs, drives, strict=True):
         stops = routes[leg.receiver].stops
@@ -96,7 +101,7 @@ def receiver_routes(result: Result) -> list[Route]:
         wait = 0.0
         if day and stops and stops[-1].day == number:
             wait = _work_time(day.shift(number), stops[-1].times.packed, times.leave)
-        base = result._rules.base_on(leg.step.day)
+        base = result._rules.base_on(leg.step.day, leg.step.party)
         if base is not None and (not stops or stops[-1].action == "return"):
             departure = Times(*[times.leave] * len(times))
             stops.append(Stop(0, "", leg.origin or base, "start", 0.0, number, departure))
@@ -111,13 +116,40 @@ def receiver_routes(result: Result) -> list[Route]:
     return list(routes.values())
 
 
-def routes_by_day(routes: list[Route]) -> dict[int, list[Route]]:
-    """For each day with work, in order, the routes of the receivers that work on it."""
-    days = defaultdict[int, list[Route]](list)
+def _empty_routes(result: Result) -> Iterator[Route]:
+    """The colours tell a party's receivers apart, and begin again for the next party."""
+    rules, used = result._rules, result.plan.receivers
+    for party, names in (rules.receivers_by_party if rules.parties else {"": used}).items():
+        for receiver, colour in zip(names, cycle(_COLOURS.split())):
+            if receiver in used:
+                yield Route(receiver, colour, [], party)
+
+
+def party_colours(parties: Iterable[str]) -> dict[str, str]:
+    return dict(zip(parties, cycle(_COLOURS.split())))
+
+
+def for_whole_map(result: Result, routes: list[Route]) -> list[Route]:
+    """The routes in their parties' colours, if there are several, to show each one's region."""
+    colours = party_colours(result.plan.bases)
+    return [r._replace(colour=colours[r.party]) for r in routes] if len(colours) > 1 else routes
+
+
+def map_layers(result: Result, routes: list[Route]) -> dict[str, list[Route]]:
+    """What a legend lists: each party, if there are several, and otherwise each receiver."""
+    layers = defaultdict[str, list[Route]](list)
+    for route in for_whole_map(result, routes):
+        layers[route.party if len(result.plan.bases) > 1 else route.receiver].append(route)
+    return dict(layers)
+
+
+def routes_by_shift(routes: list[Route]) -> dict[tuple[int, str], list[Route]]:
+    """For each day and party with work, in order, the routes of the receivers at work."""
+    shifts = defaultdict[tuple[int, str], list[Route]](list)
     for route in routes:
         for number, part in route.by_day().items():
-            days[number].append(part)
-    return dict(sorted(days.items()))
+            shifts[number, route.party].append(part)
+    return dict(sorted(shifts.items(), key=lambda item: item[0][0]))
 
 
 def directions(stop: Stop, day: WorkingDay) -> list[str]:
@@ -130,13 +162,14 @@ def directions(stop: Stop, day: WorkingDay) -> list[str]:
 
 
 def _legs(result: Result) -> Iterator[_Leg]:
-    positions = count(1)
     for outing in moves_by_day(result.plan, result._rules):
         last_step: dict[str, Step] = {}
-        for step, moves, position in zip(outing.steps, outing.arrivals, positions, strict=False):
+        for step, moves, position in zip(
+            outing.steps, outing.arrivals, outing.positions, strict=True
+        ):
             for receiver, move in moves.items():
                 last_step[receiver] = step
-                yield _Leg(receiver, position, step, *move)
+                yield _Leg(receiver, position + 1, step, *move)
         for receiver, move in outing.home.items():
             yield _Leg(receiver, 0, last_step[receiver], *move)
 

@@ -1,5 +1,7 @@
 """A plan's main figures in a surveyor's words, for the terminal, the workbook and the page."""
 
+from hybridsched.survey.party import PartyWork
+from hybridsched.survey.plan import FAILED
 from hybridsched.survey.result import Result
 from hybridsched.writers.repeat_table import describe_repeats
 from hybridsched.writers.schedule import permanent_sessions
@@ -36,11 +38,26 @@ def summary_rows(result: Result) -> list[tuple[str, list[str]]]:
     if "gain_percent" in result.search:
         sa_cost = objective_text(result.search["gps_sa_cost"], result.objective, unit)
         rows["Gain"] = [f"{result.search['gain_percent']:.2f} % over gps-sa's {sa_cost}"]
+    rows["Parties"] = party_lines(result)
     rows["Permanent"] = _describe_permanent(result)
     rows["Repeats"] = repeat_lines(result)
     rows["Choice"] = describe_trade(result)
     heading, seconds = time_row(result.seconds, result.interrupted)
     return [*((heading, lines) for heading, lines in rows.items() if lines), (heading, [seconds])]
+
+
+def party_lines(result: Result) -> list[str]:
+    return [_describe_party(work, result) for work in result.parties]
+
+
+def _describe_party(work: PartyWork, result: Result) -> str:
+    steps = [step for step in result.plan.steps if step.party == work.party]
+    sessions = count_of(sum(step.status != FAILED for step in steps), "session")
+    lost = sum(result._rules.party_of(name) == work.party for name in result.plan.dropped_receivers)
+    size = count_of(work.receivers, "receiver") + f", {lost} dropped" * bool(lost)
+    who = f"{work.party}, from {work.base} with {size}"
+    driving = with_unit(work.travel, result.unit)
+    return f"{who}: {sessions} on {count_of(work.days, 'day')}, driving {driving}"
 
 
 def _dates(result: Result) -> str:
@@ -60,7 +77,8 @@ def describe_days_bound(result: Result) -> str:
 
 def describe_price(result: Result) -> str:
     """How the cost is made up. The objective must be money."""
-    days, rules = count_of(result.plan._days_worked, "day"), result._rules
+    noun, rules = "party-day" if len(result.parties) > 1 else "day", result._rules
+    days = count_of(result.plan._shifts_worked, noun)
     driving = f"{with_unit(result._travel, result.unit)} at {amount(rules.travel_rate)}"
     return f"{days} of work at {amount(rules.day_rate)}, and {driving}"
 
@@ -70,6 +88,8 @@ def describe_bound(result: Result) -> str:
     plans = "no plan"
     if result.objective == "days" and result.days is not None:
         plans += f" of at most {count_of(result.days, 'day')}"
+    if result._has_free_bases:
+        plans += ", from any bases,"
     claim = f"{plans} {'costs' if result.objective == 'money' else 'drives'} less"
     if not result.gap or result.status == "optimal":
         return claim

@@ -19,6 +19,8 @@ def describe_trade(result: Result) -> list[str]:
         share = f" by {_rounded(100 * abs(other / travel - 1), 2)} %" if travel else ""
         change = f"the driving {verb}{share} to {with_unit(other, result.unit)}"
         lines.append(f"With {count_of(days, 'day')} instead of {own}, {change}.")
+        if len(result.parties) > 1:  # A day rate is paid for each party, so it is no guide here.
+            continue
         price = with_unit(_rounded(break_even, 3), result.unit)
         lines.append(f"That pays if a day's work costs {side} than {price} of driving.")
         if (rate := _day_rate_for(days, {**options, own: travel})) is not None:

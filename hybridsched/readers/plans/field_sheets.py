@@ -18,7 +18,7 @@ from hybridsched.readers.plans.typed_cells import FIELD_TITLE, read_table
 from hybridsched.survey.plan import Step
 
 _NUMBER, _TIME = r"-?[0-9.,]+(e-[0-9]+)?", r"[0-9]+:[0-9:]+|[0-9.,]+"
-_DAY = re.compile("Day ([0-9]{1,9})")
+_DAY = re.compile("Day ([0-9]{1,9})( .+)?", re.S)  # A party's name may follow.
 # The columns that are written anew each time, and what they can hold.
 _COLUMNS = {
     "#": "[0-9]+",
@@ -81,7 +81,7 @@ def find_field_sheets(sheets: Iterable[Sheet]) -> list[FieldSheet]:
     for sheet in sheets:
         top = {number: sheet.texts(number) for number in [*sheet.rows][:40]}
         titles = (FIELD_TITLE.fullmatch(texts[0]) for texts in top.values())
-        name = next((title[1] or title[2] for title in titles if title), sheet.title)
+        name = next((" ".join(filter(None, t.groups())) for t in titles if t), sheet.title)
         headers = (n for n, texts in top.items() if {"#", "Session", "Station"} <= {*texts})
         header = next((number for number in headers if "Action" in top[number]), None)
         if header is not None and (name not in found or sheet.title == name):

@@ -8,8 +8,10 @@ from hybridsched.readers.plans.plan_cells import Cell, Sheet
 from hybridsched.readers.tables.headings import DROPPED
 from hybridsched.survey.plan import Step
 
-# The title of a crew's sheet or a day's. Its groups are the receiver and the day.
-FIELD_TITLE = re.compile(r".*: (?:receiver (.+)|(Day [0-9]{1,9})(?:, \w+ [0-9-]+)?)", re.S)
+# The title of a crew's sheet or a day's. Its groups are the receiver, the day and the party.
+FIELD_TITLE = re.compile(
+    r".*: (?:receiver (.+)|(Day [0-9]{1,9})(?:, (?!party )\w+ [0-9-]+)?(?:, party (.+))?)", re.S
+)
 _OTHER_TITLE = re.compile(
     r"(Total (travel|driving)|Travel in all|Hours: [0-9].* Driving): [0-9.,]+( \S+)?"
     r"|.*: (repeats|repeated baselines)",

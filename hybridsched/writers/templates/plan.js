@@ -10,6 +10,8 @@ const allStops = routes.flatMap((route) => route.stops);
 const routeMap = new StationMap(byId("route-map"), data, paint, goToStation);
 const { canvas, ctx, view } = routeMap;
 const rows = [...byId("rows").querySelectorAll("tr:not(.aside)")], isCrowded = rows.length > 300;
+// The schedule lists each day party by party, while the steps are in order of time.
+rows.sort((a, b) => a.cells[0].textContent - b.cells[0].textContent);
 const checkboxes = [...document.querySelectorAll(".legend input")];
 const overviewCaption = byId("caption").textContent;
 let step = 0, playTimer = null; // The position of the session shown, or 0 for the whole plan.
@@ -91,7 +93,7 @@ function drawStations(occupied) {
 }
 
 function paint() {
-  routes.forEach((route, i) => checkboxes[i].checked && drawRoute(route, i));
+  routes.forEach((route, i) => checkboxes[route.layer].checked && drawRoute(route, i));
   drawStations(allStops.filter((stop) => stop.position === step).map((stop) => stop.station));
 }
 
