@@ -40,7 +40,7 @@ def write_plan_sketch(result: Result, path: Path) -> None:
     with drawing_style():
         overview = _overview(result, layout, routes)
         if path.suffix.lower() != ".pdf":
-            overview.savefig(path, dpi=sketch._DPI)
+            overview.savefig(path, dpi=sketch.DPI)
             return
         frames = [(a - 2 * _MARGIN, b - 2 * _MARGIN - _HEAD) for a, b in (_A4, _A4[::-1])]
         with PdfPages(path) as pdf:
@@ -60,22 +60,22 @@ def _overview(result: Result, layout: Layout, routes: list[Route]) -> Figure:
     permanent = [name for name in permanent_sessions(result) if name in layout.points]
     baselines = BaselineMap(assessment) if assessment else None
     bases = [*dict.fromkeys(s.station for r in routes for s in r.stops if not s.position)]
-    figure, panels = sketch._new_figure(layout, 2 if baselines else 1)
+    figure, panels = sketch.new_figure(layout, 2 if baselines else 1)
     _draw_routes(panels[0], layout, result, routes)
     symbols = (bases, "s", "black", "office"), (permanent, "D", PERMANENT_COLOUR, "permanent")
     for names, marker, colour, label in symbols:
         if names:
             east, north = np.array([layout.points[name] for name in names]).T
             panels[0].plot(east, north, marker, color=colour, markersize=8, label=label, zorder=4)
-    sketch._add_title_and_legend(panels[0], result._network.name, _summary(result))
+    sketch.add_title_and_legend(panels[0], result._network.name, _summary(result))
     if baselines:
-        sketch._draw_baselines(panels[1], baselines)
+        sketch.draw_baselines(panels[1], baselines)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # The labels rely on this layout, and another takes time.
-    sketch._label_stations(panels[0], layout, bases + permanent, _MAX_LABELS)
+    sketch.label_stations(panels[0], layout, bases + permanent, _MAX_LABELS)
     if baselines:
-        weakest, limit = baselines.weakest, sketch._MAX_BASELINE_LABELS
-        sketch._label_stations(panels[1], baselines.layout, weakest, limit)
+        weakest, limit = baselines.weakest, sketch.MAX_BASELINE_LABELS
+        sketch.label_stations(panels[1], baselines.layout, weakest, limit)
     return figure
 
 
