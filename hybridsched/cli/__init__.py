@@ -15,17 +15,8 @@ from hybridsched.cli.console import say, show_warnings_and_notes
 from hybridsched.survey.errors import InputError, NoPlanError
 
 # Each command is the function of that name in the module of that name.
-_SURVEY_COMMANDS = ("design", "solve", "replan", "check", "init", "stations", "standards", "travel")
-_RESEARCH_COMMANDS = (
-    "examples",
-    "generate",
-    "methods",
-    "divide",
-    "compare",
-    "study",
-    "bound",
-    "model",
-)
+_SURVEY_COMMANDS = "design solve replan check parties divide init stations standards travel"
+_RESEARCH_COMMANDS = "examples generate methods compare study bound model"
 
 
 class _Command(TyperCommand):
@@ -48,7 +39,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for name in (*_SURVEY_COMMANDS, *_RESEARCH_COMMANDS):
+for name in f"{_SURVEY_COMMANDS} {_RESEARCH_COMMANDS}".split():
     app.command(cls=_Command)(getattr(importlib.import_module(f"{__name__}.{name}"), name))
 
 

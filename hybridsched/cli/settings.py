@@ -25,8 +25,8 @@ _OPTIONS = {
 }
 
 
-def with_settings_file(command: Command) -> Command:
-    """Give a command --settings, --no-settings and --save-settings.
+def with_settings_file(command: Command, names: Collection[str] = _NAMES) -> Command:
+    """Give a command --settings, --no-settings and --save-settings, for these options.
 
     If it has a parameter `typed`, that gets the names of the options on the command line.
     """
@@ -50,19 +50,25 @@ def with_settings_file(command: Command) -> Command:
             command(**values)
             return
         if not no_settings and (path.exists() or (settings and not save_settings)):
-            values |= stored_options(context, path)
+            values |= stored_options(context, path, names)
             say(f"Using the settings in {path}.")
         earlier = read_toml(path) if save_settings and path.exists() else {}
         command(**values)
         if save_settings:  # Only now are the options known to be valid.
-            typed = {key: name for key, name in _NAME_BY_KEY.items() if was_typed(context, name)}
+            keys = {key: name for key, name in _NAME_BY_KEY.items() if name in names}
+            typed = {key: name for key, name in keys.items() if was_typed(context, name)}
             saved = {key: _relative_to(path.parent, values[name]) for key, name in typed.items()}
             write_toml(earlier | saved, path)
             say(f"Saved the options in {path}.")
-            if unsaved := _typed_but_not_saved(context):
+            if unsaved := _typed_but_not_saved(context, names):
                 say(f"A settings file does not hold {', '.join(unsaved)}.")
 
     return groups.change_signature(wrapper, _OPTIONS, removed=["typed"])
+
+
+def with_rules_from_settings(command: Command) -> Command:
+    """`with_settings_file` for a command whose search and outputs are not those of `solve`."""
+    return with_settings_file(command, (*groups.RULES, *groups.READING))
 
 
 def stored_options(context: Any, path: Path, names: Collection[str] = _NAMES) -> Options:
@@ -99,8 +105,8 @@ def was_typed(context: Any, name: str) -> bool:
     return source is not None and source.name == "COMMANDLINE"
 
 
-def _typed_but_not_saved(context: Any) -> list[str]:
-    others = [p for p in context.command.params if p.name not in (*_NAMES, *_OPTIONS)]
+def _typed_but_not_saved(context: Any, names: Collection[str]) -> list[str]:
+    others = [p for p in context.command.params if p.name not in (*names, *_OPTIONS)]
     return [p.opts[0] for p in others if p.opts[0][0] == "-" and was_typed(context, p.name)]
 
 

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from hybridsched.survey.file_format import FORMAT
+from hybridsched.survey.network import Network
 from hybridsched.survey.result import Sample, relative_gap
 
 
@@ -16,7 +17,7 @@ class Group:
         party: Its name, or its number from 1.
         base: Where it works from. It is None in generalised assignment.
         sessions: The names of its sessions, points or jobs.
-        load: Their total load.
+        load: Their total load. For a network, it is in minutes or, without days, in sessions.
         capacity: The most load that it could take.
         cost: Their total cost.
     """
@@ -55,6 +56,8 @@ class Division:
     interrupted: bool
     search: Mapping[str, float] = field(repr=False)
     _trace: tuple[Sample, ...] = field(repr=False, compare=False)
+    _network: Network | None = field(default=None, repr=False, compare=False)
+    _load_unit: str = field(default="", repr=False)
 
     @property
     def gap(self) -> float:
@@ -67,6 +70,7 @@ class Division:
         return {
             "format": FORMAT,
             **{key: getattr(self, key) for key in (*keys, "interrupted")},
+            **({"unit": self._network.unit} if self._network else {}),
             "search": dict(self.search),
             "groups": [asdict(group) | {"sessions": [*group.sessions]} for group in self.groups],
         }

@@ -90,7 +90,7 @@ def write_geojson(result: Result, path: Path) -> None:
         kind = {"permanent": True} if name in result._network.permanent else {}
         parties = [party for party, base in result.plan.bases.items() if base == name]
         about = {"station": name, **kind, **({"base_of": parties} if parties else {})}
-        features.append(_feature("Point", [station.longitude, station.latitude], about))
+        features.append(feature("Point", [station.longitude, station.latitude], about))
     for route in for_whole_map(result, receiver_routes(result)):
         parts = (_line_string(part, stations) for part in route.unbroken_parts())
         lines = [line for part in parts for line in _cut_at_antimeridian(part)]
@@ -109,12 +109,12 @@ def write_geojson(result: Result, path: Path) -> None:
         if day is not None and day.calendar is not None:
             properties["labels"] = [stop.label for stop in route.stops]
         shape, points = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
-        features.append(_feature(shape, points, properties))
+        features.append(feature(shape, points, properties))
     collection = {"type": "FeatureCollection", "format": 1, "features": features}
     path.write_text(json.dumps(collection, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
-def _feature(kind: str, coordinates: object, properties: object) -> dict[str, object]:
+def feature(kind: str, coordinates: object, properties: object) -> dict[str, object]:
     geometry = {"type": kind, "coordinates": coordinates}
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 

@@ -57,6 +57,8 @@ _WRITERS: dict[type, dict[str, Writer]] = {
     Division: {
         ".csv": lambda division, path: write_table(division_rows(division), path),
         ".json": _write_json,
+        ".geojson": _lazy("division_map:write_geojson"),
+        **dict.fromkeys((".png", ".svg", ".pdf"), _lazy("division_map:write_sketch")),
     },
 }
 
@@ -78,7 +80,8 @@ def write(
         result: What to write. A `Design` is written as a network folder.
         path: The file or folder. A `Result` takes .csv, .xlsx, .html, .ics, .json, .geojson, .kml,
             .gpx, .png, .svg or .pdf; an `Assessment` takes .html, .json, .png, .svg or .pdf; a
-            `Comparison` takes .csv, .json, .png or .svg; and a `Division` takes .csv or .json.
+            `Comparison` takes .csv, .json, .png or .svg; and a `Division` takes .csv or .json,
+            and for a network also .geojson, .png, .svg or .pdf.
         force: Whether a design may be written into a folder that already has files.
 
     Raises:

@@ -32,6 +32,7 @@ class DivisionRun:
     threads: int
     seed: int
     bounded: bool = True  # Whether a heuristic's run gets a bound. `compare` has its own.
+    multipliers: Floats | None = None  # The root's, once a relaxation has begun.
     _streams: "itertools.count[int]" = field(default_factory=itertools.count)
 
     def new_rng(self) -> Ints:
@@ -52,6 +53,7 @@ class _Root:
     @classmethod
     def of(cls, run: DivisionRun, budget: Budget) -> "_Root":
         tree, node = Tree(run.incumbent), root_of(run.incumbent.problem)
+        run.multipliers = node.multipliers
         return cls(tree, node, tree.bound(node, budget))
 
 
@@ -115,7 +117,9 @@ def bound_only(run: DivisionRun, budget: Budget) -> None:
     """Bound a heuristic's result, without passing on any assignment that the relaxation finds."""
     if run.bounded and not budget.over:
         apart = DivisionIncumbent(run.incumbent.problem, threading.Event())
-        Tree(apart).bound(root_of(apart.problem), budget)
+        root = root_of(apart.problem)
+        run.multipliers = root.multipliers
+        Tree(apart).bound(root, budget)
         run.incumbent.raise_bound(apart.bound, apart.bound_by)
 
 
