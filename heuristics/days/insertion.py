@@ -93,7 +93,7 @@ def _refresh(solution: Solution, head: int) -> None:
     if solution.nodes[head].is_stale:
         touch(solution, head)
         solution.nodes[head].is_stale = False
-        propagate(solution, head, head, True)
+        propagate(solution, head, solution.nodes[head + 1].previous, True)
 
 
 @inner
@@ -156,7 +156,8 @@ def _list_positions(
 @inline
 def _has_room(solution: Solution, head: int, session: int) -> bool:
     nodes, timing, rules = solution.nodes, solution.timing, solution.timing.sessions[session]
-    is_full = solution.never_waits and nodes[head + 1].end + rules[LENGTH] > timing.day_length
+    tail = nodes[head + 1]
+    is_full = solution.seldom_waits and tail.end + rules[LENGTH] > tail.latest_start
     if solution.has_absences and not can_observe(solution, head, session):
         return False
     return not is_full and nodes[head].route_load + rules[LOAD] <= timing.capacity

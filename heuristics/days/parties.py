@@ -4,6 +4,8 @@ Whenever a session is timed, it keeps clear of the other parties' sessions as th
 So the rules between parties hold as long as no session is late.
 """
 
+from typing import NamedTuple
+
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.shifts import DAYS_LEFT, PRESENT, row_of
@@ -19,12 +21,25 @@ def _sessions_on(solution: Solution, station: int) -> Ints:
     return lists[lists[index] : lists[index + 1]]
 
 
+class _Day(NamedTuple):
+    """The moments at which one shift, its day and the next day start."""
+
+    shift: int
+    first: int
+    end: int
+
+
 @inline
-def _is_of_other_party(solution: Solution, other: int, morning: int) -> bool:
-    """Whether a session is timed on the day of the shift that starts then, but not in it."""
+def _day_around(solution: Solution, moment: int) -> _Day:
+    first = day_of(solution, moment) * solution.parties * PERIOD
+    return _Day(moment & -PERIOD, first, first + solution.parties * PERIOD)
+
+
+@inline
+def _is_of_other_party(solution: Solution, other: int, day: _Day) -> bool:
+    """Whether a session is timed on this day, but in another shift."""
     end = solution.nodes[other].end
-    is_today = day_of(solution, end) == day_of(solution, morning)
-    return bool(is_today and end // PERIOD != morning // PERIOD)
+    return bool(day.first <= end < day.end and end & -PERIOD != day.shift)
 
 
 @inner
@@ -36,20 +51,20 @@ def clear_of_other_parties(
     That may lead into another conflict, so the caller repeats this until the time stays.
     """
     timing, shift = solution.timing, morning // PERIOD
-    rules = timing.sessions[session]
+    rules, day = timing.sessions[session], _day_around(solution, morning)
     if shift < solution.parties and time < rules[RELEASES + shift]:
         time = rules[RELEASES + shift] if way > 0 else -NEVER
     for slot in range(rules[SIZE]):
         station = solution.stations[session, slot]
         turnover = timing.packup + timing.station_times[station, SETUP]
         for other in _sessions_on(solution, station):
-            if _is_of_other_party(solution, other, morning):
+            if _is_of_other_party(solution, other, day):
                 end = solution.nodes[other].end % PERIOD
                 low = end - timing.sessions[other, LENGTH] - turnover - rules[LENGTH]
                 if low < time < end + turnover:
                     time = end + turnover if way > 0 else low
     if len(solution.precedence):
-        earliest, latest = _ordering_window(solution, session, morning)
+        earliest, latest = _ordering_window(solution, session, day)
         time = max(time, earliest) if way > 0 else min(time, latest)
         if not earliest <= time <= latest:
             return way * NEVER
@@ -57,20 +72,20 @@ def clear_of_other_parties(
 
 
 @inline
-def _ordering_window(solution: Solution, session: int, morning: int) -> tuple[int, int]:
+def _ordering_window(solution: Solution, session: int, day: _Day) -> tuple[int, int]:
     """The earliest and the latest start that the related sessions of other shifts allow."""
-    rows, day, earliest, latest = solution.timing.sessions, day_of(solution, morning), -NEVER, NEVER
+    rows, earliest, latest = solution.timing.sessions, -NEVER, NEVER
     for other in related(solution, session, PREDECESSORS):
         end = solution.nodes[other].end
-        if _is_of_other_party(solution, other, morning):
+        if _is_of_other_party(solution, other, day):
             earliest = max(earliest, end % PERIOD)
-        elif day_of(solution, end) > day:
+        elif end >= day.end:
             earliest = NEVER
     for other in related(solution, session, SUCCESSORS):
         end = solution.nodes[other].end
-        if _is_of_other_party(solution, other, morning):
+        if _is_of_other_party(solution, other, day):
             latest = min(latest, end % PERIOD - rows[other, LENGTH] - rows[session, LENGTH])
-        elif end != UNTIMED and day_of(solution, end) < day:
+        elif end != UNTIMED and end < day.first:
             latest = -NEVER
     return earliest, latest
 
@@ -78,14 +93,14 @@ def _ordering_window(solution: Solution, session: int, morning: int) -> tuple[in
 @inner
 def notify_other_parties(solution: Solution, session: int) -> None:
     """Mark the routes that may be waiting for a timed session, which has moved or is leaving."""
-    moment = solution.nodes[session].end
+    day = _day_around(solution, solution.nodes[session].end)
     for slot in range(solution.timing.sessions[session, SIZE]):
         for other in _sessions_on(solution, solution.stations[session, slot]):
-            if _is_of_other_party(solution, other, moment):
+            if _is_of_other_party(solution, other, day):
                 mark_stale(solution, solution.nodes[other].route)
     for side in range(2 if len(solution.precedence) else 0):
         for other in related(solution, session, side):
-            if _is_of_other_party(solution, other, moment):
+            if _is_of_other_party(solution, other, day):
                 mark_stale(solution, solution.nodes[other].route)
 
 

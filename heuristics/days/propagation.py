@@ -98,7 +98,7 @@ def propagate(solution: Solution, first: int, last: int, backward: bool) -> None
     nodes, lengths, head = solution.nodes, solution.log_lengths, solution.nodes[first].route
     through, back_through = nodes[last].next, first
     while True:
-        if solution.has_field_rules:  # Any session of the day may have a window that has moved.
+        if solution.times_whole_days:
             first, through, last, back_through = head, head + 1, nodes[head + 1].previous, head
         while True:
             _forward(solution, first, through)

@@ -9,6 +9,7 @@ import numpy as np
 from hybridsched.core.arrays import HUGE, Ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.core.shifts import PRESENT
 from hybridsched.heuristics.common.cooling import geometric
 from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.days.bases import best_bases
@@ -37,6 +38,7 @@ class SisrSearch:
     incumbent: Incumbent
     on_schedule: Callable[[Schedule], object] | None = None  # Called with plans met in `anneal`.
     max_days: int | None = None  # A limit for `anneal`, where days do not count first.
+    _packed: Schedule | None = None  # The shortest plan met, by `_length`, whatever it costs.
 
     def complete(self, partial_plan: Schedule, budget: Budget, rng: Ints) -> None:
         """Find room for the sessions that a first plan had to leave out."""
@@ -45,15 +47,28 @@ class SisrSearch:
         if problem.has_field_rules:  # Each day without work then slows the search.
             days = max(used, problem.special_days) + 3 + problem.sessions - len(partial_plan.order)
         solution = from_schedule(self.data, partial_plan, days)
-        self._repair(solution, Pacer(budget), rng)
+        self._repair(solution, Pacer(budget), rng, days)
 
     def remove_days(self, budget: Budget, rng: Ints) -> None:
-        """Remove a day from the best plan and find room for its sessions, again and again."""
-        pacer = Pacer(budget)
+        """Remove a shift from the best plan and find room for its sessions, again and again."""
+        pacer, problem = Pacer(budget), self.data.problem
         while self.incumbent.may_save_a_day and not pacer.over:
-            best = self.incumbent.best
-            rest = _without_a_day(self.data.problem, best.schedule)
-            self._repair(from_schedule(self._elapsed_data, rest, best.days - 1), pacer, rng)
+            best = self.incumbent.best.schedule
+            start = min(best, self._packed or best, key=self._length)
+            rest, days = _without_a_shift(problem, start), problem.days_of(start)
+            # A day is saved only once every party's shift on it has been removed.
+            is_last = self._length(start)[1] == 1
+            solution = from_schedule(self._elapsed_data, rest, days - is_last)
+            if not is_last:
+                _close_idle_shifts(solution, days - 1)
+            if found := self._repair(solution, pacer, rng, days - 1):
+                self._packed = min(self._packed or found, found, key=self._length)
+
+    def _length(self, schedule: Schedule) -> tuple[int, int]:
+        """The last day, and the number of parties that work on it."""
+        assert schedule.shifts is not None
+        days, count = self.data.problem.days_of(schedule), self.data.problem.parties.size
+        return days, int((np.unique(schedule.shifts) >= (days - 1) * count).sum())
 
     @cached_property
     def _elapsed_data(self) -> DayData:
@@ -63,17 +78,18 @@ class SisrSearch:
             return self.data
         return DayData(replace(problem, elapsed=True))
 
-    def _repair(self, solution: Solution, pacer: Pacer, rng: Ints) -> None:
-        """Search until the solution is feasible, or another thread has a plan of as few days."""
+    def _repair(self, solution: Solution, pacer: Pacer, rng: Ints, days: int) -> Schedule | None:
+        """Search until the solution is feasible, or another thread has a plan of so few days."""
         incumbent, unit = self.incumbent, _mean_changeover(solution)
         penalties = np.full(solution.sessions, _PENALTY * unit)
         acceptance = Acceptance(_REPAIR_TEMPERATURE * unit, penalties, _PENALTY_STEP * unit, True)
         run = partial(ruin_and_recreate, solution, acceptance, rng)
         while cost_and_days(solution, BEST)[0] == HUGE:
-            if pacer.over or (incumbent.has_plan and incumbent.best.days <= solution.max_days):
-                return
+            if pacer.over or (incumbent.has_plan and incumbent.best.days <= days):
+                return None
             incumbent.count_iterations(pacer.run(run, 2000), incumbent.cost)
-        incumbent.offer(to_schedule(self.data.problem, solution, BEST), NAME)
+        incumbent.offer(found := to_schedule(self.data.problem, solution, BEST), NAME)
+        return found
 
     def anneal(self, budget: Budget, rng: Ints, heat: float = 1.0) -> None:
         """Cool once from the best plan, over the whole budget. `heat` scales the temperature."""
@@ -119,14 +135,22 @@ class SisrSearch:
         return from_schedule(self.data, best.schedule, max_days), best.days
 
 
-def _without_a_day(problem: Problem, schedule: Schedule) -> Schedule:
-    """Leave out the sessions of the last day or, if days can be swapped, of the shortest."""
+def _without_a_shift(problem: Problem, schedule: Schedule) -> Schedule:
+    """Leave out the shortest shift of the last day or, if days can be swapped, of any day."""
     assert schedule.shifts is not None
-    days = schedule.shifts // problem.parties.size
+    shifts, sizes = np.unique(schedule.shifts, return_counts=True)
     can_swap = problem.has_routes and not problem.is_dated
-    removed = np.bincount(days).argmin() if can_swap else days[-1]
-    renumbered = schedule._replace(shifts=schedule.shifts - (days > removed))
-    return renumbered.selected(np.flatnonzero(days != removed))
+    is_eligible = can_swap | (shifts // problem.parties.size == problem.days_of(schedule) - 1)
+    removed = shifts[is_eligible][sizes[is_eligible].argmin()]
+    renumbered = schedule._replace(shifts=schedule.shifts - can_swap * (schedule.shifts > removed))
+    return renumbered.selected(np.flatnonzero(schedule.shifts != removed))
+
+
+def _close_idle_shifts(solution: Solution, day: int) -> None:
+    """Keep the search from opening a shift of this day, by leaving it no receivers."""
+    shifts = day * solution.parties + np.arange(solution.parties)
+    is_idle = solution.nodes.route_size[solution.sessions + 2 * shifts] == 0
+    solution.shifts[shifts[is_idle], PRESENT] = 0
 
 
 def _mean_changeover(solution: Solution) -> float:

@@ -135,7 +135,9 @@ class Solution(NamedTuple):
     is_dated: bool
     chained: bool  # Whether each route starts where the one before it ends.
     has_absences: bool
-    never_waits: bool  # Whether days from a base have no windows or idle receivers, and so no gaps.
+    times_whole_days: bool  # Whether a change anywhere may move the window of any session.
+    # Whether days from a base have no gaps, except the few that other parties cause.
+    seldom_waits: bool
 
 
 @inline
@@ -150,6 +152,7 @@ def new_solution(data: DayData, days: int, max_days: int, bases: Ints | None = N
     has_routes = problem.has_routes or problem.has_field_rules
     routes = max(days, 2) * problem.parties.size if has_routes else 1
     overnight = problem.has_days and not has_routes
+    is_chained = has_routes and not problem.has_routes
     heads, size = sessions + 2 * np.arange(routes), sessions + 2 * routes + 3
     rows = zeros(3, size, len(NODE) + len(SLOT) * problem.receivers)
     nodes, slots = as_records(rows[CURRENT])
@@ -174,7 +177,7 @@ def new_solution(data: DayData, days: int, max_days: int, bases: Ints | None = N
     setups = timing.station_times[:, SETUP]
     longest_setups = setups[problem.stations[:-1]].max(axis=1)
     has_windows = (problem.timing.sessions[:-1, OPENS] > longest_setups).any()
-    can_wait = has_windows or problem.has_field_rules
+    can_wait = has_windows or problem.repeats.groups or any(s.breaks for s in problem.shifts)
     return Solution(
         nodes=nodes,
         slots=slots,
@@ -207,9 +210,10 @@ def new_solution(data: DayData, days: int, max_days: int, bases: Ints | None = N
         overnight=overnight,
         has_field_rules=problem.has_field_rules,
         is_dated=problem.is_dated,
-        chained=has_routes and not problem.has_routes,
+        chained=is_chained,
         has_absences=any(shift.absent for shift in problem.shifts),
-        never_waits=problem.has_routes and not (problem.has_idle or can_wait),
+        times_whole_days=bool(problem.repeats.groups) or is_chained,
+        seldom_waits=problem.has_routes and not (problem.has_idle or can_wait),
     )
 
 
@@ -224,7 +228,7 @@ def _set_shifts(
     shifts = [problem.shift(number, bases) for number in listed]
 
     def listed_as(numbers: Ints) -> Ints:
-        return np.minimum(numbers // count, problem.first_usual_day) * count + numbers % count
+        return ints(np.minimum(numbers // count, problem.first_usual_day) * count + numbers % count)
 
     numbers, tails = np.arange(len(heads)) * problem.has_field_rules, heads + 1
     kind, mornings = listed_as(numbers), numbers * PERIOD
@@ -238,7 +242,7 @@ def _set_shifts(
     slots.link[tails] = np.arange(problem.receivers)
 
     rows = np.arange(len(shifts) + (len(heads) if count > 1 else 1))
-    table: Ints = shift_table(shifts)[listed_as(rows)]
+    table = ints(shift_table(shifts)[listed_as(rows)])
     table[:, FIXED_COST] = problem.prices.day
     table[:, DAYS_LEFT] = ints(problem.parties.days_left)[rows % count]
     paid = list(problem.prices.paid)
