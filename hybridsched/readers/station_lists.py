@@ -10,6 +10,7 @@ from hybridsched.readers.maps.station_maps import holds_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.networks import (
     read_calendar_part,
+    read_parties_part,
     read_station_file,
     read_whole_network,
     warn_if_encoding_is_unused,
@@ -102,10 +103,15 @@ def load_station_list(path: AnyPath, reading: Reading) -> StationList:
     stations, root, found = load_stations(path, reading), locate(path), reading.found
     calendar: Sequence[CalendarDay]
     if _holds_network(root):
-        calendar = read_network_json(root).calendar
+        network = read_network_json(root)
+        calendar, parties = network.calendar, [*network.parties]
     else:
-        known = {station.name for station in stations}
-        calendar = read_calendar_part(find_parts(root, reading), reading, known) if known else ()
+        known, files = {station.name for station in stations}, find_parts(root, reading)
+        parties = read_parties_part(files, reading, known) if known else []
+        calendar = read_calendar_part(files, reading, known, parties) if known else ()
+    if parties:
+        cause = "a design neither uses nor copies its parties. To plan for them, `solve` needs"
+        errors.warn(str(path), f"{cause} a parties.csv in the design's folder.")
     return StationList(
         stations, found.setup_minutes, found.walk_minutes, found.availability, calendar
     )
