@@ -1,6 +1,6 @@
 """Working days from a base beside PyVRP, and .vrp files on their own.
 
-python -m benchmarks.days NETWORK@BASE... FILE.vrp...
+python -m benchmarks.days NETWORK@BASE... FILE.vrp... [--method NAME]
 """
 
 import argparse
@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import hybridsched
+from hybridsched.solver.registry import PUBLISHED
 from hybridsched.solver.warm_up import compile_kernels
 
 DAY, SESSION, SETUP = 540, 45, 10
@@ -61,15 +62,17 @@ def main() -> None:
     parser.add_argument("networks", nargs="+")
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--method", default="auto")
     given = parser.parse_args()
-    compile_kernels(days=True)
+    compile_kernels(published=given.method in PUBLISHED, days=True)
     print("| Network | Days (bound) | Cost (bound) | Seconds | PyVRP's days | Cost / PyVRP's |")
     print("|---" * 6 + "|")
     for name in given.networks:
         path, _, base = name.partition("@")
         network = hybridsched.read(path) if base else hybridsched.read(path, unrounded=True)
         rules, began = {**RULES, "base": base} if base else {}, time.monotonic()
-        ours = hybridsched.solve(network, time_limit=given.time_limit, seed=given.seed, **rules)
+        search = {"method": given.method, "time_limit": given.time_limit, "seed": given.seed}
+        ours = hybridsched.solve(network, **search, **rules)
         cells = [
             Path(path).stem,
             f"{ours.days} ({ours.days_lower_bound})",
