@@ -122,7 +122,6 @@ def matched_to_network(plan: Plan, network: Network) -> Plan:
                 receivers = {r: stations.restore(cell, step._place) for r, cell in cells}
                 steps[i] = replace(step, receivers=receivers)
         dropped = [stations.restore(cell, plan._file.name) for cell in plan.dropped_stations]
-        bases = {p: stations.restore(cell, plan._file.name) for p, cell in plan.bases.items()}
     if restored := [*(sessions.restored | stations.restored).items()]:
         pairs = ", ".join(f"{quoted(cell)} as {quoted(name)}" for cell, name in restored[:6])
         more = f", and {len(restored) - 6:,} more" if len(restored) > 6 else ""
@@ -135,7 +134,6 @@ def matched_to_network(plan: Plan, network: Network) -> Plan:
         plan,
         steps=steps,
         dropped_stations=dropped,
-        bases=bases,
         _time_errors=[e for e in plan._time_errors if not e.startswith(of_note_rows)],
         _status_errors=[e for e in plan._status_errors if not e.startswith(of_note_rows)],
     )

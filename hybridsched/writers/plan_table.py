@@ -25,7 +25,6 @@ def plan_table(result: Result) -> Table:
     columns: dict[str, list[object]] = {headings.PLANNED_ORDER: [*range(1, len(steps) + 1)]}
     if plan.bases:
         columns[headings.PARTY] = [step.party for step in steps]
-        columns[headings.PARTY_BASE] = [plan.bases[step.party] for step in steps]
     if day is not None:
         columns["day"] = [step.day for step in steps]
         if day.calendar is not None:
@@ -45,7 +44,12 @@ def plan_table(result: Result) -> Table:
         ]
     if plan.dropped_receivers:
         columns[headings.DROPPED_RECEIVERS] = [*plan.dropped_receivers]
+    if plan.bases:
+        columns[headings.PARTY_BASES] = [f"{p} (from {base})" for p, base in plan.bases.items()]
     sessions, receivers = [step.session for step in steps], plan.receivers
+    if plan.bases:  # Every receiver has a column, so that a person can give it a station.
+        unused = set(plan.dropped_receivers).difference(receivers)
+        receivers = tuple(name for name in result._rules.receiver_names if name not in unused)
     stations = ([step.receivers.get(receiver, "") for step in steps] for receiver in receivers)
     body = list(zip_longest(sessions, *stations, *columns.values(), fillvalue=""))
     keys = [*step_keys(steps), *[None] * (len(body) - len(steps))]

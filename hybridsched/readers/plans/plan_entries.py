@@ -18,7 +18,7 @@ from hybridsched.readers.plans.entries import (
 from hybridsched.readers.plans.field_sheets import find_field_sheets, read_field_sheets
 from hybridsched.readers.plans.plan_cells import Cell, Sheet, load_cells
 from hybridsched.readers.plans.typed_cells import add_outside, read_table, unless_written
-from hybridsched.readers.tables.headings import DROPPED
+from hybridsched.readers.tables.headings import PLAN_LISTS
 from hybridsched.readers.tables.table import Table
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, PlanFile, Step
@@ -65,15 +65,15 @@ def _read_plan_sheet(
     entries: Entries, sheet: Sheet, table: Table, session: int, plan: Plan, network: Network
 ) -> None:
     columns, header = plan_table.columns_by_heading(table.header), table.header.cells
-    written = {plan_table.PLANNED_ORDER, "status", *DROPPED}
+    written = {plan_table.PLANNED_ORDER, "status", *PLAN_LISTS}
     written |= {plan_table.PERMANENT} if network.permanent else set()
-    if plan_table.PARTY_BASE in columns:
-        written |= {plan_table.PARTY, plan_table.PARTY_BASE}
+    written |= {plan_table.PARTY} if plan.bases else set()
     for times in ({"start", "end"}, {plan_table.ELAPSED_START, plan_table.ELAPSED_END}):
         if {"day", *times} <= columns.keys():
             written |= {"day", *times, *({"date", "label"} if "label" in columns else ())}
     own = {columns[title] + 1: title for title in written & columns.keys()}
-    own |= {header.index(name) + 1: name for name in plan.receivers if name in header}
+    idle = [name for name in header if name.rpartition("-R")[0] in plan.bases]
+    own |= {header.index(name) + 1: name for name in (*plan.receivers, *idle) if name in header}
     own |= {session + 1: "session"}
     keyed = zip(step_keys(plan.steps), plan.steps, strict=True)
     rows = {int(step._place): (key, step) for key, step in keyed}

@@ -22,9 +22,8 @@ from hybridsched.survey.plan_dates import dates_of
 from hybridsched.survey.plan_names import is_retyped, warn_of_notes
 
 PLANNED_ORDER, PERMANENT = "planned order", "permanent"
-# Without the second of these, a column "party" is a person's own notes.
-PARTY, PARTY_BASE = "party", "party base"
-DROPPED_STATIONS, DROPPED_RECEIVERS = headings.DROPPED
+PARTY = "party"  # Without PARTY_BASES, a column of this name has a person's own notes.
+DROPPED_STATIONS, DROPPED_RECEIVERS, PARTY_BASES = headings.PLAN_LISTS
 # A route of a .vrp file has no clock, so its times are plain numbers.
 ELAPSED_START, ELAPSED_END = "start (elapsed)", "end (elapsed)"
 STATUSES = {
@@ -34,6 +33,7 @@ STATUSES = {
 }
 _SYNONYMS = {"start time": "start", "end time": "end", "finish": "end", "day no": "day"}
 _OFF_AIR = re.compile(r"(.+) \(after ([0-9]{1,9}) done\)")  # A dropped permanent station.
+_PARTY_BASE = re.compile(r"(.+?) \(from (.+)\)", re.S)
 _HEADER_HINT = 'A plan has "session", and a column for each receiver.'
 _Cells = dict[str, str]  # A row's cells that are not blank, by the standard heading of each.
 
@@ -74,7 +74,6 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
 
     # Times and statuses may be mere notes, so their errors wait until a command needs them.
     steps, notes, time_errors, status_errors = list[Step](), list[str](), list[str](), list[str]()
-    bases: dict[str, str] = {}
     with collecting_errors() as errors:
         for place, row in rows:
             cells = {title: row[c] for title, c in columns.items() if row[c] not in BLANK_CELLS}
@@ -85,10 +84,8 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
                 continue
             if not step.session:
                 errors.add(error_at(place, "the session has no name."))
-            if PARTY_BASE in columns:
+            if PARTY_BASES in columns:
                 step = replace(step, party=_party_of(step, to_name(cells.get(PARTY, ""))))
-                with errors:
-                    _record_base(bases, step, to_name(cells.get(PARTY_BASE, "")))
             with deferring_errors(time_errors):
                 step = _with_times(step, cells)
             with deferring_errors(status_errors):
@@ -105,7 +102,7 @@ def parse_plan(table: Table, session: int, file: PlanFile) -> Plan:
         dropped_stations=[cell if isinstance(cell, str) else cell[1] for cell in dropped],
         _off_air_after={cell[1]: int(cell[2]) for cell in dropped if not isinstance(cell, str)},
         dropped_receivers=names_under(DROPPED_RECEIVERS),
-        bases=bases,
+        bases=_parse_bases(names_under(PARTY_BASES), file.name),
         _file=file,
         _days_are_dates=days_are_dates,
         _time_errors=time_errors,
@@ -119,10 +116,15 @@ def _party_of(step: Step, cell: str) -> str:
     return named[0] if named and (not cell or is_retyped(named[0], cell)) else cell
 
 
-def _record_base(bases: dict[str, str], step: Step, base: str) -> None:
-    if base and bases.setdefault(step.party, base) != base:
-        cause = f"party {quoted(step.party)} has the base {quoted(base)} here"
-        raise error_at(step._place, f"{cause}, and {quoted(bases[step.party])} in an earlier row.")
+def _parse_bases(cells: list[str], place: str) -> dict[str, str]:
+    bases: dict[str, str] = {}
+    for cell in cells:
+        if (own := _PARTY_BASE.fullmatch(cell)) is None:
+            wanted = 'write a party and its base, as in "P1 (from M01)".'
+            raise error_at(place, f"the column {quoted(PARTY_BASES)} has {quoted(cell)}; {wanted}")
+        if bases.setdefault(own[1], own[2]) != own[2]:
+            raise error_at(place, f"party {quoted(own[1])} has two bases in {quoted(PARTY_BASES)}.")
+    return bases
 
 
 def _receiver_columns(
@@ -133,8 +135,7 @@ def _receiver_columns(
     In a plan that was written here, receivers come before the planned order, and notes after it.
     """
     taken = {session, *map(columns.get, ("label", "end", PERMANENT))}
-    if PARTY_BASE in columns:
-        taken |= {columns.get(PARTY), columns[PARTY_BASE]}
+    taken |= {columns.get(PARTY)} if PARTY_BASES in columns else set()
     order = columns.get(PLANNED_ORDER)
     receivers: dict[str, int] = {}
     with collecting_errors() as errors:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from hybridsched.readers.plans.entries import Entries, Frame, RowKey, TypedRow, renamed
 from hybridsched.readers.plans.plan_cells import Cell, Sheet
-from hybridsched.readers.tables.headings import DROPPED
+from hybridsched.readers.tables.headings import PLAN_LISTS
 from hybridsched.survey.plan import Step
 
 # The title of a crew's sheet or a day's. Its groups are the receiver, the day and the party.
@@ -48,7 +48,9 @@ def read_table(
                 elif cell.comment:
                     row.cells[own[column]] = Cell(None, comment=cell.comment)
             entries.on_rows.append(row)
-        elif typed_cells := {headings[c]: x for c, x in cells.items() if own.get(c) not in DROPPED}:
+        elif typed_cells := {
+            headings[c]: x for c, x in cells.items() if own.get(c) not in PLAN_LISTS
+        }:
             key = above if number < last_row else None
             entries.added_rows.append(TypedRow(name, key, typed_cells))
 

@@ -39,7 +39,7 @@ def warn_of_unread_columns(
     for column, heading in enumerate(listing.table.header.cells):
         rule = rule_of(heading)
         is_read = column in read or (rule and rule not in ("setup", "walk"))
-        if is_read or headings.plan_heading(heading) in headings.DROPPED:
+        if is_read or headings.plan_heading(heading) in headings.PLAN_LISTS:
             continue
         if not (cells := set(listing.cells(column)) - BLANK_CELLS):
             continue

@@ -43,7 +43,8 @@ _CONTROL = re.compile(
 )
 # "Permanent mark" is left out: it is a kind of monument, which needs a receiver like any other.
 _PERMANENT = re.compile(r"(is|isa)?permanent(station|stn|gnss|receiver)?(flag|yn|yesno|tf|01|10)?")
-DROPPED = ("dropped stations", "dropped receivers")  # Two lists in the table of a plan.
+# Columns in the table of a plan that are lists of their own, and say nothing about their rows.
+PLAN_LISTS = ("dropped stations", "dropped receivers", "party bases")
 
 
 def words(heading: str) -> list[str]:
@@ -138,7 +139,7 @@ def is_receiver(heading: str) -> bool:
 
 def is_remark(heading: str) -> bool:
     """Whether a column beside those of the receivers is not a receiver's."""
-    if heading == "#" or plan_heading(heading) in DROPPED:
+    if heading == "#" or plan_heading(heading) in PLAN_LISTS:
         return True
     own_words = words(heading)
     # "Day crew" is a receiver, and "crew notes" is not.
