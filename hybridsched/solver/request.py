@@ -105,7 +105,8 @@ class Request:
             return sum_costs(costs[: len(plan.steps)])
         # Today's returns are still to come, except those of receivers that have been dropped.
         for index, shift in enumerate(moves_by_day(plan, rules), len(plan.steps)):
-            if rules.has_base and shift.steps[0].day == self.past.next_day:
+            goes_on = shift.steps[0].party in map(rules.party_of, self.past.receivers)
+            if rules.has_base and goes_on and shift.steps[0].day == self.past.next_day:
                 gone = [move for name, move in shift.home.items() if name in plan.dropped_receivers]
                 origins, ends = [origin or to for origin, to in gone], [to for _, to in gone]
                 returns = self.network._travel._between_names(origins, ends).sum()

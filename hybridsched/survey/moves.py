@@ -33,6 +33,7 @@ def moves_by_day(plan: Plan, rules: Rules) -> Iterator[DayMoves]:
             # A dropped receiver makes no final return, but it did return on the days it worked.
             dropped = () if rules.day else plan.dropped_receivers
             home = {r: (at, base) for r, at in locations.items() if r not in dropped}
+        if rules.has_base:
             locations = {}
         yield DayMoves(steps, positions, arrivals, home)
 

@@ -47,7 +47,7 @@ def with_parties(plan: Plan, rules: Rules) -> tuple[Plan, Rules]:
                 errors.add(InputError(f"the plan does not give the base of {whose}; give --base."))
             elif own not in (None, party.base):
                 warn(whose, f"its base is {quoted(party.base)}, not the plan's {quoted(own)}.")
-    # A table has no row for a party without work, and so no base. It joins the first party.
+    # A party that the plan does not have joins it at the first one's base.
     first = next(filter(None, (plan.bases.get(party.name) for party in rules.parties)), None)
     rules = rules.with_bases([plan.bases.get(party.name, first) for party in rules.parties])
     return replace(plan, steps=steps, bases=rules.bases), rules
@@ -71,7 +71,8 @@ def party_violations(plan: Plan, rules: Rules) -> Iterator[str]:
         steps = [step for step in plan.steps if step.party == party.name]
         days, spent = {s.day for s in steps}, {s.day for s in steps if s.status}
         if len(days) > max(party.days or 0, len(spent)):
-            yield f"party {quoted(party.name)} works on {len(days)} days; it has {party.days}."
+            works = f"works on {len(days)} day{'s' * (len(days) > 1)}"
+            yield f"party {quoted(party.name)} {works}; it has {party.days}."
 
 
 def waits_between_parties(steps: Sequence[Step], day: WorkingDay) -> Iterator[Wait]:

@@ -16,7 +16,7 @@ from hybridsched.core.arrays import ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Schedule
-from hybridsched.core.timing import SETUP, drive_table
+from hybridsched.core.timing import RELEASES, SETUP, drive_table
 from hybridsched.runtime.budget import Budget
 
 _MAX_LABELS = 400_000
@@ -53,7 +53,7 @@ class Labelling:
         drives = drive_table(data.timing, locations, locations)
         self._drives = drives.tolist()
         self._drives_with_setup = (drives + data.timing.station_times[:, SETUP]).tolist()
-        self._rows, self._timing = data.timing.sessions.tolist(), data.timing
+        self._rows, self._timing = data.timing.sessions[:, :RELEASES].tolist(), data.timing
         self._predecessors = [0] * problem.sessions  # As bits.
         for first, later in problem.precedes.tolist():
             self._predecessors[later] |= 1 << first

@@ -117,12 +117,22 @@ def fill_days(partial: PartialPlan, steps: Sequence[Step]) -> list[Step]:
             last = own_day if step._is_pinned else max(day, partial.last_useful_day(step.session))
             for later in range(day, (last or day) + 1):
                 new = step if later == own_day else replace(step, start=None)
-                if partial.place(later, [*partial.days.get(later, ()), new], step.session):
+                if _append(partial, later, new):
                     reached[step.party] = day_of[step.session] = later
                     break
             else:
                 return list(steps[len(day_of) :])
     return []
+
+
+def _append(partial: PartialPlan, day: int, step: Step) -> bool:
+    """Make a step its party's last of the day. It waits for the other parties, or they for it."""
+    steps = partial.days.get(day, ())
+    after = partial.sessions[step.session].after
+    before = (n for n, s in enumerate(steps, 1) if s.party == step.party or s.session in after)
+    own_end = max(before, default=0)
+    ways = ([*steps[:n], step, *steps[n:]] for n in dict.fromkeys((len(steps), own_end)))
+    return any(partial.place(day, own, step.session) for own in ways)
 
 
 def _refusal(plan: Plan, step: Step, rules: Rules, past: Past) -> NoPlanError:
