@@ -16,6 +16,7 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.station import LocalStation
 
 JOB, MARKS = "x-hybridsched-job", "x-hybridsched-marks"  # Properties of a calendar and an event.
+PARTY = "x-hybridsched-party"  # A property of a party's own calendar.
 _SEQUENCE_EPOCH = 1_740_000_000  # Early 2025. Seconds since then fit 32 bits until 2093.
 
 
@@ -70,6 +71,10 @@ class JobIdentity:
             if stations and not job and all(s in str(event.get("location")) for s in stations):
                 return True
         return job == self.job
+
+
+def party_of_calendar(path: Path) -> str:
+    return str(_read_calendar(path).get(PARTY, ""))
 
 
 def _read_calendar(path: Path) -> Calendar:

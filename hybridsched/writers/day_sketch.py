@@ -145,7 +145,7 @@ class DaySketch:
         self._placer.reserve(Box(0, 0, max(right, 64), y + 2))
 
     def _draw_key(self, routes: Sequence[Route], has_base: bool, has_permanent: bool) -> None:
-        keys = [(Shape([[(-7, 0), (7, 0)]], r.colour, 3), r.receiver) for r in routes]
+        keys = [(Shape([[(-7, 0), (7, 0)]], r.colour, 3), r.short_name) for r in routes]
         keys += [(Shape([[*_OFFICE]], INK), "start and end")] * has_base
         keys += [(Shape([[*_PERMANENT]], PERMANENT_COLOUR), "permanent")] * has_permanent
         x, y = 15.0, self.size[1] - 10
@@ -181,14 +181,14 @@ def _label_lines(
     routes: Sequence[Route], day: WorkingDay, base: str | None
 ) -> dict[str, list[str]]:
     """Each station's name, and under it the session, start and receiver of each occupation."""
-    stops = sorted((s.position, r.receiver, s) for r in routes for s in r.stops if s.position)
+    stops = sorted((s.position, r.short_name, s) for r in routes for s in r.stops if s.position)
     lines = defaultdict[str, list[str]](list, {base: []} if base is not None else {})
     for _, receiver, stop in stops:
         parts = stop.label or _shortened(stop.session), day.time_text(stop.times.start)
         lines[stop.station].append(f"{' '.join(parts)} {_shortened(receiver)}")
     for route in routes if base is None else ():
         if route.stops[0].action == "move":
-            lines[route.stations[0]].insert(0, f"{_shortened(route.receiver)} starts here")
+            lines[route.stations[0]].insert(0, f"{_shortened(route.short_name)} starts here")
     for own in lines.values():
         if len(own) > _MAX_LINES:
             own[_MAX_LINES - 1 :] = [f"and {len(own) - _MAX_LINES + 1} more"]

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 
 from hybridsched.survey.division import Division, Group
-from hybridsched.survey.errors import printable
 from hybridsched.survey.network import Network
 from hybridsched.writers import sketch
 from hybridsched.writers.division import network_of
@@ -16,7 +15,7 @@ from hybridsched.writers.plan_maps import feature, mapped_stations
 from hybridsched.writers.plots import drawing_style
 from hybridsched.writers.projection import station_layout
 from hybridsched.writers.routes import party_colours
-from hybridsched.writers.text import count_of
+from hybridsched.writers.text import count_of, shortened
 
 _MAX_LABELS = 200
 
@@ -46,7 +45,7 @@ def write_sketch(division: Division, path: Path) -> None:
             panel.add_collection(LineCollection(outlines, color=colour, linewidth=width))
             alone = np.array([shape[0] for shape in shapes if len(shape) == 1]).reshape(-1, 2)
             panel.scatter(alone[:, 0], alone[:, 1], s=6 * size, color=colour)
-            label = f"{printable(group.party)}: {count_of(len(group.sessions), 'session')}"
+            label = f"{shortened(group.party, 20)}: {count_of(len(group.sessions), 'session')}"
             style: dict[str, Any] = {"markersize": 11, "markeredgecolor": "black", "zorder": 4}
             panel.plot(*layout.points[base], "s", color=colour, label=label, **style)
         east, north = layout.array.T

@@ -1,6 +1,7 @@
 """A timetable as an iCalendar file: an event for each session, in the local time of the field."""
 
 import datetime
+import glob
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,8 +15,8 @@ from hybridsched.survey.errors import InputError, printable
 from hybridsched.survey.labels import dates_and_labels
 from hybridsched.survey.plan import FAILED, Step
 from hybridsched.survey.result import Result
-from hybridsched.writers.calendar_identity import JOB, MARKS, JobIdentity
-from hybridsched.writers.plan_files import party_files
+from hybridsched.writers.calendar_identity import JOB, MARKS, PARTY, JobIdentity, party_of_calendar
+from hybridsched.writers.plan_files import party_file, party_files
 from hybridsched.writers.routes import directions, receiver_routes
 from hybridsched.writers.schedule import permanent_stations
 
@@ -24,16 +25,24 @@ _CANCELLED = "Cancelled: "
 
 def write_calendars(result: Result, path: Path) -> None:
     """The whole plan's calendar and, if there are several parties, one beside it for each."""
-    for party, own in {"": path, **party_files(result, path)}.items():
+    files = {"": path, **party_files(result, path)}
+    for party, own in files.items():
         _write_calendar(result, own, party)
+    # An earlier plan may have had other parties, whose events must not stay in force.
+    for other in sorted(path.parent.glob(f"{glob.escape(path.stem)}-*{path.suffix}")):
+        party = "" if other in files.values() else party_of_calendar(other)
+        if party and other == party_file(path, party):
+            _write_calendar(result, other, party, is_earlier=True)
 
 
-def _write_calendar(result: Result, path: Path, party: str) -> None:
+def _write_calendar(result: Result, path: Path, party: str, is_earlier: bool = False) -> None:
     """If the file exists and is this job's, the new events carry on from those in it."""
     day, network = result._rules.day, result._network
     if day is None or day.calendar is None or day.opens is None:
         raise InputError(NEEDS_DATES)
     identity = JobIdentity(network, day.calendar.date(1), path, party)
+    if is_earlier and not identity.earlier_events:
+        return  # It is another job's.
     calendar = Calendar()
     calendar.add("prodid", "-//hybridsched//EN")
     calendar.add("version", "2.0")
@@ -41,6 +50,8 @@ def _write_calendar(result: Result, path: Path, party: str) -> None:
     calendar.add("x-wr-calname", printable(name))
     if identity.job:
         calendar.add(JOB, identity.job)
+    if party:
+        calendar.add(PARTY, party)
 
     events = {_uid_of(event): event for event in _planned_events(result, day, identity, party)}
     # A calendar program keeps an event that is merely left out, so it must be cancelled.

@@ -46,10 +46,13 @@ def party_files(result: Result, path: Path) -> dict[str, Path]:
     """The further files that writing to this path makes: plan-North.ics beside plan.ics."""
     if path.suffix.lower() != ".ics" or len(result.parties) < 2:
         return {}
-    # Percent-encoding keeps different names apart, and leaves none that a file system refuses.
-    names = (work.party for work in result.parties)
-    escaped = {name: re.sub(r"[^\w -]", lambda c: quote(c[0], safe=""), name) for name in names}
-    return {name: path.with_stem(f"{path.stem}-{text}") for name, text in escaped.items()}
+    return {work.party: party_file(path, work.party) for work in result.parties}
+
+
+def party_file(path: Path, party: str) -> Path:
+    """What a file system may refuse is percent-encoded, which keeps different names apart."""
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*%]', lambda found: quote(found[0], safe=""), party)
+    return path.with_stem(f"{path.stem}-{name}")
 
 
 def _steps_in_json(path: Path) -> list[Step]:

@@ -26,7 +26,7 @@ from hybridsched.writers.plots import drawing_style
 from hybridsched.writers.projection import Layout, plan_layout
 from hybridsched.writers.routes import Route, for_whole_map, map_layers, receiver_routes
 from hybridsched.writers.schedule import permanent_sessions
-from hybridsched.writers.text import count_of, money, with_unit
+from hybridsched.writers.text import count_of, money, shortened, with_unit
 
 _A4 = 842, 595  # This and the next two are in points.
 _MARGIN, _HEAD = 28, 52
@@ -92,7 +92,9 @@ def _draw_routes(panel: Axes, layout: Layout, result: Result, routes: list[Route
     east, north = layout.array.T
     panel.scatter(east, north, s=3 if is_crowded else 22, color="#222222", marker="^", zorder=3)
     for name, layer in map_layers(result, routes).items():
-        label = f"{printable(name)}: {with_unit(sum(route.cost for route in layer), result.unit)}"
+        label = (
+            f"{shortened(name, 20)}: {with_unit(sum(route.cost for route in layer), result.unit)}"
+        )
         panel.plot([], [], color=layer[0].colour, label=label)
     for i, route in enumerate(for_whole_map(result, routes)):
         # Receivers often share a road, so each is drawn a little to one side.

@@ -56,7 +56,8 @@ def new_figure(layout: Layout, count: int) -> tuple[Figure, list[Axes]]:
 
 def add_title_and_legend(panel: Axes, name: str, summary: str) -> None:
     panel.set_title(f"{printable(name)}: {summary}".lstrip(": "), loc="left", size=13)
-    panel.figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    longest = max(map(len, panel.get_legend_handles_labels()[1]), default=0)
+    panel.figure.legend(loc="outside lower center", ncols=5 if longest < 25 else 3, frameon=False)
 
 
 def draw_baselines(panel: Axes, baselines: BaselineMap) -> None:

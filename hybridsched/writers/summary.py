@@ -33,6 +33,8 @@ def summary_rows(result: Result) -> list[tuple[str, list[str]]]:
         rows["Saving"] = [describe_saving(result)]
     if result.status == "optimal":
         rows["Status"] = [f"optimal: {describe_bound(result)}"]
+    elif result.cost and not result.lower_bound:
+        rows["Status"] = ["not proven best: no lower bound was found; a longer run may find one"]
     else:
         rows["Status"] = [f"not proven best: {describe_bound(result)}"]
     if "gain_percent" in result.search:

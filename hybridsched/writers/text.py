@@ -45,6 +45,12 @@ def percent(fraction: float) -> str:
     return "under 0.01 %" if 0 < fraction < 0.00005 else f"{100 * fraction:.2f} %"
 
 
+def shortened(name: str, length: int) -> str:
+    """A name without its middle, if it is too long. Names tend to differ at their ends."""
+    text = printable(name)
+    return text if len(text) <= length else f"{text[: length - 11]}…{text[-10:]}"
+
+
 def time_row(seconds: float, interrupted: bool) -> list[str]:
     return ["Time", f"{seconds:.2f} s" + (", interrupted" if interrupted else "")]
 

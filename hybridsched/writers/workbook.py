@@ -16,8 +16,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from hybridsched.readers.plans.entries import renamed
 from hybridsched.readers.plans.plan_cells import Cell, Sheet
-from hybridsched.survey.errors import printable
 from hybridsched.writers.plain_rows import add_plain_row
+from hybridsched.writers.text import shortened
 from hybridsched.writers.xml_tree import ILLEGAL_IN_XML
 
 _FONT = Font("Arial", size=10)
@@ -72,7 +72,7 @@ def add_sheet(
     `plain_rows.save`, and its columns are left to be fitted. `shaded` has numbers of rows.
     """
     # Excel forbids these characters in a sheet's name, and more than 31. A repeat gains a number.
-    sheet = book.create_sheet(re.sub(r"[][:*?/\\']", "_", printable(title))[:28])
+    sheet = book.create_sheet(re.sub(r"[][:*?/\\']", "_", shortened(title, 28)))
     styles = _styles_of(sheet, is_form)
     for number, row in enumerate(rows, 1):
         kind = "shaded" if number in shaded else "body"

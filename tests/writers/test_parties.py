@@ -66,6 +66,11 @@ def test_a_session_that_moves_is_cancelled_in_its_old_partys_calendar(result, tm
     assert old.keys().isdisjoint(new)
     assert [*statuses("plan.ics").values()] == ["CONFIRMED"] * 4
 
+    with pytest.warns(hybridsched.InputWarning, match="are not used"):
+        others = hybridsched.solve(NETWORK, **RULES, **QUICK, parties=2)
+    hybridsched.write(others, tmp_path / "plan.ics")
+    assert [*statuses("plan-Day crew.ics").values()] == ["CANCELLED"] * 4
+
 
 def test_map_files_have_a_layer_for_each_party(result, tmp_path):
     for suffix in ("kml", "geojson", "html"):
