@@ -33,7 +33,7 @@ from hybridsched.survey.labels import with_labels
 from hybridsched.survey.marking import Mark, with_statuses
 from hybridsched.survey.network import Network
 from hybridsched.survey.party import Party
-from hybridsched.survey.party_checker import with_parties
+from hybridsched.survey.party_checker import require_own_parties, with_parties
 from hybridsched.survey.party_options import parties_of, warn_of_overruled
 from hybridsched.survey.plan import DONE, EXTRA_DRIVE, FAILED, Plan
 from hybridsched.survey.plan_dates import (
@@ -121,9 +121,10 @@ def replan(
     if not campaign.sessions:
         raise InputError("without those stations, no session is left.")
     rule_options = {key: options[key] for key in _RULE_OPTIONS if key in options}
-    marked, rules = with_parties(marked, Rules.of(campaign, receivers, **rule_options))
-    if rules.parties and not rules.bases:
-        raise InputError("this plan has no parties. To plan the sessions for some, use `solve`.")
+    rules = Rules.of(campaign, receivers, **rule_options)
+    require_own_parties(marked, rules)
+    _require_same_bases(marked, rules)
+    marked, rules = with_parties(marked, rules)
     marked = with_exact_times(marked, rules)
     past = past_of(campaign, marked, rules, resume, at or {})
     options["_began"] = options.get("_began") or began
@@ -135,11 +136,13 @@ def replan(
         comparison += describe_best_order(result, best) if best else ()
     else:
         result, comparison = least_change(campaign, marked, rules, past, options, afresh)
-    changes = [*describe_changes(network, plan, marked, result)]
+    changes = [*describe_changes(network, plan, marked, result.plan, rules.parties)]
     changes[1:1] = describe_resumption(marked, result, past.next_day, past.time)
     changes += [*comparison, *describe_lost_repeats(result)]
     left = {EXTRA_DRIVE, *(session.name for session in campaign.sessions)}
     superseded = tuple(step for step in marked.steps if step.session not in left and step.day)
+    if len(rules.parties) > 1:  # The listed order has no parties, so it is not the old plan.
+        result = replace(result, listed_cost=None, listed_days=None)
     return replace(result, changes=tuple(changes), _superseded=superseded)
 
 
@@ -188,6 +191,16 @@ def _require_known_steps(network: Network, plan: Plan) -> None:
                     warn(session, "it failed and is not in the network, so it is not repeated.")
                 for station in step.receivers.values():
                     network._require_station(station, "station", session)
+
+
+def _require_same_bases(plan: Plan, rules: Rules) -> None:
+    """A party has one base, so another would change the drives of the days that are done."""
+    worked = {rules.party_of(name) for step in plan.steps if step.status for name in step.receivers}
+    for party, base in rules.bases.items():
+        if party in worked and (old := plan.bases.get(party, base)) != base:
+            cause = f"party {quoted(party)} has worked from {quoted(old)}, so its base must stay."
+            way_out = f"To go on from {quoted(base)}, list a new party there, and drop this one."
+            raise InputError(f"{cause} {way_out}")
 
 
 def _lost_receivers(

@@ -116,6 +116,10 @@ class Reporter:
         if not candidates:
             when = "before the search was stopped" if interrupted else "in the time allowed"
             hint = "One may exist: try a longer --time-limit, a longer day, or wider windows."
+            if self.request.problem.parties.has_limits:
+                hint = (
+                    "The parties may have too few days. Give them more, or a longer --time-limit."
+                )
             reason = f"No plan that keeps every rule was found {when}. {hint}"
             raise NoPlanError("unknown", [reason])
         by_days = self.request.problem.fewest_days

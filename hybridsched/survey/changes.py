@@ -1,20 +1,23 @@
 """Describes what re-planning has changed, in sentences for `Result.changes`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from operator import eq
 
 from hybridsched.survey.amending import parent_session
 from hybridsched.survey.errors import quoted, quoted_list
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
 from hybridsched.survey.plan import DONE, FAILED, Plan, Step
 from hybridsched.survey.repeat_report import repeats_of
 from hybridsched.survey.repeats import subject_text
 from hybridsched.survey.result import Result
 
 
-def describe_changes(network: Network, given: Plan, marked: Plan, result: Result) -> Iterator[str]:
+def describe_changes(
+    network: Network, given: Plan, marked: Plan, new: Plan, parties: Sequence[Party] = ()
+) -> Iterator[str]:
     """`marked` is the `given` plan with the caller's statuses and drops applied to it."""
-    new, attempts = result.plan, sorted(marked.steps, key=lambda step: step.status != FAILED)
+    attempts = sorted(marked.steps, key=lambda step: step.status != FAILED)
     old = {step.session: step for step in attempts if not step._is_drive}
     rest = {step.session: step for step in new.steps if not step.status}
     done = [step.session for step in marked.steps if step.status == DONE]
@@ -22,8 +25,8 @@ def describe_changes(network: Network, given: Plan, marked: Plan, result: Result
     for name in marked.dropped_stations[len(given.dropped_stations) :]:
         yield f"Station {quoted(name)} is dropped."
     lost = marked.dropped_receivers[len(given.dropped_receivers) :]
-    for party, own in result._rules.receivers_by_party.items():
-        if party and {*own} & {*lost} and {*own} <= {*marked.dropped_receivers}:
+    for party, own in ((party.name, party._receiver_names) for party in parties):
+        if {*own} & {*lost} and {*own} <= {*marked.dropped_receivers}:
             lost = [name for name in lost if name not in own]
             yield f"Party {quoted(party)} is dropped."
     for name in lost:

@@ -10,7 +10,7 @@ from hybridsched.survey.clock import Calendar, date_of
 from hybridsched.survey.errors import InputError, collecting_errors, quoted, suggestion, warn
 from hybridsched.survey.exact_times import with_exact_times
 from hybridsched.survey.network import Network
-from hybridsched.survey.party_checker import with_parties
+from hybridsched.survey.party_checker import require_own_parties, with_parties
 from hybridsched.survey.plan import DONE, EXTRA_DRIVE, FAILED, Plan
 from hybridsched.survey.plan_dates import with_agreed_days, working_day_on
 from hybridsched.survey.plan_names import matched_to_network
@@ -47,6 +47,7 @@ def as_fresh_start(plan: Plan, network: Network, rules: Rules) -> Plan:
     """A plan for `solve` to improve, which has no use for statuses, failed attempts or dates."""
     plan, place = matched_to_network(plan, network), "the plan to start from"
     if plan._days or plan.bases:
+        require_own_parties(plan, rules)
         plan, rules = with_parties(plan, rules)
     plan = with_agreed_days(plan, rules.day.calendar if rules.day else None, is_under_way=False)
     if any(step.status for step in plan.steps):

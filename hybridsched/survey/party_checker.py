@@ -21,14 +21,30 @@ class Wait(NamedTuple):
     station: str | None  # The mark that both need, or None for an ordering rule.
 
 
+def require_own_parties(plan: Plan, rules: Rules) -> None:
+    """Refuse to go on from a plan whose parties the rules do not have."""
+    if not rules.parties:
+        return
+    names = [party.name for party in rules.parties]
+    for name in (name for name in plan.bases if name not in names):
+        cause = f"the plan has the party {quoted(name)}, which is not among {quoted_list(names)}."
+        way_out = "Give the parties that it was made for. If one has left, `replan --drop-party`"
+        raise InputError(f"{cause} {way_out} drops it.")
+    if set(plan.receivers).isdisjoint(rules.receiver_names):
+        cause = f"this plan has no receivers such as {rules.receiver_names[0]}, so it is not for"
+        raise InputError(f"{cause} these parties. `solve` without it makes one that is.")
+    if not (rules.bases or plan.bases):
+        raise InputError("the plan does not give the parties' bases; give --base.")
+
+
 def with_parties(plan: Plan, rules: Rules) -> tuple[Plan, Rules]:
     """The plan with a party for each step, and the rules with the bases that the plan chose."""
     if not rules.parties:
         if plan.bases:
-            way_out = "Give its --day, and its table of parties or --parties, again."
-            raise InputError(
-                f"this plan is for the parties {quoted_list([*plan.bases])}. {way_out}"
-            )
+            cause = f"this plan is for the parties {quoted_list([*plan.bases])}."
+            are_made = [*plan.bases] == [f"P{n + 1}" for n in range(len(plan.bases))]
+            given = f"--parties {len(plan.bases)}" if are_made else "their table"
+            raise InputError(f"{cause} Give {'--day and ' * (rules.day is None)}{given} again.")
         return plan, rules
     owner = {name: party.name for party in rules.parties for name in party._receiver_names}
     steps = [
@@ -45,6 +61,8 @@ def with_parties(plan: Plan, rules: Rules) -> tuple[Plan, Rules]:
                     rules.day.network._require_station(own, f"the base of {whose}", "the plan")
             elif party.base is None and party.name in used:
                 errors.add(InputError(f"the plan does not give the base of {whose}; give --base."))
+            elif party.base is None and plan.bases:
+                warn(whose, "it is new, and works from the same base as the plan's first party.")
             elif own not in (None, party.base):
                 warn(whose, f"its base is {quoted(party.base)}, not the plan's {quoted(own)}.")
     # A party that the plan does not have joins it at the first one's base.

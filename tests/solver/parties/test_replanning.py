@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import hybridsched
-from hybridsched import InputError, Party
-from tests.solver.parties.jobs import HOURS, QUICK, road, sessions_by_party
+from hybridsched import InputError, Party, Session
+from tests.solver.parties.jobs import BOTH, HOURS, QUICK, road, sessions_by_party
 
 NETWORK = road(["ab", "ba", "bc", "cb", "cd", "dc", "de", "ed"])
 
@@ -64,9 +64,12 @@ def test_each_party_gets_its_own_extra_drive(planned):
     assert drives == {"West": {"West-R1": "west"}, "East": {"East-R1": "east"}}
 
 
-def test_with_its_order_kept_a_late_party_does_not_delay_the_other(planned):
-    west = [step.session for step in planned.steps if (step.day, step.party) == (1, "West")]
-    result = replan(planned, done="day 1", failed=west, keep_order=True)
+def test_with_its_order_kept_a_late_party_does_not_delay_the_other():
+    names = ["ab", "ba", "a", "b", "de", "ed", "d", "e"]
+    network = road([Session(name, list(name), minutes=100) for name in names])
+    plan = hybridsched.solve(network, **HOURS, **QUICK).plan
+    west = [step.session for step in plan.steps if (step.day, step.party) == (1, "West")]
+    result = replan(plan, network, done="day 1", failed=west, keep_order=True)
     last = {step.party: step.day for step in result.plan.steps}
     assert last == {"West": 3, "East": 2}
 
@@ -82,3 +85,24 @@ def test_with_its_order_kept_a_late_party_does_not_delay_the_other(planned):
 def test_a_wrong_drop_is_refused(planned, options, message):
     with pytest.raises(InputError, match=message):
         replan(planned, **options)
+
+
+@pytest.mark.parametrize(
+    ("parties", "message"),
+    [
+        ([BOTH[0]], 'the plan has the party "East", which is not among'),
+        ([BOTH[0], Party("East", 2, "d")], 'party "East" has worked from "east"'),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")
+def test_the_work_done_keeps_its_parties_and_their_bases(planned, parties, message):
+    network = road(NETWORK.sessions, parties)
+    with pytest.raises(InputError, match=message):
+        replan(planned, network, done="day 1")
+
+
+def test_a_party_can_take_over_from_another_base(planned):
+    network = road(NETWORK.sessions, [*BOTH, Party("Motel", 2, "d")])
+    result = replan(planned, network, done="day 1", drop_parties="East")
+    assert {step.party for step in result.plan.steps if step.day > 1} == {"West", "Motel"}
+    assert result.listed_cost is None
