@@ -9,7 +9,7 @@ from hybridsched.readers.day_cells import DayParser
 from hybridsched.readers.options import Reading
 from hybridsched.readers.sessions.session_headings import is_session
 from hybridsched.readers.sessions.station_cells import station_name
-from hybridsched.readers.tables.headings import is_receiver, word_set, words
+from hybridsched.readers.tables.headings import is_receiver, role_of, word_set, words
 from hybridsched.readers.tables.rows import BLANK_CELLS, Row, RowSource
 from hybridsched.readers.tables.table import Table, find_table, top_rows
 from hybridsched.readers.tables.wide_rows import read_rows
@@ -92,9 +92,7 @@ def _read_days(table: Table, known: Collection[str], parties: Sequence[str]) -> 
 
 
 def _role(heading: str) -> str | None:
-    own = words(re.sub(r"\(.*\)|\[.*\]", "", heading))
-    text = "".join(word for word in own if word not in _FILLERS)
-    return next((role for role, spellings in _SPELLINGS.items() if text in spellings), None)
+    return role_of(heading, _SPELLINGS, _FILLERS)
 
 
 def _is_unknown(heading: str) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 
 from hybridsched.readers.options import Reading
 from hybridsched.readers.sessions.station_cells import station_name
-from hybridsched.readers.tables.headings import word_set, words
+from hybridsched.readers.tables.headings import role_of, word_set, words
+from hybridsched.readers.tables.numbers import parse_number
 from hybridsched.readers.tables.rows import BLANK_CELLS, Row, RowSource
 from hybridsched.readers.tables.table import Table, find_table, top_rows
 from hybridsched.readers.tables.wide_rows import read_rows
@@ -20,6 +21,7 @@ from hybridsched.survey.errors import (
     warn,
 )
 from hybridsched.survey.party import Party, check_party_names
+from hybridsched.survey.plan_names import TOTAL
 
 _FILLERS = word_set("of no nr number count name id station max maximum most available working")
 # The headings of each column, with the fillers and the spaces left out.
@@ -55,9 +57,7 @@ def read_parties(
 
 
 def _role(heading: str) -> str | None:
-    own = words(re.sub(r"\(.*\)|\[.*\]", "", heading))
-    text = "".join(word for word in own if word not in _FILLERS)
-    return next((role for role, spellings in _SPELLINGS.items() if text in spellings), None)
+    return role_of(heading, _SPELLINGS, _FILLERS)
 
 
 def _is_header(rows: list[Row]) -> bool:
@@ -72,11 +72,20 @@ def _read_rows(table: Table, known: Collection[str]) -> list[Party]:
         columns = _columns(table, rows)
         for row in rows:
             cells = {role: row.cells[column] for role, column in columns.items()}
-            if filled := {role: cell for role, cell in cells.items() if cell not in BLANK_CELLS}:
+            filled = {role: cell for role, cell in cells.items() if cell not in BLANK_CELLS}
+            if _is_note(filled):
+                warn(row.place, f"{quoted(filled['party'])} is taken as a note, and not a party.")
+            elif filled:
                 with errors:
                     parties.append(_party(filled, row.place, known))
         check_party_names(parties, errors)
     return parties
+
+
+def _is_note(cells: dict[str, str]) -> bool:
+    """Whether a row without a base is a total, or has no word or number for a name."""
+    name = cells.get("party", "")
+    return bool(name and "base" not in cells and (TOTAL.fullmatch(name) or not words(name)))
 
 
 def _columns(table: Table, rows: Sequence[Row]) -> dict[str, int]:
@@ -100,13 +109,13 @@ def _party(cells: dict[str, str], place: str, known: Collection[str]) -> Party:
     base = station_name(cells["base"], known) if "base" in cells else None
     with collecting_errors() as errors:
         for role in (role for role in ("receivers", "days") if role in cells):
-            if whole := re.fullmatch(rf"(?i)([0-9]{{1,9}})([.,]00?)?\s*({role}?)?", cells[role]):
-                counts[role] = int(whole[1])
-            else:
-                cause = f"the number of {role} is {quoted(cells[role])}; give a whole number."
-                errors.add(error_at(place, cause))
+            with errors:
+                what, text = f"the number of {role}", re.sub(rf"(?i)\s*{role}?$", "", cells[role])
+                if not (number := parse_number(text, what, place)).is_integer():
+                    raise error_at(place, f"{what} is {quoted(text)}; give a whole number.")
+                counts[role] = int(number)
         if base is not None and base not in known:
             cause = f"the base {quoted(base)} is not one of the stations.{suggestion(base, known)}"
             errors.add(error_at(place, cause))
-    name = re.sub(r"^([0-9]+)[.,]0$", r"\1", cells.get("party", ""))
+    name = re.sub(r"^([0-9]+)[.,]0$", r"\1", " ".join(cells.get("party", "").split()))
     return Party(name, counts.get("receivers"), base, days=counts.get("days"), _place=place)

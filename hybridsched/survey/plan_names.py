@@ -17,7 +17,7 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.plan import Plan, Step
 from hybridsched.survey.spreadsheet_values import date_readings, number_readings
 
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale?|totaal|sum|summe|suma|gesamt)\b.*", re.I)
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale?|totaal|sum|summe|suma|gesamt)\b.*", re.I)
 _SHOWN_DIGITS = (3, 6, 15)  # The digits of 1.23E+11, of 1.23457E+11, and of a stored number.
 
 
@@ -148,7 +148,7 @@ def _is_note(step: Step, sessions: _Names, stations: _Names) -> bool:
     if step.status or step.session in sessions:
         return False
     has_station = any(cell in stations for cell in step.receivers.values())
-    return bool(_TOTAL.fullmatch(step.session)) or not (has_station or step._planned_position)
+    return bool(TOTAL.fullmatch(step.session)) or not (has_station or step._planned_position)
 
 
 def _columns_of_notes(steps: Sequence[Step], network: Network, stations: _Names) -> set[str]:

@@ -54,6 +54,7 @@ def test_every_error_is_named_once_the_parties_are_needed(folder):
     ("text", "message"),
     [
         ("guest,phone\nA,1\n", "it is not read"),
+        ("party,receivers,base\nA,2,a\nTotal,2,\n", '"Total" is taken as a note'),
         ("party,base,dayz\nA,a,3\n", 'the column "dayz" is not read. Did you mean "days"'),
     ],
 )

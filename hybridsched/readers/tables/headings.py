@@ -1,7 +1,7 @@
 """What the headings of users' tables mean. A new spelling is one more word in a set below."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from unicodedata import normalize
 
 from hybridsched.survey.errors import error_at, quoted, quoted_list, suggestion
@@ -56,6 +56,13 @@ def words(heading: str) -> list[str]:
 def plan_heading(heading: str) -> str:
     """A heading as a plan's table spells it: `Dropped_Stations:` is `dropped stations`."""
     return " ".join(re.findall(r"[\w()]+", heading.casefold().replace("_", " ")))
+
+
+def role_of(heading: str, spellings: Mapping[str, set[str]], fillers: set[str]) -> str | None:
+    """The key of `spellings` that has a heading, without its brackets, fillers and spaces."""
+    own = words(re.sub(r"\(.*\)|\[.*\]", "", heading))
+    text = "".join(word for word in own if word not in fillers)
+    return next((role for role, known in spellings.items() if text in known), None)
 
 
 def find_column(heading: str, header: Sequence[str], place: str) -> int:
