@@ -128,6 +128,14 @@ def drive(timing: Timing, origin: int, destination: int) -> int:
     return int(min(leg(timing.drives, origin, destination) + walks, TOO_LONG))
 
 
+@inline
+def least_move_time(timing: Timing, origin: int, to: int, packup: int, setup: bool) -> int:
+    """A lower bound on one receiver's part in a changeover. An idle receiver counts as ready."""
+    ticks = packup + max(0, drive(timing, origin, to) - timing.drive_error)
+    ticks += timing.station_times[to, SETUP] * setup
+    return int(ticks * (origin != NOWHERE) * (to != NOWHERE))
+
+
 def drive_table(timing: Timing, origins: Ints, destinations: Ints) -> Ints:
     table = zeros(len(origins), len(destinations))
     _fill_drives(timing, ints(origins), ints(destinations), table)
@@ -167,7 +175,5 @@ def _fill_quickest(
         for after in range(len(destinations)):
             for row, origin in enumerate(origins[before]):
                 for column, to in enumerate(destinations[after]):
-                    need = packup + max(0, drive(timing, origin, to) - timing.drive_error)
-                    need += timing.station_times[to, SETUP] * setup
-                    matcher.costs[row, column] = need * (origin != NOWHERE) * (to != NOWHERE)
+                    matcher.costs[row, column] = least_move_time(timing, origin, to, packup, setup)
             table[before, after] = match(matcher, True)

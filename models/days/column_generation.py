@@ -4,6 +4,7 @@ A column is a route: the sessions of one day. The bounds hold for any duals, so 
 neither on convergence nor on the solver's tolerances.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,10 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsched.core.arrays import Floats, Ints, ints, zeros
+from hybridsched.core.assignment import route_costs
 from hybridsched.core.day_data import DayData
+from hybridsched.core.problem import Schedule
 from hybridsched.models.backends.programme import safe_bound
 from hybridsched.models.backends.with_highspy import new_highs, solve_lp
-from hybridsched.models.days.pricing import Resource, new_pricer, price_routes, reduced_costs
+from hybridsched.models.days.pricing import (
+    Pricer,
+    Resource,
+    changeover_ways,
+    new_pricer,
+    price_routes,
+    reduced_costs,
+)
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 
@@ -22,9 +32,14 @@ NAME = "column generation"
 _MAX_SESSIONS = 600
 _MAX_BASES = 8
 _COLUMNS_PER_ROUND = 150
+_WIDTH = 20  # Heuristic pricing follows a session only by so many of the nearest.
+_EXACT_EVERY = 40
 _SMOOTHING = 0.8
 _TOLERANCE = 1e-6
-_PRIMAL_SIMPLEX = 4
+_EITHER_SIMPLEX, _PRIMAL_SIMPLEX = 0, 4
+
+
+Route = tuple[list[int], float]  # Its sessions and its cost.
 
 
 class Master:
@@ -36,7 +51,7 @@ class Master:
         self._sessions, self._scale = sessions, 10 * sessions / max(cost, 1)
         lower = np.append(np.ones(sessions), days[0])
         upper = np.append(np.full(sessions, 1 if partition else np.inf), days[1])
-        rows = len(lower)
+        rows, self._first_route = len(lower), 1
         highs.addRows(rows, lower, upper, 0, zeros(rows), ints([]), np.zeros(0))
         # A costly artificial column satisfies every row alone, so the LP is always feasible.
         highs.addCol(self._scale * (2 * cost + 1), 0, np.inf, rows, np.arange(rows), lower)
@@ -44,6 +59,25 @@ class Master:
     def add(self, route: Sequence[int] | Ints, cost: float) -> None:
         rows, visits = np.unique(np.append(route, self._sessions), return_counts=True)
         self._highs.addCol(self._scale * cost, 0, np.inf, len(rows), rows, visits.astype(float))
+
+    def allow_omissions(self, cost: float) -> None:
+        """Let each session be left out, at a cost. This must come before any route is added."""
+        for session in range(self._sessions):
+            self._highs.addCol(self._scale * cost, 0, np.inf, 1, ints([session]), np.ones(1))
+        self._first_route += self._sessions
+
+    def fix(self, route: int) -> None:
+        self._highs.changeColBounds(self._first_route + route, 1, 1)
+        self._highs.setOptionValue("simplex_strategy", _EITHER_SIMPLEX)
+
+    def remove(self, routes: Ints) -> None:
+        """The later routes move up in their places."""
+        self._highs.deleteCols(len(routes), self._first_route + routes)
+
+    def route_solution(self) -> tuple[Floats, Floats]:
+        """Each route's value and its reduced cost, in the last solution."""
+        solution, first = self._highs.getSolution(), self._first_route
+        return np.array(solution.col_value[first:]), np.array(solution.col_dual[first:])
 
     def solve(self, budget: Budget) -> tuple[float, Floats, float] | None:
         """The optimum, the sessions' duals and the days' dual; or None if the budget ran out."""
@@ -66,19 +100,16 @@ def resource_for(data: DayData) -> Resource | None:
 
 
 def bound_days(data: DayData, resource: Resource, incumbent: Incumbent, budget: Budget) -> None:
-    def costs_from(base: DayData) -> Floats:
-        costs = np.zeros(base.cheapest.shape)
-        costs[-1] = 1  # A route costs 1, for leaving the depot.
-        return costs
-
-    def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
+    def bound_of(duals: Floats, min_reduced_cost: float) -> float:
         # Farley's (1990) bound: the duals are feasible once scaled so that no route's exceed 1.
-        bound = safe_bound(duals.sum() / max(1 - min_reduced_cost, _TOLERANCE))
-        incumbent.raise_days_bound(bound)
-        return bound, optimum <= incumbent.shifts_bound + _TOLERANCE
+        return safe_bound(duals.sum() / max(1 - min_reduced_cost, _TOLERANCE))
 
-    days = 0, data.problem.sessions
-    _generate_columns(data, resource, incumbent, budget, costs_from, days, report)
+    def report(bound: float, optimum: float) -> bool:
+        incumbent.raise_days_bound(bound)
+        return optimum <= incumbent.shifts_bound + _TOLERANCE
+
+    pricing, days = Pricing(data, resource, counts_days=True), (0, data.problem.sessions)
+    _generate_columns(pricing, incumbent.best.schedule, budget, days, bound_of, report)
 
 
 def bound_cost(
@@ -87,17 +118,15 @@ def bound_cost(
     """Bound the cost of days from a base. Returns the best bound, with its duals."""
     days, prices = day_range(data, incumbent), data.problem.prices
 
-    def costs_from(base: DayData) -> Floats:
-        costs = base.cheapest.astype(np.float64)
-        costs[-1] += prices.day
-        return costs
+    def bound_of(duals: Floats, min_reduced_cost: float) -> float:
+        return safe_bound(duals.sum() + min(min_reduced_cost * count for count in days))
 
-    def report(duals: Floats, min_reduced_cost: float, optimum: float) -> tuple[float, bool]:
-        bound = safe_bound(duals.sum() + min(min_reduced_cost * count for count in days))
+    def report(bound: float, optimum: float) -> bool:
         incumbent.raise_bound(bound - prices.day * len(prices.paid), NAME)
-        return bound, optimum - bound < 1e-4 * optimum
+        return optimum - bound < 1e-4 * optimum
 
-    return _generate_columns(data, resource, incumbent, budget, costs_from, days, report)
+    pricing = Pricing(data, resource, counts_days=False)
+    return _generate_columns(pricing, incumbent.best.schedule, budget, days, bound_of, report)
 
 
 def day_range(data: DayData, incumbent: Incumbent) -> tuple[int, int]:
@@ -107,54 +136,86 @@ def day_range(data: DayData, incumbent: Incumbent) -> tuple[int, int]:
     return incumbent.shifts_bound, most
 
 
+class Pricing:
+    """The routes from every base, each of which costs 1 if days are counted."""
+
+    def __init__(self, data: DayData, resource: Resource, counts_days: bool) -> None:
+        self.problem, self._counts_days = data.problem, counts_days
+        pricer = new_pricer(data, resource, changeover_ways(data, resource, not counts_days))
+        self._near, sessions = data.near[:, 1 : 1 + _WIDTH], data.problem.sessions
+        self._all = np.tile(np.arange(sessions), (sessions, 1))
+        self._bases: list[tuple[Pricer, Floats]] = []
+        for own, its_resource in _by_base(data, resource):
+            costs = (own.cheapest * (not counts_days)).astype(np.float64)
+            costs[-1] += 1 if counts_days else data.problem.prices.day
+            self._bases.append((pricer._replace(resource=its_resource), costs))
+
+    def routes_of(self, schedule: Schedule) -> list[Route]:
+        assert schedule.shifts is not None
+        orders, problem = np.split(schedule.order, schedule.shift_ends[:-1]), self.problem
+        shifts = np.union1d(schedule.shifts, np.arange(problem.parties.size))
+        costs = zeros(len(orders)) + 1
+        if not self._counts_days:
+            costs = route_costs(problem, schedule)[np.isin(shifts, schedule.shifts)]
+            costs += problem.prices.day
+        return [*zip(map(np.ndarray.tolist, orders), costs.tolist(), strict=True)]
+
+    def price(self, duals: Floats, is_exact: bool) -> tuple[float, list[Route]]:
+        """The least reduced cost, and the best routes: of all, or between near sessions only.
+
+        A session whose dual is -inf is left out. Once few others are left, all count as near.
+        """
+        successors, left = self._all if is_exact else self._near, np.flatnonzero(duals > -np.inf)
+        if not is_exact and len(left) <= 3 * _WIDTH:
+            successors = self._all[:, left]
+        count, found = _COLUMNS_PER_ROUND // len(self._bases), list[Route]()
+        for pricer, costs in self._bases:
+            found += price_routes(pricer, reduced_costs(costs, duals), count, successors)
+        least = min((reduced for _, reduced in found), default=np.inf)
+        return least, [(route, reduced + duals[route].sum()) for route, reduced in found]
+
+
 def _generate_columns(
-    data: DayData,
-    resource: Resource,
-    incumbent: Incumbent,
+    pricing: Pricing,
+    start: Schedule,
     budget: Budget,
-    costs_from: Callable[[DayData], Floats],
     days: tuple[int, int],
-    report: Callable[[Floats, float, float], tuple[float, bool]],
+    bound_of: Callable[[Floats, float], float],
+    report: Callable[[float, float], bool],
 ) -> DualBound | None:
-    """After each pricing, `report` turns its results into a bound, and says whether to stop."""
-    sessions, depot = data.problem.sessions, data.problem.depot
-    pricer, schedule = new_pricer(data, resource), incumbent.best.schedule
+    """`report` gets each bound and the LP's optimum, and says whether to stop.
 
-    depots = [(pricer._replace(resource=own), costs_from(d)) for d, own in _by_base(data, resource)]
-
-    def cost_of(route: Sequence[int], costs: Floats) -> float:
-        return float(costs[[depot, *route], [*route, depot]].sum())
-
-    known = [day.tolist() for day in np.split(schedule.order, schedule.shift_ends[:-1])]
-    known_costs = [max(cost_of(route, costs) for _, costs in depots) for route in known]
-    master = Master(sessions, days, sum(known_costs), partition=False)
-    for route, cost in zip(known, known_costs, strict=True):
-        master.add(route, cost)
-    best, smoothing, rounds = None, _SMOOTHING, 0
-    while rounds < budget.steps(200, 30) and (solution := master.solve(budget)):
-        rounds += 1
-        optimum, lp_duals, day_dual = solution
-        # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
-        duals = lp_duals if best is None else smoothing * best.duals + (1 - smoothing) * lp_duals
-        duals = np.maximum(duals, 0)
-        minimum, columns = np.inf, list[tuple[list[int], float]]()
-        for own, costs in depots:
-            count = _COLUMNS_PER_ROUND // len(depots)
-            least, routes = price_routes(own, reduced_costs(costs, duals), count)
-            minimum = min(minimum, least)
-            columns += [(route, cost_of(route, costs)) for route in routes]
-        bound, is_done = report(duals, minimum, optimum)
-        if best is None or bound > best.value:
-            best = DualBound(bound, duals, minimum)
-        margin = _TOLERANCE * optimum / sessions
-        improving = [
-            (r, cost) for r, cost in columns if cost - lp_duals[r].sum() - day_dual < -margin
-        ]
-        if is_done or not (improving or smoothing):
-            break
-        smoothing = _SMOOTHING if improving else 0.0
+    Most rounds price heuristically. The duals that seem best then get an exact pricing.
+    """
+    sessions, improving = pricing.problem.sessions, pricing.routes_of(start)
+    master = Master(sessions, days, sum(cost for _, cost in improving), partition=False)
+    best: DualBound | None = None
+    centre, smoothing, rounds, exact_seconds = best, _SMOOTHING, 0, 0.0
+    while rounds < budget.steps(100, 30):
         for route, cost in improving:
             master.add(route, cost)
+        if (solution := master.solve(budget)) is None:
+            break
+        rounds += 1
+        optimum, lp_duals, day_dual = solution
+        is_last = budget.seconds_left < 2 * exact_seconds or rounds == budget.steps(100, 30)
+        is_stuck = not improving or sessions <= _WIDTH or best is None
+        is_due, began = is_last or rounds % _EXACT_EVERY == 0, time.monotonic()
+        # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
+        weight = 0.0 if centre is None else 1.0 if is_due and not is_stuck else smoothing
+        duals = np.maximum(0, lp_duals + weight * ((centre.duals if centre else 0) - lp_duals))
+        minimum, routes = pricing.price(duals, is_exact=is_stuck or is_due)
+        margin = day_dual - _TOLERANCE * optimum / sessions
+        improving = [(r, cost) for r, cost in routes if cost - lp_duals[r].sum() < margin]
+        found = DualBound(bound_of(duals, minimum), duals, minimum)
+        if centre is None or weight == 1 or found.value > centre.value:
+            centre = found
+        if is_stuck or is_due:
+            exact_seconds = time.monotonic() - began
+            best = found if best is None or found.value > best.value else best
+            if report(found.value, optimum) or is_last or not (improving or weight):
+                break
+            smoothing = 0.0 if is_stuck and not improving else _SMOOTHING
     return best
 
 

@@ -8,7 +8,7 @@ from hybridsched.heuristics.days.conversion import from_order, to_schedule
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
-from hybridsched.models.days.pricing import Resource, new_pricer, price_routes
+from hybridsched.models.days.pricing import Resource, changeover_ways, new_pricer, price_routes
 from hybridsched.solver.orders.warm_up import TINY_BUDGET, tiny_run
 from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
@@ -30,7 +30,8 @@ def starts_and_bounds() -> None:
     run, data = _tiny_days()
     resource = Resource.of(data)
     assert resource is not None
-    price_routes(new_pricer(data, resource), data.cheapest / 1, 1)
+    pricer = new_pricer(data, resource, changeover_ways(data, resource, True))
+    price_routes(pricer, data.cheapest / 1, 1, data.near)
     drive_table(data.timing, ints([0]), ints([0]))
     savings(data, TINY_BUDGET)
     tabu_search(DaySearch(data, run.incumbent), run.incumbent, TINY_BUDGET, run.new_rng())
