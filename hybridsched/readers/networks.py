@@ -30,7 +30,7 @@ from hybridsched.survey.party import Party
 from hybridsched.survey.station import Stations
 
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
-_TSPLIB_SUFFIXES = (".tsp", ".atsp", ".vrp")
+_TSPLIB_SUFFIXES = (".tsp", ".atsp", ".sop", ".vrp")
 _Rule = TypeVar("_Rule")
 
 

@@ -1,6 +1,7 @@
 """TSPLIB files (Reinelt, 1991), as networks with one receiver that starts and ends at a base.
 
-In a vehicle routing problem, each route is a day.
+In a vehicle routing problem, each route is a day. A sequential ordering problem (SOP) is a network
+with ordering rules.
 """
 
 import math
@@ -70,18 +71,51 @@ def read_tsplib(path: Path, unrounded: bool = False) -> Network:
     if not (re.fullmatch("[0-9]{1,9}", size) and 2 <= int(size) <= MAX_STATIONS):
         cause = f"DIMENSION is {quoted(size)}; the limits are 2 and {MAX_STATIONS:,} nodes."
         raise error_at(file.settings["DIMENSION"].place, cause)
-    kind = file.setting("TYPE", "TSP", "ATSP", "CVRP", "DCVRP", "ACVRP")
+    kind = file.setting("TYPE", "TSP", "ATSP", "SOP", "CVRP", "DCVRP", "ACVRP")
     nodes = [str(node) for node in range(1, int(size) + 1)]
-    travel = _read_travel(file, nodes, unrounded)
     read = _SETTINGS | (_VRP_SETTINGS if kind.endswith("VRP") else set())
     for key in (key for key in file.settings if key not in read):
         warn(file.settings[key].place, f"{key} has no effect.{suggestion(key, read)}")
     if kind.endswith("VRP"):
-        return _read_vrp(file, travel, path.stem)
+        return _read_vrp(file, _read_travel(file, nodes, unrounded), path.stem)
     for key in _VRP_SECTIONS:
         if key in file.sections:
             raise error_at(file.source, f"{key} is not supported in a file of TYPE {kind}.")
+    if kind == "SOP":
+        return _read_sop(file, nodes, path.stem, unrounded)
+    travel = _read_travel(file, nodes, unrounded)
     return Network([Session(n, [n]) for n in nodes[1:]], travel=travel, base="1", name=path.stem)
+
+
+def _read_sop(file: _TsplibFile, nodes: list[str], name: str, unrounded: bool) -> Network:
+    """The path from the first node to the last is a tour whose way back is free."""
+    file.setting("EDGE_WEIGHT_TYPE", "EXPLICIT")
+    file.setting("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    if unrounded:
+        raise error_at(file.source, "--unrounded is for EUC_2D distances, and these are EXPLICIT.")
+    rows = file.section("EDGE_WEIGHT_SECTION")
+    if sum(len(row.cells) for row in rows) == len(nodes) ** 2 + 1:  # TSPLIB repeats the dimension.
+        place, (size, *first) = rows[0]
+        if size != str(len(nodes)):
+            raise error_at(place, f"the weights begin with {quoted(size)}, and not the DIMENSION.")
+        rows[0] = Row(place, first)
+    costs = _read_weights(file, len(nodes))
+    np.fill_diagonal(costs, 0)
+    follows = costs == -1
+    if follows[0].any() or follows[:, -1].any():
+        raise error_at(
+            file.source, "a weight of -1 puts a node before the first, or after the last."
+        )
+    follows[-1, :-1] = follows[1:, 0] = True
+    # No valid order makes these moves, and a high cost keeps the relaxations from making them.
+    costs[follows] = costs[1:].max(where=~follows[1:], initial=0)
+    costs[-1, 0] = 0
+    travel = TravelTable(nodes, costs, "distance", _source=file.source)
+    sessions = [
+        Session(node, [node], after=[nodes[1 + other] for other in np.flatnonzero(row[1:])])
+        for node, row in zip(nodes[1:], follows[1:], strict=True)
+    ]
+    return Network(sessions, travel=travel, base="1", name=name)
 
 
 def _read_vrp(file: _TsplibFile, travel: Travel, name: str) -> Network:

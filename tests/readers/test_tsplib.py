@@ -71,3 +71,29 @@ def test_a_setting_without_effect_is_named(tmp_path):
     body = "CAPACITY: 5\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4"
     with pytest.warns(InputWarning, match="line 4: CAPACITY has no effect"):
         assert table_of(tsplib(tmp_path, 2, body)) == [[0, 5], [5, 0]]
+
+
+def sop(tmp_path, weights):
+    head = "TYPE: SOP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX"
+    (path := tmp_path / "made.sop").write_text(f"{head}\nEDGE_WEIGHT_SECTION\n{weights}\nEOF\n")
+    return read(path)
+
+
+@pytest.mark.parametrize("dimension", ["4\n", ""])
+def test_a_sop_file_is_a_path_with_ordering_rules(tmp_path, dimension):
+    # Node 2 is cheaper first, but must follow node 3.
+    result = solve(sop(tmp_path, f"{dimension}0 1 7 1000000\n-1 0 -1 5\n-1 9 0 1\n-1 -1 -1 0"))
+    assert ([step.session for step in result.plan.steps], result.cost) == (["3", "2", "4"], 21)
+
+
+@pytest.mark.parametrize(
+    ("weights", "message"),
+    [
+        ("4 0 1 7 9 -1 0 -1 5 -1 9 0 1 -1 -1", "has 16 weights, but there are 15"),
+        ("5 0 1 7 9 -1 0 -1 5 -1 9 0 1 -1 -1 -1 0", "not the DIMENSION"),
+        ("4 0 -1 7 9 -1 0 -1 5 -1 9 0 1 -1 -1 -1 0", "before the first"),
+    ],
+)
+def test_a_faulty_sop_file_is_refused(tmp_path, weights, message):
+    with pytest.raises(InputError, match=message):
+        sop(tmp_path, weights)
