@@ -2,12 +2,14 @@
 
 from hybridsched.core.arrays import ints
 from hybridsched.core.day_data import DayData
+from hybridsched.core.precedence import Precedence
 from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import from_order, to_schedule
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
+from hybridsched.heuristics.ordering.three_exchange import ExchangeSearch
 from hybridsched.models.days.pricing import Resource, changeover_ways, new_pricer, price_routes
 from hybridsched.solver.orders.warm_up import TINY_BUDGET, tiny_run
 from hybridsched.solver.registry import method_for
@@ -33,6 +35,9 @@ def starts_and_bounds() -> None:
     pricer = new_pricer(data, resource, changeover_ways(data, resource, True))
     price_routes(pricer, data.cheapest / 1, 1, data.near)
     drive_table(data.timing, ints([0]), ints([0]))
+    plain = tiny_run(2)
+    exchanges = ExchangeSearch(plain.costs.matrix, Precedence.of(plain.problem), plain.incumbent)
+    exchanges.anneal(TINY_BUDGET, run.new_rng(), 1)
     savings(data, TINY_BUDGET)
     tabu_search(DaySearch(data, run.incumbent), run.incumbent, TINY_BUDGET, run.new_rng())
 

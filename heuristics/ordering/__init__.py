@@ -1,0 +1,1 @@
+"""The search for one order under precedence constraints: the sequential ordering problem."""
