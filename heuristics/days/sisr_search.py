@@ -49,6 +49,13 @@ class SisrSearch:
         solution = from_schedule(self.data, partial_plan, days)
         self._repair(solution, Pacer(budget), rng, days)
 
+    def complete_within(
+        self, partial_plan: Schedule, days: int, budget: Budget, rng: Ints
+    ) -> Schedule | None:
+        """`complete` for a plan of at most so many days, even if the best takes no more."""
+        solution = from_schedule(self.data, partial_plan, days)
+        return self._repair(solution, Pacer(budget), rng, days - 1)
+
     def remove_days(self, budget: Budget, rng: Ints) -> None:
         """Remove a shift from the best plan and find room for its sessions, again and again."""
         pacer, problem = Pacer(budget), self.data.problem
@@ -91,10 +98,17 @@ class SisrSearch:
         incumbent.offer(found := to_schedule(self.data.problem, solution, BEST), NAME)
         return found
 
-    def anneal(self, budget: Budget, rng: Ints, heat: float = 1.0) -> None:
-        """Cool once from the best plan, over the whole budget. `heat` scales the temperature."""
+    def anneal(
+        self, budget: Budget, rng: Ints, heat: float = 1.0, start: Schedule | None = None
+    ) -> None:
+        """Cool once over the budget, from `start` or the best plan.
+
+        `heat` scales the first temperature.
+        """
         problem, incumbent, pacer = self.data.problem, self.incumbent, Pacer(budget)
         solution, days = self._from_incumbent()
+        if start is not None and problem.days_of(start) <= days:
+            solution = from_schedule(self.data, start, days)
         unit, penalties = _mean_changeover(solution), np.zeros(problem.sessions)
         moves, hot, temperature = 50.0, 0.0, 0.0
         # Stage -1 is a short descent, which measures the speed of the search.

@@ -1,0 +1,86 @@
+"""Pricing and diving against every real day of a tiny campaign with three or four receivers."""
+
+import random
+from itertools import pairwise, permutations, product
+
+import numpy as np
+import pytest
+
+import hybridsched
+from hybridsched import Network, Session, TravelTable
+from hybridsched.core.day_data import DayData
+from hybridsched.core.plans import from_plan
+from hybridsched.core.problem import Problem
+from hybridsched.heuristics.common.rng import new_rng
+from hybridsched.heuristics.days.conversion import from_schedule
+from hybridsched.models.days.column_generation import Pricing, resource_for
+from hybridsched.models.days.diving import Diver, receivers_for
+from hybridsched.runtime.budget import Budget
+from hybridsched.survey.rules import Rules
+
+OPTIONS = {"day": "08:00-11:30", "session_minutes": 20, "setup_minutes": 5, "base": "m0"}
+
+
+class Tiny:
+    def __init__(self, seed):
+        rng, names = random.Random(seed), [f"m{n}" for n in range(8)]
+        self.drive = {(a, b): 0 if a == b else rng.randint(1, 60) for a in names for b in names}
+        self.size, self.combine = 3 + (seed % 4 == 0), max if seed % 3 == 0 else sum
+        self.groups = [rng.sample(names, self.size) for _ in range(4)]
+        table = TravelTable(names, [[self.drive[a, b] for b in names] for a in names], "minutes")
+        network = Network(
+            [Session(f"s{n}", own) for n, own in enumerate(self.groups)], travel=table
+        )
+        objective = "elapsed" if self.combine is max else "days"
+        self.data = DayData(Problem.of(network, Rules.of(network, None, objective, **OPTIONS)))
+
+    def least_cost(self, route):
+        """Of a day with these sessions in this order, or None if none is on time."""
+        home, choices = ["m0"] * self.size, []
+        for origins, ends in pairwise([home, *(self.groups[s] for s in route), home]):
+            moves = (
+                [self.drive[m] for m in zip(origins, p, strict=True)] for p in permutations(ends)
+            )
+            choices.append({(self.combine(own), max(own)) for own in moves})
+        days = (np.sum(day, axis=0) for day in product(*choices))
+        return min((cost for cost, time in days if time + 25 * len(route) <= 210), default=None)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_real_day_has_a_lower_reduced_cost_than_pricing_finds(seed):
+    tiny, duals = Tiny(seed), np.random.default_rng(seed).uniform(0, 300, 4)
+    routes = [list(route) for size in range(1, 5) for route in permutations(range(4), size)]
+    costs = [tiny.least_cost(route) for route in routes]
+    least = min(c - duals[r].sum() for r, c in zip(routes, costs, strict=True) if c is not None)
+    pricing = Pricing(tiny.data, resource_for(tiny.data), counts_days=False)
+    # With so few sessions, ng-routes are elementary, and whole minutes need no rounding.
+    assert pricing.price(duals, is_exact=True)[0] <= least + 1e-6
+    assert pricing.price(duals, is_exact=True)[0] >= least - 20
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_day_gets_its_cheapest_receivers_that_are_on_time(seed):
+    tiny = Tiny(seed)
+    names = tiny.data.problem.station_names
+    for route in permutations(range(4), 3):
+        assignment, cost = receivers_for(tiny.data, route), None
+        if assignment is not None:
+            rows = [["m0"] * tiny.size, *([names[s] for s in row] for row in assignment)]
+            moves = (zip(a, b, strict=True) for a, b in pairwise([*rows, rows[0]]))
+            cost = sum(tiny.combine(tiny.drive[move] for move in own) for own in moves)
+        assert cost == tiny.least_cost(route)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_dive_keeps_to_its_days_and_the_plan_is_valid(seed):
+    network = hybridsched.generate(25, 42, sizes=[3], travel="hills", seed=seed)
+    options = {"day": "08:00-17:00", "session_minutes": 45, "base": network.stations[0].name}
+    result = hybridsched.solve(network, **options, threads=1, iterations=8000)
+    assert hybridsched.check(network, result.plan, **options).valid
+
+    problem = Problem.of(network, Rules.of(network, **options))
+    data, start = DayData(problem), from_plan(problem, result.plan)
+    rest = Diver(data, resource_for(data)).dive(start, result.days - 1, Budget(), new_rng(seed))
+    assert 0 < len(rest.order) == len(set(rest.order))
+    assert problem.days_of(rest) < result.days
+    assert from_schedule(data, rest).totals.violations == 0
