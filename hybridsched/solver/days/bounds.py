@@ -23,6 +23,7 @@ from hybridsched.models.days.exact import (
 )
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
+from hybridsched.solver.days.ordering import bound_by_cuts
 from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 
@@ -72,10 +73,13 @@ def solve_relaxations(
     if counts_days and not problem.has_routes:
         quick_bounds.bound_days_by_tour(data, incumbent, budget.share(0.3))
     if (incumbent.may_save_a_day or problem.prices.day) and resource is not None:
-        column_generation.bound_days(data, resource, incumbent, budget.share(0.4))
+        column_generation.bound_days(data, resource, incumbent, budget.share(0.5))
     generates_columns = problem.has_routes and resource is not None
     if not has_relaxed and (problem.has_idle or not generates_columns):
-        solve_without_rules(run, budget.share(0.3 if problem.has_routes else 1), threads=1)
+        solve_without_rules(
+            run, budget.share(0.3 if problem.has_routes or len(problem.precedes) else 1), threads=1
+        )
+    bound_by_cuts(run, data, budget)
     if problem.has_routes and resource is not None:
         duals = column_generation.bound_cost(data, resource, incumbent, budget)
         if duals is not None and problem.has_independent_days and not problem.has_field_rules:

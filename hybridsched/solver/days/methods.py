@@ -42,7 +42,9 @@ from hybridsched.solver.days.bounds import (
     solve_relaxations,
     solve_without_rules,
 )
+from hybridsched.solver.days.dives import Dives, is_worth_diving
 from hybridsched.solver.days.first_shares import first_shares
+from hybridsched.solver.days.ordering import is_sequential_ordering, solve_ordering
 from hybridsched.solver.days.trade_off import has_trade_off, search_other_days
 from hybridsched.solver.orders.search import Metaheuristic
 from hybridsched.solver.run import Run
@@ -56,14 +58,23 @@ _MAX_RECOMBINED_SESSIONS = 1000
 
 
 def auto(run: Run, budget: Budget) -> None:
-    """SISR on every thread. The first also tries a proof, and recombines the days that are met."""
+    """SISR on every thread. The first also tries a proof, dives, and recombines the days met."""
     data = _construct(run, budget)
+    if is_sequential_ordering(data):
+        _solve_ordering(run, data, budget, searches=True)
+        return
     pool = ColumnPool(data) if _can_recombine(run.problem) else None
     sisr = SisrSearch(data, run.incumbent, pool.add_schedule if pool else None)
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:
-        prove(run, data, budget.share(0.9 if run.problem.sessions <= TINY else 0.35))
+        share = 0.45 if is_worth_diving(run.problem) and run.threads > 1 else 0.35
+        prove(run, data, budget.share(0.9 if run.problem.sessions <= TINY else share))
+        if pool is not None and not budget.over and (dives := Dives.of(sisr)):
+            if run.threads == 1:
+                sisr.remove_days(budget.share(0.2), run.new_rng())
+            phase = budget.share(0.9 if run.threads > 1 else 0.5)
+            dives.run(phase, run.new_rng(), partial(_recombine, run, pool))
         _search(run, sisr, pool, budget, run.threads == 1)
 
     others = [partial(_search, run, sisr, None, budget, n == 1) for n in range(1, run.threads)]
@@ -72,6 +83,9 @@ def auto(run: Run, budget: Budget) -> None:
 
 def exact(run: Run, budget: Budget) -> None:
     data = _construct(run, budget)
+    if is_sequential_ordering(data):
+        _solve_ordering(run, data, budget, searches=False)
+        return
     _search_briefly(run, SisrSearch(data, run.incumbent), budget)
     prove(run, data, budget)
 
@@ -188,8 +202,22 @@ def _fill_greedily(
     return min(solutions, key=lambda solution: int(solution.totals.absent))
 
 
+def _solve_ordering(run: Run, data: DayData, budget: Budget, searches: bool) -> None:
+    """The best order without the rules gives a start, and a bound at any size."""
+    order = solve_without_rules(run, budget.share(0.05), run.threads)
+    for either in (order, order[::-1]):
+        offer_order(data, run.incumbent, either, "the best order without days or rules")
+    solve_ordering(run, data, budget, searches)
+
+
 def _can_recombine(problem: Problem) -> bool:
     return problem.sessions <= _MAX_RECOMBINED_SESSIONS and problem.has_independent_days
+
+
+def _recombine(run: Run, pool: ColumnPool, budget: Budget) -> None:
+    if not budget.over:
+        solver = new_solver(run.solver or "highs", 1, run.seed)
+        pool.recombine(run.incumbent, solver, budget, _MAX_RECOMBINED_DAYS)
 
 
 def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
@@ -229,8 +257,7 @@ def _search(
         if is_wanted and has_trade_off(incumbent):
             search_other_days(sisr.data, incumbent, phase.share(0.5), rng)
         sisr.anneal(phase.share(0.8 if pool else 1), rng)
-        if pool is not None and not budget.over:
-            solver = new_solver(run.solver or "highs", 1, run.seed)
-            pool.recombine(incumbent, solver, phase, _MAX_RECOMBINED_DAYS)
+        if pool is not None:
+            _recombine(run, pool, phase)
     if budget.iterations is None and not budget.over:
         sisr.anneal(budget, rng, heat=0.1)
