@@ -15,7 +15,7 @@ from hybridsched.cli.console import say, show_warnings_and_notes
 from hybridsched.survey.errors import InputError, NoPlanError
 
 # Each command is the function of that name in the module of that name.
-_SURVEY_COMMANDS = "design solve replan check parties divide init stations standards travel"
+_SURVEY_COMMANDS = "design solve replan check parties divide init stations standards travel compile"
 _RESEARCH_COMMANDS = "examples generate methods compare study bound model"
 
 

@@ -102,3 +102,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_delivers_the_plan():
         result = json.load(process.stdout)
     os.close(screen)
     assert (process.returncode, result["interrupted"], len(result["schedule"])) == (0, True, 500)
+
+
+def test_compile_has_nothing_to_do_once_the_cache_is_full(command):
+    assert command("compile").stdout == "Everything was compiled already.\n"
