@@ -8,6 +8,7 @@ from hybridsched.core.arrays import Floats
 from hybridsched.core.presolve import require_feasible
 from hybridsched.core.problem import Problem
 from hybridsched.core.sharing import Sharing
+from hybridsched.runtime.incumbent import TRIVIAL_BOUND
 from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.division import Division
 from hybridsched.survey.errors import InputError, warn, warn_of_no_effect
@@ -64,7 +65,7 @@ class NetworkDivision:
             groups.append(replace(named, cost=self._in_units(group.cost)))
         bound, bound_by = division.lower_bound, division.bound_by
         if not self._has_all_bases:
-            bound, bound_by = 0, "no cost is negative"
+            bound, bound_by = 0, TRIVIAL_BOUND
             if multipliers is not None and self.seconds_to_bound:
                 bound = min(division.lower_bound, self._bound_for_all_bases(multipliers))
                 bound_by = "Lagrangian relaxation, with every station as a possible base"
