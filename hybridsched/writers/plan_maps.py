@@ -157,10 +157,8 @@ def write_kml(result: Result, path: Path) -> None:
         if colour:
             style = add_child(add_child(placemark, "Style"), "IconStyle")
             add_child(style, "color", _kml_colour(colour))
-        if (
-            0,
-            "",
-        ) not in by_shift:  # A stop's name has its time too, so this says which station it is.
+        # A stop's name has its time too, so this field says which station it is.
+        if (0, "") not in by_shift:
             field = add_child(add_child(placemark, "ExtendedData"), "Data", name="station")
             add_child(field, "value", station)
         add_child(add_child(placemark, "Point"), "coordinates", position[station])

@@ -45,10 +45,8 @@ def with_receivers(
             continue
         taken = {receiver: station for station, receiver in holders.items()}
         if vacant := [station for station in stations if station not in holders]:
-            idle, gap = (
-                [r for r in receivers if r not in taken],
-                _Gap(day, 0, step.party, places, {}),
-            )
+            idle = [r for r in receivers if r not in taken]
+            gap = _Gap(day, 0, step.party, places, {})
             taken |= matched(
                 _detours(partial.network._travel, [gap], idle, vacant)[0], idle, vacant
             )
