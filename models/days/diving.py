@@ -1,7 +1,7 @@
 """A diving heuristic: column generation that fixes one day of the LP's solution at a time.
 
-Where the days are so full that a search can hardly move a session, the LP still sees how to fill
-them cheaply. The last few sessions may find no day, and are left for the search to insert.
+It suits campaigns whose days are so full that local search has few feasible moves. The last few
+sessions may fit in no day, and are left for the search to insert.
 """
 
 from collections.abc import Sequence
