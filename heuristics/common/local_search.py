@@ -20,6 +20,7 @@ from typing import Any, ClassVar, NamedTuple
 from numba.extending import overload
 
 from hybridsched.core.arrays import Ints, zeros
+from hybridsched.core.interpreting import interpreted
 from hybridsched.core.jit import OPTIONS, section
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.acceptance import is_accepted
@@ -48,7 +49,7 @@ def _by_solution_type(name: str) -> Callable[..., Any]:
     """A function for kernels. Numba picks its implementation when it compiles the caller."""
 
     def operation(solution: Any, *arguments: Any) -> Any:
-        raise TypeError("Only kernels can call this function.")
+        return interpreted(_MOVES[type(solution)][name])(solution, *arguments)
 
     def implementation(solution: Any, *arguments: Any) -> Any:
         return _MOVES[solution.instance_class][name].py_func

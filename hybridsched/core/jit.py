@@ -15,11 +15,11 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
+from hybridsched.core.interpreting import SOLVER_MODULES, Kernel
 from hybridsched.core.kernel_cache import enable_caching
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOLVER_MODULES = ("hybridsched.core.", "hybridsched.heuristics.", "hybridsched.models.")
 
 
 def kernel(function: _F) -> _F:
@@ -27,6 +27,7 @@ def kernel(function: _F) -> _F:
     # Numba notices edits to a kernel's own file only, so the cache's name covers its imports too.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
     compiled = _compile(function, nogil=True)
+    compiled.__class__ = Kernel
     enable_caching(compiled)
     return cast(_F, compiled)
 
@@ -72,6 +73,6 @@ def _fingerprint(name: str) -> str:
         value.__name__ if inspect.ismodule(value) else str(getattr(value, "__module__", ""))
         for value in vars(module).values()
     }
-    imported = [_fingerprint(h) for h in sorted(origins - {name}) if h.startswith(_SOLVER_MODULES)]
+    imported = [_fingerprint(h) for h in sorted(origins - {name}) if h.startswith(SOLVER_MODULES)]
     source = Path(inspect.getfile(module)).read_bytes()
     return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:8]

@@ -1,16 +1,17 @@
 """Threads that keep their exceptions, and the number of usable cores."""
 
+import contextvars
 import os
 import threading
 from collections.abc import Callable, Sequence
 
 
 class Job(threading.Thread):
-    """A daemon thread that starts at once, and keeps any exception for its caller."""
+    """A daemon thread that starts at once, in its caller's context, and keeps any exception."""
 
     def __init__(self, task: Callable[[], object]) -> None:
         super().__init__(daemon=True, name="hybridsched")
-        self._task = task
+        self._task, self._callers_context = task, contextvars.copy_context()
         self.error: BaseException | None = None
         # Thread.join is unreliable once Ctrl-C has interrupted it.
         self.done = threading.Event()
@@ -18,7 +19,7 @@ class Job(threading.Thread):
 
     def run(self) -> None:
         try:
-            self._task()
+            self._callers_context.run(self._task)
         except BaseException as error:
             self.error = error
         finally:
