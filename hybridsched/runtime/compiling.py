@@ -8,6 +8,7 @@ import logging
 import pkgutil
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -43,6 +44,44 @@ class _Listener(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+class _NotCachedError(Exception):
+    pass
+
+
+class _Refusal(event.Listener):  # type: ignore[misc]
+    """Stops any compilation in the thread that made it."""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def on_start(self, _: Any) -> None:
+        if threading.get_ident() == self._thread:
+            raise _NotCachedError
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def is_cached(warm_ups: Sequence[WarmUp]) -> bool:
+    """Whether the warm-ups need no compiling. This loads their kernels, as far as they exist."""
+    try:
+        with event.install_listener("numba:compile", _Refusal()):
+            for function in (one for one in warm_ups if one not in _done):
+                function()
+                _done.add(function)
+    except _NotCachedError:
+        return False
+    return True
+
+
+def seconds_compiling(task: Callable[[], object]) -> float:
+    """Run a task that has no warm-up. Returns how much of its time went into compiling."""
+    seconds: list[float] = []
+    with event.install_timer("numba:compile", seconds.append):
+        task()
+    return sum(seconds)
 
 
 def warm_up(first: Sequence[WarmUp], second: Sequence[WarmUp] = ()) -> float:

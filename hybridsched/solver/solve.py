@@ -10,6 +10,7 @@ from typing import Unpack
 
 from hybridsched.core.arrays import HUGE
 from hybridsched.core.day_data import DayData
+from hybridsched.core.interpreting import interpreting
 from hybridsched.core.plans import from_plan
 from hybridsched.core.presolve import require_feasible
 from hybridsched.core.problem import Problem
@@ -18,6 +19,7 @@ from hybridsched.heuristics.days.conversion import Shares, from_schedule, to_sch
 from hybridsched.heuristics.days.solution import cost_and_days
 from hybridsched.models.backends.choice import SolverName, new_solver
 from hybridsched.runtime.budget import Budget
+from hybridsched.runtime.compiling import seconds_compiling
 from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.supervisor import Supervisor
@@ -29,7 +31,7 @@ from hybridsched.solver.registry import PUBLISHED, method_for
 from hybridsched.solver.reporting import GIVEN, Reporter
 from hybridsched.solver.request import Past, Request
 from hybridsched.solver.run import Run
-from hybridsched.solver.warm_up import compile_kernels
+from hybridsched.solver.warm_up import compile_for, is_worth_interpreting
 from hybridsched.survey.day_options import DayOptions
 from hybridsched.survey.errors import InputError, warn_of_no_effect
 from hybridsched.survey.marking import as_fresh_start
@@ -44,6 +46,8 @@ from hybridsched.survey.rules import Objective, Rules
 _SECONDS_PER_OCCUPATION = 6e-6
 # How long a method may take to notice a stop before its best plan is taken without it.
 _GRACE_SECONDS = 0.3
+# How long the exact methods may try a small problem as plain Python, before compiling begins.
+_TRIAL_SECONDS = 8.0
 
 
 def solve(
@@ -115,19 +119,16 @@ def solve(
     _warn_of_unused_options(method, problem, solver, threads)
     start_from = start_from and as_fresh_start(start_from, network, request.rules)
     given = None if start_from is None else request.checked_start(start_from)
-    require_feasible(problem, request.rules.day, request.days_spent + 1)
-    supervisor, reporter = Supervisor(stop), Reporter(request, called)
+    # An attempt that is limited by the clock would keep a run with `iterations` from repeating.
+    may_interpret = (
+        iterations is None and cluster is None and is_worth_interpreting(problem, method)
+    )
+    with interpreting(may_interpret):
+        presolve = partial(require_feasible, problem, request.rules.day, request.days_spent + 1)
+        compiling = seconds_compiling(presolve)
+    supervisor, reporter = Supervisor(stop), Reporter(request, called + compiling)
 
-    def search() -> None:
-        loading = time.monotonic()
-        compiling = compile_kernels(
-            published=method in PUBLISHED, days=not problem.is_plain, parties=bool(rules.parties)
-        )
-        if solver is not None:
-            new_solver(solver)  # This imports the back end.
-        reporter.began += time.monotonic() - loading
-        reserve = _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
-        end = deadline(time_limit, iterations, (_began or called) + compiling - reserve, least=0.2)
+    def new_run(workers: int) -> Run:
         incumbent = Incumbent(problem, supervisor.halt, gap)
         if not problem.is_plain:
             start_from_listed(problem, incumbent)
@@ -136,10 +137,26 @@ def solve(
             if method not in PUBLISHED and incumbent.listed is not None:
                 incumbent.offer(incumbent.listed.schedule, incumbent.listed.found_by)
         reporter.incumbent = incumbent
+        return Run(problem, incumbent, solver, workers, seed, start_from is not None, _bounded)
+
+    def search() -> None:
+        loading = time.monotonic()
+        if may_interpret:
+            end = min(deadline(time_limit, None, loading, least=0.2), loading + _TRIAL_SECONDS)
+            with interpreting():
+                method_for("exact", {}, problem)(new_run(1), Budget(end, None, supervisor.halt))
+            if supervisor.halt.is_set():  # It has a proof, or the user has stopped it.
+                return
+        waited = time.monotonic() - loading + compiling + compile_for(problem, method)
+        if solver is not None:
+            new_solver(solver)  # This imports the back end.
+        reporter.began += time.monotonic() - loading
+        reserve = _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
+        end = deadline(time_limit, iterations, (_began or called) + waited - reserve, least=0.2)
+        run = new_run(threads or usable_cores())
         supervisor.enforce(budget := Budget(end, iterations, supervisor.halt))
         if not budget.over:
-            workers, has_start = threads or usable_cores(), start_from is not None
-            run_method(Run(problem, incumbent, solver, workers, seed, has_start, _bounded), budget)
+            run_method(run, budget)
 
     def report() -> None:
         if (now := reporter.progress()) and progress is not None:
@@ -149,7 +166,8 @@ def solve(
         if cluster is not None:
             run_method = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
         supervisor.run(search, report, _GRACE_SECONDS)
-    result = reporter.result(given, supervisor.interrupted)
+    with interpreting(may_interpret):
+        result = reporter.result(given, supervisor.interrupted)
     if start_from is not None:  # `write` carries over what was typed in its file.
         result = replace(result, plan=replace(result.plan, _file=start_from._file))
     if progress is not None:

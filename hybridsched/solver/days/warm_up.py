@@ -22,10 +22,9 @@ def _tiny_days() -> tuple[Run, DayData]:
     return run, DayData(run.problem)
 
 
-def searches() -> None:
+def ruin_and_recreate() -> None:
     run, data = _tiny_days()
     SisrSearch(data, run.incumbent).anneal(TINY_BUDGET, run.new_rng())
-    to_schedule(run.problem, from_order(data, ints([0, 1, 2])))
 
 
 def starts_and_bounds() -> None:
@@ -39,6 +38,11 @@ def starts_and_bounds() -> None:
     exchanges = ExchangeSearch(plain.costs.matrix, Precedence.of(plain.problem), plain.incumbent)
     exchanges.anneal(TINY_BUDGET, run.new_rng(), 1)
     savings(data, TINY_BUDGET)
+    to_schedule(run.problem, from_order(data, ints([0, 1, 2])))
+
+
+def local_search() -> None:
+    run, data = _tiny_days()
     tabu_search(DaySearch(data, run.incumbent), run.incumbent, TINY_BUDGET, run.new_rng())
 
 

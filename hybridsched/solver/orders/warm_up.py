@@ -36,9 +36,16 @@ def tiny_run(receivers: int, days: bool = False) -> Run:
     return Run(problem, Incumbent(problem, threading.Event()), bounded=False)
 
 
-def local_searches() -> None:
-    for run in (tiny_run(2), tiny_run(3)):
-        improve(run, construct(run, TINY_BUDGET), tabu_search, TINY_BUDGET)
+def tour_search() -> None:
+    _search(tiny_run(2))
+
+
+def idle_search() -> None:
+    _search(tiny_run(3))
+
+
+def _search(run: Run) -> None:
+    improve(run, construct(run, TINY_BUDGET), tabu_search, TINY_BUDGET)
 
 
 def crossover() -> None:
