@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from hybridsched.readers.standard_toml import read_standard
     from hybridsched.readers.station_lists import read_stations
     from hybridsched.solver.division.divide import divide
-    from hybridsched.solver.orders.full_models import lower_bound, write_model
+    from hybridsched.solver.full_models import lower_bound, write_model
     from hybridsched.solver.replan import replan
     from hybridsched.solver.solve import solve
     from hybridsched.studies.compare import compare
@@ -95,7 +95,7 @@ _MODULES = {
     "readers.plans.plan_file": ("read_plan",),
     "readers.standard_toml": ("read_standard",),
     "solver.division.divide": ("divide",),
-    "solver.orders.full_models": ("lower_bound", "write_model"),
+    "solver.full_models": ("lower_bound", "write_model"),
     "solver.replan": ("replan",),
     "solver.solve": ("solve",),
     "studies.compare": ("compare",),

@@ -25,8 +25,8 @@ from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.supervisor import Supervisor
 from hybridsched.runtime.threads import usable_cores
 from hybridsched.solver.days.methods import offer_order, start_from_listed
+from hybridsched.solver.distributed import auto_on_cluster
 from hybridsched.solver.options import deadline, require_settings
-from hybridsched.solver.orders.distributed import auto_on_cluster
 from hybridsched.solver.registry import PUBLISHED, method_for
 from hybridsched.solver.reporting import GIVEN, Reporter
 from hybridsched.solver.request import Past, Request

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 import hybridsched
-from hybridsched.solver.orders import distributed
+from hybridsched.solver import distributed
 from hybridsched.solver.orders.genetic import GeneticAlgorithm
 
 

@@ -4,7 +4,7 @@ import highspy
 import pytest
 
 import hybridsched
-from hybridsched.solver.orders import full_models
+from hybridsched.solver import full_models
 from tests.models.helpers import SOLVERS, tour_case
 from tests.oracles.orders import case
 
