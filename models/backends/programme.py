@@ -11,7 +11,7 @@ from hybridsched.runtime.budget import Budget
 
 
 class Row(NamedTuple):
-    """`lower <= sum(weights * x[columns]) <= upper`. Finite limits are integers."""
+    """`lower <= sum(weights * x[columns]) <= upper`. For CP-SAT, finite limits are integers."""
 
     columns: list[int]
     weights: list[int]

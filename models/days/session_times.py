@@ -21,7 +21,7 @@ from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.shifts import ROUNDING, Shift
-from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, OPENS
+from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, LOAD, OPENS
 
 Pair = tuple[int, int]
 
@@ -68,7 +68,7 @@ class SessionTimes:
         # If it is, the first kinds are the shifts of day 0, one for each party.
         self.is_under_way, parties = _is_under_way(data.problem), data.problem.parties.size
         # Past the special days, an empty day can be left out, so each session needs at most one.
-        horizon = max(data.problem.special_days, self.is_under_way) + len(sessions)
+        self.horizon = horizon = max(data.problem.special_days, self.is_under_way) + len(sessions)
         alike = defaultdict[tuple[Shift, int, bool], list[int]](list)
         for number in range(horizon * parties):
             is_apart = number < parties and self.is_under_way
@@ -76,9 +76,9 @@ class SessionTimes:
         self.kinds = [ShiftKind(shift, party, own) for (shift, party, _), own in alike.items()]
 
         latest = data.timing.day_length
-        self.day = self._shift = [model.new_int_var(0, horizon - 1, "") for _ in sessions]
+        self.day = self._shift = [model.new_int_var(0, horizon - 1, f"day_{s}") for s in sessions]
         self.last_day = model.new_int_var(0, horizon - 1, "")
-        self.start = [model.new_int_var(0, latest, "") for _ in sessions]
+        self.start = [model.new_int_var(0, latest, f"start_{s}") for s in sessions]
         self.worked = [model.new_int_var(0, latest, "") for _ in sessions]  # Until its start.
         self.is_on = [[model.new_bool_var("") for _ in self.kinds] for _ in sessions]
         # For sessions s and t: whether s is earlier in the same shift, on the same day, and on the
@@ -88,7 +88,7 @@ class SessionTimes:
         self.earlier_in_day = self.earlier_in_shift
         self._earlier = {pair: model.new_bool_var("") for pair in pairs}
         self.earlier_on_route = self.earlier_in_shift if data.problem.has_routes else self._earlier
-        self.is_next = {pair: model.new_bool_var("") for pair in pairs}
+        self.is_next = {(s, t): model.new_bool_var(f"next_{s}_{t}") for s, t in pairs}
         self.begins_route = [model.new_bool_var("") for _ in sessions]
         self.ends_route = [model.new_bool_var("") for _ in sessions]
         self.begins_day = self.begins_route
@@ -101,6 +101,8 @@ class SessionTimes:
         self._add_order()
         self._add_routes(data.quickest)
         self._add_repeats()
+        if self._rows[:, LOAD].sum() > data.timing.capacity:
+            self._add_capacity(data.timing.capacity)
 
     def _add_days_of_parties(self, parties: int, horizon: int) -> None:
         """A day has several shifts, whose sessions are in order of their starts."""
@@ -186,6 +188,12 @@ class SessionTimes:
         for session in self.sessions:
             model.add_implication(self.begins_route[session], self.begins_day[session])
         model.add(sum(self.begins_day) <= (self.last_day + 1) * self.problem.parties.size)
+
+    def _add_capacity(self, capacity: int) -> None:
+        loads = self._rows[:-1, LOAD].tolist()
+        for t in self.sessions:
+            before = (loads[s] * self.earlier_in_shift[s, t] for s in self.sessions if s != t)
+            self.model.add(sum(before) <= capacity - loads[t])
 
     def _add_repeats(self) -> None:
         groups, count = self.problem.repeats.groups, len(self.sessions)

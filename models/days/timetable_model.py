@@ -7,6 +7,8 @@ from ortools.sat.python import cp_model
 
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
+from hybridsched.models.backends.linearising import linearise
+from hybridsched.models.backends.programme import Programme
 from hybridsched.models.backends.with_ortools import solve_within
 from hybridsched.models.days.party_rules import PartyRules
 from hybridsched.models.days.receiver_links import ReceiverLinks
@@ -34,6 +36,15 @@ class TimetableModel(cp_model.CpSolverSolutionCallback):
             self.model.add_max_equality(goes_on, [is_on[shift] for is_on in times.is_on])
             days -= goes_on
         return prices.day * days
+
+    def as_programme(self, last_day_cost: int) -> Programme:
+        """The same model as a MIP, with times in minutes and a cost for each day up to the last."""
+        times, model = self.times, self.model
+        days = model.new_int_var(0, times.horizon, "days")
+        model.add(days == times.last_day + 1)
+        model.minimize(self.cost + last_day_cost * days)
+        clocks = [clock.index for clock in (*times.start, *times.worked)]
+        return linearise(model, clocks, times.problem.timing.ticks_per_minute or 1)
 
     def minimise(self, objective: cp_model.LinearExpr, limit: int | None, budget: Budget) -> int:
         """A lower bound on the objective, from a search of the solutions below any limit.
