@@ -7,20 +7,18 @@ from typer import Option
 
 import hybridsched
 from hybridsched.cli import options
-from hybridsched.cli.option_groups import READING, Options, with_option_groups
+from hybridsched.cli.option_groups import READING, RULES, Options, with_option_groups
 
 
-@with_option_groups(reading=READING)
+@with_option_groups(rules=RULES, reading=READING)
 def model(
     out: Annotated[Path, Option(metavar="FILE", help="The .lp or .mps file to write.")],
     path: options.NetworkPath = None,
-    receivers: options.Receivers = None,
-    objective: options.Objective = "travel",
-    base: options.Base = None,
     *,
+    rules: Options,
     reading: Options,
 ) -> None:
     """Write the exact model for another solver."""
     network = hybridsched.read(path, **reading)
-    hybridsched.write_model(network, out, receivers=receivers, objective=objective, base=base)
+    hybridsched.write_model(network, out, **rules)
     print(f"Wrote {out}.")

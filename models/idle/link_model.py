@@ -60,6 +60,8 @@ class LinkModel:
                     programme.add_row([earlier[other, own], *onward], upper=1)
         for a, b, c in combinations(range(problem.sessions), 3):  # The order is transitive.
             programme.add_row([earlier[a, b], earlier[b, c], earlier[a, c]], [1, 1, -1], 0, 1)
+        for a, b in problem.precedes.tolist():
+            programme.add_row([earlier[min(a, b), max(a, b)]], 1, int(a < b), int(a < b))
         if problem.elapsed:
             names = [f"longest_{s}" for s in range(problem.sessions + 1)]
             longest = programme.add_variables(names, 1, int(costs.max()))

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy import sparse
 
-from hybridsched.core.arrays import Floats, zeros
+from hybridsched.core.arrays import Floats, Ints, zeros
 from hybridsched.models.backends.programme import Circuit, Programme, Solver
 from hybridsched.models.tour.graph import Cut, Graph
 from hybridsched.models.tour.relaxation import Relaxation
@@ -60,8 +60,11 @@ def relaxation_bound(graph: Graph, solver: Solver, subtours: bool, budget: Budge
     return best
 
 
-def mtz_programme(graph: Graph) -> Programme:
-    """A model that needs no cuts, as it ranks the sessions (Miller, Tucker and Zemlin, 1960)."""
+def mtz_programme(graph: Graph, precedes: Ints) -> Programme:
+    """A model that needs no cuts, as it ranks the sessions (Miller, Tucker and Zemlin, 1960).
+
+    `precedes` is as in Problem.
+    """
     graph = graph.to_directed()
     programme, sessions = _arc_programme(graph), graph.groups - 1
     rank = programme.add_variables([f"rank_{s}" for s in range(sessions)], upper=sessions - 1)
@@ -72,6 +75,8 @@ def mtz_programme(graph: Graph) -> Programme:
         if before < sessions and after < sessions:
             weights = [1, -1, *[sessions] * len(arcs)]
             programme.add_row([rank[before], rank[after], *arcs], weights, upper=sessions - 1)
+    for pair in precedes:
+        programme.add_row(rank[pair], [-1, 1], lower=1)
     return programme
 
 
