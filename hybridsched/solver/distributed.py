@@ -1,52 +1,84 @@
-"""Runs independent searches on a Dask cluster in rounds, and recombines their tours by EAX."""
+"""Runs independent searches on a Dask cluster in rounds, and recombines what they find.
+
+Tours are recombined by edge assembly crossover, and days by set partitioning.
+"""
 
 import logging
 import math
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from hybridsched.core.arrays import Ints
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.heuristics.tour.array_tour import tour_of
+from hybridsched.models.days.partition import Column
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.cluster import Cluster, ClusterLostError
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.threads import run_in_threads
+from hybridsched.solver.days.methods import recombine, search_without_proof
 from hybridsched.solver.orders.genetic import GeneticAlgorithm
-from hybridsched.solver.orders.methods import auto, construct, relax
+from hybridsched.solver.orders.methods import construct, relax
 from hybridsched.solver.orders.search import AutoSearch, new_search_data
+from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
-from hybridsched.solver.warm_up import compile_kernels
+from hybridsched.solver.warm_up import compile_for
+from hybridsched.survey.errors import NoPlanError
 
 NAME = "search on the cluster"
 _ROUNDS = 4
 _MIN_ROUND_SECONDS, _MAX_ROUND_SECONDS = 0.3, 60.0
-_TOURS_KEPT = 100
+_TOURS_KEPT, _DAYS_SENT = 100, 3000
+_PARTITIONING_SHARE = 0.1  # Of the time left.
 _RELAXATION_SHARE = 0.4  # Of a worker's time.
 _SEARCH_SHARE = 0.8  # Of a round. The rest is for sending results and recombining them.
 _WAIT_FACTOR = 1.2  # A result is late after this many times its search's length.
 
 
+class Found(NamedTuple):
+    """What a worker sends back."""
+
+    schedule: Schedule | None
+    days: list[Column]  # The newest in its pool, if it has one.
+
+
 def auto_on_cluster(cluster: Cluster, run: Run, budget: Budget) -> None:
     """This machine runs `auto`, proof included, while the cluster searches."""
-    run_in_threads([lambda: auto(run, budget), lambda: _run_rounds(cluster, run, budget)])
+    auto, rounds = method_for("auto", {}, run.problem), budget.child()
+
+    def on_this_machine() -> None:
+        try:
+            auto(run, budget)
+        except BaseException:  # It may have proven that there is no plan.
+            rounds.stop.set()
+            raise
+
+    run_in_threads([on_this_machine, lambda: _run_rounds(cluster, run, rounds)])
 
 
 def search_on_worker(
-    problem: Problem, start: Schedule, seed: int, seconds: float, iterations: int | None
-) -> Schedule:
+    problem: Problem, start: Schedule | None, seed: int, seconds: float, iterations: int | None
+) -> Found:
     """One round of the search of `auto`, on one thread and without the proof."""
     budget = Budget(time.monotonic() + seconds, iterations, threading.Event())
-    compile_kernels()
-    run = Run(problem, Incumbent(problem, budget.stop), seed=seed)
-    run.incumbent.offer(start, NAME)
-    data = construct(run, budget)
-    candidates = relax(run, data, budget.share(_RELAXATION_SHARE))
-    AutoSearch(run, data, candidates).run_to_end(budget, threads=1)
-    return run.incumbent.best.schedule
+    compile_for(problem, "auto")
+    run = Run(problem, incumbent := Incumbent(problem, budget.stop), seed=seed)
+    if start is not None:
+        incumbent.offer(start, NAME)
+    if problem.is_plain:
+        data = construct(run, budget)
+        candidates = relax(run, data, budget.share(_RELAXATION_SHARE))
+        AutoSearch(run, data, candidates).run_to_end(budget, threads=1)
+    else:
+        with suppress(NoPlanError):  # The user's machine finds that too, and reports it.
+            search_without_proof(run, budget)
+    schedule = incumbent.best.schedule if incumbent.has_plan else None
+    return Found(schedule, run.pool.newest(_DAYS_SENT) if run.pool else [])
 
 
 @dataclass
@@ -56,13 +88,14 @@ class _Workers:
 
     def start_round(self, seconds: float, iterations: int | None) -> None:
         """Give each free thread of the cluster a search from the incumbent, with its own seed."""
-        problem, best = self.run.problem, self.run.incumbent.best.schedule
+        problem, incumbent = self.run.problem, self.run.incumbent
+        best = incumbent.best.schedule if incumbent.has_plan else None
         for worker in self.cluster.free_threads():
             seed = int(self.run.new_rng()[0]) % 2**63
             search = partial(search_on_worker, problem, best, seed, seconds, iterations)
             self.cluster.submit(worker, seed, search)
 
-    def end_round(self, deadline: float, budget: Budget) -> Iterator[Schedule]:
+    def end_round(self, deadline: float, budget: Budget) -> Iterator[Found]:
         """The results that arrive by the deadline. A late thread gets no task until it is done.
 
         The search of a worker that fails is not repeated elsewhere.
@@ -86,14 +119,20 @@ def _run_rounds(cluster: Cluster, run: Run, budget: Budget) -> None:
         found = []
         workers.start_round(seconds, iterations)
         try:
-            for schedule in workers.end_round(time.monotonic() + _WAIT_FACTOR * seconds, budget):
-                incumbent.offer(schedule, NAME)
+            for result in workers.end_round(time.monotonic() + _WAIT_FACTOR * seconds, budget):
                 incumbent.details["remote_searches"] += 1
-                found.append(schedule)
+                if result.schedule is not None:
+                    incumbent.offer(result.schedule, NAME)
+                    found.append(result.schedule)
+                if run.pool is not None:
+                    for day in result.days:
+                        run.pool.add(day)
         except ClusterLostError as error:
             logging.getLogger("hybridsched").warning("%s Going on without the cluster.", error)
             return
-        if found and not run.problem.has_idle and not budget.over:
+        if found and not run.problem.is_plain:
+            recombine(run, budget.share(_PARTITIONING_SHARE))
+        elif found and not run.problem.has_idle and not budget.over:
             if genetic is None:
                 data = new_search_data(run)
                 genetic = GeneticAlgorithm(run, data, data.neighbours)

@@ -10,6 +10,7 @@ from hybridsched.core.changeovers import Changeovers, new_changeovers
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.models.backends.choice import SolverName
+from hybridsched.models.days.partition import ColumnPool
 from hybridsched.models.tour.branch_and_cut import BranchAndCut
 from hybridsched.runtime.incumbent import BoundsOnly, Incumbent
 
@@ -24,6 +25,7 @@ class Run:
     has_start: bool = False  # Whether the user gave a plan to start from.
     bounded: bool = True  # False in a comparison, which bounds each network only once.
     tree: BranchAndCut | None = None  # Set once it has begun, so that other threads can join.
+    pool: ColumnPool | None = None  # Likewise the days met, so that a cluster can add its own.
     _streams: "count[int]" = field(default_factory=count)
 
     @cached_property

@@ -114,8 +114,8 @@ def solve(
     problem = request.problem
     run_method = method_for(method, parameters or {}, problem)
     require_settings(time_limit, iterations, gap, seed, threads, solver)
-    if cluster is not None:
-        _require_suited_to_cluster(method, problem)
+    if cluster is not None and method != "auto":
+        raise InputError(f"a cluster serves the method auto, not {method}; `compare` can use one.")
     _warn_of_unused_options(method, problem, solver, threads)
     start_from = start_from and as_fresh_start(start_from, network, request.rules)
     given = None if start_from is None else request.checked_start(start_from)
@@ -183,14 +183,6 @@ def _warn_of_unused_options(
         warn_of_no_effect("--solver", f"the method {method} solves no exact model")
     if method in PUBLISHED and (threads or 1) > 1:
         warn_of_no_effect("--threads", f"the method {method} runs on one thread")
-
-
-def _require_suited_to_cluster(method: str, problem: Problem) -> None:
-    hint = "`compare` can use one."
-    if method != "auto":
-        raise InputError(f"a cluster serves the method auto, not {method}; {hint}")
-    if not problem.is_plain:
-        raise InputError(f"a cluster cannot search with days or ordering rules; {hint}")
 
 
 def _offer_start(problem: Problem, incumbent: Incumbent, plan: Plan, is_complete: bool) -> None:

@@ -43,6 +43,10 @@ class ColumnPool:
         for column in self._columns_of(schedule):
             self.add(column)
 
+    def newest(self, count: int) -> list[Column]:
+        with self._lock:
+            return list(self._columns.values())[-count:]
+
     def recombine(self, incumbent: Incumbent, solver: Solver, budget: Budget, limit: int) -> None:
         """A heuristic: solve the MIP on the `limit` columns of least reduced cost in the LP."""
         with self._lock:

@@ -2,12 +2,20 @@
 
 import json
 import signal
+from functools import partial
 
 import pytest
 
 import hybridsched
+from hybridsched.core.day_data import DayData
+from hybridsched.models.days.partition import ColumnPool
 from hybridsched.solver import distributed
+from hybridsched.solver.days.methods import recombine
 from hybridsched.solver.orders.genetic import GeneticAlgorithm
+from tests.oracles.days import Campaign
+from tests.oracles.field_campaigns import some_rules
+from tests.oracles.parties import PartyCampaign, PartyTimetables
+from tests.solver.days.test_field_rules import assert_is_proven
 
 
 def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
@@ -32,7 +40,7 @@ def test_a_lost_worker_costs_only_its_own_round(cluster, monkeypatch):
         return evolve(self, tours, *limits)
 
     # This machine does no search of its own, so the plan must come from the cluster.
-    monkeypatch.setattr(distributed, "auto", lambda run, budget: None)
+    monkeypatch.setattr(distributed, "method_for", lambda *_: lambda run, budget: None)
     monkeypatch.setattr(distributed._Workers, "start_round", start_and_kill)
     monkeypatch.setattr(distributed._Workers, "end_round", end_and_count)
     monkeypatch.setattr(GeneticAlgorithm, "evolve", evolve_and_count)
@@ -65,6 +73,35 @@ def test_the_command_with_idle_receivers(cluster, command):
     result = json.loads(done.stdout)
     assert (done.stderr.splitlines()[1:], result["search"]["remote_searches"]) == ([], 8)
     assert 0 < result["lower_bound"] < result["cost"] < result["listed_cost"]
+
+
+def test_workers_pool_their_days_for_set_partitioning(cluster, monkeypatch):
+    pools = []
+
+    def only_pool(run, budget):
+        run.pool = ColumnPool(DayData(run.problem))
+
+    def recombine_and_count(run, budget):
+        pools.append(len(run.pool.newest(10**6)))
+        recombine(run, budget)
+
+    monkeypatch.setattr(distributed, "method_for", lambda *_: only_pool)
+    monkeypatch.setattr(distributed, "recombine", recombine_and_count)
+    network = hybridsched.generate(25, 40, sizes=[3], travel="roads", seed=1)
+    rules = {"day": "08:00-17:00", "session_minutes": 45, "base": network.stations[0].name}
+    result = hybridsched.solve(network, cluster=cluster[0], iterations=4000, **rules)
+    assert 2 * result.days < pools[0]
+    assert result.cost < result.listed_cost
+    assert hybridsched.check(network, result.plan, **rules).valid
+
+
+@pytest.mark.filterwarnings("ignore::hybridsched.InputWarning")
+def test_a_cluster_takes_every_rule(cluster):
+    for seed in range(8):
+        campaign = PartyCampaign(seed, some_rules(seed)) if seed % 2 else Campaign(seed)
+        best = PartyTimetables(campaign).optimum() if seed % 2 else campaign.optimum()
+        solve = partial(hybridsched.solve, campaign.network, **campaign.options, cluster=cluster[0])
+        assert_is_proven(campaign, best, solve)
 
 
 def test_only_auto_uses_a_cluster():

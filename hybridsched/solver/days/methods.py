@@ -44,7 +44,11 @@ from hybridsched.solver.days.bounds import (
 )
 from hybridsched.solver.days.dives import Dives, is_worth_diving
 from hybridsched.solver.days.first_shares import first_shares
-from hybridsched.solver.days.ordering import is_sequential_ordering, solve_ordering
+from hybridsched.solver.days.ordering import (
+    is_sequential_ordering,
+    restart_annealing,
+    solve_ordering,
+)
 from hybridsched.solver.days.trade_off import has_trade_off, search_other_days
 from hybridsched.solver.orders.search import Metaheuristic
 from hybridsched.solver.run import Run
@@ -63,8 +67,7 @@ def auto(run: Run, budget: Budget) -> None:
     if is_sequential_ordering(data):
         _solve_ordering(run, data, budget, searches=True)
         return
-    pool = ColumnPool(data) if _can_recombine(run.problem) else None
-    sisr = SisrSearch(data, run.incumbent, pool.add_schedule if pool else None)
+    sisr, pool = _new_search(run, data), run.pool
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:
@@ -74,11 +77,25 @@ def auto(run: Run, budget: Budget) -> None:
             if run.threads == 1:
                 sisr.remove_days(budget.share(0.2), run.new_rng())
             phase = budget.share(0.9 if run.threads > 1 else 0.5)
-            dives.run(phase, run.new_rng(), partial(_recombine, run, pool))
+            dives.run(phase, run.new_rng(), partial(recombine, run))
         _search(run, sisr, pool, budget, run.threads == 1)
 
     others = [partial(_search, run, sisr, None, budget, n == 1) for n in range(1, run.threads)]
     run_in_threads([prove_then_search, *others])
+
+
+def search_without_proof(run: Run, budget: Budget) -> None:
+    """One round of the search of `auto`, as a cluster's worker runs it."""
+    data = DayData(run.problem) if run.incumbent.has_plan else _construct(run, budget)
+    if not run.incumbent.has_plan:
+        return
+    if is_sequential_ordering(data):
+        restart_annealing(run, data, budget)
+        return
+    quick_bounds.bound_days(data, run.incumbent)
+    sisr, rng = _new_search(run, data), run.new_rng()
+    sisr.remove_days(budget.share(0.2), rng)
+    sisr.anneal(budget, rng)
 
 
 def exact(run: Run, budget: Budget) -> None:
@@ -214,10 +231,16 @@ def _can_recombine(problem: Problem) -> bool:
     return problem.sessions <= _MAX_RECOMBINED_SESSIONS and problem.has_independent_days
 
 
-def _recombine(run: Run, pool: ColumnPool, budget: Budget) -> None:
-    if not budget.over:
+def _new_search(run: Run, data: DayData) -> SisrSearch:
+    """SISR, which adds the days that it meets to the run's pool if they can be recombined."""
+    run.pool = ColumnPool(data) if _can_recombine(run.problem) else None
+    return SisrSearch(data, run.incumbent, run.pool.add_schedule if run.pool else None)
+
+
+def recombine(run: Run, budget: Budget) -> None:
+    if run.pool is not None and run.incumbent.has_plan and not budget.over:
         solver = new_solver(run.solver or "highs", 1, run.seed)
-        pool.recombine(run.incumbent, solver, budget, _MAX_RECOMBINED_DAYS)
+        run.pool.recombine(run.incumbent, solver, budget, _MAX_RECOMBINED_DAYS)
 
 
 def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
@@ -258,6 +281,6 @@ def _search(
             search_other_days(sisr.data, incumbent, phase.share(0.5), rng)
         sisr.anneal(phase.share(0.8 if pool else 1), rng)
         if pool is not None:
-            _recombine(run, pool, phase)
+            recombine(run, phase)
     if budget.iterations is None and not budget.over:
         sisr.anneal(budget, rng, heat=0.1)

@@ -30,17 +30,23 @@ def bound_by_cuts(run: Run, data: DayData, budget: Budget) -> PrecedenceRelaxati
     return relaxation
 
 
+def restart_annealing(run: Run, data: DayData, budget: Budget) -> None:
+    """Anneal again and again, each time for twice as long."""
+    search = ExchangeSearch(data.cheapest, Precedence.of(run.problem), run.incumbent)
+    rng, moves, done = run.new_rng(), _BRIEF_MOVES_PER_SESSION * run.problem.sessions, 0
+    while not budget.over and done < budget.steps(1):
+        left = budget if budget.iterations is None else budget.at_most(budget.iterations - done)
+        search.anneal(left, rng, moves := 2 * moves)
+        done += moves
+
+
 def solve_ordering(run: Run, data: DayData, budget: Budget, searches: bool) -> None:
     """A proof on one thread, after a brief search. If the run `searches`, the others go on."""
     precedence, brief = Precedence.of(run.problem), _BRIEF_MOVES_PER_SESSION * run.problem.sessions
-    search = ExchangeSearch(data.cheapest, precedence, run.incumbent)
 
-    def restart(budget: Budget) -> None:
-        rng, moves, done = run.new_rng(), brief, 0
-        while searches and not budget.over and done < budget.steps(1):
-            left = budget if budget.iterations is None else budget.at_most(budget.iterations - done)
-            search.anneal(left, rng, moves := 2 * moves)
-            done += moves
+    def search() -> None:
+        if searches:
+            restart_annealing(run, data, budget)
 
     def prove_then_search() -> None:
         proving = budget.share(0.6 if searches else 1)
@@ -48,7 +54,8 @@ def solve_ordering(run: Run, data: DayData, budget: Budget, searches: bool) -> N
             from hybridsched.models.ordering.circuit import prove_by_circuit  # It loads slowly.
 
             prove_by_circuit(relaxation, precedence, run.incumbent, proving, run.seed)
-        restart(budget)
+        search()
 
-    search.anneal(budget.share(0.1), run.new_rng(), brief)
-    run_in_threads([prove_then_search, *[lambda: restart(budget)] * (run.threads - 1)])
+    first = ExchangeSearch(data.cheapest, precedence, run.incumbent)
+    first.anneal(budget.share(0.1), run.new_rng(), brief)
+    run_in_threads([prove_then_search, *[search] * (run.threads - 1)])
