@@ -19,12 +19,12 @@ from hybridsched.models.backends.programme import safe_bound
 from hybridsched.models.backends.with_highspy import new_highs, solve_lp
 from hybridsched.models.days.pricing import (
     Pricer,
-    Resource,
     changeover_ways,
     new_pricer,
     price_routes,
     reduced_costs,
 )
+from hybridsched.models.days.resource import Resource
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 

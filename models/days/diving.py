@@ -16,7 +16,7 @@ from hybridsched.core.legs import leg_table
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.timing import CLOSES, LENGTH, OPENS, SETUP, drive_table
 from hybridsched.models.days.column_generation import Master, Pricing, Route
-from hybridsched.models.days.pricing import Resource
+from hybridsched.models.days.resource import Resource
 from hybridsched.runtime.budget import Budget
 
 _MAX_RECEIVERS = 5

@@ -15,7 +15,8 @@ from hybridsched.models.backends.programme import Solver
 from hybridsched.models.days.column_generation import DualBound, day_range
 from hybridsched.models.days.labelling import Label, Labelling, TooLargeError
 from hybridsched.models.days.partition import Column, ColumnPool
-from hybridsched.models.days.pricing import Resource, completion_bounds, reduced_costs
+from hybridsched.models.days.pricing import completion_bounds, reduced_costs
+from hybridsched.models.days.resource import Resource
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.survey.errors import NoPlanError

@@ -10,7 +10,8 @@ from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
 from hybridsched.heuristics.ordering.three_exchange import ExchangeSearch
-from hybridsched.models.days.pricing import Resource, changeover_ways, new_pricer, price_routes
+from hybridsched.models.days.pricing import changeover_ways, new_pricer, price_routes
+from hybridsched.models.days.resource import Resource
 from hybridsched.solver.orders.warm_up import TINY_BUDGET, tiny_run
 from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
