@@ -17,14 +17,9 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
 from hybridsched.models.backends.programme import safe_bound
 from hybridsched.models.backends.with_highspy import new_highs, solve_lp
-from hybridsched.models.days.pricing import (
-    Pricer,
-    changeover_ways,
-    new_pricer,
-    price_routes,
-    reduced_costs,
-)
+from hybridsched.models.days.pricing import Pricer, new_pricer, price_routes, reduced_costs
 from hybridsched.models.days.resource import Resource
+from hybridsched.models.days.ways import changeover_ways
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 
@@ -142,8 +137,7 @@ class Pricing:
     def __init__(self, data: DayData, resource: Resource, counts_days: bool) -> None:
         self.problem, self._counts_days = data.problem, counts_days
         pricer = new_pricer(data, resource, changeover_ways(data, resource, not counts_days))
-        self._near, sessions = data.near[:, 1 : 1 + _WIDTH], data.problem.sessions
-        self._all = np.tile(np.arange(sessions), (sessions, 1))
+        self._near = data.near[:, 1 : 1 + _WIDTH]
         self._bases: list[tuple[Pricer, Floats]] = []
         for own, its_resource in _by_base(data, resource):
             costs = (own.cheapest * (not counts_days)).astype(np.float64)
@@ -160,18 +154,18 @@ class Pricing:
             costs += problem.prices.day
         return [*zip(map(np.ndarray.tolist, orders), costs.tolist(), strict=True)]
 
-    def price(self, duals: Floats, is_exact: bool) -> tuple[float, list[Route]]:
+    def price(self, duals: Floats, is_exact: bool, budget: Budget) -> tuple[float, list[Route]]:
         """The least reduced cost, and the best routes: of all, or between near sessions only.
 
         A session whose dual is -inf is left out. Once few others are left, all count as near.
         """
-        successors, left = self._all if is_exact else self._near, np.flatnonzero(duals > -np.inf)
+        successors, left = None if is_exact else self._near, np.flatnonzero(duals > -np.inf)
         if not is_exact and len(left) <= 3 * _WIDTH:
-            successors = self._all[:, left]
-        count, found = _COLUMNS_PER_ROUND // len(self._bases), list[Route]()
+            successors = np.tile(left, (len(duals), 1))
+        count, least, found = _COLUMNS_PER_ROUND // len(self._bases), np.inf, list[Route]()
         for pricer, costs in self._bases:
-            found += price_routes(pricer, reduced_costs(costs, duals), count, successors)
-        least = min((reduced for _, reduced in found), default=np.inf)
+            own = price_routes(pricer, reduced_costs(costs, duals), count, successors, budget)
+            least, found = min(least, own[0]), found + own[1]
         return least, [(route, reduced + duals[route].sum()) for route, reduced in found]
 
 
@@ -204,7 +198,9 @@ def _generate_columns(
         # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
         weight = 0.0 if centre is None else 1.0 if is_due and not is_stuck else smoothing
         duals = np.maximum(0, lp_duals + weight * ((centre.duals if centre else 0) - lp_duals))
-        minimum, routes = pricing.price(duals, is_exact=is_stuck or is_due)
+        minimum, routes = pricing.price(duals, is_stuck or is_due, budget)
+        if minimum == -np.inf:
+            break
         margin = day_dual - _TOLERANCE * optimum / sessions
         improving = [(r, cost) for r, cost in routes if cost - lp_duals[r].sum() < margin]
         found = DualBound(bound_of(duals, minimum), duals, minimum)

@@ -95,7 +95,7 @@ class _Dive:
             optimum, lp_duals, day_dual = solution
             duals = lp_duals if duals is None else lp_duals + _SMOOTHING * (duals - lp_duals)
             priced = np.where(self.is_fixed, -np.inf, duals)
-            routes = self._pricing.price(priced, is_exact=False)[1] if done < rounds else []
+            routes = self._pricing.price(priced, False, budget)[1] if done < rounds else []
             margin = day_dual - _TOLERANCE * optimum / len(duals)
             improving = [(r, cost) for r, cost in routes if cost - lp_duals[r].sum() < margin]
             # A route that repeats a session can never be fixed, but it may move the duals on.

@@ -1,67 +1,78 @@
-"""Pricing by dynamic programming over ng-routes (Baldacci, Mingozzi and Roberti, 2011).
+"""Pricing by a labelling algorithm over ng-routes (Baldacci, Mingozzi and Roberti, 2011).
 
 An ng-route may return to a session once it has left that session's neighbourhood. Here it also
-respects only one resource, time or load, rounded down, and each changeover takes a point of its
-Pareto front of cost and time. So every real day is such a route, at no more than its real cost.
+respects only one resource, time or load, rounded down, and an idle receiver is never late. So every
+real day is such a route, at no more than its real cost.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridsched.core.arrays import Flags, Floats, Ints, ints, zeros
+from hybridsched.core.arrays import HUGE, Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
-from hybridsched.core.timing import LENGTH
+from hybridsched.core.legs import NOWHERE
 from hybridsched.models.days.resource import Resource
-from hybridsched.models.days.trade_offs import COST, TIME, changeover_fronts
+from hybridsched.models.days.trade_offs import COST, TIME
+from hybridsched.models.days.ways import ORDER, Ways
+from hybridsched.runtime.budget import Budget
 
-_MAX_STATES = 8_000_000
 _MAX_NEIGHBOURS = 7
+_MAX_STATES, _MAX_NODE_MEMORIES = 8_000_000, 2_000_000  # Fewer neighbours keep to these.
+_MAX_LABELS, _MAX_SLOTS = 4_000_000, 2_000_003
+_ARCS_PER_SLICE = 2_000_000
+_EXACT_ROUTES = 10  # Exact pricing finds the routes that beat the last of so many heuristic ones.
+# The columns of Pricer.labels. A state is a level, a node and a memory, as one number.
+_STATE, _SESSION, _PARENT, _NEXT = range(4)
+_NO_LABEL = 0
 
 
 class Pricer(NamedTuple):
-    """A state is a level, a session and a memory: the neighbours that the route may not visit."""
+    """A label is a partial route. Its memory has the neighbours that it may not visit."""
 
     resource: Resource
-    # (sessions + 1, sessions + 1, points, 2): for each way to make a changeover, what it costs
-    # beyond the cheapest, and its `usage`. They are in order of cost.
-    ways: Ints
+    ways: Ways
     neighbours: Ints  # (sessions, neighbours). Bit i of a memory is the session's neighbour i.
     bit: Ints  # (sessions, sessions): b's bit in a memory at a, or 0 if b is not a's neighbour.
-    costs: Floats  # (levels, sessions, memories): the least reduced cost of reaching the state.
-    parents: Ints  # (levels, sessions, memories): the flat index of the state before, or -1.
-    is_reached: Flags  # (levels, sessions): whether any of its states has a cost.
-    dominant: Floats  # (sessions, memories): the least cost so far, with any subset of the memory.
-    end_states: Ints  # (sessions): the last state of the best route that ends with the session.
+    labels: Ints  # (labels, 4). Those of a level that are still to be extended form a linked list.
+    costs: Floats  # (labels): the reduced costs.
+    used: Ints  # (1): how many labels are in use, counting _NO_LABEL.
+    waiting: Ints  # (levels): the first label in each list.
+    slots: Ints  # A direct-mapped cache of the label with each state.
+    dominant: Floats  # (memories, nodes): the least cost so far, with any subset of the memory.
+    ceilings: Floats  # (levels + 1, sessions): in exact pricing, a label must cost less than this.
+    locations: Ints  # (receivers): by slot, where those of the label that is being extended are.
+    end_labels: Ints  # (sessions): the last label of the best route that ends with the session.
     end_costs: Floats  # (sessions): that route's reduced cost.
 
 
-def changeover_ways(data: DayData, resource: Resource, weighs_cost: bool) -> Ints:
-    """`Pricer.ways`. Unless cost is weighed against time, a changeover has only its quickest."""
-    if not (weighs_cost and resource.is_time and data.problem.receivers > 1):
-        return ints(np.stack([np.zeros_like(resource.usage), resource.usage], axis=2)[:, :, None])
-    ways = changeover_fronts(data)
-    usage = (ways[..., TIME] + data.timing.sessions[:, LENGTH, None]) // resource.unit
-    ways[..., COST] -= data.cheapest[:, :, None]
-    ways[..., TIME] = np.maximum(usage, resource.usage[:, :, None])
-    return ways
-
-
-def new_pricer(data: DayData, resource: Resource, ways: Ints) -> Pricer:
+def new_pricer(data: DayData, resource: Resource, ways: Ways) -> Pricer:
     sessions, levels = data.problem.sessions, int(resource.upper.max()) + 1
-    affordable = int(np.log2(max(2, _MAX_STATES / (sessions * levels))))
+    nodes = int(ways.first_node[-1])
+    most = min(_MAX_STATES / (sessions * levels), _MAX_NODE_MEMORIES / nodes)
+    affordable = int(np.log2(max(2, most)))
     neighbours = ints(data.near[:, 1 : 1 + min(affordable, _MAX_NEIGHBOURS)])
-    bit = zeros(sessions, sessions)
+    bit, memories = zeros(sessions, sessions), 1 << neighbours.shape[1]
     np.put_along_axis(bit, neighbours, 1 << np.arange(neighbours.shape[1])[None], axis=1)
-    shape = levels, sessions, 1 << neighbours.shape[1]
-    states = (
-        np.full(shape, np.inf),
-        zeros(*shape),
-        np.zeros(shape[:2], np.bool_),
-        np.zeros(shape[1:]),
+    states = levels * nodes * memories
+    capacity = min(_MAX_LABELS, states + 1)
+    return Pricer(
+        resource,
+        ways,
+        neighbours,
+        bit,
+        labels=zeros(capacity, 4),
+        costs=np.zeros(capacity),
+        used=zeros(1),
+        waiting=zeros(levels),
+        slots=zeros(min(_MAX_SLOTS, states)),
+        dominant=np.zeros((memories, nodes)),
+        ceilings=np.zeros((levels + 1, sessions)),
+        locations=zeros(data.problem.receivers),
+        end_labels=zeros(sessions),
+        end_costs=np.zeros(sessions),
     )
-    return Pricer(resource, ways, neighbours, bit, *states, zeros(sessions), np.zeros(sessions))
 
 
 def reduced_costs(costs: Ints | Floats, duals: Floats) -> Floats:
@@ -70,91 +81,180 @@ def reduced_costs(costs: Ints | Floats, duals: Floats) -> Floats:
 
 
 def price_routes(
-    pricer: Pricer, reduced: Floats, count: int, successors: Ints
-) -> list[tuple[list[int], float]]:
-    """The best routes with different last sessions, and their reduced costs, from the least on.
+    pricer: Pricer, reduced: Floats, count: int, successors: Ints | None, budget: Budget
+) -> tuple[float, list[tuple[list[int], float]]]:
+    """The least reduced cost, or -inf if time or labels ran out; and the best routes, with theirs.
 
-    A session is followed only by its row of `successors`. For a bound, each must have them all.
-    Otherwise a state dominates the dearer ones whatever their memories, which is far quicker.
+    Given `successors`, this is a far quicker heuristic: a session is followed only by its row of
+    them, and a label dominates the dearer ones whatever their memories.
     """
-    pricer.dominant[:] = pricer.end_costs[:] = np.inf
-    _label_states(pricer, reduced, ints(successors))
-    _, sessions, memories = pricer.costs.shape
-    parents, routes = pricer.parents.ravel(), []
+    sessions, routes, limit = len(pricer.neighbours), list[tuple[list[int], float]](), np.inf
+    if is_exact := successors is None:
+        # The heuristic's routes set a limit, and most labels cannot be completed within that.
+        _, routes = price_routes(pricer, reduced, _EXACT_ROUTES, pricer.neighbours, budget)
+        limit = routes[-1][1] if routes else limit
+        bounds = completion_bounds(pricer.resource, reduced)
+        np.subtract(limit, bounds, out=pricer.ceilings, where=bounds < np.inf)
+        pricer.ceilings[bounds == np.inf] = -np.inf
+        successors = np.tile(np.arange(sessions), (sessions, 1))
+    pricer.dominant[: None if is_exact else 1] = pricer.end_costs[:] = np.inf
+    pricer.used[:], pricer.waiting[:], successors = 1, _NO_LABEL, ints(successors)
+    while (
+        not (is_done := _extend_labels(pricer, reduced, successors, is_exact)) and not budget.over
+    ):
+        pass
     for last in np.argsort(pricer.end_costs)[: min(count, np.isfinite(pricer.end_costs).sum())]:
-        route, state = [], int(pricer.end_states[last])
-        while state >= 0:
-            route.append(state // memories % sessions)
-            state = int(parents[state])
+        route, label = [], pricer.end_labels[last]
+        while label != _NO_LABEL:
+            route.append(int(pricer.labels[label, _SESSION]))
+            label = pricer.labels[label, _PARENT]
         routes.append((route[::-1], float(pricer.end_costs[last])))
-    return routes
+    is_done &= pricer.used[0] <= len(pricer.costs)
+    return min((cost for _, cost in routes), default=np.inf) if is_done else -np.inf, routes
 
 
 @kernel
-def _label_states(pricer: Pricer, reduced: Floats, successors: Ints) -> None:
-    """Extend each undominated state, by level. `reduced` is (sessions + 1, sessions + 1)."""
-    resource, costs = pricer.resource, pricer.costs
-    levels, sessions, memories = costs.shape
-    for first in range(sessions):
-        level = max(resource.usage[-1, first], resource.lower[first])
-        if level <= resource.upper[first]:
-            costs[level, first, 0], pricer.parents[level, first, 0] = reduced[-1, first], -1
-            pricer.is_reached[level, first] = True
-    for level in range(levels):
-        for session in range(sessions):
-            is_reached, pricer.is_reached[level, session] = pricer.is_reached[level, session], False
-            for memory in range(memories if is_reached else 0):
-                cost = costs[level, session, memory]
-                if cost == np.inf:
-                    continue
-                costs[level, session, memory] = np.inf  # Ready for the next call.
-                if cost < pricer.dominant[session, memory]:
-                    _extend(pricer, reduced, successors[session], level, session, memory, cost)
+def _extend_labels(pricer: Pricer, reduced: Floats, successors: Ints, is_exact: bool) -> bool:
+    """Extend a slice of the undominated labels, by level. Returns whether none is left."""
+    (memories, nodes), sessions, arcs = pricer.dominant.shape, len(successors), 0
+    if pricer.used[0] == 1:
+        _locate(pricer, sessions, 0)
+        for first in range(sessions):
+            _extend(pricer, reduced, _NO_LABEL, sessions, first, 0, 0, is_exact)
+    for level in range(len(pricer.waiting)):
+        while pricer.waiting[level] != _NO_LABEL:
+            if arcs > _ARCS_PER_SLICE:
+                return False
+            label = pricer.waiting[level]
+            state, at = pricer.labels[label, _STATE], pricer.labels[label, _SESSION]
+            pricer.waiting[level], cost = pricer.labels[label, _NEXT], pricer.costs[label]
+            node, memory = state // memories % nodes, state % memories
+            if cost >= pricer.dominant[memory * is_exact, node]:
+                continue
+            _locate(pricer, at, node)
+            superset = memory * is_exact
+            while superset < (memories if is_exact else 1):
+                _dominate(pricer, at, node, superset, cost)
+                superset = (superset + 1) | memory * is_exact
+            _end_route(pricer, reduced, label, at, level)
+            for to in successors[at]:
+                if to != at and not memory & pricer.bit[at, to]:
+                    _extend(pricer, reduced, label, at, to, level, memory, is_exact)
+            arcs += successors.shape[1]
+    return True
+
+
+@inline
+def _locate(pricer: Pricer, at: int, node: int) -> None:
+    ways, digits = pricer.ways, node - pricer.ways.first_node[at]
+    for slot in range(len(pricer.locations) - 1 if len(ways.legs) else -1, -1, -1):
+        pricer.locations[slot] = ways.stations[at, slot]
+        if ways.stations[at, slot] == NOWHERE:
+            digits, pricer.locations[slot] = divmod(digits, len(ways.legs))
+
+
+@inline
+def _dominate(pricer: Pricer, at: int, node: int, memory: int, cost: float) -> None:
+    """A label also dominates those with one idle receiver elsewhere, if they cost enough more."""
+    ways, dominant = pricer.ways, pricer.dominant[memory]
+    dominant[node], slot, weight = min(cost, dominant[node]), len(pricer.locations) - 1, 1
+    while len(ways.legs) and ways.stations[at, slot] == NOWHERE:
+        here = pricer.locations[slot]
+        for there, excess in enumerate(ways.excess[here]):
+            other = node + (there - here) * weight
+            dominant[other] = min(cost + excess, dominant[other])
+        slot, weight = slot - 1, weight * len(ways.legs)
+
+
+@inline
+def _end_route(pricer: Pricer, reduced: Floats, label: int, at: int, level: int) -> None:
+    ways, cost = pricer.ways, pricer.costs[label] + reduced[at, -1]
+    for slot in range(len(pricer.locations) if len(ways.legs) else 0):
+        if ways.stations[at, slot] == NOWHERE:
+            cost += ways.legs[pricer.locations[slot], ways.stations[-1, 0]]
+    is_in_time = level + pricer.resource.usage[at, -1] <= pricer.resource.upper[-1]
+    if is_in_time and cost < pricer.end_costs[at]:
+        pricer.end_costs[at], pricer.end_labels[at] = cost, label
 
 
 @inline
 def _extend(
-    pricer: Pricer, reduced: Floats, successors: Ints, level: int, at: int, memory: int, cost: float
+    pricer: Pricer,
+    reduced: Floats,
+    label: int,
+    at: int,
+    to: int,
+    level: int,
+    memory: int,
+    is_exact: bool,
 ) -> None:
-    usage, lower, upper, _, _ = pricer.resource
-    _, sessions, memories = pricer.costs.shape
-    state = (level * sessions + at) * memories + memory
-    compared = superset = memory if len(successors) == sessions else 0
-    while superset < memories:
-        pricer.dominant[at, superset] = min(cost, pricer.dominant[at, superset])
-        superset = (superset + 1) | compared
-    if level + usage[at, -1] <= upper[-1] and cost + reduced[at, -1] < pricer.end_costs[at]:
-        pricer.end_costs[at], pricer.end_states[at] = cost + reduced[at, -1], state
-    for to in successors:
-        new_level, new_cost = max(level + usage[at, to], lower[to]), cost + reduced[at, to]
-        if new_level > upper[to] or new_cost >= pricer.dominant[to, 0]:
+    """Add a label for each way from `at` to `to`. The depot has _NO_LABEL, which costs nothing."""
+    (usage, lower, upper, _, _), ways = pricer.resource, pricer.ways
+    cost, first = pricer.costs[label] + reduced[at, to], ways.first_node[to]
+    earliest = max(level + usage[at, to], lower[to])
+    if earliest > upper[to] or cost >= (pricer.ceilings[earliest, to] if is_exact else np.inf):
+        return
+    if ways.first_node[to + 1] == first + 1 and cost >= pricer.dominant[0, first]:
+        return
+    new_memory = 0 if label == _NO_LABEL else pricer.bit[to, at]
+    for i in range(pricer.neighbours.shape[1]):
+        if memory >> i & 1:
+            new_memory |= pricer.bit[to, pricer.neighbours[at, i]]
+    for way in ways.table[at, to]:
+        if way[COST] > HUGE // 2:
+            break
+        new_level, new_cost, digits = max(level + way[TIME], lower[to]), cost + way[COST], 0
+        for slot in range(len(pricer.locations) if len(ways.legs) else 0):
+            source, station = ways.orders[way[ORDER], slot], ways.stations[to, slot]
+            if station == NOWHERE:
+                digits = digits * len(ways.legs) + pricer.locations[source]
+            elif ways.stations[at, source] == NOWHERE:
+                new_cost += ways.legs[pricer.locations[source], station]
+        node = first + digits
+        if new_level > upper[to] or (is_exact and new_cost >= pricer.ceilings[new_level, to]):
             continue
-        if to == at or memory & pricer.bit[at, to]:
-            continue
-        new_memory = pricer.bit[to, at]
-        for i in range(pricer.neighbours.shape[1]):
-            if memory >> i & 1:
-                new_memory |= pricer.bit[to, pricer.neighbours[at, i]]
-        for way in pricer.ways[at, to]:
-            new_level = max(level + way[TIME], lower[to])
-            new_cost = cost + reduced[at, to] + way[COST]
-            if new_cost >= pricer.dominant[to, new_memory]:
-                break
-            if new_level <= upper[to] and new_cost < pricer.costs[new_level, to, new_memory]:
-                pricer.costs[new_level, to, new_memory] = new_cost
-                pricer.parents[new_level, to, new_memory] = state
-                pricer.is_reached[new_level, to] = True
+        if new_cost < pricer.dominant[new_memory * is_exact, node]:
+            _add_label(pricer, label, to, new_level, node, new_memory, new_cost)
+
+
+@inline
+def _add_label(
+    pricer: Pricer, parent: int, session: int, level: int, node: int, memory: int, cost: float
+) -> None:
+    """A cheaper label replaces one with the same state, if the cache still knows that one."""
+    (memories, nodes), labels = pricer.dominant.shape, pricer.labels
+    state = (level * nodes + node) * memories + memory
+    slot = state % len(pricer.slots)
+    label = pricer.slots[slot]
+    if label == _NO_LABEL or label >= pricer.used[0] or labels[label, _STATE] != state:
+        label = pricer.used[0]
+        pricer.used[0] += 1
+        if label >= len(labels):
+            return
+        labels[label, _STATE], labels[label, _SESSION] = state, session
+        labels[label, _NEXT], pricer.waiting[level] = pricer.waiting[level], label
+        pricer.slots[slot] = label
+    elif cost >= pricer.costs[label]:
+        return
+    labels[label, _PARENT], pricer.costs[label] = parent, cost
 
 
 def completion_bounds(resource: Resource, reduced: Floats) -> Floats:
     """(levels + 1, sessions): a bound on the reduced cost of the rest of a route from there."""
-    usage, lower, upper, _, _ = resource
-    levels, sessions = int(upper.max()) + 1, np.arange(len(usage) - 1)
-    bounds = np.full((levels + 1, len(sessions)), np.inf)
-    between = np.where(np.eye(len(sessions), dtype=np.bool_), np.inf, reduced[:-1, :-1])
-    for level in reversed(range(levels)):
-        new_level = np.maximum(level + usage[:-1, :-1], lower[:-1])
-        onward = between + bounds[np.where(new_level <= upper[:-1], new_level, levels), sessions]
-        to_depot = np.where(level + usage[:-1, -1] <= upper[-1], reduced[:-1, -1], np.inf)
-        bounds[level] = np.minimum(onward.min(axis=1), to_depot)
+    bounds = np.full((int(resource.upper.max()) + 2, len(reduced) - 1), np.inf)
+    _fill_completions(resource, reduced, bounds)
     return bounds
+
+
+@kernel
+def _fill_completions(resource: Resource, reduced: Floats, bounds: Floats) -> None:
+    """A backward recursion without memories, in which each changeover is cheapest and quickest."""
+    usage, lower, upper, _, _ = resource
+    for level in range(len(bounds) - 2, -1, -1):
+        for at in range(bounds.shape[1]):
+            least = reduced[at, -1] if level + usage[at, -1] <= upper[-1] else np.inf
+            for to in range(bounds.shape[1]):
+                new_level = max(level + usage[at, to], lower[to])
+                if to != at and new_level <= upper[to]:
+                    least = min(least, reduced[at, to] + bounds[new_level, to])
+            bounds[level, at] = least

@@ -11,6 +11,7 @@ from hybridsched import Network, Session, TravelTable
 from hybridsched.core.day_data import DayData
 from hybridsched.core.plans import from_plan
 from hybridsched.core.problem import Problem
+from hybridsched.core.timing import CLOSES, OPENS
 from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.days.conversion import from_schedule
 from hybridsched.models.days.column_generation import Pricing, resource_for
@@ -54,8 +55,46 @@ def test_no_real_day_has_a_lower_reduced_cost_than_pricing_finds(seed):
     least = min(c - duals[r].sum() for r, c in zip(routes, costs, strict=True) if c is not None)
     pricing = Pricing(tiny.data, resource_for(tiny.data), counts_days=False)
     # With so few sessions, ng-routes are elementary, and whole minutes need no rounding.
-    assert pricing.price(duals, is_exact=True)[0] <= least + 1e-6
-    assert pricing.price(duals, is_exact=True)[0] >= least - 20
+    assert pricing.price(duals, True, Budget())[0] <= least + 1e-6
+    assert pricing.price(duals, True, Budget())[0] >= least - 20
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_pricing_knows_where_idle_receivers_wait(seed):
+    """Against every day and choice of receivers, of which only the idle ones are never late."""
+    rng, names = random.Random(seed), [f"m{n}" for n in range(6)]
+    drive = {(a, b): 0 if a == b else rng.randint(1, 60) for a in names for b in names}
+    groups = [rng.sample(names, size) for size in (rng.randint(1, 2), 2, 2, rng.randint(1, 3))]
+    table = TravelTable(names, [[drive[a, b] for b in names] for a in names], "minutes")
+    network = Network([Session(f"s{n}", own) for n, own in enumerate(groups)], travel=table)
+    data = DayData(Problem.of(network, Rules.of(network, 3, **OPTIONS, packup_minutes=2)))
+    duals, rows = np.random.default_rng(seed).uniform(0, 300, 4), data.timing.sessions / 10**9
+
+    def rest(left, at, working, clock):
+        back = max((2 + drive[at[r], "m0"] for r in working), default=0)
+        found = [sum(drive[a, "m0"] for a in at)] if 0 < clock <= 210 - back else []
+        for session in left:
+            for chosen in permutations(range(3), len(groups[session])):
+                moves = dict(zip(chosen, groups[session], strict=True))
+                legs = {r: drive[at[r], to] for r, to in moves.items()}
+                ready = [legs[r] + 5 + 2 * (clock > 0) for r in legs if r in working]
+                start = max(clock + max(ready, default=0), rows[session, OPENS])
+                if start <= rows[session, CLOSES]:
+                    after = [moves.get(r, place) for r, place in enumerate(at)]
+                    onward = rest(left - {session}, after, moves, start + 20)
+                    found.append(sum(legs.values()) - duals[session] + onward)
+        return min(found, default=np.inf)
+
+    pricing = Pricing(data, resource_for(data), counts_days=False)
+    least = rest({0, 1, 2, 3}, ["m0"] * 3, range(3), 0)
+    assert pricing.price(duals, True, Budget())[0] == pytest.approx(least)
+
+
+def test_pricing_that_runs_out_of_labels_gives_no_bound(monkeypatch):
+    monkeypatch.setattr("hybridsched.models.days.pricing._MAX_LABELS", 4)
+    data = Tiny(1).data
+    pricing = Pricing(data, resource_for(data), counts_days=False)
+    assert pricing.price(np.full(4, 300.0), True, Budget())[0] == -np.inf
 
 
 @pytest.mark.parametrize("seed", range(12))
