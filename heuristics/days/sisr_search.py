@@ -12,8 +12,9 @@ from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.shifts import PRESENT
 from hybridsched.heuristics.common.cooling import geometric
 from hybridsched.heuristics.common.local_search import BEST
+from hybridsched.heuristics.days import packing
 from hybridsched.heuristics.days.bases import best_bases
-from hybridsched.heuristics.days.conversion import from_schedule, offer, to_schedule
+from hybridsched.heuristics.days.conversion import from_order, from_schedule, offer, to_schedule
 from hybridsched.heuristics.days.sisr import Acceptance, ruin_and_recreate
 from hybridsched.heuristics.days.solution import Solution, cost_and_days
 from hybridsched.runtime.budget import Budget
@@ -28,6 +29,7 @@ _HOT, _COLD, _REPAIR_TEMPERATURE = 0.5, 0.02, 0.1
 _PENALTY, _PENALTY_STEP = 2.0, 0.01
 # A run with fewer moves than this for each session starts cooler, or it would not recover.
 _AMPLE_MOVES = 1000
+_POLISHING_MOVES = 30  # For each session.
 
 
 @dataclass
@@ -70,6 +72,14 @@ class SisrSearch:
                 _close_idle_shifts(solution, days - 1)
             if found := self._repair(solution, pacer, rng, days - 1):
                 self._packed = min(self._packed or found, found, key=self._length)
+
+    def pack(self, order: Ints, budget: Budget, rng: Ints) -> None:
+        """Pack an order into few days, and then let annealing make its changeovers cheaper."""
+        order = packing.packed(self.data, order, budget.share(0.7))
+        solution = from_order(self._elapsed_data, order)
+        if cost_and_days(solution, BEST)[0] < HUGE:
+            self.incumbent.offer(start := to_schedule(self.data.problem, solution), packing.NAME)
+            self.anneal(budget.at_most(_POLISHING_MOVES * len(order)), rng, 0, start)
 
     def _length(self, schedule: Schedule) -> tuple[int, int]:
         """The last day, and the number of parties that work on it."""

@@ -6,6 +6,7 @@ from hybridsched.core.precedence import Precedence
 from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import from_order, to_schedule
+from hybridsched.heuristics.days.packing import packed
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
@@ -40,6 +41,7 @@ def starts_and_bounds() -> None:
     exchanges = ExchangeSearch(plain.costs.matrix, Precedence.of(plain.problem), plain.incumbent)
     exchanges.anneal(TINY_BUDGET, run.new_rng(), 1)
     savings(data, TINY_BUDGET)
+    packed(data, ints([0, 1, 2]), TINY_BUDGET)
     to_schedule(run.problem, from_order(data, ints([0, 1, 2])))
 
 
