@@ -4,6 +4,7 @@ A column is a route: the sessions of one day. The bounds hold for any duals, so 
 neither on convergence nor on the solver's tolerances.
 """
 
+import itertools
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -29,7 +30,8 @@ _MAX_BASES = 8
 _COLUMNS_PER_ROUND = 150
 _WIDTH = 20  # Heuristic pricing follows a session only by so many of the nearest.
 _EXACT_EVERY = 40
-_SMOOTHING = 0.8
+_SMOOTHING = 0.5
+_BOX = 0.1  # How far a dual may stray from the best so far, as a share of their mean.
 _TOLERANCE = 1e-6
 _EITHER_SIMPLEX, _PRIMAL_SIMPLEX = 0, 4
 
@@ -46,7 +48,7 @@ class Master:
         self._sessions, self._scale = sessions, 10 * sessions / max(cost, 1)
         lower = np.append(np.ones(sessions), days[0])
         upper = np.append(np.full(sessions, 1 if partition else np.inf), days[1])
-        rows, self._first_route = len(lower), 1
+        rows, self._first_route, self._box = len(lower), 1, np.zeros(0)
         highs.addRows(rows, lower, upper, 0, zeros(rows), ints([]), np.zeros(0))
         # A costly artificial column satisfies every row alone, so the LP is always feasible.
         highs.addCol(self._scale * (2 * cost + 1), 0, np.inf, rows, np.arange(rows), lower)
@@ -55,11 +57,30 @@ class Master:
         rows, visits = np.unique(np.append(route, self._sessions), return_counts=True)
         self._highs.addCol(self._scale * cost, 0, np.inf, len(rows), rows, visits.astype(float))
 
-    def allow_omissions(self, cost: float) -> None:
+    def allow_omissions(self, cost: float, weight: float = 1) -> None:
         """Let each session be left out, at a cost. This must come before any route is added."""
         for session in range(self._sessions):
-            self._highs.addCol(self._scale * cost, 0, np.inf, 1, ints([session]), np.ones(1))
+            self._highs.addCol(
+                self._scale * cost, 0, np.inf, 1, ints([session]), weight * np.ones(1)
+            )
         self._first_route += self._sessions
+
+    def confine_duals(self, lower: Floats, upper: Floats) -> None:
+        """The boxstep method: a session may be left out, or covered again, at these prices.
+
+        The first call must come before any route is added.
+        """
+        if self._first_route == 1:
+            self.allow_omissions(0)
+            self.allow_omissions(0, weight=-1)
+        self._box = costs = self._scale * np.append(upper, -lower)
+        self._highs.changeColsCost(len(costs), 1 + np.arange(len(costs)), costs)
+
+    @property
+    def is_confined(self) -> bool:
+        """Whether the last solution depends on the box, so that its cost bounds nothing."""
+        values = np.array(self._highs.getSolution().col_value[1 : self._first_route])
+        return bool((values[self._box != 0] > _TOLERANCE).any())
 
     def fix(self, route: int) -> None:
         self._highs.changeColBounds(self._first_route + route, 1, 1)
@@ -97,7 +118,9 @@ def resource_for(data: DayData) -> Resource | None:
 def bound_days(data: DayData, resource: Resource, incumbent: Incumbent, budget: Budget) -> None:
     def bound_of(duals: Floats, min_reduced_cost: float) -> float:
         # Farley's (1990) bound: the duals are feasible once scaled so that no route's exceed 1.
-        return safe_bound(duals.sum() / max(1 - min_reduced_cost, _TOLERANCE))
+        # Without a base, the first day may be a route only once its first session is left out.
+        covered = duals.sum() - duals.max() * (not data.problem.has_routes)
+        return safe_bound(covered / max(1 - min_reduced_cost, _TOLERANCE))
 
     def report(bound: float, optimum: float) -> bool:
         incumbent.raise_days_bound(bound)
@@ -118,7 +141,7 @@ def bound_cost(
 
     def report(bound: float, optimum: float) -> bool:
         incumbent.raise_bound(bound - prices.day * len(prices.paid), NAME)
-        return optimum - bound < 1e-4 * optimum
+        return bound > (1 - 1e-4) * optimum
 
     pricing = Pricing(data, resource, counts_days=False)
     return _generate_columns(pricing, incumbent.best.schedule, budget, days, bound_of, report)
@@ -183,33 +206,37 @@ def _generate_columns(
     """
     sessions, improving = pricing.problem.sessions, pricing.routes_of(start)
     master = Master(sessions, days, sum(cost for _, cost in improving), partition=False)
-    best: DualBound | None = None
-    centre, smoothing, rounds, exact_seconds = best, _SMOOTHING, 0, 0.0
-    while rounds < budget.steps(100, 30):
+    shares = np.zeros(sessions)
+    for route, cost in improving:
+        shares[route] = cost / len(route)
+    best, centre, box = None, DualBound(-np.inf, shares, 0), _BOX * shares.mean()
+    most, smoothing, exact_seconds = budget.steps(100, 30), _SMOOTHING, 0.0
+    for rounds in itertools.count(1):
+        master.confine_duals(np.maximum(0, centre.duals - box), centre.duals + box)
         for route, cost in improving:
             master.add(route, cost)
         if (solution := master.solve(budget)) is None:
             break
-        rounds += 1
         optimum, lp_duals, day_dual = solution
-        is_last = budget.seconds_left < 2 * exact_seconds or rounds == budget.steps(100, 30)
+        is_last = budget.seconds_left < 2 * exact_seconds or rounds == most
         is_stuck = not improving or sessions <= _WIDTH or best is None
         is_due, began = is_last or rounds % _EXACT_EVERY == 0, time.monotonic()
         # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
-        weight = 0.0 if centre is None else 1.0 if is_due and not is_stuck else smoothing
-        duals = np.maximum(0, lp_duals + weight * ((centre.duals if centre else 0) - lp_duals))
+        weight = 1.0 if is_due and not is_stuck else smoothing
+        duals = np.maximum(0, lp_duals + weight * (centre.duals - lp_duals))
         minimum, routes = pricing.price(duals, is_stuck or is_due, budget)
         if minimum == -np.inf:
             break
         margin = day_dual - _TOLERANCE * optimum / sessions
         improving = [(r, cost) for r, cost in routes if cost - lp_duals[r].sum() < margin]
-        found = DualBound(bound_of(duals, minimum), duals, minimum)
-        if centre is None or weight == 1 or found.value > centre.value:
+        found, is_confined = DualBound(bound_of(duals, minimum), duals, minimum), master.is_confined
+        if weight == 1 or found.value > centre.value or not improving:
             centre = found
         if is_stuck or is_due:
             exact_seconds = time.monotonic() - began
             best = found if best is None or found.value > best.value else best
-            if report(found.value, optimum) or is_last or not (improving or weight):
+            is_solved = not (improving or weight or is_confined)
+            if report(found.value, np.inf if is_confined else optimum) or is_last or is_solved:
                 break
             smoothing = 0.0 if is_stuck and not improving else _SMOOTHING
     return best

@@ -8,6 +8,7 @@ import numpy as np
 from hybridsched.core.arrays import Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, TOO_LONG
+from hybridsched.core.workload import lead_times
 from hybridsched.models.days.quick_bounds import day_shares
 
 _MAX_LEVELS = 720
@@ -42,7 +43,8 @@ class Resource(NamedTuple):
         if is_time:
             _separate_repeats(data, usage)
         if not data.problem.has_routes:
-            usage[-1] = rows[:, LENGTH]  # Without a base, a day may begin anywhere.
+            # Each day but the first begins with a changeover, though not with packing up.
+            usage[-1, :-1] = np.maximum(0, lead_times(data) - timing.packup) + rows[:-1, LENGTH]
         resource = cls(ints(usage // unit), lower // unit, upper // unit, unit, is_time)
         return resource if resource.usage[:, :-1].min() > 0 else None
 
