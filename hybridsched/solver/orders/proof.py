@@ -18,7 +18,8 @@ from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.run import Run
 
 _TINY_STATE_ARCS = 3000  # Up to here, the graph of states beats branching on orders.
-_QUICK_STATE_ARCS = 100_000  # Up to here, it needs no weaker relaxation to go first.
+_QUICK_STATE_ARCS = 100_000  # Up to here, the route cover need not go first.
+_MIN_MERGED_ARCS = 400_000  # Up to here, neither need a graph of merged states.
 _MAX_STATE_ARCS = 1_500_000  # The largest graph whose relaxation is solved.
 _MAX_UNMERGED_ARCS = 40_000_000  # The largest graph whose states are merged into a smaller one.
 _MAX_SOLVER_ARCS = 150_000  # The largest graph that goes to the user's choice of solver.
@@ -75,8 +76,10 @@ def solve_relaxations(run: Run, budget: Budget) -> tuple[TspModel, Relaxation] |
 
 def _neighbourhood_sizes(problem: Problem) -> Iterator[int | None]:
     """The value of `nearest` for each graph of states in turn. None is the exact graph."""
-    if _QUICK_STATE_ARCS < count_arcs(problem) <= _MAX_UNMERGED_ARCS:
-        for nearest in (8, 16, 32, 64):
+    # A spare receiver that is far away moves for free, so merged states are then weak.
+    has_spare = problem.sizes.max() < problem.receivers
+    if _MIN_MERGED_ARCS < count_arcs(problem) <= _MAX_UNMERGED_ARCS and not has_spare:
+        for nearest in (16, 32, 64):
             merges_enough = 1.5 * nearest < len(waiting_locations(problem))
             if merges_enough and count_arcs(problem, nearest) <= _MAX_STATE_ARCS:
                 yield nearest
