@@ -26,6 +26,7 @@ class Run:
     bounded: bool = True  # False in a comparison, which bounds each network only once.
     tree: BranchAndCut | None = None  # Set once it has begun, so that other threads can join.
     pool: ColumnPool | None = None  # Likewise the days met, so that a cluster can add its own.
+    days_bounded: int = 0  # The most days for which column generation last bounded the cost.
     _streams: "count[int]" = field(default_factory=count)
 
     @cached_property

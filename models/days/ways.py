@@ -54,6 +54,11 @@ def changeover_ways(data: DayData, resource: Resource, weighs_cost: bool) -> Way
     return ways
 
 
+def knows_locations(data: DayData) -> bool:
+    """Whether pricing knows where every receiver is, so that none moves for free."""
+    return not data.problem.has_idle or _can_track_idle(data)
+
+
 def _can_track_idle(data: DayData) -> bool:
     problem, stations = data.problem, len(data.problem.station_names)
     places = {place for shift in problem.shifts for place in (shift.home, *shift.start)}

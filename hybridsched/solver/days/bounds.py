@@ -21,6 +21,7 @@ from hybridsched.models.days.exact import (
     prove_by_enumeration,
     prove_by_labelling,
 )
+from hybridsched.models.days.ways import knows_locations
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.days.ordering import bound_by_cuts
@@ -28,6 +29,7 @@ from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 
 TINY = 8  # Up to this many sessions, all plans are searched before any relaxation.
+MAX_PROVABLE_SESSIONS = 80
 _MAX_CLOSED_STATIONS = 1200  # For a larger table, the short cuts by every station take too long.
 # The cap on legs, as a multiple of a typical one, and by the share of travel that joins may add.
 _LEAST_CAP, _JOIN_SHARE = 2, 0.02
@@ -38,10 +40,10 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
     incumbent = run.incumbent
     if run.problem.sessions <= TINY:
         prove_small(run, data, budget.share(0.9))
-    # Unless days are routes, the search has already called `solve_without_rules`.
-    enumerate_days = solve_relaxations(
-        run, data, budget.share(0.8), has_relaxed=not run.problem.has_routes
-    )
+    # Unless days are routes, the search has called `solve_without_rules`, though only briefly.
+    has_relaxed = not (run.problem.has_routes or run.problem.has_idle)
+    share = 0.8 if run.problem.sessions <= MAX_PROVABLE_SESSIONS else 1
+    enumerate_days = solve_relaxations(run, data, budget.share(share), has_relaxed)
     if enumerate_days is not None and not budget.over:
         solver = new_solver(run.solver or "highs", 1, run.seed)
         enumerate_days(incumbent, solver, budget.share(0.9))
@@ -71,23 +73,35 @@ def solve_relaxations(
     resource = column_generation.resource_for(data)
     counts_days = incumbent.may_save_a_day or problem.prices.day > 0
     if counts_days and not problem.has_routes:
-        quick_bounds.bound_days_by_tour(data, incumbent, budget.share(0.3))
+        quick_bounds.bound_days_by_tour(data, incumbent, budget.share(0.1 if resource else 0.3))
     if (incumbent.may_save_a_day or problem.prices.day) and resource is not None:
-        column_generation.bound_days(data, resource, incumbent, budget.share(0.5))
+        share = 0.5 if problem.has_routes or not problem.has_idle else 0.2
+        column_generation.bound_days(data, resource, incumbent, budget.share(share))
     generates_columns = problem.has_routes and resource is not None
-    if not has_relaxed and (problem.has_idle or not generates_columns):
-        solve_without_rules(
-            run, budget.share(0.3 if problem.has_routes or len(problem.precedes) else 1), threads=1
-        )
+    if not has_relaxed and not (generates_columns and knows_locations(data)):
+        share = 0.3 if problem.has_routes or len(problem.precedes) else 1
+        method = methods.exact if problem.has_idle else methods.auto
+        solve_without_rules(run, budget.share(share), threads=1, method=method)
     bound_by_cuts(run, data, budget)
     if problem.has_routes and resource is not None:
+        run.days_bounded = incumbent.best.days
         duals = column_generation.bound_cost(data, resource, incumbent, budget)
         if duals is not None and problem.has_independent_days and not problem.has_field_rules:
             return partial(prove_by_enumeration, data, resource, duals)
     return None
 
 
-def solve_without_rules(run: Run, budget: Budget, threads: int) -> Ints:
+def bound_fewer_days(run: Run, data: DayData, budget: Budget) -> None:
+    """Once a day has been saved, the bound on cost can leave out the plans that take longer."""
+    is_outdated = run.problem.fewest_days and run.incumbent.best.days < run.days_bounded
+    if is_outdated and not budget.over and (resource := column_generation.resource_for(data)):
+        run.days_bounded = run.incumbent.best.days
+        column_generation.bound_cost(data, resource, run.incumbent, budget)
+
+
+def solve_without_rules(
+    run: Run, budget: Budget, threads: int, method: Callable[[Run, Budget], None] = methods.auto
+) -> Ints:
     """Raise the bound by the relaxation without days and precedence. Returns its best order."""
     problem, divisor = _relaxation(run.problem)
     allowance = 0
@@ -96,7 +110,7 @@ def solve_without_rules(run: Run, budget: Budget, threads: int) -> Ints:
     budget = budget.child()
     relaxed = Incumbent(problem, budget.stop)
     if not budget.over:
-        methods.auto(Run(problem, relaxed, run.solver, threads, run.seed), budget)
+        method(Run(problem, relaxed, run.solver, threads, run.seed), budget)
     bound_by = f"{relaxed.bound_by}, without days or rules"
     run.incumbent.raise_travel_bound(max(0, relaxed.bound - allowance) / divisor, bound_by)
     return relaxed.best.schedule.order

@@ -15,7 +15,7 @@ _REPAIR_MOVES = 15_000
 _MOVES_PER_SESSION, _HEAT = 50, 0.2  # For the annealing after each dive.
 
 
-def is_worth_diving(problem: Problem) -> bool:
+def _is_worth_diving(problem: Problem) -> bool:
     return problem.fewest_days and problem.sessions >= _MIN_SESSIONS and suits_diving(problem)
 
 
@@ -26,7 +26,7 @@ class Dives:
     @classmethod
     def of(cls, sisr: SisrSearch) -> Self | None:
         """None if the problem does not suit a dive."""
-        if not (is_worth_diving(sisr.data.problem) and sisr.incumbent.has_plan):
+        if not (_is_worth_diving(sisr.data.problem) and sisr.incumbent.has_plan):
             return None
         resource = resource_for(sisr.data)
         return cls(sisr, Diver(sisr.data, resource)) if resource else None

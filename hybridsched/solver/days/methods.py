@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hybridsched.core.arrays import HUGE, Ints
+from hybridsched.core.arrays import HUGE, Ints, ints
 from hybridsched.core.assignment import assign
 from hybridsched.core.day_data import DayData
 from hybridsched.core.neighbours import spatial_order
@@ -22,6 +22,7 @@ from hybridsched.heuristics.days.conversion import (
     offer,
     to_schedule,
 )
+from hybridsched.heuristics.days.packing import suits_packing
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
@@ -36,13 +37,15 @@ from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import LISTED, Incumbent
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.days.bounds import (
+    MAX_PROVABLE_SESSIONS,
     TINY,
+    bound_fewer_days,
     prove,
     prove_small,
     solve_relaxations,
     solve_without_rules,
 )
-from hybridsched.solver.days.dives import Dives, is_worth_diving
+from hybridsched.solver.days.dives import Dives
 from hybridsched.solver.days.first_shares import first_shares
 from hybridsched.solver.days.ordering import (
     is_sequential_ordering,
@@ -56,7 +59,6 @@ from hybridsched.solver.run import Run
 _BRIEF_MOVES_PER_SESSION = 100
 _ROUNDS = 4
 _LOOKAHEAD = 40
-_MAX_PROVABLE_SESSIONS = 80
 _MAX_RECOMBINED_DAYS = 3000
 _MAX_RECOMBINED_SESSIONS = 1000
 
@@ -67,20 +69,20 @@ def auto(run: Run, budget: Budget) -> None:
     if is_sequential_ordering(data):
         _solve_ordering(run, data, budget, searches=True)
         return
-    sisr, pool = _new_search(run, data), run.pool
+    sisr = _new_search(run, data)
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:
-        share = 0.45 if is_worth_diving(run.problem) and run.threads > 1 else 0.35
+        share = 0.35 if run.threads == 1 else 0.8 if run.problem.has_idle else 0.45
         prove(run, data, budget.share(0.9 if run.problem.sessions <= TINY else share))
-        if pool is not None and not budget.over and (dives := Dives.of(sisr)):
+        if not budget.over and (dives := Dives.of(sisr)):
             if run.threads == 1:
                 sisr.remove_days(budget.share(0.2), run.new_rng())
-            phase = budget.share(0.9 if run.threads > 1 else 0.5)
+            phase = budget.share(0.8 if run.threads > 1 else 0.5)
             dives.run(phase, run.new_rng(), partial(recombine, run))
-        _search(run, sisr, pool, budget, run.threads == 1)
+        _search(run, sisr, budget, is_first=True, shows_trade=run.threads == 1)
 
-    others = [partial(_search, run, sisr, None, budget, n == 1) for n in range(1, run.threads)]
+    others = [partial(_search, run, sisr, budget, False, n == 1) for n in range(1, run.threads)]
     run_in_threads([prove_then_search, *others])
 
 
@@ -247,9 +249,14 @@ def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
     """Enough search to give the exact methods a good plan to prune with."""
     moves = _BRIEF_MOVES_PER_SESSION * run.problem.sessions
     if not run.problem.has_routes:
-        order = solve_without_rules(run, budget.share(0.25), run.threads)
+        share = 0.1 if run.problem.has_idle else 0.2
+        order = solve_without_rules(run, budget.share(share), run.threads)
         for either in (order, order[::-1]):
             offer_order(sisr.data, run.incumbent, either, "the best order without days or rules")
+        if suits_packing(sisr.data) and run.incumbent.may_save_a_day:
+            pack = partial(sisr.pack, budget=budget.share(0.35))
+            orders = [order, order[::-1]][: run.threads]
+            run_in_threads([partial(pack, ints(own), rng=run.new_rng()) for own in orders])
 
     def search() -> None:
         sisr.remove_days(budget.share(0.05).at_most(moves), run.new_rng())
@@ -258,20 +265,20 @@ def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
     if run.incumbent.has_plan:
         run_in_threads([search] * run.threads)
     # A proof may end the run before the main search, and so before that has shown the trade.
-    if has_trade_off(run.incumbent) and run.problem.sessions <= _MAX_PROVABLE_SESSIONS:
+    if has_trade_off(run.incumbent) and run.problem.sessions <= MAX_PROVABLE_SESSIONS:
         brief = budget.share(0.05).at_most(2 * moves)
         search_other_days(sisr.data, run.incumbent, brief, run.new_rng())
 
 
-def _search(
-    run: Run, sisr: SisrSearch, pool: ColumnPool | None, budget: Budget, shows_trade: bool
-) -> None:
-    """Rounds of removing days, annealing and, given a pool of days, set partitioning.
+def _search(run: Run, sisr: SisrSearch, budget: Budget, is_first: bool, shows_trade: bool) -> None:
+    """Rounds of removing days, annealing and, on the first thread, bounds and set partitioning.
 
     With `shows_trade`, the last round tries other numbers of days too. For money, every round does.
     """
     rng, incumbent = run.new_rng(), run.incumbent
     for done in range(_ROUNDS):
+        if is_first:
+            bound_fewer_days(run, sisr.data, budget.share(0.7))
         phase = budget.share(1 / (_ROUNDS - done) if budget.iterations is None else 1 / _ROUNDS)
         if budget.over or not incumbent.has_plan:
             return
@@ -279,8 +286,8 @@ def _search(
         is_wanted = run.problem.prices.day or (shows_trade and done == _ROUNDS - 1)
         if is_wanted and has_trade_off(incumbent):
             search_other_days(sisr.data, incumbent, phase.share(0.5), rng)
-        sisr.anneal(phase.share(0.8 if pool else 1), rng)
-        if pool is not None:
+        sisr.anneal(phase.share(0.8 if is_first and run.pool else 1), rng)
+        if is_first:
             recombine(run, phase)
     if budget.iterations is None and not budget.over:
         sisr.anneal(budget, rng, heat=0.1)
