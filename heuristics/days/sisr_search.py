@@ -17,6 +17,7 @@ from hybridsched.heuristics.days.bases import best_bases
 from hybridsched.heuristics.days.conversion import from_order, from_schedule, offer, to_schedule
 from hybridsched.heuristics.days.sisr import Acceptance, ruin_and_recreate
 from hybridsched.heuristics.days.solution import Solution, cost_and_days
+from hybridsched.heuristics.days.undo_log import reset_to
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.pacing import Pacer
@@ -29,6 +30,10 @@ _HOT, _COLD, _REPAIR_TEMPERATURE = 0.5, 0.02, 0.1
 _PENALTY, _PENALTY_STEP = 2.0, 0.01
 # A run with fewer moves than this for each session starts cooler, or it would not recover.
 _AMPLE_MOVES = 1000
+# In `anneal`, the usual penalty starts high and adapts by these factors after each stage. After so
+# many incomplete stages in a row, the search returns to its best plan with the penalty doubled.
+_FIRST_PENALTY, _RAISE, _LOWER, _PATIENCE = 15.0, 1.05, 0.9, 10
+_MAX_PENALTY, _ANNEALING_STEP = 1000.0, 0.002  # The step takes the place of _PENALTY_STEP.
 _POLISHING_MOVES = 30  # For each session.
 
 
@@ -121,6 +126,7 @@ class SisrSearch:
             solution = from_schedule(self.data, start, days)
         unit, penalties = _mean_changeover(solution), np.zeros(problem.sessions)
         moves, hot, temperature = 50.0, 0.0, 0.0
+        penalty, incomplete = _FIRST_PENALTY, 0
         # Stage -1 is a short descent, which measures the speed of the search.
         for stage in range(-1, _STAGES):
             if problem.fewest_days and incumbent.best.days < days:
@@ -133,8 +139,13 @@ class SisrSearch:
                     ample = min(1, _STAGES * moves / (_AMPLE_MOVES * problem.sessions))
                     hot = max(_COLD, heat * _HOT * ample**0.5)
                 temperature = unit * geometric(hot, _COLD, stage / _STAGES)
-            penalties[:] = (penalties + _PENALTY * unit) / 2
-            rule = Acceptance(temperature, penalties, _PENALTY_STEP * unit, problem.fewest_days)
+            incomplete = incomplete + 1 if solution.totals.absent else 0
+            penalty = max(_PENALTY, penalty * (_RAISE if incomplete else _LOWER))
+            if incomplete >= _PATIENCE:
+                reset_to(solution, BEST)
+                penalty, incomplete = min(2 * penalty, _MAX_PENALTY), 0
+            penalties[:] = (penalties + penalty * unit) / 2
+            rule = Acceptance(temperature, penalties, _ANNEALING_STEP * unit, problem.fewest_days)
             done = pacer.run(partial(ruin_and_recreate, solution, rule, rng), max(1, moves))
             offer(self.data, incumbent, solution, NAME)
             incumbent.count_iterations(done, int(solution.totals.cost), temperature or None)
