@@ -56,13 +56,6 @@ class SisrSearch:
         solution = from_schedule(self.data, partial_plan, days)
         self._repair(solution, Pacer(budget), rng, days)
 
-    def complete_within(
-        self, partial_plan: Schedule, days: int, budget: Budget, rng: Ints
-    ) -> Schedule | None:
-        """`complete` for a plan of at most so many days, even if the best takes no more."""
-        solution = from_schedule(self.data, partial_plan, days)
-        return self._repair(solution, Pacer(budget), rng, days - 1)
-
     def remove_days(self, budget: Budget, rng: Ints) -> None:
         """Remove a shift from the best plan and find room for its sessions, again and again."""
         pacer, problem = Pacer(budget), self.data.problem

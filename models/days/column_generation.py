@@ -33,7 +33,7 @@ _EXACT_EVERY = 40
 _SMOOTHING = 0.5
 _BOX = 0.1  # How far a dual may stray from the best so far, as a share of their mean.
 _TOLERANCE = 1e-6
-_EITHER_SIMPLEX, _PRIMAL_SIMPLEX = 0, 4
+_PRIMAL_SIMPLEX = 4
 
 
 Route = tuple[list[int], float]  # Its sessions and its cost.
@@ -48,7 +48,7 @@ class Master:
         self._sessions, self._scale = sessions, 10 * sessions / max(cost, 1)
         lower = np.append(np.ones(sessions), days[0])
         upper = np.append(np.full(sessions, 1 if partition else np.inf), days[1])
-        rows, self._first_route, self._box = len(lower), 1, np.zeros(0)
+        rows, self._box = len(lower), np.zeros(0)
         highs.addRows(rows, lower, upper, 0, zeros(rows), ints([]), np.zeros(0))
         # A costly artificial column satisfies every row alone, so the LP is always feasible.
         highs.addCol(self._scale * (2 * cost + 1), 0, np.inf, rows, np.arange(rows), lower)
@@ -57,43 +57,22 @@ class Master:
         rows, visits = np.unique(np.append(route, self._sessions), return_counts=True)
         self._highs.addCol(self._scale * cost, 0, np.inf, len(rows), rows, visits.astype(float))
 
-    def allow_omissions(self, cost: float, weight: float = 1) -> None:
-        """Let each session be left out, at a cost. This must come before any route is added."""
-        for session in range(self._sessions):
-            self._highs.addCol(
-                self._scale * cost, 0, np.inf, 1, ints([session]), weight * np.ones(1)
-            )
-        self._first_route += self._sessions
-
     def confine_duals(self, lower: Floats, upper: Floats) -> None:
         """The boxstep method: a session may be left out, or covered again, at these prices.
 
         The first call must come before any route is added.
         """
-        if self._first_route == 1:
-            self.allow_omissions(0)
-            self.allow_omissions(0, weight=-1)
+        for weight in (1.0, -1.0) if len(self._box) == 0 else ():
+            for session in range(self._sessions):
+                self._highs.addCol(0, 0, np.inf, 1, ints([session]), np.array([weight]))
         self._box = costs = self._scale * np.append(upper, -lower)
         self._highs.changeColsCost(len(costs), 1 + np.arange(len(costs)), costs)
 
     @property
     def is_confined(self) -> bool:
         """Whether the last solution depends on the box, so that its cost bounds nothing."""
-        values = np.array(self._highs.getSolution().col_value[1 : self._first_route])
+        values = np.array(self._highs.getSolution().col_value[1 : 1 + len(self._box)])
         return bool((values[self._box != 0] > _TOLERANCE).any())
-
-    def fix(self, route: int) -> None:
-        self._highs.changeColBounds(self._first_route + route, 1, 1)
-        self._highs.setOptionValue("simplex_strategy", _EITHER_SIMPLEX)
-
-    def remove(self, routes: Ints) -> None:
-        """The later routes move up in their places."""
-        self._highs.deleteCols(len(routes), self._first_route + routes)
-
-    def route_solution(self) -> tuple[Floats, Floats]:
-        """Each route's value and its reduced cost, in the last solution."""
-        solution, first = self._highs.getSolution(), self._first_route
-        return np.array(solution.col_value[first:]), np.array(solution.col_dual[first:])
 
     def solve(self, budget: Budget) -> tuple[float, Floats, float] | None:
         """The optimum, the sessions' duals and the days' dual; or None if the budget ran out."""
@@ -178,13 +157,8 @@ class Pricing:
         return [*zip(map(np.ndarray.tolist, orders), costs.tolist(), strict=True)]
 
     def price(self, duals: Floats, is_exact: bool, budget: Budget) -> tuple[float, list[Route]]:
-        """The least reduced cost, and the best routes: of all, or between near sessions only.
-
-        A session whose dual is -inf is left out. Once few others are left, all count as near.
-        """
-        successors, left = None if is_exact else self._near, np.flatnonzero(duals > -np.inf)
-        if not is_exact and len(left) <= 3 * _WIDTH:
-            successors = np.tile(left, (len(duals), 1))
+        """The least reduced cost, and the best routes: of all, or between near sessions only."""
+        successors = None if is_exact else self._near
         count, least, found = _COLUMNS_PER_ROUND // len(self._bases), np.inf, list[Route]()
         for pricer, costs in self._bases:
             own = price_routes(pricer, reduced_costs(costs, duals), count, successors, budget)

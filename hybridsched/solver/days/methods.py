@@ -45,7 +45,6 @@ from hybridsched.solver.days.bounds import (
     solve_relaxations,
     solve_without_rules,
 )
-from hybridsched.solver.days.dives import Dives
 from hybridsched.solver.days.first_shares import first_shares
 from hybridsched.solver.days.ordering import (
     is_sequential_ordering,
@@ -64,7 +63,7 @@ _MAX_RECOMBINED_SESSIONS = 1000
 
 
 def auto(run: Run, budget: Budget) -> None:
-    """SISR on every thread. The first also tries a proof, dives, and recombines the days met."""
+    """SISR on every thread. The first also tries a proof, and recombines the days met."""
     data = _construct(run, budget)
     if is_sequential_ordering(data):
         _solve_ordering(run, data, budget, searches=True)
@@ -73,13 +72,8 @@ def auto(run: Run, budget: Budget) -> None:
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:
-        share = 0.35 if run.threads == 1 else 0.8 if run.problem.has_idle else 0.45
+        share = 0.35 if run.threads == 1 else 0.8 if run.problem.has_idle else 0.6
         prove(run, data, budget.share(0.9 if run.problem.sessions <= TINY else share))
-        if not budget.over and (dives := Dives.of(sisr)):
-            if run.threads == 1:
-                sisr.remove_days(budget.share(0.2), run.new_rng())
-            phase = budget.share(0.8 if run.threads > 1 else 0.5)
-            dives.run(phase, run.new_rng(), partial(recombine, run))
         _search(run, sisr, budget, is_first=True, shows_trade=run.threads == 1)
 
     others = [partial(_search, run, sisr, budget, False, n == 1) for n in range(1, run.threads)]

@@ -1,4 +1,4 @@
-"""Pricing and diving against every real day of a tiny campaign with three or four receivers."""
+"""Pricing against every real day of a tiny campaign with three or four receivers."""
 
 import random
 from itertools import pairwise, permutations, product
@@ -6,16 +6,11 @@ from itertools import pairwise, permutations, product
 import numpy as np
 import pytest
 
-import hybridsched
 from hybridsched import Network, Session, TravelTable
 from hybridsched.core.day_data import DayData
-from hybridsched.core.plans import from_plan
 from hybridsched.core.problem import Problem
 from hybridsched.core.timing import CLOSES, OPENS
-from hybridsched.heuristics.common.rng import new_rng
-from hybridsched.heuristics.days.conversion import from_schedule
 from hybridsched.models.days.column_generation import Pricing, resource_for
-from hybridsched.models.days.diving import Diver, receivers_for
 from hybridsched.runtime.budget import Budget
 from hybridsched.survey.rules import Rules
 
@@ -95,31 +90,3 @@ def test_pricing_that_runs_out_of_labels_gives_no_bound(monkeypatch):
     data = Tiny(1).data
     pricing = Pricing(data, resource_for(data), counts_days=False)
     assert pricing.price(np.full(4, 300.0), True, Budget())[0] == -np.inf
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_a_day_gets_its_cheapest_receivers_that_are_on_time(seed):
-    tiny = Tiny(seed)
-    names = tiny.data.problem.station_names
-    for route in permutations(range(4), 3):
-        assignment, cost = receivers_for(tiny.data, route), None
-        if assignment is not None:
-            rows = [["m0"] * tiny.size, *([names[s] for s in row] for row in assignment)]
-            moves = (zip(a, b, strict=True) for a, b in pairwise([*rows, rows[0]]))
-            cost = sum(tiny.combine(tiny.drive[move] for move in own) for own in moves)
-        assert cost == tiny.least_cost(route)
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_a_dive_keeps_to_its_days_and_the_plan_is_valid(seed):
-    network = hybridsched.generate(25, 42, sizes=[3], travel="hills", seed=seed)
-    options = {"day": "08:00-17:00", "session_minutes": 45, "base": network.stations[0].name}
-    result = hybridsched.solve(network, **options, threads=1, iterations=8000)
-    assert hybridsched.check(network, result.plan, **options).valid
-
-    problem = Problem.of(network, Rules.of(network, **options))
-    data, start = DayData(problem), from_plan(problem, result.plan)
-    rest = Diver(data, resource_for(data)).dive(start, result.days - 1, Budget(), new_rng(seed))
-    assert 0 < len(rest.order) == len(set(rest.order))
-    assert problem.days_of(rest) < result.days
-    assert from_schedule(data, rest).totals.violations == 0
