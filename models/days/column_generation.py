@@ -201,7 +201,7 @@ def _generate_columns(
         minimum, routes = pricing.price(duals, is_stuck or is_due, budget)
         if minimum == -np.inf:
             break
-        margin = day_dual - _TOLERANCE * optimum / sessions
+        margin = day_dual - _TOLERANCE * shares.mean()
         improving = [(r, cost) for r, cost in routes if cost - lp_duals[r].sum() < margin]
         found, is_confined = DualBound(bound_of(duals, minimum), duals, minimum), master.is_confined
         if weight == 1 or found.value > centre.value or not improving:

@@ -13,6 +13,7 @@ from hybridsched.core.arrays import HUGE, Floats, Ints, ints, zeros
 from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
+from hybridsched.core.problem import Problem
 from hybridsched.models.days.resource import Resource
 from hybridsched.models.days.trade_offs import COST, TIME
 from hybridsched.models.days.ways import ORDER, Ways
@@ -23,8 +24,8 @@ _MAX_STATES, _MAX_NODE_MEMORIES = 8_000_000, 2_000_000  # Fewer neighbours keep 
 _MAX_LABELS, _MAX_SLOTS = 4_000_000, 2_000_003
 _ARCS_PER_SLICE = 2_000_000
 _EXACT_ROUTES = 10  # Exact pricing finds the routes that beat the last of so many heuristic ones.
-# The columns of Pricer.labels. A state is a level, a node and a memory, as one number.
-_STATE, _SESSION, _PARENT, _NEXT = range(4)
+# The columns of Pricer.labels. A state is a memory if pricing is exact, a level and a node.
+_STATE, _SESSION, _MEMORY, _PARENT, _NEXT = range(5)
 _NO_LABEL = 0
 
 
@@ -35,7 +36,8 @@ class Pricer(NamedTuple):
     ways: Ways
     neighbours: Ints  # (sessions, neighbours). Bit i of a memory is the session's neighbour i.
     bit: Ints  # (sessions, sessions): b's bit in a memory at a, or 0 if b is not a's neighbour.
-    labels: Ints  # (labels, 4). Those of a level that are still to be extended form a linked list.
+    blockers: Ints  # (sessions, sessions): the bits of a memory at a that rule out going to b.
+    labels: Ints  # (labels, 5). Those of a level that are still to be extended form a linked list.
     costs: Floats  # (labels): the reduced costs.
     used: Ints  # (1): how many labels are in use, counting _NO_LABEL.
     waiting: Ints  # (levels): the first label in each list.
@@ -62,7 +64,8 @@ def new_pricer(data: DayData, resource: Resource, ways: Ways) -> Pricer:
         ways,
         neighbours,
         bit,
-        labels=zeros(capacity, 4),
+        blockers=ints(bit @ _conflicts(data.problem)),
+        labels=zeros(capacity, 5),
         costs=np.zeros(capacity),
         used=zeros(1),
         waiting=zeros(levels),
@@ -73,6 +76,15 @@ def new_pricer(data: DayData, resource: Resource, ways: Ways) -> Pricer:
         end_labels=zeros(sessions),
         end_costs=np.zeros(sessions),
     )
+
+
+def _conflicts(problem: Problem) -> Floats:
+    """(sessions, sessions): 1 where a day that has one session cannot take the other, else 0."""
+    conflicts = np.eye(problem.sessions)
+    for pair in problem.repeats.groups if problem.repeats.by_days else ():
+        if len(pair) == 2 and pair[1] < problem.sessions:
+            conflicts[pair, pair[::-1]] = 1
+    return conflicts
 
 
 def reduced_costs(costs: Ints | Floats, duals: Floats) -> Floats:
@@ -128,7 +140,7 @@ def _extend_labels(pricer: Pricer, reduced: Floats, successors: Ints, is_exact: 
             label = pricer.waiting[level]
             state, at = pricer.labels[label, _STATE], pricer.labels[label, _SESSION]
             pricer.waiting[level], cost = pricer.labels[label, _NEXT], pricer.costs[label]
-            node, memory = state // memories % nodes, state % memories
+            node, memory = state % nodes, pricer.labels[label, _MEMORY]
             if cost >= pricer.dominant[memory * is_exact, node]:
                 continue
             _locate(pricer, at, node)
@@ -138,7 +150,7 @@ def _extend_labels(pricer: Pricer, reduced: Floats, successors: Ints, is_exact: 
                 superset = (superset + 1) | memory * is_exact
             _end_route(pricer, reduced, label, at, level)
             for to in successors[at]:
-                if to != at and not memory & pricer.bit[at, to]:
+                if to != at and not memory & pricer.blockers[at, to]:
                     _extend(pricer, reduced, label, at, to, level, memory, is_exact)
             arcs += successors.shape[1]
     return True
@@ -214,17 +226,16 @@ def _extend(
         if new_level > upper[to] or (is_exact and new_cost >= pricer.ceilings[new_level, to]):
             continue
         if new_cost < pricer.dominant[new_memory * is_exact, node]:
-            _add_label(pricer, label, to, new_level, node, new_memory, new_cost)
+            state = (new_memory * is_exact * len(pricer.waiting) + new_level) * ways.first_node[-1]
+            _add_label(pricer, label, to, new_level, state + node, new_memory, new_cost)
 
 
 @inline
 def _add_label(
-    pricer: Pricer, parent: int, session: int, level: int, node: int, memory: int, cost: float
+    pricer: Pricer, parent: int, session: int, level: int, state: int, memory: int, cost: float
 ) -> None:
     """A cheaper label replaces one with the same state, if the cache still knows that one."""
-    (memories, nodes), labels = pricer.dominant.shape, pricer.labels
-    state = (level * nodes + node) * memories + memory
-    slot = state % len(pricer.slots)
+    labels, slot = pricer.labels, state % len(pricer.slots)
     label = pricer.slots[slot]
     if label == _NO_LABEL or label >= pricer.used[0] or labels[label, _STATE] != state:
         label = pricer.used[0]
@@ -236,7 +247,7 @@ def _add_label(
         pricer.slots[slot] = label
     elif cost >= pricer.costs[label]:
         return
-    labels[label, _PARENT], pricer.costs[label] = parent, cost
+    labels[label, _MEMORY], labels[label, _PARENT], pricer.costs[label] = memory, parent, cost
 
 
 def completion_bounds(resource: Resource, reduced: Floats) -> Floats:
