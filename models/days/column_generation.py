@@ -5,6 +5,7 @@ neither on convergence nor on the solver's tolerances.
 """
 
 import itertools
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,13 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridsched.core.arrays import Floats, Ints, ints, zeros
+from hybridsched.core.arrays import HUGE, Floats, Ints, ints, zeros
 from hybridsched.core.assignment import route_costs
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
 from hybridsched.models.backends.programme import safe_bound
 from hybridsched.models.backends.with_highspy import new_highs, solve_lp
-from hybridsched.models.days.pricing import Pricer, new_pricer, price_routes, reduced_costs
+from hybridsched.models.days.pricing import (
+    PricedRoute,
+    Pricer,
+    new_pricer,
+    price_exactly,
+    price_heuristically,
+    reduced_costs,
+)
 from hybridsched.models.days.resource import Resource
 from hybridsched.models.days.ways import changeover_ways
 from hybridsched.runtime.budget import Budget
@@ -29,7 +37,9 @@ _MAX_SESSIONS = 600
 _MAX_BASES = 8
 _COLUMNS_PER_ROUND = 150
 _WIDTH = 20  # Heuristic pricing follows a session only by so many of the nearest.
-_EXACT_EVERY = 40
+_EXACT_EVERY, _BEATEN = 40, 5
+_EXACT_SLOWDOWN = 3  # Until it has been timed, an exact round is taken to last so many others.
+_MARGIN = 1.5  # For the routes that the heuristic misses, when duals are scaled down.
 _SMOOTHING = 0.5
 _BOX = 0.1  # How far a dual may stray from the best so far, as a share of their mean.
 _TOLERANCE = 1e-6
@@ -156,14 +166,41 @@ class Pricing:
             costs += problem.prices.day
         return [*zip(map(np.ndarray.tolist, orders), costs.tolist(), strict=True)]
 
+    def shares_of(self, routes: list[Route]) -> Floats:
+        """A first guess at the duals: each route's cost, shared by its sessions' use of a day."""
+        pricer, costs = self._bases[0]
+        is_other = ~np.eye(len(costs), len(costs) - 1, dtype=np.bool_)
+        shares = costs[:, :-1].min(axis=0, where=is_other, initial=np.inf)
+        usage = pricer.resource.usage[:, :-1].min(axis=0, where=is_other, initial=HUGE)
+        full = np.median([usage[route].sum() for route, _ in routes])
+        for route, cost in routes:
+            shares[route] += (
+                (cost - shares[route].sum()) * usage[route] / max(usage[route].sum(), full)
+            )
+        return np.asarray(np.maximum(shares, 0))
+
+    def scaled_down(self, duals: Floats, budget: Budget) -> Floats:
+        """Duals with which hardly any route has a negative reduced cost.
+
+        Where a plan may have any number of days, such a cost would count once for every session.
+        """
+        _, routes = self.price(duals, False, budget)
+        ratios = [cost / total for route, cost in routes if (total := duals[route].sum()) > cost]
+        return duals * math.pow(min(ratios, default=1), _MARGIN)
+
     def price(self, duals: Floats, is_exact: bool, budget: Budget) -> tuple[float, list[Route]]:
-        """The least reduced cost, and the best routes: of all, or between near sessions only."""
-        successors = None if is_exact else self._near
-        count, least, found = _COLUMNS_PER_ROUND // len(self._bases), np.inf, list[Route]()
+        """The least reduced cost, or -inf if the budget ran out; and the best routes."""
+        count, found = _COLUMNS_PER_ROUND // len(self._bases), list[PricedRoute]()
         for pricer, costs in self._bases:
-            own = price_routes(pricer, reduced_costs(costs, duals), count, successors, budget)
-            least, found = min(least, own[0]), found + own[1]
-        return least, [(route, reduced + duals[route].sum()) for route, reduced in found]
+            reduced = reduced_costs(costs, duals)
+            found += (routes := price_heuristically(pricer, reduced, count, self._near, budget))
+            if is_exact:  # Only routes that beat one of the heuristic's best need to be found.
+                limit = routes[:_BEATEN][-1].reduced_cost if routes else np.inf
+                if (better := price_exactly(pricer, reduced, count, limit, budget)) is None:
+                    return -np.inf, []
+                found += [route for route in better if route not in routes]
+        least = min((route.reduced_cost for route in found), default=np.inf)
+        return least, [(route, reduced + duals[route].sum()) for reduced, route in found]
 
 
 def _generate_columns(
@@ -180,34 +217,37 @@ def _generate_columns(
     """
     sessions, improving = pricing.problem.sessions, pricing.routes_of(start)
     master = Master(sessions, days, sum(cost for _, cost in improving), partition=False)
-    shares = np.zeros(sessions)
-    for route, cost in improving:
-        shares[route] = cost / len(route)
-    best, centre, box = None, DualBound(-np.inf, shares, 0), _BOX * shares.mean()
-    most, smoothing, exact_seconds = budget.steps(100, 30), _SMOOTHING, 0.0
+    best, centre = None, DualBound(-np.inf, shares := pricing.shares_of(improving), 0)
+    most, smoothing, seconds = budget.steps(100, 30), _SMOOTHING, {False: 0.0, True: 0.0}
     for rounds in itertools.count(1):
+        box = _BOX * (centre.duals + shares.mean()) / 2
         master.confine_duals(np.maximum(0, centre.duals - box), centre.duals + box)
         for route, cost in improving:
             master.add(route, cost)
+        began = time.monotonic()
         if (solution := master.solve(budget)) is None:
             break
-        optimum, lp_duals, day_dual = solution
-        is_last = budget.seconds_left < 2 * exact_seconds or rounds == most
-        is_stuck = not improving or sessions <= _WIDTH or best is None
-        is_due, began = is_last or rounds % _EXACT_EVERY == 0, time.monotonic()
+        (optimum, lp_duals, day_dual), is_confined = solution, master.is_confined
+        is_last = budget.seconds_left < 2 * (seconds[False] + seconds[True]) or rounds == most
+        is_stuck = not (improving or is_confined) or sessions <= _WIDTH
+        is_exact = is_stuck or is_last or rounds % _EXACT_EVERY == 0
         # Oscillating duals give poor columns, so they are smoothed towards the best (Wentges).
-        weight = 1.0 if is_due and not is_stuck else smoothing
+        weight = 1.0 if is_exact and not is_stuck else smoothing
         duals = np.maximum(0, lp_duals + weight * (centre.duals - lp_duals))
-        minimum, routes = pricing.price(duals, is_stuck or is_due, budget)
+        if weight == 1 and days[0] > 0 and days[1] == sessions:
+            duals = pricing.scaled_down(duals, budget)
+        minimum, routes = pricing.price(duals, is_exact, budget)
         if minimum == -np.inf:
             break
+        seconds[is_exact] = time.monotonic() - began
+        if best is None and not is_exact:
+            seconds[True] = _EXACT_SLOWDOWN * seconds[False]
         margin = day_dual - _TOLERANCE * shares.mean()
         improving = [(r, cost) for r, cost in routes if cost - lp_duals[r].sum() < margin]
-        found, is_confined = DualBound(bound_of(duals, minimum), duals, minimum), master.is_confined
+        found = DualBound(bound_of(duals, minimum), duals, minimum)
         if weight == 1 or found.value > centre.value or not improving:
             centre = found
-        if is_stuck or is_due:
-            exact_seconds = time.monotonic() - began
+        if is_exact:
             best = found if best is None or found.value > best.value else best
             is_solved = not (improving or weight or is_confined)
             if report(found.value, np.inf if is_confined else optimum) or is_last or is_solved:

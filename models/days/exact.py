@@ -13,9 +13,10 @@ from hybridsched.core.timing import LENGTH
 from hybridsched.core.workload import lead_times
 from hybridsched.models.backends.programme import Solver
 from hybridsched.models.days.column_generation import DualBound, day_range
+from hybridsched.models.days.completion import completion_bounds
 from hybridsched.models.days.labelling import Label, Labelling, TooLargeError
 from hybridsched.models.days.partition import Column, ColumnPool
-from hybridsched.models.days.pricing import completion_bounds, reduced_costs
+from hybridsched.models.days.pricing import reduced_costs
 from hybridsched.models.days.resource import Resource
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
@@ -149,7 +150,8 @@ def prove_by_enumeration(
     limit = incumbent.cost - 1 - bound.duals.sum() - other_days + 1e-4 + 1e-9 * incumbent.cost
     if incumbent.may_save_a_day:  # A plan with fewer days may cost anything.
         limit = math.inf
-    completion = completion_bounds(resource, reduced_costs(data.cheapest, bound.duals)).tolist()
+    reduced = reduced_costs(data.cheapest, bound.duals)
+    completion = completion_bounds(resource, reduced).bounds.tolist()
     duals, dual_sums = bound.duals.tolist(), {0: 0.0}  # The sums are by set of sessions done.
 
     def prune(label: Label) -> bool:

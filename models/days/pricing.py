@@ -14,6 +14,7 @@ from hybridsched.core.day_data import DayData
 from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem
+from hybridsched.models.days.completion import Completions, completion_bounds
 from hybridsched.models.days.resource import Resource
 from hybridsched.models.days.trade_offs import COST, TIME
 from hybridsched.models.days.ways import ORDER, Ways
@@ -23,10 +24,15 @@ _MAX_NEIGHBOURS = 7
 _MAX_STATES, _MAX_NODE_MEMORIES = 8_000_000, 2_000_000  # Fewer neighbours keep to these.
 _MAX_LABELS, _MAX_SLOTS = 4_000_000, 2_000_003
 _ARCS_PER_SLICE = 2_000_000
-_EXACT_ROUTES = 10  # Exact pricing finds the routes that beat the last of so many heuristic ones.
-# The columns of Pricer.labels. A state is a memory if pricing is exact, a level and a node.
-_STATE, _SESSION, _MEMORY, _PARENT, _NEXT = range(5)
+_HEURISTIC_BUCKETS = 150
+# The columns of Pricer.labels. A state is a memory if pricing is exact, a bucket and a node.
+_STATE, _SESSION, _LEVEL, _MEMORY, _PARENT, _NEXT = range(6)
 _NO_LABEL = 0
+
+
+class PricedRoute(NamedTuple):
+    reduced_cost: float
+    sessions: list[int]
 
 
 class Pricer(NamedTuple):
@@ -37,16 +43,25 @@ class Pricer(NamedTuple):
     neighbours: Ints  # (sessions, neighbours). Bit i of a memory is the session's neighbour i.
     bit: Ints  # (sessions, sessions): b's bit in a memory at a, or 0 if b is not a's neighbour.
     blockers: Ints  # (sessions, sessions): the bits of a memory at a that rule out going to b.
-    labels: Ints  # (labels, 5). Those of a level that are still to be extended form a linked list.
+    labels: Ints  # (labels, 6). Those of a bucket that are still to be extended form a linked list.
     costs: Floats  # (labels): the reduced costs.
     used: Ints  # (1): how many labels are in use, counting _NO_LABEL.
-    waiting: Ints  # (levels): the first label in each list.
+    waiting: Ints  # (levels): the first label in each bucket.
     slots: Ints  # A direct-mapped cache of the label with each state.
     dominant: Floats  # (memories, nodes): the least cost so far, with any subset of the memory.
-    ceilings: Floats  # (levels + 1, sessions): in exact pricing, a label must cost less than this.
     locations: Ints  # (receivers): by slot, where those of the label that is being extended are.
     end_labels: Ints  # (sessions): the last label of the best route that ends with the session.
     end_costs: Floats  # (sessions): that route's reduced cost.
+
+
+class _Search(NamedTuple):
+    """One call's data. A heuristic search has no completion bounds, and merges near levels."""
+
+    reduced: Floats  # (sessions + 1, sessions + 1)
+    completions: Completions
+    limit: float  # A route is wanted only if its reduced cost is less.
+    is_exact: bool
+    levels_per_bucket: int
 
 
 def new_pricer(data: DayData, resource: Resource, ways: Ways) -> Pricer:
@@ -65,13 +80,12 @@ def new_pricer(data: DayData, resource: Resource, ways: Ways) -> Pricer:
         neighbours,
         bit,
         blockers=ints(bit @ _conflicts(data.problem)),
-        labels=zeros(capacity, 5),
+        labels=zeros(capacity, 6),
         costs=np.zeros(capacity),
         used=zeros(1),
         waiting=zeros(levels),
         slots=zeros(min(_MAX_SLOTS, states)),
         dominant=np.zeros((memories, nodes)),
-        ceilings=np.zeros((levels + 1, sessions)),
         locations=zeros(data.problem.receivers),
         end_labels=zeros(sessions),
         end_costs=np.zeros(sessions),
@@ -92,67 +106,87 @@ def reduced_costs(costs: Ints | Floats, duals: Floats) -> Floats:
     return np.asarray(costs - np.append(duals, 0), dtype=np.float64)
 
 
-def price_routes(
-    pricer: Pricer, reduced: Floats, count: int, successors: Ints | None, budget: Budget
-) -> tuple[float, list[tuple[list[int], float]]]:
-    """The least reduced cost, or -inf if time or labels ran out; and the best routes, with theirs.
+def price_heuristically(
+    pricer: Pricer, reduced: Floats, count: int, successors: Ints, budget: Budget
+) -> list[PricedRoute]:
+    """The best routes found, with different last sessions, from the least reduced cost on.
 
-    Given `successors`, this is a far quicker heuristic: a session is followed only by its row of
-    them, and a label dominates the dearer ones whatever their memories.
+    A session is followed only by its row of `successors`, and a label dominates the dearer ones
+    whatever their memories.
     """
-    sessions, routes, limit = len(pricer.neighbours), list[tuple[list[int], float]](), np.inf
-    if is_exact := successors is None:
-        # The heuristic's routes set a limit, and most labels cannot be completed within that.
-        _, routes = price_routes(pricer, reduced, _EXACT_ROUTES, pricer.neighbours, budget)
-        limit = routes[-1][1] if routes else limit
-        bounds = completion_bounds(pricer.resource, reduced)
-        np.subtract(limit, bounds, out=pricer.ceilings, where=bounds < np.inf)
-        pricer.ceilings[bounds == np.inf] = -np.inf
-        successors = np.tile(np.arange(sessions), (sessions, 1))
-    pricer.dominant[: None if is_exact else 1] = pricer.end_costs[:] = np.inf
-    pricer.used[:], pricer.waiting[:], successors = 1, _NO_LABEL, ints(successors)
-    while (
-        not (is_done := _extend_labels(pricer, reduced, successors, is_exact)) and not budget.over
-    ):
-        pass
+    completions = Completions(np.zeros((0, 0)), np.zeros(0), ints(successors))
+    step = 1 + len(pricer.waiting) // _HEURISTIC_BUCKETS
+    _label(pricer, _Search(reduced, completions, np.inf, False, step), budget)
+    return _best_routes(pricer, count)
+
+
+def price_exactly(
+    pricer: Pricer, reduced: Floats, count: int, limit: float, budget: Budget
+) -> list[PricedRoute] | None:
+    """The best routes whose reduced cost is below the limit; or None if time or labels ran out."""
+    completions = completion_bounds(pricer.resource, reduced)
+    is_done = _label(pricer, _Search(reduced, completions, limit, True, 1), budget)
+    return _best_routes(pricer, count) if is_done else None
+
+
+def _label(pricer: Pricer, search: _Search, budget: Budget) -> bool:
+    """Returns whether every label was stored and extended."""
+    pricer.dominant[: None if search.is_exact else 1] = pricer.end_costs[:] = np.inf
+    pricer.used[:], pricer.waiting[:] = 1, _NO_LABEL
+    while not _extend_labels(pricer, search):
+        if budget.over:
+            return False
+    return bool(pricer.used[0] <= len(pricer.costs))
+
+
+def _best_routes(pricer: Pricer, count: int) -> list[PricedRoute]:
+    routes = []
     for last in np.argsort(pricer.end_costs)[: min(count, np.isfinite(pricer.end_costs).sum())]:
         route, label = [], pricer.end_labels[last]
         while label != _NO_LABEL:
             route.append(int(pricer.labels[label, _SESSION]))
             label = pricer.labels[label, _PARENT]
-        routes.append((route[::-1], float(pricer.end_costs[last])))
-    is_done &= pricer.used[0] <= len(pricer.costs)
-    return min((cost for _, cost in routes), default=np.inf) if is_done else -np.inf, routes
+        routes.append(PricedRoute(float(pricer.end_costs[last]), route[::-1]))
+    return routes
 
 
 @kernel
-def _extend_labels(pricer: Pricer, reduced: Floats, successors: Ints, is_exact: bool) -> bool:
-    """Extend a slice of the undominated labels, by level. Returns whether none is left."""
-    (memories, nodes), sessions, arcs = pricer.dominant.shape, len(successors), 0
+def _extend_labels(pricer: Pricer, search: _Search) -> bool:
+    """Extend a slice of the undominated labels, by bucket. Returns whether none is left."""
+    (memories, nodes), labels, arcs = pricer.dominant.shape, pricer.labels, 0
+    reduced, (_, floors, successors), limit, is_exact, _ = search
     if pricer.used[0] == 1:
-        _locate(pricer, sessions, 0)
-        for first in range(sessions):
-            _extend(pricer, reduced, _NO_LABEL, sessions, first, 0, 0, is_exact)
-    for level in range(len(pricer.waiting)):
-        while pricer.waiting[level] != _NO_LABEL:
+        _locate(pricer, len(successors), 0)
+        for first in range(len(successors)):
+            _extend(pricer, search, _NO_LABEL, -1, len(successors), first)
+    for bucket in range(len(pricer.waiting)):
+        while pricer.waiting[bucket] != _NO_LABEL:
             if arcs > _ARCS_PER_SLICE:
                 return False
-            label = pricer.waiting[level]
-            state, at = pricer.labels[label, _STATE], pricer.labels[label, _SESSION]
-            pricer.waiting[level], cost = pricer.labels[label, _NEXT], pricer.costs[label]
-            node, memory = state % nodes, pricer.labels[label, _MEMORY]
-            if cost >= pricer.dominant[memory * is_exact, node]:
+            label = pricer.waiting[bucket]
+            pricer.waiting[bucket], cost = labels[label, _NEXT], pricer.costs[label]
+            at, level, memory = (
+                labels[label, _SESSION],
+                labels[label, _LEVEL],
+                labels[label, _MEMORY],
+            )
+            node, superset = labels[label, _STATE] % nodes, memory * is_exact
+            if cost >= pricer.dominant[superset, node]:
                 continue
             _locate(pricer, at, node)
-            superset = memory * is_exact
             while superset < (memories if is_exact else 1):
                 _dominate(pricer, at, node, superset, cost)
                 superset = (superset + 1) | memory * is_exact
             _end_route(pricer, reduced, label, at, level)
             for to in successors[at]:
+                if (
+                    is_exact
+                    and cost + reduced[at, to] + reduced[to, -1] + floors[level + 1] >= limit
+                ):
+                    break
                 if to != at and not memory & pricer.blockers[at, to]:
-                    _extend(pricer, reduced, label, at, to, level, memory, is_exact)
-            arcs += successors.shape[1]
+                    _extend(pricer, search, label, bucket, at, to)
+                arcs += 1
     return True
 
 
@@ -190,21 +224,12 @@ def _end_route(pricer: Pricer, reduced: Floats, label: int, at: int, level: int)
 
 
 @inline
-def _extend(
-    pricer: Pricer,
-    reduced: Floats,
-    label: int,
-    at: int,
-    to: int,
-    level: int,
-    memory: int,
-    is_exact: bool,
-) -> None:
-    """Add a label for each way from `at` to `to`. The depot has _NO_LABEL, which costs nothing."""
-    (usage, lower, upper, _, _), ways = pricer.resource, pricer.ways
-    cost, first = pricer.costs[label] + reduced[at, to], ways.first_node[to]
-    earliest = max(level + usage[at, to], lower[to])
-    if earliest > upper[to] or cost >= (pricer.ceilings[earliest, to] if is_exact else np.inf):
+def _extend(pricer: Pricer, search: _Search, label: int, bucket: int, at: int, to: int) -> None:
+    """Add a label for each way from `at` to `to`. The depot's is _NO_LABEL, which is all zeros."""
+    (usage, lower, upper, _, _), ways, is_exact = pricer.resource, pricer.ways, search.is_exact
+    level, memory = pricer.labels[label, _LEVEL], pricer.labels[label, _MEMORY]
+    cost, first = pricer.costs[label] + search.reduced[at, to], ways.first_node[to]
+    if not _is_promising(search, upper, to, max(level + usage[at, to], lower[to]), cost):
         return
     if ways.first_node[to + 1] == first + 1 and cost >= pricer.dominant[0, first]:
         return
@@ -223,49 +248,42 @@ def _extend(
             elif ways.stations[at, source] == NOWHERE:
                 new_cost += ways.legs[pricer.locations[source], station]
         node = first + digits
-        if new_level > upper[to] or (is_exact and new_cost >= pricer.ceilings[new_level, to]):
+        if not _is_promising(search, upper, to, new_level, new_cost):
             continue
         if new_cost < pricer.dominant[new_memory * is_exact, node]:
-            state = (new_memory * is_exact * len(pricer.waiting) + new_level) * ways.first_node[-1]
-            _add_label(pricer, label, to, new_level, state + node, new_memory, new_cost)
+            later = max(new_level // search.levels_per_bucket, bucket + 1)
+            state = (new_memory * is_exact * len(pricer.waiting) + later) * ways.first_node[-1]
+            new = _label_for(pricer, state + node, later, new_cost)
+            if new != _NO_LABEL:
+                row = pricer.labels[new]
+                row[_SESSION], row[_LEVEL], row[_MEMORY], row[_PARENT] = (
+                    to,
+                    new_level,
+                    new_memory,
+                    label,
+                )
 
 
 @inline
-def _add_label(
-    pricer: Pricer, parent: int, session: int, level: int, state: int, memory: int, cost: float
-) -> None:
-    """A cheaper label replaces one with the same state, if the cache still knows that one."""
+def _is_promising(search: _Search, upper: Ints, session: int, level: int, cost: float) -> bool:
+    if level > upper[session]:
+        return False
+    return not search.is_exact or cost + search.completions.bounds[level, session] < search.limit
+
+
+@inline
+def _label_for(pricer: Pricer, state: int, bucket: int, cost: float) -> int:
+    """A label with this state and cost, to be filled in; or _NO_LABEL if one as cheap is known."""
     labels, slot = pricer.labels, state % len(pricer.slots)
     label = pricer.slots[slot]
     if label == _NO_LABEL or label >= pricer.used[0] or labels[label, _STATE] != state:
         label = pricer.used[0]
         pricer.used[0] += 1
         if label >= len(labels):
-            return
-        labels[label, _STATE], labels[label, _SESSION] = state, session
-        labels[label, _NEXT], pricer.waiting[level] = pricer.waiting[level], label
-        pricer.slots[slot] = label
+            return _NO_LABEL
+        labels[label, _STATE], pricer.slots[slot] = state, label
+        labels[label, _NEXT], pricer.waiting[bucket] = pricer.waiting[bucket], label
     elif cost >= pricer.costs[label]:
-        return
-    labels[label, _MEMORY], labels[label, _PARENT], pricer.costs[label] = memory, parent, cost
-
-
-def completion_bounds(resource: Resource, reduced: Floats) -> Floats:
-    """(levels + 1, sessions): a bound on the reduced cost of the rest of a route from there."""
-    bounds = np.full((int(resource.upper.max()) + 2, len(reduced) - 1), np.inf)
-    _fill_completions(resource, reduced, bounds)
-    return bounds
-
-
-@kernel
-def _fill_completions(resource: Resource, reduced: Floats, bounds: Floats) -> None:
-    """A backward recursion without memories, in which each changeover is cheapest and quickest."""
-    usage, lower, upper, _, _ = resource
-    for level in range(len(bounds) - 2, -1, -1):
-        for at in range(bounds.shape[1]):
-            least = reduced[at, -1] if level + usage[at, -1] <= upper[-1] else np.inf
-            for to in range(bounds.shape[1]):
-                new_level = max(level + usage[at, to], lower[to])
-                if to != at and new_level <= upper[to]:
-                    least = min(least, reduced[at, to] + bounds[new_level, to])
-            bounds[level, at] = least
+        return _NO_LABEL
+    pricer.costs[label] = cost
+    return int(label)

@@ -11,7 +11,7 @@ from hybridsched.core.timing import CLOSES, LENGTH, LOAD, OPENS, TOO_LONG
 from hybridsched.core.workload import lead_times
 from hybridsched.models.days.quick_bounds import day_shares
 
-_MAX_LEVELS = 720
+_MAX_LEVELS, _MAX_FINE_LEVELS = 720, 2000
 
 
 class Resource(NamedTuple):
@@ -37,7 +37,9 @@ class Resource(NamedTuple):
             usage = data.quickest + rows[:, LENGTH]
             lower, upper = rows[:, OPENS] + rows[:, LENGTH], rows[:, CLOSES] + rows[:, LENGTH]
         else:
-            unit = 1 + timing.capacity // _MAX_LEVELS
+            # A unit above the smallest load would let a route cycle, so it may take more levels.
+            unit = min(1 + timing.capacity // _MAX_LEVELS, int(rows[:-1, LOAD].min()))
+            unit = max(unit, 1 + timing.capacity // _MAX_FINE_LEVELS)
             usage = np.tile(rows[:, LOAD], (len(rows), 1))
             lower, upper = zeros(len(rows)), np.full(len(rows), timing.capacity)
         if is_time:

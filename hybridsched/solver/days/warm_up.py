@@ -11,7 +11,7 @@ from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
 from hybridsched.heuristics.ordering.three_exchange import ExchangeSearch
-from hybridsched.models.days.pricing import new_pricer, price_routes
+from hybridsched.models.days.pricing import new_pricer, price_exactly
 from hybridsched.models.days.resource import Resource
 from hybridsched.models.days.ways import changeover_ways
 from hybridsched.solver.orders.warm_up import TINY_BUDGET, tiny_run
@@ -35,7 +35,7 @@ def starts_and_bounds() -> None:
     resource = Resource.of(data)
     assert resource is not None
     pricer = new_pricer(data, resource, changeover_ways(data, resource, True))
-    price_routes(pricer, data.cheapest / 1, 1, None, TINY_BUDGET)
+    price_exactly(pricer, data.cheapest / 1, 1, 0.0, TINY_BUDGET)
     drive_table(data.timing, ints([0]), ints([0]))
     plain = tiny_run(2)
     exchanges = ExchangeSearch(plain.costs.matrix, Precedence.of(plain.problem), plain.incumbent)
