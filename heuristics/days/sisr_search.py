@@ -26,7 +26,7 @@ NAME = "ruin and recreate"
 _STAGES = 200
 _RELOCATIONS = (0, 40, 80, 120)  # The stages at which bases are moved, where they are chosen.
 # Temperatures and penalties, as multiples of the mean cost of a changeover.
-_HOT, _COLD, _REPAIR_TEMPERATURE = 0.5, 0.02, 0.1
+_HOT, _COLD, _REPAIR_TEMPERATURE = 1.5, 0.03, 0.1
 _PENALTY, _PENALTY_STEP = 2.0, 0.01
 # A run with fewer moves than this for each session starts cooler, or it would not recover.
 _AMPLE_MOVES = 1000

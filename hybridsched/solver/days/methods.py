@@ -57,6 +57,7 @@ from hybridsched.solver.run import Run
 
 _BRIEF_MOVES_PER_SESSION = 100
 _ROUNDS = 4
+_MAX_RESTARTED_SESSIONS = 150  # On more, if days do not count, one long round does better.
 _LOOKAHEAD = 40
 _MAX_RECOMBINED_DAYS = 3000
 _MAX_RECOMBINED_SESSIONS = 1000
@@ -270,17 +271,19 @@ def _search(run: Run, sisr: SisrSearch, budget: Budget, is_first: bool, shows_tr
     With `shows_trade`, the last round tries other numbers of days too. For money, every round does.
     """
     rng, incumbent = run.new_rng(), run.incumbent
-    for done in range(_ROUNDS):
+    is_large = run.problem.sessions > _MAX_RESTARTED_SESSIONS
+    rounds = 1 if is_large and not has_trade_off(incumbent) else _ROUNDS
+    for done in range(rounds):
         if is_first:
             bound_fewer_days(run, sisr.data, budget.share(0.7))
-        phase = budget.share(1 / (_ROUNDS - done) if budget.iterations is None else 1 / _ROUNDS)
+        phase = budget.share(1 / (rounds - done) if budget.iterations is None else 1 / rounds)
         if budget.over or not incumbent.has_plan:
             return
         sisr.remove_days(phase.share(0.5 / (1 + done) ** 2), rng)
-        is_wanted = run.problem.prices.day or (shows_trade and done == _ROUNDS - 1)
+        is_wanted = run.problem.prices.day or (shows_trade and done == rounds - 1)
         if is_wanted and has_trade_off(incumbent):
             search_other_days(sisr.data, incumbent, phase.share(0.5), rng)
-        sisr.anneal(phase.share(0.8 if is_first and run.pool else 1), rng)
+        sisr.anneal(phase.share(0.9 if is_first and run.pool else 1), rng)
         if is_first:
             recombine(run, phase)
     if budget.iterations is None and not budget.over:
