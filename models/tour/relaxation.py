@@ -15,6 +15,7 @@ from hybridsched.models.backends.with_highspy import new_highs, solve_lp
 from hybridsched.models.tour.graph import Cut, Graph
 from hybridsched.models.tour.pricing import cheapest_arcs, least_reduced_total, price_arcs
 from hybridsched.models.tour.separation import TOLERANCE, violated_cuts
+from hybridsched.models.tour.tightening import with_new_combs
 from hybridsched.runtime.budget import Budget
 
 _CORE_ARCS_PER_NODE = 5
@@ -36,6 +37,7 @@ class Relaxation:
         self.x = np.zeros(0)  # The value of each arc that was in the core at the last solve.
         self.is_solved = False  # Whether `x` is optimal on the core.
         self.cuts: list[Cut] = []
+        self._combs: list[Cut] = []  # The newest, also if they have been dropped.
         self._cut_ages, self._cut_rhs = zeros(0), np.zeros(0)
         self._fixed: Mapping[int, int] = {}
         self._upper_bound, self._big_m = upper_bound, 3.0 * upper_bound + 1
@@ -73,7 +75,7 @@ class Relaxation:
             tails_off = stalled >= patience or rounds >= budget.steps(20, 50)
             cuts, new_arcs = [], zeros(0)
             if self.is_integral or not tails_off:
-                cuts = violated_cuts(self.graph, self.core, self.x)
+                cuts = violated_cuts(self.graph, self.core, self.x, known_combs=self._combs)
             if not cuts or rounds % 5 == 0 or value > cutoff() or self._artificial > TOLERANCE:
                 new_arcs = self._price()
                 report(self.bound)
@@ -197,7 +199,7 @@ class Relaxation:
         if cuts:
             rows, rhs = self.graph.cut_rows(cuts, self.core)
             self._add_rows(rows, rhs, np.full(len(cuts), math.inf))
-            self.cuts += cuts
+            self.cuts, self._combs = self.cuts + cuts, with_new_combs(self._combs, cuts)
             self._cut_rhs = np.append(self._cut_rhs, rhs)
             self._cut_ages = np.append(self._cut_ages, zeros(len(cuts)))
 

@@ -9,6 +9,7 @@ import numpy as np
 from hybridsched.core.arrays import Flags, Floats, Ints, zeros
 from hybridsched.models.tour import mincut
 from hybridsched.models.tour.graph import Cut, Graph
+from hybridsched.models.tour.tightening import tightened
 
 TOLERANCE = 1e-6
 # Up to this many nodes, combs and strong branching take more time than they save.
@@ -41,7 +42,9 @@ class _Support(NamedTuple):
         return label
 
 
-def violated_cuts(graph: Graph, arcs: Ints, x: Floats, blossoms: bool = True) -> list[Cut]:
+def violated_cuts(
+    graph: Graph, arcs: Ints, x: Floats, blossoms: bool = True, known_combs: list[Cut] | None = None
+) -> list[Cut]:
     """Cuts that are violated if these arcs have the values `x`. `blossoms` includes combs."""
     used = x > TOLERANCE
     flow = _Support(graph.nodes, graph.tails[arcs[used]], graph.heads[arcs[used]], x[used])
@@ -52,6 +55,8 @@ def violated_cuts(graph: Graph, arcs: Ints, x: Floats, blossoms: bool = True) ->
         found = _subtours(support)
         if blossoms and not found and not cuts:
             found = _blossoms(support) + (_combs(support) if graph.nodes > SMALL_GRAPH else [])
+            if known_combs and graph.groups == graph.nodes > SMALL_GRAPH:
+                found += tightened(known_combs, mincut.new_residual_graph(*support, support.x))
         cuts += [Cut(cut.sets[:, graph.group], cut.demand) for cut in found]
     return list({cut.sets.tobytes(): cut for cut in cuts}.values())
 

@@ -2,6 +2,8 @@
 
 import threading
 
+import numpy as np
+
 from hybridsched.core.arrays import ints
 from hybridsched.core.problem import Problem
 from hybridsched.heuristics.common.tabu_search import tabu_search
@@ -9,7 +11,9 @@ from hybridsched.heuristics.tour.construction import random_tour
 from hybridsched.heuristics.tour.population import new_population, new_workspace, run_generation
 from hybridsched.models.idle import cover
 from hybridsched.models.tour import mincut
+from hybridsched.models.tour.graph import Cut
 from hybridsched.models.tour.one_trees import OneTrees
+from hybridsched.models.tour.tightening import tightened
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.solver.orders.methods import construct
@@ -64,6 +68,8 @@ def bounds() -> None:
     cover.bound_by_cover(run.problem, run.incumbent, TINY_BUDGET)
     mincut.cuts_below(1, no_edges, no_edges, no_edges.astype(float), 1.0)
     mincut.label_components(no_edges, no_edges, no_edges)
+    support = mincut.new_residual_graph(2, no_edges, no_edges, no_edges / 1, no_edges / 1)
+    tightened([Cut(np.array([[True, True], [True, False]]), 2)], support)
 
 
 def published_methods() -> None:
