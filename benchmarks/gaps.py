@@ -1,6 +1,6 @@
 """Measures how often a plan is proven, and the gap otherwise, on networks that nobody chose.
 
-    python -m benchmarks.gaps [plain] [days] [spare] [--time-limit 15]
+    python -m benchmarks.gaps [plain] [days] [idle] [no-base] [spare] [proofs] [--time-limit 15]
 
 Every combination of size, kind of travel and seed is generated and reported. The seeds were fixed
 before the first run, and nothing is tuned on them.
@@ -15,13 +15,15 @@ import hybridsched
 SESSIONS = 40, 150, 300
 TRAVEL = "geodesic", "roads", "hills"
 SEEDS = {"plain": (9001, 9002, 9003), "days": (9004,), "spare": (9005,)}
+SEEDS |= {"idle": (9006,), "no-base": (9007,)}
+PROOFS = [(150 + 50 * (n % 4), TRAVEL[n % 3], 9100 + n) for n in range(20)]
 
 
 def rules_for(kind, network):
-    if kind == "days":
+    if kind in ("days", "idle", "no-base"):
         speed = 50 if network.unit == "km" else None
         day = {"day": "08:00-17:00", "session_minutes": 45, "setup_minutes": 10, "speed": speed}
-        return day | {"base": central_station(network)}
+        return day | {"base": None if kind == "no-base" else central_station(network)}
     return {"receivers": 4} if kind == "spare" else {}
 
 
@@ -33,12 +35,22 @@ def central_station(network):
     ).name
 
 
+def generated(sessions, travel, seed, sizes=(3,)):
+    return hybridsched.generate(sessions // 2 + 5, sessions, sizes=sizes, travel=travel, seed=seed)
+
+
+def print_proofs(time_limit):
+    print("| Sessions | Travel | Seconds | Gap, % |\n" + "|---" * 4 + "|")
+    for sessions, travel, seed in PROOFS:
+        result = hybridsched.solve(generated(sessions, travel, seed), time_limit=time_limit)
+        figures = f"{result.seconds:.1f} | {100 * result.gap:.2f}"
+        print(f"| {sessions} | {travel} | {figures} |", flush=True)
+
+
 def row(kind, sessions, time_limit):
     results = []
     for travel, seed in itertools.product(TRAVEL, SEEDS[kind]):
-        network = hybridsched.generate(
-            sessions // 2 + 5, sessions, sizes=[3], travel=travel, seed=seed
-        )
+        network = generated(sessions, travel, seed, [2, 3] if kind == "idle" else [3])
         results.append(
             hybridsched.solve(network, time_limit=time_limit, **rules_for(kind, network))
         )
@@ -50,9 +62,12 @@ def row(kind, sessions, time_limit):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kinds", nargs="*", default=list(SEEDS), help="plain, days or spare")
+    parser.add_argument("kinds", nargs="*", default=list(SEEDS), help="or proofs, alone")
     parser.add_argument("--time-limit", type=float, default=15)
     options = parser.parse_args()
+    if options.kinds == ["proofs"]:
+        print_proofs(options.time_limit)
+        return
     print(
         "| Kind | Sessions | Proven | Gaps of the others, % | Days (bound) |\n" + "|---" * 5 + "|"
     )
