@@ -229,7 +229,8 @@ def _extend(pricer: Pricer, search: _Search, label: int, bucket: int, at: int, t
     (usage, lower, upper, _, _), ways, is_exact = pricer.resource, pricer.ways, search.is_exact
     level, memory = pricer.labels[label, _LEVEL], pricer.labels[label, _MEMORY]
     cost, first = pricer.costs[label] + search.reduced[at, to], ways.first_node[to]
-    if not _is_promising(search, upper, to, max(level + usage[at, to], lower[to]), cost):
+    earliest = max(level + usage[at, to], lower[to])
+    if not _is_promising(search, upper, to, earliest, cost):
         return
     if ways.first_node[to + 1] == first + 1 and cost >= pricer.dominant[0, first]:
         return
@@ -240,7 +241,7 @@ def _extend(pricer: Pricer, search: _Search, label: int, bucket: int, at: int, t
     for way in ways.table[at, to]:
         if way[COST] > HUGE // 2:
             break
-        new_level, new_cost, digits = max(level + way[TIME], lower[to]), cost + way[COST], 0
+        new_level, new_cost, digits = max(level + way[TIME], earliest), cost + way[COST], 0
         for slot in range(len(pricer.locations) if len(ways.legs) else 0):
             source, station = ways.orders[way[ORDER], slot], ways.stations[to, slot]
             if station == NOWHERE:
