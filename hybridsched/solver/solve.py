@@ -120,13 +120,13 @@ def solve(
     start_from = start_from and as_fresh_start(start_from, network, request.rules)
     given = None if start_from is None else request.checked_start(start_from)
     # An attempt that is limited by the clock would keep a run with `iterations` from repeating.
-    may_interpret = (
-        iterations is None and cluster is None and is_worth_interpreting(problem, method)
-    )
+    may_interpret, probing = iterations is None and cluster is None, time.monotonic()
+    may_interpret = may_interpret and is_worth_interpreting(problem, method)
+    loaded = time.monotonic() - probing  # That has loaded the kernels, if they were in the cache.
     with interpreting(may_interpret):
         presolve = partial(require_feasible, problem, request.rules.day, request.days_spent + 1)
         compiling = seconds_compiling(presolve)
-    supervisor, reporter = Supervisor(stop), Reporter(request, called + compiling)
+    supervisor, reporter = Supervisor(stop), Reporter(request, called + loaded + compiling)
 
     def new_run(workers: int) -> Run:
         incumbent = Incumbent(problem, supervisor.halt, gap)
