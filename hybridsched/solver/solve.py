@@ -24,7 +24,7 @@ from hybridsched.runtime.executors import cluster_client
 from hybridsched.runtime.incumbent import Incumbent
 from hybridsched.runtime.supervisor import Supervisor
 from hybridsched.runtime.threads import usable_cores
-from hybridsched.solver.days.methods import offer_order, start_from_listed
+from hybridsched.solver.days.construction import offer_order, start_from_listed
 from hybridsched.solver.distributed import auto_on_cluster
 from hybridsched.solver.options import deadline, require_settings
 from hybridsched.solver.registry import PUBLISHED, method_for

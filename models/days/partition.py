@@ -10,7 +10,8 @@ from hybridsched.core.assignment import route_costs
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Schedule
 from hybridsched.models.backends.programme import Programme, Solver
-from hybridsched.models.days.column_generation import Master, day_range
+from hybridsched.models.days.column_generation import day_range
+from hybridsched.models.days.master import Master
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
 

@@ -1,32 +1,22 @@
 """The methods of `solve` under working days or precedence, or for a plan that is under way."""
 
 import time
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from hybridsched.core.arrays import HUGE, Ints, ints
-from hybridsched.core.assignment import assign
+from hybridsched.core.arrays import HUGE, ints
 from hybridsched.core.day_data import DayData
-from hybridsched.core.neighbours import spatial_order
-from hybridsched.core.presolve import require_connected, topological_order
+from hybridsched.core.presolve import topological_order
 from hybridsched.core.problem import Problem
-from hybridsched.core.timing import CLOSES, LAST_DAY, OPENS
 from hybridsched.heuristics.common.local_search import BEST
 from hybridsched.heuristics.days.conversion import (
-    ONE_LIST,
-    Shares,
     from_order,
-    from_schedule,
-    offer,
     to_schedule,
 )
 from hybridsched.heuristics.days.packing import suits_packing
 from hybridsched.heuristics.days.savings import savings
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.heuristics.days.sisr_search import SisrSearch
-from hybridsched.heuristics.days.solution import Solution, cost_and_days
+from hybridsched.heuristics.days.solution import cost_and_days
 from hybridsched.heuristics.published.order_search import MethodContext
 from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
@@ -34,18 +24,16 @@ from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import quick_bounds
 from hybridsched.models.days.partition import ColumnPool
 from hybridsched.runtime.budget import Budget
-from hybridsched.runtime.incumbent import LISTED, Incumbent
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.days.bounds import (
     MAX_PROVABLE_SESSIONS,
     TINY,
     bound_fewer_days,
     prove,
-    prove_small,
     solve_relaxations,
     solve_without_rules,
 )
-from hybridsched.solver.days.first_shares import first_shares
+from hybridsched.solver.days.construction import BRIEF_MOVES_PER_SESSION, construct, offer_order
 from hybridsched.solver.days.ordering import (
     is_sequential_ordering,
     restart_annealing,
@@ -55,17 +43,15 @@ from hybridsched.solver.days.trade_off import has_trade_off, search_other_days
 from hybridsched.solver.orders.search import Metaheuristic
 from hybridsched.solver.run import Run
 
-_BRIEF_MOVES_PER_SESSION = 100
 _ROUNDS = 4
 _MAX_RESTARTED_SESSIONS = 150  # On more, if days do not count, one long round does better.
-_LOOKAHEAD = 40
 _MAX_RECOMBINED_DAYS = 3000
 _MAX_RECOMBINED_SESSIONS = 1000
 
 
 def auto(run: Run, budget: Budget) -> None:
     """SISR on every thread. The first also tries a proof, and recombines the days met."""
-    data = _construct(run, budget)
+    data = construct(run, budget)
     if is_sequential_ordering(data):
         _solve_ordering(run, data, budget, searches=True)
         return
@@ -83,7 +69,7 @@ def auto(run: Run, budget: Budget) -> None:
 
 def search_without_proof(run: Run, budget: Budget) -> None:
     """One round of the search of `auto`, as a cluster's worker runs it."""
-    data = DayData(run.problem) if run.incumbent.has_plan else _construct(run, budget)
+    data = DayData(run.problem) if run.incumbent.has_plan else construct(run, budget)
     if not run.incumbent.has_plan:
         return
     if is_sequential_ordering(data):
@@ -96,7 +82,7 @@ def search_without_proof(run: Run, budget: Budget) -> None:
 
 
 def exact(run: Run, budget: Budget) -> None:
-    data = _construct(run, budget)
+    data = construct(run, budget)
     if is_sequential_ordering(data):
         _solve_ordering(run, data, budget, searches=False)
         return
@@ -106,7 +92,7 @@ def exact(run: Run, budget: Budget) -> None:
 
 def run_metaheuristic(heuristic: Metaheuristic, run: Run, budget: Budget) -> None:
     """One heuristic on every thread. The relaxations give it a bound, and no other help."""
-    data = _construct(run, budget)
+    data = construct(run, budget)
 
     def search() -> None:
         if run.incumbent.has_plan and not budget.over:
@@ -131,89 +117,12 @@ def run_published(name: str, method: OsmanSa | OsmanBa, run: Run, budget: Budget
         if cost_and_days(start, BEST)[0] < HUGE:
             incumbent.start_from(to_schedule(problem, start), "savings")
     if not incumbent.has_plan:
-        _construct(run, share)
+        construct(run, share)
     if incumbent.has_plan and incumbent.best.days > 1:
         method.run_on_groups(context, RouteSearch(context, data))
     incumbent.search_seconds = time.monotonic() - incumbent.began
     quick_bounds.bound_by_round_trips(data, incumbent)
     solve_relaxations(run, data, budget.share(1 if share.over else 0.2))
-
-
-def start_from_listed(problem: Problem, incumbent: Incumbent) -> None:
-    """Fill the days with the sessions as listed, if the rules allow that, and bound the days."""
-    data = DayData(problem, with_matrices=False)
-    is_in_order = (problem.precedes[:, 0] < problem.precedes[:, 1]).all()
-    if is_in_order and not problem.parties.chooses_bases:
-        listed = Incumbent(problem, Budget().stop)
-        offer_order(data, listed, np.arange(problem.sessions), LISTED)
-        if listed.has_plan:
-            incumbent.listed = listed.best
-            incumbent.start_from(listed.best.schedule, LISTED)
-    quick_bounds.bound_days(data, incumbent)
-
-
-def offer_order(
-    data: DayData, incumbent: Incumbent, order: Ints, found_by: str, shares: Shares = ONE_LIST
-) -> None:
-    """Offer the plan that fills the days in this order, once it is sorted for precedence."""
-    order = topological_order(data.problem, order)
-    offer(data, incumbent, from_order(data, order, shares=shares), found_by)
-    if data.problem.has_idle and not (data.problem.has_routes or data.problem.has_field_rules):
-        offer(data, incumbent, from_schedule(data, assign(data.problem, order)), found_by)
-
-
-def _construct(run: Run, budget: Budget) -> DayData:
-    """The quick bounds and a first plan, which may take all of the budget if it is hard to find."""
-    problem, incumbent, data = run.problem, run.incumbent, DayData(run.problem)
-    sweep, shares = spatial_order(problem), first_shares(run, budget.share(0.1))
-    offer_order(
-        DayData(problem, with_matrices=False), incumbent, sweep, "sweep of the area", shares
-    )
-    greedy = _fill_greedily(run, data, sweep, shares, budget) if problem.has_field_rules else None
-    if problem.has_routes and not (problem.is_dated or problem.repeats.groups):
-        offer(data, incumbent, savings(data, budget.share(0.3)), "savings")
-    elif problem.has_days and not problem.has_routes and data.has_matrices:
-        require_connected(problem, data.quickest)
-    quick_bounds.bound_days(data, incumbent)
-    if problem.has_routes:
-        quick_bounds.bound_by_round_trips(data, incumbent)
-    if not incumbent.has_plan and greedy is not None:
-        moves = _BRIEF_MOVES_PER_SESSION * problem.sessions
-        brief = budget.share(0.3).at_most(moves)
-        SisrSearch(data, incumbent).complete(to_schedule(problem, greedy), brief, run.new_rng())
-    if not incumbent.has_plan:
-        prove_small(run, data, budget.share(0.3))
-    if not incumbent.has_plan:
-        first = greedy or from_order(data, topological_order(problem, sweep))
-        SisrSearch(data, incumbent).complete(to_schedule(problem, first), budget, run.new_rng())
-    incumbent.count_iterations(0, incumbent.cost)
-    return data
-
-
-def _fill_greedily(
-    run: Run, data: DayData, order: Ints, shares: Shares, budget: Budget
-) -> Solution:
-    """Offer plans that take the soonest session next. Returns the one that leaves out fewest."""
-    problem, last_days = run.problem, run.problem.timing.sessions[order, LAST_DAY]
-    order = topological_order(problem, order[np.argsort(last_days, kind="stable")])
-    solutions = [from_order(data, order, lookahead=_LOOKAHEAD, shares=shares)]
-    if solutions[0].totals.absent and shares.party_of is not None:
-        solutions.append(from_order(data, order, lookahead=_LOOKAHEAD, shares=Shares(shares.bases)))
-    if problem.repeats.offset and solutions[0].totals.absent:
-        # Starts at any time of day can leave a session no time that suits all of its partners.
-        from hybridsched.models.days.start_classes import windows_for_repeats
-
-        if (windows := windows_for_repeats(problem, budget.share(0.3), run.seed)) is not None:
-            rows = problem.timing.sessions.copy()
-            rows[:-1, [OPENS, CLOSES]] = windows
-            narrowed = DayData(
-                replace(problem, timing=problem.timing._replace(sessions=rows)), False
-            )
-            filled = from_order(narrowed, order, lookahead=_LOOKAHEAD, shares=shares)
-            solutions.append(from_schedule(data, to_schedule(problem, filled)))
-    for solution in solutions:
-        offer(data, run.incumbent, solution, "soonest session first")
-    return min(solutions, key=lambda solution: int(solution.totals.absent))
 
 
 def _solve_ordering(run: Run, data: DayData, budget: Budget, searches: bool) -> None:
@@ -242,7 +151,7 @@ def recombine(run: Run, budget: Budget) -> None:
 
 def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
     """Enough search to give the exact methods a good plan to prune with."""
-    moves = _BRIEF_MOVES_PER_SESSION * run.problem.sessions
+    moves = BRIEF_MOVES_PER_SESSION * run.problem.sessions
     if not run.problem.has_routes:
         share = 0.1 if run.problem.has_idle else 0.2
         order = solve_without_rules(run, budget.share(share), run.threads)

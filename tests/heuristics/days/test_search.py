@@ -17,7 +17,7 @@ from hybridsched.heuristics.days.conversion import to_schedule
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.solver.days.methods import offer_order
+from hybridsched.solver.days.construction import offer_order
 from hybridsched.survey.rules import Rules
 from tests.oracles.days import Campaign
 from tests.oracles.field_campaigns import FieldCampaign, some_rules

@@ -10,7 +10,7 @@ from hybridsched.heuristics.common.rng import new_rng
 from hybridsched.heuristics.days.search import DaySearch
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.solver.days.methods import offer_order
+from hybridsched.solver.days.construction import offer_order
 from hybridsched.survey.rules import Rules
 from tests.oracles.days import Campaign
 

@@ -13,7 +13,7 @@ from hybridsched.core.problem import Problem
 from hybridsched.models.days.exact import prove_by_cp_sat
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.incumbent import Incumbent
-from hybridsched.solver.days import bounds, methods
+from hybridsched.solver.days import bounds, construction
 from hybridsched.survey.rules import Rules
 from tests.oracles.days import clock
 from tests.oracles.field_campaigns import REPEATS, some_rules
@@ -83,7 +83,7 @@ def test_the_relaxations_hold_for_a_plan_that_is_not_the_best(seed, kind, monkey
         return
 
     def bound_first_plan(run, budget):
-        data = methods._construct(run, budget)
+        data = construction.construct(run, budget)
         bounds.solve_relaxations(run, data, budget)
         bounds.solve_without_rules(run, budget, 1)
 

@@ -6,7 +6,7 @@ import pytest
 import hybridsched
 from hybridsched import CalendarDay, InputError, InputWarning, NoPlanError, Party
 from hybridsched.heuristics.days.conversion import Shares
-from hybridsched.solver.days import methods
+from hybridsched.solver.days import construction, methods
 from tests.oracles.field_campaigns import some_rules
 from tests.oracles.parties import PartyCampaign, PartyTimetables
 from tests.solver.parties.jobs import BOTH, HOURS, QUICK, road, sessions_by_party
@@ -31,7 +31,7 @@ def test_the_search_undoes_a_bad_division(monkeypatch):
     def swapped(run, budget):
         return Shares(None, np.array([1, 1, 0, 0]))
 
-    monkeypatch.setattr(methods, "first_shares", swapped)
+    monkeypatch.setattr(construction, "first_shares", swapped)
     monkeypatch.setattr(methods, "prove", lambda *_: None)
     result = hybridsched.solve(road(), **HOURS, **QUICK)
     assert sessions_by_party(result.plan) == {"West": ["ab", "bc"], "East": ["cd", "de"]}
@@ -41,7 +41,7 @@ def test_a_base_is_moved_to_where_its_days_cost_least(monkeypatch):
     def far_away(run, budget):
         return Shares(np.array([run.problem.station_names.index("c")]))
 
-    monkeypatch.setattr(methods, "first_shares", far_away)
+    monkeypatch.setattr(construction, "first_shares", far_away)
     monkeypatch.setattr(methods, "prove", lambda *_: None)
     result = hybridsched.solve(road(["ab"], ()), **HOURS, **QUICK, parties=1)
     assert (result.cost, result.plan.bases["P1"]) in [(20, "a"), (20, "b")]
