@@ -21,7 +21,7 @@ from hybridsched.models.days.ways import ORDER, Ways
 from hybridsched.runtime.budget import Budget
 
 _MAX_NEIGHBOURS = 7
-_MAX_STATES, _MAX_NODE_MEMORIES = 8_000_000, 2_000_000  # Fewer neighbours keep to these.
+_MAX_STATES, _MAX_NODE_MEMORIES = 8_000_000, 100_000  # Fewer neighbours keep to these.
 _MAX_LABELS, _MAX_SLOTS = 4_000_000, 2_000_003
 _ARCS_PER_SLICE = 2_000_000
 _HEURISTIC_BUCKETS = 150

@@ -75,7 +75,7 @@ def solve_relaxations(
     if counts_days and not problem.has_routes:
         quick_bounds.bound_days_by_tour(data, incumbent, budget.share(0.1 if resource else 0.3))
     if (incumbent.may_save_a_day or problem.prices.day) and resource is not None:
-        share = 0.5 if problem.has_routes or not problem.has_idle else 0.2
+        share = 0.25 if problem.has_idle else 0.5  # With idle receivers, cost takes longer.
         column_generation.bound_days(data, resource, incumbent, budget.share(share))
     generates_columns = problem.has_routes and resource is not None
     if not has_relaxed and not (generates_columns and knows_locations(data)):
