@@ -96,6 +96,7 @@ RULES = {
         int, "N", "So many parties of --receivers each, from --base or from bases that are chosen."
     ),
 }
+RULES_WITHOUT_OBJECTIVE = {name: kind for name, kind in RULES.items() if name != "objective"}
 STANDARD = {
     "standard": option(
         str, "NAME", "A name from `standards`, or a .toml file. [default: the network's, or double]"

@@ -23,6 +23,10 @@ Receivers = Annotated[
     Option(metavar="N", help="The number of receivers. [default: the largest session's size]"),
 ]
 OBJECTIVE_HELP = "travel sums all moves; elapsed sums the longest move of each changeover"
+ModelObjective = Annotated[
+    Literal["travel", "elapsed", "days", "money"],
+    Option(help=f"{OBJECTIVE_HELP}; days and money need --day, and are as in solve."),
+]
 Base = Annotated[str | None, Option(metavar="STATION", help="Where receivers start and end.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. [default: all cores]")]

@@ -39,11 +39,11 @@ _MAX_TIMED_SESSIONS, _MAX_TIMED_OCCUPATIONS = 60, 200
 
 def lower_bound(
     network: Network,
-    relaxation: RelaxationName | None = None,
+    relaxation: RelaxationName = "subtour",
     *,
     solver: SolverName = "highs",
     receivers: int | None = None,
-    objective: Objective | None = None,
+    objective: Objective = "travel",
     base: str | None = None,
     time_limit: float = 30.0,
     **days: Unpack[DayOptions],
@@ -58,7 +58,8 @@ def lower_bound(
             subtour elimination cuts.
         solver: `"highs"`, `"cbc"`, or `"cpsat"`, which uses the LP solver GLOP.
         receivers: As in `solve`.
-        objective: As in `solve`. Under `"days"`, the bound is a number of days.
+        objective: As in `solve`, but `"travel"` with days too. Under `"days"`, the bound is a
+            number of days.
         base: As in `solve`.
         time_limit: In seconds.
         **days: The rules of working days, as in `solve`.
@@ -71,11 +72,11 @@ def lower_bound(
             variables.
         NoPlanError: No plan keeps the rules, or none was found to start the bounds from.
     """
-    require_choice("relaxation", relaxation or "subtour", get_args(RelaxationName))
+    require_choice("relaxation", relaxation, get_args(RelaxationName))
     require_choice("solver", solver, get_args(SolverName))
     problem = Problem.of(network, Rules.of(network, receivers, objective, base, **days))
     if not problem.is_plain:
-        if relaxation is not None:
+        if relaxation != "subtour":
             warn_of_no_effect("--relaxation", "days and ordering rules have bounds of their own")
         result = solve(
             network,
@@ -95,7 +96,7 @@ def lower_bound(
         graph, divisor = cover.cover_graph(problem), cover.travel_divisor(problem)
     warm_up([for_orders.bounds])
     budget = Budget(time.monotonic() + time_limit)
-    bound = relaxation_bound(graph, new_solver(solver), relaxation != "assignment", budget)
+    bound = relaxation_bound(graph, new_solver(solver), relaxation == "subtour", budget)
     return problem.in_units(max(0, math.ceil(bound / divisor)))
 
 
@@ -104,7 +105,7 @@ def write_model(
     path: str | os.PathLike[str],
     *,
     receivers: int | None = None,
-    objective: Objective | None = None,
+    objective: Objective = "travel",
     base: str | None = None,
     **days: Unpack[DayOptions],
 ) -> None:
@@ -117,7 +118,7 @@ def write_model(
         network: The sessions and their travel costs.
         path: The file to write. Its suffix, `.lp` or `.mps`, chooses the format.
         receivers: As in `solve`.
-        objective: As in `solve`.
+        objective: As in `solve`, but `"travel"` with days too.
         base: As in `solve`.
         **days: The rules of working days, as in `solve`.
 

@@ -100,7 +100,10 @@ def test_a_model_keeps_a_capacity(tmp_path):
 
 def test_the_commands_take_working_days(command):
     rules = ["synthetic-fundy-park", "--day", "08:00-12:00", "--session-minutes", 100]
-    assert command("bound", *rules).stdout == "No plan takes fewer than 5 days.\n"
-    report = json.loads(command("bound", *rules, "--objective", "travel", "--json").stdout)
+    assert (
+        command("bound", *rules, "--objective", "days").stdout
+        == "No plan takes fewer than 5 days.\n"
+    )
+    report = json.loads(command("bound", *rules, "--json").stdout)
     assert (report["relaxation"], report["objective"]) == (None, "travel")
     assert command("model", *rules, "--out", "days.lp").stdout == "Wrote days.lp.\n"

@@ -20,7 +20,7 @@ def test_a_solver_stopped_early_gives_a_bound(solver):
     given = Case(hybridsched.generate(30, 40, travel="roads"), {})
     model, best = tsp_model_of(given.problem), given.incumbent().best
     graph = model.graph.to_directed()
-    programme = mtz_programme(graph)
+    programme = mtz_programme(graph, precedes=np.zeros((0, 2), np.int64))
     hint = np.zeros(len(programme.costs), dtype=int)
     hint[graph.arcs_along(model.tour_of(best.schedule))] = 1
     hint[-40:] = range(40)
