@@ -28,7 +28,7 @@ _MAX_LABELLING_SESSIONS = 18
 _MAX_CP_SAT_SESSIONS = 10
 _MAX_CP_SAT_OCCUPATIONS = 50
 _MAX_CP_SAT_BASES = 30  # Stations to choose the bases from.
-_MAX_ENUMERATION_SESSIONS = 80
+MAX_ENUMERATION_SESSIONS = 80
 _MAX_RECEIVER_CHOICES = 5040
 
 
@@ -144,7 +144,7 @@ def prove_by_enumeration(
 
     A plan costs the sum of the duals plus its days' reduced costs, so the gap limits each of those.
     """
-    if not _is_small_enough(data, _MAX_ENUMERATION_SESSIONS):
+    if not _is_small_enough(data, MAX_ENUMERATION_SESSIONS):
         return
     other_days = min(bound.min_reduced_cost * (count - 1) for count in day_range(data, incumbent))
     limit = incumbent.cost - 1 - bound.duals.sum() - other_days + 1e-4 + 1e-9 * incumbent.cost

@@ -17,6 +17,7 @@ from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import column_generation, quick_bounds
 from hybridsched.models.days.exact import (
     CP_SAT,
+    MAX_ENUMERATION_SESSIONS,
     prove_by_cp_sat,
     prove_by_enumeration,
     prove_by_labelling,
@@ -29,7 +30,6 @@ from hybridsched.solver.orders import methods
 from hybridsched.solver.run import Run
 
 TINY = 8  # Up to this many sessions, all plans are searched before any relaxation.
-MAX_PROVABLE_SESSIONS = 80
 _MAX_CLOSED_STATIONS = 1200  # For a larger table, the short cuts by every station take too long.
 # The cap on legs, as a multiple of a typical one, and by the share of travel that joins may add.
 _LEAST_CAP, _JOIN_SHARE = 2, 0.02
@@ -42,7 +42,7 @@ def prove(run: Run, data: DayData, budget: Budget) -> None:
         prove_small(run, data, budget.share(0.9))
     # Unless days are routes, the search has called `solve_without_rules`, though only briefly.
     has_relaxed = not (run.problem.has_routes or run.problem.has_idle)
-    share = 0.8 if run.problem.sessions <= MAX_PROVABLE_SESSIONS else 1
+    share = 0.8 if run.problem.sessions <= MAX_ENUMERATION_SESSIONS else 1
     enumerate_days = solve_relaxations(run, data, budget.share(share), has_relaxed)
     if enumerate_days is not None and not budget.over:
         solver = new_solver(run.solver or "highs", 1, run.seed)

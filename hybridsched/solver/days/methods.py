@@ -22,11 +22,11 @@ from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import quick_bounds
+from hybridsched.models.days.exact import MAX_ENUMERATION_SESSIONS
 from hybridsched.models.days.partition import ColumnPool
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
 from hybridsched.solver.days.bounds import (
-    MAX_PROVABLE_SESSIONS,
     TINY,
     bound_fewer_days,
     prove,
@@ -169,7 +169,7 @@ def _search_briefly(run: Run, sisr: SisrSearch, budget: Budget) -> None:
     if run.incumbent.has_plan:
         run_in_threads([search] * run.threads)
     # A proof may end the run before the main search, and so before that has shown the trade.
-    if has_trade_off(run.incumbent) and run.problem.sessions <= MAX_PROVABLE_SESSIONS:
+    if has_trade_off(run.incumbent) and run.problem.sessions <= MAX_ENUMERATION_SESSIONS:
         brief = budget.share(0.05).at_most(2 * moves)
         search_other_days(sisr.data, run.incumbent, brief, run.new_rng())
 
