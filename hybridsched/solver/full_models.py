@@ -89,7 +89,7 @@ def lower_bound(
             gap=1 if problem.fewest_days else 0,
             **days,
         )
-        return result.days_lower_bound or 0 if problem.fewest_days else result.lower_bound
+        return (result.days_lower_bound or 0) if problem.fewest_days else result.lower_bound
     graph, divisor = _tsp_graph(problem), 1
     if graph is None:
         _require_small(len(problem.station_names) ** 2 if problem.has_idle else count_arcs(problem))
@@ -124,7 +124,7 @@ def write_model(
 
     Raises:
         InputError: If the suffix or an option is invalid, or the model would be too large.
-        NoPlanError: It is plain, without any search, that no plan keeps the rules.
+        NoPlanError: Presolve shows that no plan keeps the rules.
     """
     from hybridsched.models.backends.with_pulp import to_pulp
 
