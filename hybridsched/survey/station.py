@@ -1,15 +1,18 @@
 """A station: a mark with its coordinates, on the Earth or on a local grid."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import cast
 
 from hybridsched.survey.errors import (
     InputError,
+    collecting_errors,
     error_at,
     quoted,
     suggestion,
 )
+
+HEIGHTS = -500, 9000  # The range of a mark's height, in metres.
 
 
 def is_name(name: object) -> bool:
@@ -32,6 +35,7 @@ class Station:
         longitude: In WGS84 decimal degrees, positive to the east.
         control: Whether its position is already known, so that a pre-analysis holds it fixed.
         permanent: Whether it is a reference station that always observes, and needs no receiver.
+        height: In metres, if it is known. Only the view of the satellites depends on it.
     """
 
     name: str
@@ -39,11 +43,15 @@ class Station:
     longitude: float
     control: bool = field(default=False, compare=False, repr=False, kw_only=True)
     permanent: bool = field(default=False, compare=False, repr=False, kw_only=True)
+    height: float | None = field(default=None, compare=False, repr=False, kw_only=True)
     _place: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not is_name(self.name):
             raise name_error("station", self.name, self._place)
+        if self.height is not None and not HEIGHTS[0] <= self.height <= HEIGHTS[1]:
+            whose = f"height {self.height} of station {quoted(self.name)}"
+            raise error_at(self._place, f"{whose} is not between {HEIGHTS[0]} and {HEIGHTS[1]} m.")
         for axis, limit in (("latitude", 90), ("longitude", 180)):
             value = getattr(self, axis)
             if not -limit <= value <= limit:
@@ -88,6 +96,25 @@ def require_station(
     if name not in known:
         hint = suggestion(str(name), known)
         raise error_at(place, f"{role} {quoted(name)} is not in {source}.{hint}")
+
+
+def on_earth(
+    stations: Sequence[Station | LocalStation], places: Mapping[str, str]
+) -> list[Station]:
+    """The stations with the names in `places`, which has where each is named. Raises InputError."""
+    by_name, found = {station.name: station for station in stations}, []
+    with collecting_errors() as errors:
+        for name, place in places.items():
+            cause = f"station {quoted(name)} has no latitude and longitude, which the sky needs."
+            if isinstance(station := by_name.get(name), Station):
+                found.append(station)
+            elif station is None:
+                errors.add(error_at(place, cause))
+            else:
+                raise error_at(
+                    station._place, f"{cause} Its grid is local; name a real one in --crs."
+                )
+    return found
 
 
 def with_permanent(stations: Stations, names: Collection[str]) -> Stations:

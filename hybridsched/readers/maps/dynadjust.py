@@ -108,7 +108,8 @@ def _feature(record: _Record, place: str) -> Feature:
     control = "yes" if constraints.startswith("CC") else ""
     zone = record.zone if record.type.upper() == "UTM" else ""
     fields = {"name": record.name, "constraints": constraints, "control": control, "zone": zone}
-    return Feature(place, fields, _longitude_and_latitude(record, place))
+    height = "" if record.type.upper() == "XYZ" else record.z
+    return Feature(place, fields, _longitude_and_latitude(record, place), height=height)
 
 
 def _longitude_and_latitude(record: _Record, place: str) -> Position:

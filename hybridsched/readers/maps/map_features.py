@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 from unicodedata import normalize
 
 from hybridsched.readers.options import Reading
+from hybridsched.readers.stations.heights import height_heading, parse_height
 from hybridsched.readers.stations.points import (
     RawPoint,
     choose_name_field,
@@ -36,6 +37,7 @@ class Feature(NamedTuple):
     fields: dict[str, str]
     position: Position | None  # None if it is not a single point.
     error: InputError | None = None  # Why it could not be read.
+    height: str = ""  # The point's third coordinate, in metres.
 
 
 def parse_features(
@@ -132,12 +134,13 @@ def _raw_points(features: list[Feature], source: str, reading: Reading) -> list[
     if unread := [key for key in keys if key in filled and is_station_rule(key)]:
         way_out = "Only a table gives a station its own times, hours and days."
         warn(source, f"these attributes are not read: {quoted_list(unread)}. {way_out}")
-    points = []
-    for number, (place, fields, position, _) in enumerate(features, 1):
+    points, height_key = [], height_heading([key for key in keys if key != name_key]) or ""
+    for number, (place, fields, position, _, z) in enumerate(features, 1):
         if position:
             name = fields.get(name_key or "", "")
             control = fields.get(control_keys[0], "") if control_keys else ""
             permanent = fields.get(permanent_keys[0], "") if permanent_keys else ""
-            default = f"point-{number}"
-            points.append(RawPoint(name, *position, place, default, control, permanent=permanent))
+            point = RawPoint(name, *position, place, f"point-{number}", control)
+            height = parse_height(fields.get(height_key) or z, height_key, "point")
+            points.append(point._replace(permanent=permanent, height=height))
     return points

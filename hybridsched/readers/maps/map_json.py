@@ -63,7 +63,8 @@ def _point(axes: list[JsonNode], fields: dict[str, str], place: str) -> Feature:
         return Feature(place, fields, None)
     x, y = (field_text("", axis.data) for axis in axes[:2])
     east, north = parse_position({"x coordinate": x, "y coordinate": y}, place)
-    return Feature(place, fields, (east, north))
+    height = field_text("", axes[2].data) if len(axes) > 2 else ""
+    return Feature(place, fields, (east, north), height=height)
 
 
 def _is_esri(node: JsonNode) -> bool:
@@ -79,7 +80,7 @@ def _esri_feature(feature: JsonNode, place: str) -> Feature:
         return _point(points.items(), fields, place)
     if geometry is None or geometry.as_dict().get("x") in (None, "NaN"):  # An empty point.
         return Feature(place, fields, None)
-    return _point([geometry["x"], geometry["y"]], fields, place)
+    return _point([geometry["x"], geometry["y"], *filter(None, [geometry.get("z")])], fields, place)
 
 
 def _esri_crs(document: JsonNode, features: list[JsonNode]) -> str | None:

@@ -41,9 +41,9 @@ def _kml_feature(placemark: Element, place: str) -> Feature:
     points = placemark.findall(".//Point")
     if len(points) != 1:
         return Feature(place, fields, None)
-    axes = [*(points[0].findtext("coordinates") or "").split(","), ""]
+    axes = [*(points[0].findtext("coordinates") or "").split(","), "", ""]
     longitude, latitude = parse_position({"longitude": axes[0], "latitude": axes[1]}, place)
-    return Feature(place, fields, (longitude, latitude))
+    return Feature(place, fields, (longitude, latitude), height=axes[2].strip())
 
 
 def read_gpx(data: bytes, path: Path, reading: Reading) -> Stations:
@@ -52,7 +52,7 @@ def read_gpx(data: bytes, path: Path, reading: Reading) -> Stations:
         fields = {child.tag: text for child in point if (text := (child.text or "").strip())}
         if reading.name_column is None and "name" in fields:
             fields = {"name": fields["name"]}
-        return Feature(place, fields, (x, y))
+        return Feature(place, fields, (x, y), height=(point.findtext("ele") or "").strip())
 
     root = parse_xml(data, str(path), reading)
     waypoints = list(root.iter("wpt"))

@@ -51,6 +51,7 @@ class RawPoint(NamedTuple):
     z: float | None = None  # Only geocentric X, Y and Z need it.
     crs: str | None = None  # Its own, where that is not the whole file's.
     permanent: str = ""  # What the file says about its being a permanent station.
+    height: float | None = None  # In metres.
 
 
 def choose_name_field(
@@ -142,7 +143,8 @@ def _to_station(point: RawPoint, on_local_grid: bool) -> Station | LocalStation:
         return LocalStation(name, x, y, control=control, permanent=permanent, _place=place)
     if 180 < abs(x) <= 360:
         x = round(x - math.copysign(360, x), 12)
-    return Station(name, y, x, control=control, permanent=permanent, _place=place)
+    height = point.height
+    return Station(name, y, x, control=control, permanent=permanent, height=height, _place=place)
 
 
 def says_yes(cell: str, kind: str, name: str, place: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from hybridsched.readers.options import Reading
 from hybridsched.readers.stations import points
 from hybridsched.readers.stations.coordinate_cells import FRACTION
+from hybridsched.readers.stations.heights import height_heading, height_of, parse_height
 from hybridsched.readers.stations.placement import Placement
 from hybridsched.readers.stations.spaced_cells import join_headings
 from hybridsched.readers.stations.station_rows import (
@@ -97,17 +98,34 @@ def _read_stations(
         raw = []
         control = _control(table, rows, name_column)
         permanent = _flags(table, rows, name_column, "permanent", headings.is_permanent)
+        read_height = _height_reader(placement, name_column)
         for i, (row, name) in enumerate(zip(rows, names, strict=True)):
             with errors:
                 x, y, z, own_crs = placement.read(row, name)
                 default = f"row-{row.place.rpartition(' ')[2]}"
                 point = points.RawPoint(name, x, y, row.place, default, control[i], z, own_crs)
+                point = point._replace(height=read_height(row, point))
                 raw.append(point._replace(permanent=permanent[i]) if permanent else point)
         if raw or not errors.messages:
             stations = placement.to_stations(raw)
     names = [point.name or point.default_name for point in raw]
     record_station_rules(RuleColumns(table, rows, names, [name_column]))
     return stations
+
+
+def _height_reader(
+    placement: Placement, name_column: int | None
+) -> Callable[[Row, points.RawPoint], float | None]:
+    """A height comes from its own column, or else from a position that has three coordinates."""
+    header = placement.table.header.cells
+    taken = {name_column, *(c for position in placement.positions for c in position.columns)}
+    heading = height_heading([title for c, title in enumerate(header) if c not in taken])
+    if heading is None:
+        return lambda _, p: (
+            None if p.z is None else height_of(p.x, p.y, p.z) or parse_height(f"{p.z}")
+        )
+    mark = placement.table.decimal_mark([column := header.index(heading)])
+    return lambda row, _: parse_height(row.cells[column], heading, mark)
 
 
 def _read_only_rules(table: Table) -> None:
