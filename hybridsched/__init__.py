@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hybridsched.api import assess, design
     from hybridsched.instances.generator import generate
+    from hybridsched.readers.almanacs import read_almanac
     from hybridsched.readers.assignment_files import read_assignment
     from hybridsched.readers.networks import read
     from hybridsched.readers.osrm import road_table
@@ -35,12 +36,14 @@ if TYPE_CHECKING:
     from hybridsched.survey.plan_checker import Verdict, check
     from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.session import Session
+    from hybridsched.survey.sky.almanac import Almanac
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.station import LocalStation, Station
     from hybridsched.survey.travel import TravelTable
     from hybridsched.writers.registry import write
 
 __all__ = [
+    "Almanac",
     "Assessment",
     "AssignmentProblem",
     "Availability",
@@ -73,6 +76,7 @@ __all__ = [
     "generate",
     "lower_bound",
     "read",
+    "read_almanac",
     "read_assignment",
     "read_plan",
     "read_standard",
@@ -88,6 +92,7 @@ __all__ = [
 _MODULES = {
     "api": ("assess", "design"),
     "instances.generator": ("generate",),
+    "readers.almanacs": ("read_almanac",),
     "readers.assignment_files": ("read_assignment",),
     "readers.networks": ("read",),
     "readers.station_lists": ("read_stations",),
@@ -112,6 +117,7 @@ _MODULES = {
     "survey.plan": ("Plan", "Step"),
     "survey.result": ("Progress", "Result"),
     "survey.session": ("Session",),
+    "survey.sky.almanac": ("Almanac",),
     "survey.standard": ("Standard",),
     "survey.station": ("LocalStation", "Station"),
     "survey.travel": ("TravelTable",),

@@ -97,3 +97,19 @@ def short_patience(monkeypatch):
         monkeypatch.setattr("hybridsched.runtime.cluster._RESTART_SECONDS", 0.0)
 
     return shorten
+
+
+@pytest.fixture(scope="session")
+def yuma(tmp_path_factory):
+    """A file of the synthetic GPS constellation."""
+    from tests.oracles.sky import yuma_text
+
+    (path := tmp_path_factory.mktemp("almanac") / "gps.alm").write_text(yuma_text())
+    return path
+
+
+@pytest.fixture(scope="session")
+def almanac(yuma):
+    import hybridsched
+
+    return hybridsched.read_almanac(yuma)
