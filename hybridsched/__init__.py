@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.session import Session
     from hybridsched.survey.sky.almanac import Almanac
+    from hybridsched.survey.sky.horizon import Horizon
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.station import LocalStation, Station
     from hybridsched.survey.travel import TravelTable
@@ -52,6 +53,7 @@ __all__ = [
     "Design",
     "Division",
     "Group",
+    "Horizon",
     "InputError",
     "InputWarning",
     "LocalStation",
@@ -118,6 +120,7 @@ _MODULES = {
     "survey.result": ("Progress", "Result"),
     "survey.session": ("Session",),
     "survey.sky.almanac": ("Almanac",),
+    "survey.sky.horizon": ("Horizon",),
     "survey.standard": ("Standard",),
     "survey.station": ("LocalStation", "Station"),
     "survey.travel": ("TravelTable",),

@@ -15,6 +15,7 @@ from hybridsched.survey.name_checks import repeated_names, unknown_predecessors,
 from hybridsched.survey.network import Network
 from hybridsched.survey.party import Party
 from hybridsched.survey.session import Session
+from hybridsched.survey.sky.horizon import Horizon, Point, require_in_range
 from hybridsched.survey.station import Station
 from hybridsched.survey.travel import MAX_ERRORS_IN_A_ROW, TravelTable
 
@@ -41,6 +42,7 @@ def read_network_json(path: Path) -> Network:
             "availability": _availability_by_station,
             "calendar": lambda node: _each(node, _read_calendar_day, errors),
             "parties": lambda node: _each(node, _read_party, errors),
+            "horizons": _horizons_by_station,
         }
         found = _members(document, parsers, ["sessions"], errors)
         if errors.messages:  # Otherwise `Network` checks the names.
@@ -133,6 +135,7 @@ _STATION: _Parsers = {
     "longitude": JsonNode.number,
     "control": JsonNode.boolean,
     "permanent": JsonNode.boolean,
+    "height": JsonNode.number,
 }
 _CALENDAR_DAY: _Parsers = {
     "day": _read_day,
@@ -155,6 +158,19 @@ def _read_station(entry: JsonNode) -> Station:
 def _availability_by_station(stations: JsonNode) -> dict[str, Availability]:
     def read_entry(entry: JsonNode) -> Availability:
         return Availability(**_all_members(entry, _WHEN), _place=entry.place)
+
+    return _all_members(stations, dict.fromkeys(stations.as_dict(), read_entry))
+
+
+def _horizons_by_station(stations: JsonNode) -> dict[str, Horizon]:
+    def read_point(entry: JsonNode) -> Point:
+        keys = "azimuth", "elevation"
+        found = _all_members(entry, dict.fromkeys(keys, JsonNode.number), *keys)
+        require_in_range(found["azimuth"], found["elevation"], entry.place)
+        return found["azimuth"], found["elevation"]
+
+    def read_entry(entry: JsonNode) -> Horizon:
+        return Horizon(_all(entry, read_point), _place=entry.place)
 
     return _all_members(stations, dict.fromkeys(stations.as_dict(), read_entry))
 

@@ -6,10 +6,11 @@ from typing import TypeVar
 
 from hybridsched.readers import assignment_files
 from hybridsched.readers.calendar_table import read_calendar
+from hybridsched.readers.horizon_table import read_horizons
 from hybridsched.readers.maps.station_maps import holds_map, read_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
-from hybridsched.readers.parts import STANDARD_FILE, AnyPath, find_parts, locate
+from hybridsched.readers.parts import STANDARD_FILE, AnyPath, find_parts, locate, sheet_title
 from hybridsched.readers.party_table import read_parties
 from hybridsched.readers.sessions.baseline_table import add_baselines
 from hybridsched.readers.sessions.session_table import read_session_table
@@ -27,6 +28,7 @@ from hybridsched.survey.errors import InputError, error_at
 from hybridsched.survey.name_checks import unknown_stations
 from hybridsched.survey.network import Network
 from hybridsched.survey.party import Party
+from hybridsched.survey.sky.horizon import Horizon
 from hybridsched.survey.station import Stations
 
 _STATION_OPTIONS = ("crs", "name_column", "columns", "layer", "angles")
@@ -40,6 +42,7 @@ def read(
     sessions: AnyPath | None = None,
     stations: AnyPath | None = None,
     travel: AnyPath | None = None,
+    horizon: AnyPath | None = None,
     crs: str | None = None,
     name_column: str | None = None,
     columns: str | None = None,
@@ -58,6 +61,7 @@ def read(
         sessions: A file that supplies or replaces the sessions.
         stations: A file that supplies or replaces the stations.
         travel: A file that supplies or replaces the travel table.
+        horizon: A file that supplies or replaces the stations' horizons.
         crs: The stations' coordinate reference system, as for `read_stations`.
         name_column: The column or property that names the stations.
         columns: The stations' columns, as for `read_stations`.
@@ -75,7 +79,7 @@ def read(
     reading = Reading(
         crs, name_column, columns, encoding, decimal, layer, angles, permanent, fill_gaps
     )
-    options = {"sessions": sessions, "stations": stations, "travel": travel}
+    options = {"sessions": sessions, "stations": stations, "travel": travel, "horizon": horizon}
     given = {part: Path(file) for part, file in options.items() if file}
     root = None if path is None else locate(path)
     suffix = root.suffix.lower() if root and root.is_file() else ""
@@ -85,10 +89,14 @@ def read(
     if unrounded and suffix not in _TSPLIB_SUFFIXES:
         raise InputError("--unrounded is for TSPLIB and .vrp files.")
     if root and suffix in (".json", *_TSPLIB_SUFFIXES):
+        for part in (part for part in given if part != "horizon"):
+            raise error_at(str(path), f"this file is a whole network, so leave out --{part}.")
+        network = read_whole_network(root, reading, unrounded)
         if given:
-            cause = f"this file is a whole network, so leave out --{next(iter(given))}."
-            raise error_at(str(path), cause)
-        return read_whole_network(root, reading, unrounded)
+            known = {*network._station_names, *(station.name for station in network.stations)}
+            network.horizons = read_horizon_part(given, reading, known)
+            network._sky_errors = tuple(reading.found.sky_errors)
+        return network
     if root is None and not given:
         raise InputError("give a network, or its files with --sessions and --stations.")
     files = (find_parts(root, reading) if root else {}) | given
@@ -162,6 +170,8 @@ def _read_parts(root: Path | None, files: dict[str, Path], reading: Reading) -> 
         availability=without_unused(reading.found.availability),
         calendar=calendar,
         parties=parties,
+        horizons=read_horizon_part(files, reading, known | {s.name for s in stations}),
+        _sky_errors=reading.found.sky_errors,
         _day_errors=reading.found.deferred_errors,
         _design_errors=design_errors,
         _sessions_source=str(files["sessions"]),
@@ -184,6 +194,17 @@ def read_calendar_part(
         return []
     sources = row_sources(files["calendar"], reading, "calendar")
     return read_calendar(sources, reading, known, [party.name for party in parties])
+
+
+def read_horizon_part(
+    files: dict[str, Path], reading: Reading, known: Collection[str]
+) -> dict[str, Horizon]:
+    """Its errors are left in `reading.found`, since they matter only with an almanac."""
+    if (path := files.get("horizon")) is not None:
+        with errors.deferring_errors(reading.found.sky_errors):
+            title = sheet_title("horizon", reading.found.workbooks.get(path, ()))
+            return read_horizons(row_sources(path, reading, title), reading, known)
+    return {}
 
 
 def read_station_file(path: Path, reading: Reading) -> Stations:

@@ -23,6 +23,7 @@ class Findings:
     # The permanent stations of a list without coordinates, each with its row.
     permanent: list[tuple[str, str]] = field(default_factory=list)
     deferred_errors: list[str] = field(default_factory=list)  # They matter only to working days.
+    sky_errors: list[str] = field(default_factory=list)  # They matter only with an almanac.
     workbooks: dict[Path, dict[str, RowSource]] = field(default_factory=dict)  # Sheets by title.
 
 

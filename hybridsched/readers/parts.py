@@ -1,6 +1,7 @@
 """Finds a network by its path or its name as an example, and the file that holds each table."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from hybridsched.instances.catalogue import example_paths
@@ -15,7 +16,7 @@ from hybridsched.survey import errors
 from hybridsched.survey.errors import InputError, error_at
 
 AnyPath = str | os.PathLike[str]
-PARTS = ("sessions", "stations", "travel")  # The tables that an option can supply.
+PARTS = ("sessions", "stations", "travel", "horizon")  # The tables that an option can supply.
 TABLES = (*PARTS, "baselines", "calendar", "parties")  # All that a folder or a workbook can hold.
 STANDARD_FILE = "standard.toml"
 _TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)  # In order of preference.
@@ -34,9 +35,18 @@ def locate(path: AnyPath) -> Path:
 
 def is_table_of(folder: Path, file: Path) -> bool:
     """Whether a file has a name that the network in this folder keeps for one of its tables."""
-    if file.stem.lower() in ("calendar", "parties"):  # A plan's calendar.ics is not such a file.
+    if file.stem.lower() in ("calendar", "parties", "horizon"):  # Not calendar.ics or horizon.png.
         return file.parent == folder and file.suffix.lower() in _TABLE_SUFFIXES
     return file.parent == folder and file.stem.lower() in TABLES
+
+
+def _spellings(part: str) -> tuple[str, ...]:
+    return (part, "horizons") if part == "horizon" else (part,)
+
+
+def sheet_title(part: str, sheets: Collection[str]) -> str:
+    """The title under which a workbook has this table, if it does."""
+    return next((title for title in _spellings(part) if title in sheets), part)
 
 
 def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
@@ -44,7 +54,10 @@ def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
     if not root.is_dir():
         is_workbook = root.suffix.lower() in WORKBOOK_SUFFIXES
         sheets = workbook_sheets(root, reading or Reading()) if is_workbook else {}
-        return {part: root for part in TABLES if part == "sessions" or part in sheets}
+        titles = {sheet_title(part, sheets): part for part in TABLES}
+        return {
+            part: root for title, part in titles.items() if part == "sessions" or title in sheets
+        }
     try:
         files = {file.name.lower(): file for file in root.iterdir()}
     except OSError as error:
@@ -52,7 +65,8 @@ def find_parts(root: Path, reading: Reading | None = None) -> dict[str, Path]:
     parts = {}
     for part in TABLES:
         suffixes = (*_TABLE_SUFFIXES, *(MAP_SUFFIXES if part == "stations" else ()))
-        found = [files[part + suffix] for suffix in suffixes if part + suffix in files]
+        names = (stem + suffix for stem in _spellings(part) for suffix in suffixes)
+        found = [files[name] for name in names if name in files]
         if found:
             parts[part] = found[0]
         if ignored := [file.name for file in found[1:]]:

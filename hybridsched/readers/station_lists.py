@@ -10,6 +10,7 @@ from hybridsched.readers.maps.station_maps import holds_map
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.networks import (
     read_calendar_part,
+    read_horizon_part,
     read_parties_part,
     read_station_file,
     read_whole_network,
@@ -26,6 +27,7 @@ from hybridsched.survey import errors
 from hybridsched.survey.availability import Availability, CalendarDay
 from hybridsched.survey.errors import InputError, error_at
 from hybridsched.survey.session import Session
+from hybridsched.survey.sky.horizon import Horizon
 from hybridsched.survey.station import Stations, require_station, with_permanent
 
 
@@ -37,6 +39,7 @@ class StationList(NamedTuple):
     walk_minutes: dict[str, float]
     availability: dict[str, Availability]
     calendar: Sequence[CalendarDay]
+    horizons: dict[str, Horizon]
 
 
 def read_stations(
@@ -95,7 +98,7 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
     return with_permanent(stations, reading.named_permanent)
 
 
-def load_station_list(path: AnyPath, reading: Reading) -> StationList:
+def load_station_list(path: AnyPath, reading: Reading, horizon: Path | None = None) -> StationList:
     """`load_stations` with all that a design carries into its folder.
 
     The errors of cells that could not be read are left in `reading.found.deferred_errors`.
@@ -112,9 +115,27 @@ def load_station_list(path: AnyPath, reading: Reading) -> StationList:
     if parties:
         cause = "a design neither uses nor copies its parties. To plan for them, `solve` needs"
         errors.warn(str(path), f"{cause} a parties.csv in the design's folder.")
+    horizons = load_horizons(path, reading, stations, horizon)
     return StationList(
-        stations, found.setup_minutes, found.walk_minutes, found.availability, calendar
+        stations, found.setup_minutes, found.walk_minutes, found.availability, calendar, horizons
     )
+
+
+def load_horizons(
+    path: AnyPath, reading: Reading, stations: Stations, given: Path | None
+) -> dict[str, Horizon]:
+    """The horizons in the file that is given, or else those of the stations' own network.
+
+    Errors are left in `reading.found.sky_errors`.
+    """
+    root = locate(path)
+    if given is None and _holds_network(root):
+        return read_network_json(root).horizons
+    files = {"horizon": given} if given else find_parts(root, reading)
+    if "horizon" not in files and root.is_file() and root.with_name("horizon.csv").is_file():
+        cause = "the horizon.csv beside it is not read. To use that, give --horizon."
+        errors.warn(str(path), cause)
+    return read_horizon_part(files, reading, {station.name for station in stations})
 
 
 def _holds_network(file: Path) -> bool:

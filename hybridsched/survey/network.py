@@ -15,6 +15,7 @@ from hybridsched.survey.limits import MAX_SESSIONS, MAX_STATIONS
 from hybridsched.survey.name_checks import repeated_names, unknown_predecessors, unknown_stations
 from hybridsched.survey.party import Party, check_party_names
 from hybridsched.survey.session import Session, require_minutes
+from hybridsched.survey.sky.horizon import Horizon
 from hybridsched.survey.standard import Standard
 from hybridsched.survey.station import (
     LocalStation,
@@ -52,6 +53,7 @@ class Network:
         availability: With working days, the hours and days of each station that has its own.
         calendar: With working days, the days that differ from the usual one.
         parties: With working days, the parties that share the sessions.
+        horizons: With an almanac, the `Horizon` of each station whose sky is obstructed.
         standard: The standard that the sessions are meant to meet.
 
     Raises:
@@ -72,10 +74,12 @@ class Network:
         availability: Mapping[str, Availability] | None = None,
         calendar: Sequence[CalendarDay] = (),
         parties: Sequence[Party] = (),
+        horizons: Mapping[str, Horizon] | None = None,
         standard: Standard | None = None,
         _route_limits: RouteLimits | None = None,
         _day_errors: Sequence[str] = (),
         _design_errors: Sequence[str] = (),
+        _sky_errors: Sequence[str] = (),
         _sessions_source: str = "",
         _stations_source: str = "the station list",
     ) -> None:
@@ -90,12 +94,14 @@ class Network:
         self.availability = dict(availability or {})
         self.calendar = tuple(calendar)
         self.parties = tuple(parties)
+        self.horizons = dict(horizons or {})
         self.standard = standard
         self._permanent = frozenset(self.permanent)
         self._route_limits = _route_limits
-        # Errors in a file's columns, raised only if working days or an assessment need them.
+        # Errors in a file's columns, raised only if days, an assessment or the sky need them.
         self._day_errors = tuple(_day_errors)
         self._design_errors = tuple(_design_errors)
+        self._sky_errors = tuple(_sky_errors)
         if not self.sessions:
             raise error_at(_sessions_source, "there are no sessions to plan.")
         if travel is None and not self.stations:
@@ -127,6 +133,9 @@ class Network:
         ]
         mentions += [(name, f"the {what} times") for what, own in times.items() for name in own]
         mentions += [(name, own._place or "the hours") for name, own in self.availability.items()]
+        located = {station.name for station in self.stations}
+        unlocated = [(name, own) for name, own in self.horizons.items() if name not in located]
+        mentions += [(name, own._place or "the horizons") for name, own in unlocated]
         errors.messages += unknown_stations(mentions, known, self._travel._source)
         roles = [(self.base, "the base", source)]
         roles += [(row.base, "the base", row._place) for row in self.calendar]

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hybridsched.readers.calendar_table import CALENDAR_HEADER
+from hybridsched.readers.horizon_table import HORIZON_HEADER
 from hybridsched.readers.parts import STANDARD_FILE
 from hybridsched.readers.sessions import baseline_table
 from hybridsched.readers.stations import station_table
@@ -26,6 +27,7 @@ from hybridsched.writers.toml import standard_text
 FILES = "sessions.csv", "stations.csv", "baselines.csv", STANDARD_FILE, "design.html"
 # These are written if the design has them.
 TRAVEL_FILE, CALENDAR_FILE, TIMETABLE_FILE = "travel.csv", "calendar.csv", "timetable.csv"
+HORIZON_FILE = "horizon.csv"
 _Rows = list[list[object]]
 
 
@@ -78,7 +80,7 @@ def write_design(design: Design, folder: Path, force: bool, own: Collection[str]
 
 
 def optional_tables(design: Design) -> dict[str, _Rows]:
-    """The travel table and the calendar by file name, if the design has them."""
+    """The travel table, the calendar and the horizons by file name, if the design has them."""
     network, tables = design.network, dict[str, _Rows]()
     travel = network._travel
     if isinstance(travel, TravelTable):
@@ -90,6 +92,9 @@ def optional_tables(design: Design) -> dict[str, _Rows]:
     if network.calendar:
         days: _Rows = [[str(d.day), d.hours, d.base, " ".join(d.absent)] for d in network.calendar]
         tables[CALENDAR_FILE] = [[*CALENDAR_HEADER], *days]
+    if network.horizons:
+        points = ([name, *point] for name, own in network.horizons.items() for point in own.points)
+        tables[HORIZON_FILE] = [[*HORIZON_HEADER], *points]
     return tables
 
 
@@ -115,6 +120,7 @@ def _station_rows(network: Network) -> _Rows:
         rows.append([s.name, *map(float, place), "yes" if s.control else ""])
     names = [station.name for station in network.stations]
     _add_column(rows, "permanent", ["yes" if s.permanent else None for s in network.stations])
+    _add_column(rows, "height", [getattr(s, "height", None) for s in network.stations])
     _add_column(rows, "setup minutes", [network.setup_minutes.get(name) for name in names])
     _add_column(rows, "walk minutes", [network.walk_minutes.get(name) for name in names])
     _add_limits(rows, [network.availability.get(name) for name in names])

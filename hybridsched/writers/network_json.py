@@ -12,7 +12,7 @@ from hybridsched.writers.json_text import json_text
 
 _WHEN = ("earliest", "latest", "first_day", "last_day")
 _SESSION_KEYS = ("stations", "minutes", *_WHEN, "after", "baselines")
-_STATION_KEYS = ("latitude", "longitude", "control", "permanent")
+_STATION_KEYS = ("latitude", "longitude", "control", "permanent", "height")
 _PARTY_KEYS = ("receivers", "base", "days")
 
 
@@ -35,6 +35,10 @@ def network_to_json(network: Network, note: str = "") -> str:
         "availability": {name: _given(own, *_WHEN) for name, own in network.availability.items()},
         "calendar": [_given(row, "day", "hours", "base", "absent") for row in network.calendar],
         "parties": [{"party": p.name, **_given(p, *_PARTY_KEYS)} for p in network.parties],
+        "horizons": {
+            name: [{"azimuth": azimuth, "elevation": angle} for azimuth, angle in own.points]
+            for name, own in network.horizons.items()
+        },
     }
     if isinstance(travel, TravelTable):
         costs = [[int(c) if c.is_integer() else c for c in row] for row in travel.costs.tolist()]

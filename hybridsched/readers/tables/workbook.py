@@ -27,7 +27,16 @@ from hybridsched.survey.errors import InputError, error_at, quoted, warn
 
 _MAX_ROWS = 1_048_576  # Excel's own limit.
 _MAX_LISTED_ROWS = 6
-_TABLE_TITLES = {"sessions", "stations", "travel", "baselines", "calendar", "parties", "plan"}
+_TABLE_TITLES = {
+    "sessions",
+    "stations",
+    "travel",
+    "baselines",
+    "calendar",
+    "parties",
+    "horizon",
+    "plan",
+}
 _READERS = {XLSX: xlsx_sheets, XLS: xls_sheets, ODS: ods_sheets}
 
 
