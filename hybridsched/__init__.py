@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from hybridsched.survey.result import Progress, Result
     from hybridsched.survey.session import Session
     from hybridsched.survey.sky.almanac import Almanac
+    from hybridsched.survey.sky.forecast import SkyForecast, SkySample, sky
     from hybridsched.survey.sky.horizon import Horizon
     from hybridsched.survey.standard import Standard
     from hybridsched.survey.station import LocalStation, Station
@@ -65,6 +66,8 @@ __all__ = [
     "Progress",
     "Result",
     "Session",
+    "SkyForecast",
+    "SkySample",
     "Standard",
     "Station",
     "Step",
@@ -85,6 +88,7 @@ __all__ = [
     "read_stations",
     "replan",
     "road_table",
+    "sky",
     "solve",
     "write",
     "write_model",
@@ -120,6 +124,7 @@ _MODULES = {
     "survey.result": ("Progress", "Result"),
     "survey.session": ("Session",),
     "survey.sky.almanac": ("Almanac",),
+    "survey.sky.forecast": ("SkyForecast", "SkySample", "sky"),
     "survey.sky.horizon": ("Horizon",),
     "survey.standard": ("Standard",),
     "survey.station": ("LocalStation", "Station"),

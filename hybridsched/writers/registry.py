@@ -15,10 +15,12 @@ from hybridsched.survey.division import Division
 from hybridsched.survey.errors import error_at
 from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
+from hybridsched.survey.sky.forecast import SkyForecast
 from hybridsched.writers.division import division_rows
 from hybridsched.writers.json_text import json_text
 from hybridsched.writers.plan_files import write_plan_file
 from hybridsched.writers.plan_maps import mapped_stations
+from hybridsched.writers.sky_text import forecast_rows, require_room
 from hybridsched.writers.table import write_table
 
 Writer = Callable[[Any, Path], None]
@@ -26,7 +28,7 @@ _MAP_SUFFIXES = (".geojson", ".kml", ".gpx")
 _UPDATED_SUFFIXES = (".csv", ".xlsx", ".json", ".ics")  # Their writers read the old file first.
 
 
-def _write_json(result: Comparison | Assessment | Division, path: Path) -> None:
+def _write_json(result: Comparison | Assessment | Division | SkyForecast, path: Path) -> None:
     path.write_text(json_text(result.to_dict()), encoding="utf-8")
 
 
@@ -54,6 +56,11 @@ _WRITERS: dict[type, dict[str, Writer]] = {
         ".json": _write_json,
         **dict.fromkeys((".png", ".svg"), _lazy("plots:plot_comparison")),
     },
+    SkyForecast: {
+        ".csv": lambda forecast, path: write_table(forecast_rows(forecast), path),
+        ".json": _write_json,
+        **dict.fromkeys((".png", ".svg", ".pdf"), _lazy("sky_plot:write_sky_plot")),
+    },
     Division: {
         ".csv": lambda division, path: write_table(division_rows(division), path),
         ".json": _write_json,
@@ -64,7 +71,7 @@ _WRITERS: dict[type, dict[str, Writer]] = {
 
 
 def write(
-    result: Result | Comparison | Assessment | Design | Division,
+    result: Result | Comparison | Assessment | Design | Division | SkyForecast,
     path: AnyPath,
     *,
     force: bool = False,
@@ -81,7 +88,8 @@ def write(
         path: The file or folder. A `Result` takes .csv, .xlsx, .html, .ics, .json, .geojson, .kml,
             .gpx, .png, .svg or .pdf; an `Assessment` takes .html, .json, .png, .svg or .pdf; a
             `Comparison` takes .csv, .json, .png or .svg; and a `Division` takes .csv or .json,
-            and for a network also .geojson, .png, .svg or .pdf.
+            and for a network also .geojson, .png, .svg or .pdf. A `SkyForecast` takes .csv, .json,
+            .png, .svg or .pdf.
         force: Whether a design may be written into a folder that already has files.
 
     Raises:
@@ -97,6 +105,8 @@ def write(
     if isinstance(result, Result) and Path(path).suffix.lower() in _UPDATED_SUFFIXES:
         writer(result, Path(path))
         return
+    if isinstance(result, SkyForecast):
+        require_room(Path(path), len(result._stations))
     with replacing(Path(path)) as temporary:
         writer(result, temporary)
 
@@ -127,7 +137,7 @@ def _writer(kind: type, path: Path) -> Writer:
         raise TypeError(f"`write` takes a result, not a {kind.__name__}")
     writers = _WRITERS[kind]
     if path.suffix.lower() not in writers:
-        what = {Result: "a plan", Assessment: "an assessment"}.get(
+        what = {Result: "a plan", Assessment: "an assessment", SkyForecast: "the sky"}.get(
             kind, f"a {kind.__name__.lower()}"
         )
         raise error_at(str(path), f"{what} is written as one of {', '.join(writers)}.")
