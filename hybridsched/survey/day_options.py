@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator, Sequence
 from numbers import Real
-from typing import Literal, TypedDict, get_args
+from typing import Literal, get_args
 
 from hybridsched.survey import clock
 from hybridsched.survey.availability import OFF, Availability, Day
@@ -22,12 +22,14 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.repeats import RepeatRule, repeat_groups
 from hybridsched.survey.session import Session, require_minutes
 from hybridsched.survey.shifts import NEEDS_START, Shift, listed_shifts
+from hybridsched.survey.sky.options import SkyOptions
+from hybridsched.survey.sky_rule import warn_of_unused_horizons, with_sky
 from hybridsched.survey.standard import RepeatOf, Standard
 
 _NEEDS_DAY = "needs a working day, as in --day 08:00-17:00."
 
 
-class DayOptions(TypedDict, total=False):
+class DayOptions(SkyOptions, total=False):
     """The keywords of `solve`, `check` and `replan` for working days. docs/days.md has them all."""
 
     day: str | None
@@ -46,6 +48,7 @@ class DayOptions(TypedDict, total=False):
     day_rate: float | None
     travel_rate: float | None
     parties: int | None
+    sky_days: int | None
 
 
 def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
@@ -82,7 +85,7 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
     for date in sorted(_days_off(options)):
         if calendar is not None and date < calendar.first:
             warn("--days-off", f"{date} is before the start, so it has no effect.")
-    return WorkingDay(
+    day = WorkingDay(
         network,
         opens,
         usual,
@@ -94,6 +97,7 @@ def working_day(network: Network, options: DayOptions) -> WorkingDay | None:
         shifts=listed_shifts(network.calendar, usual, opens, calendar),
         repeats=_repeat_rule(network, options),
     )
+    return with_sky(day, options, options.get("sky_days"))
 
 
 def calendar_of(network: Network, options: DayOptions) -> clock.Calendar | None:
@@ -155,6 +159,7 @@ def _require_no_rules_for_days(network: Network) -> None:
             raise error_at(own._place, f"the time window of station {quoted(name)} {_NEEDS_DAY}")
     if any(session.earliest or session.latest for session in network.sessions):
         warn(network.name or "the network", "its time windows count only with --day.")
+    warn_of_unused_horizons(network)
     if network.parties:
         warn(network.name or "the network", "its parties count only with --day.")
     if repeat_rule(network.standard, {}):

@@ -13,6 +13,7 @@ from hybridsched.survey.network import Network
 from hybridsched.survey.repeats import RepeatRule
 from hybridsched.survey.session import Session
 from hybridsched.survey.shifts import Shift
+from hybridsched.survey.sky.campaign import CampaignSky
 from hybridsched.survey.travel import Floats
 
 NEEDS_DATES = "a calendar needs --day and the date of the first one, as in --start 2027-03-01."
@@ -33,6 +34,8 @@ class WorkingDay:
     packup: float = 0.0
     shifts: Mapping[int, Shift] = field(default_factory=dict)  # By day, where they are not usual.
     repeats: RepeatRule = field(default_factory=RepeatRule)
+    zone: datetime.tzinfo | None = None
+    sky: CampaignSky | None = field(default=None, repr=False)
 
     @property
     def length(self) -> float:
@@ -72,9 +75,21 @@ class WorkingDay:
                 latest = min(latest, self.since_opening(clock.time_of_day(own.latest, "")))
         return earliest, latest
 
+    def earliest_start(
+        self, session: Session | None, day: int, time: float, minutes: float
+    ) -> float:
+        """The first start from this time on that the breaks and the sky allow."""
+        shift = self.shift(day)
+        time = shift.earliest_start(time, minutes)
+        while self.sky and session and time < shift.closes:
+            if (clear := self.sky.earliest_start(session.stations, day, time, minutes)) == time:
+                break
+            time = shift.earliest_start(clear, minutes)
+        return time
+
     def allowed_days(self, session: Session) -> tuple[int, float]:
         """The first and the last day that a session and its stations allow. The last may be inf."""
-        first, last = 1, math.inf
+        first, last = 1, (self.sky and self.sky.last_day) or math.inf
         for own in self.limits(session):
             if own.first_day is not None:
                 first = max(first, self._number(own.first_day, is_last=False))

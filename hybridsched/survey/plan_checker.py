@@ -104,6 +104,12 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     require_true_dates(plan, calendar)
     broken = (*on_days_off, *violations(network, plan, rules))
     days = plan._days if rules.day else None
+    if (
+        rules.day
+        and rules.day.sky
+        and (coming := [s.day for s in plan.steps if s.day and not s.status])
+    ):
+        rules.day.sky.warn_if_stale(min(coming))
     if not _has_known_stations(network, plan):
         return Verdict(None, broken, days=days)
     planned_cost, is_numbered = None, all(step._planned_position for step in plan.steps)

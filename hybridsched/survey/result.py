@@ -74,6 +74,8 @@ class Result:
         listed_days: The number of days that the listed order takes.
         travel_by_days: The least travel found for each number of days near the least, where more
             days gave less travel. If the objective is "money", it counts the days worked.
+        sky_days: If the sky forbids any start, the last day for which it was computed. Plans and
+            bounds are then among those that end by that day. Otherwise it is None.
         unit: The unit of travel, and so of every cost that is not money.
         objective: What was minimised: "travel", "elapsed", "days" or "money".
         receivers: The number of receivers available, in all parties together.
@@ -98,6 +100,7 @@ class Result:
     days_lower_bound: int | None = None
     listed_days: int | None = None
     travel_by_days: Mapping[int, float] = field(default_factory=dict, repr=False)
+    sky_days: int | None = None
     unit: str
     objective: Objective
     receivers: int
@@ -150,8 +153,7 @@ class Result:
         keys += ["seconds", "found_by", "bound_by", "interrupted", "base", "search"]
         if self.days is not None:
             keys += ["days", "days_lower_bound", "listed_days"]
-        if self.travel is not None:
-            keys += ["travel"]
+        keys += [key for key in ("travel", "sky_days") if getattr(self, key) is not None]
         lists = {
             "travel_by_days": [{"days": n, "travel": t} for n, t in self.travel_by_days.items()],
             "parties": [asdict(party) for party in self.parties],

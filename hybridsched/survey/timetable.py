@@ -16,6 +16,7 @@ from hybridsched.survey.repeats import Observation, repeat_groups, subject_text
 from hybridsched.survey.rules import Rules
 from hybridsched.survey.session import Session
 from hybridsched.survey.shifts import Shift
+from hybridsched.survey.sky.checker import sky_violations
 
 
 def with_times(plan: Plan, rules: Rules) -> Plan:
@@ -46,7 +47,11 @@ def timing_violations(plan: Plan, rules: Rules) -> list[str]:
     """The plan's stations must all be known. The times of done or failed steps are not checked."""
     if rules.day is None:
         return []
-    return list(_day_number_violations(plan)) or _Timetable(plan, rules, rules.day).violations
+    if broken := list(_day_number_violations(plan)):
+        return broken
+    timetable = _Timetable(plan, rules, rules.day)
+    timetable.check_sky()
+    return timetable.violations
 
 
 def _day_number_violations(plan: Plan) -> Iterator[str]:
@@ -133,6 +138,9 @@ class _Timetable:
                 self._report(step, f"starts at {self._text(start)}, but {why} {self._text(time)}")
         if earliest <= latest_start:
             start = max(start, earliest)
+        if self._day.sky and isinstance(step.start, str):  # The sky may clear within that minute.
+            clear = self._first_start(step, start, needed)
+            start = clear if clear <= latest_start else start
         end, latest_end = self._interval(step, step.end, start + needed)
         if start + needed <= latest_end:
             end = max(end, start + needed)
@@ -146,22 +154,32 @@ class _Timetable:
         return start, end, leeway
 
     def _after_waiting(self, step: Step, shift: Shift, ready: float, minutes: float) -> float:
-        """The first start that meets no break and, if the day allows, completes its repeats."""
+        """The first start that breaks and the sky allow and, if it can, completes its repeats."""
         rule, timed, open_groups = self._day.repeats, self.observations, []
         for names in self._groups_of.get(step.session, ()):
             # The last session of a group must supply the pair that the others have not.
             if all(name in timed or name == step.session for name in reversed(names)):
                 partners = [timed[name] for name in names if name != step.session]
                 open_groups += [partners] * (rule.independent_pair(partners) is None)
-        first = start = shift.earliest_start(ready, minutes)
+        start = self._first_start(step, ready, minutes)
+        # If the sky allows no start in the day, the violation that is reported should be its own.
+        first = (
+            start
+            if start + minutes <= shift.closes + TOLERANCE
+            else shift.earliest_start(ready, minutes)
+        )
         while start + minutes <= shift.closes + TOLERANCE:
             later = start
             for partners in open_groups:
                 later = min(rule.earliest_start(other, step.day or 0, later) for other in partners)
             if later == start:
                 return start
-            start = shift.earliest_start(later, minutes)
+            start = self._first_start(step, later, minutes)
         return first
+
+    def _first_start(self, step: Step, time: float, minutes: float) -> float:
+        session = self._sessions.get(step.session)
+        return self._day.earliest_start(session, step.day or 0, time, minutes)
 
     def _interval(self, step: Step, given: float | str | None, default: float) -> Span:
         """The first and last moments that a plan's time may mean. "08:30" covers a whole minute."""
@@ -185,6 +203,15 @@ class _Timetable:
         if step.day is not None and not first <= step.day <= last:
             limit = f"first day is {first}" if step.day < first else f"last day is {last}"
             self._report(step, f"is on day {step.day}, but its {limit}")
+
+    def check_sky(self) -> None:
+        """It is slow and changes no time, so it runs only where violations are wanted."""
+        sky = self._day.sky
+        for step in self.steps:
+            if sky and not step.status and (session := self._sessions.get(step.session)):
+                when = step.day or 0, *step._minutes
+                for cause in sky_violations(sky, session.stations, *when, self._text):
+                    self._report(step, cause)
 
     def _check_end_of_day(self, last: Step, finished_at: dict[str, float], state: str) -> None:
         closes = self._day.shift(last.day).closes
