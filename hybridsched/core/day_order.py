@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from hybridsched.core.arrays import Ints, ints, zeros
+from hybridsched.core.arrays import Flags, Ints, ints, zeros
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.shifts import Shift
@@ -26,8 +26,21 @@ def without_idle_days(problem: Problem, schedule: Schedule) -> Schedule:
     moved = [-1]
     for day, first in zip(worked.tolist(), allowed_from.tolist(), strict=True):
         idle, shifts = range(max(first, moved[-1] + 1), day), problem.shifts_on(day)
-        moved.append(next((other for other in idle if problem.shifts_on(other) == shifts), day))
+        alike = (other for other in idle if problem.shifts_on(other) == shifts)
+        moved.append(
+            next(
+                (other for other in alike if _suits_sky(problem, schedule, days == day, other)), day
+            )
+        )
     return schedule._replace(shifts=ints(moved[1:])[position] * problem.parties.size + parties)
+
+
+def _suits_sky(problem: Problem, schedule: Schedule, positions: Flags | slice, day: int) -> bool:
+    """Whether the sky allows the sessions at these positions their times on another day."""
+    if not problem.has_sky:
+        return True
+    assert schedule.starts is not None
+    return problem.sky.allows(schedule.order[positions], day, schedule.starts[positions])
 
 
 def _without_idle_shifts(problem: Problem, schedule: Schedule) -> Schedule:
@@ -42,6 +55,9 @@ def _without_idle_shifts(problem: Problem, schedule: Schedule) -> Schedule:
         for other in idle[: bisect_left(idle, number - number % count)]:
             may_take = (number - other) % count == 0 or not problem.parties.has_limits
             is_alike = may_take and problem.shift(other, schedule.bases) == shift
+            is_alike = is_alike and _suits_sky(
+                problem, schedule, routes.positions[number], other // count
+            )
             if is_alike and routes.may_move(number, other // count):
                 routes.move(number, other)
                 idle.remove(other)
@@ -108,6 +124,8 @@ def fuller_days_first(problem: Problem, schedule: Schedule) -> Schedule:
     has_hours = problem.timing.ticks_per_minute > 0
     if days is None or not (problem.has_routes and has_hours) or problem.parties.size > 1:
         return schedule
+    if problem.sky.days and (problem.has_sky or days[-1] >= problem.sky.days):
+        return schedule  # Each day has its own sky.
     rows, count = problem.timing.sessions[order], int(days[-1]) + 1
     day_of = zeros(problem.sessions)
     day_of[order] = days

@@ -1,4 +1,4 @@
-"""Presolve for the field rules: why a calendar, allowed days, parties or repeats leave no plan."""
+"""Presolve for the field rules: why days, parties, repeats or the sky leave no plan."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,15 @@ import numpy as np
 
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem
-from hybridsched.core.shifts import Shift, after_work, before_work, clear_of_breaks, shift_table
+from hybridsched.core.shifts import (
+    ROUNDING,
+    Shift,
+    after_work,
+    before_work,
+    clear_of_breaks,
+    shift_table,
+)
+from hybridsched.core.sky_presolve import sky_conflicts
 from hybridsched.core.timing import (
     ANY_DAY,
     CLOSES,
@@ -43,7 +51,14 @@ class _Reach(NamedTuple):
 def field_conflicts(problem: Problem, day: WorkingDay, first_day: int) -> Iterator[str]:
     """Sentences on the first kind of conflict that is found. Day 0 has the number `first_day`."""
     check = _Check(problem, day, first_day)
-    for reasons in (check.sessions, check.orderings, check.workloads, check.days, check.groups):
+    for reasons in (
+        check.sessions,
+        check.sky,
+        check.orderings,
+        check.workloads,
+        check.days,
+        check.groups,
+    ):
         if found := list(reasons()):
             yield from found
             return
@@ -108,6 +123,21 @@ class _Check:
         earliest = clear_of_breaks(table, 0, earliest, length, 1)
         latest = clear_of_breaks(table, 0, latest, length, -1)
         return (int(earliest), int(latest)) if earliest <= latest else None
+
+    def sky(self) -> Iterator[str]:
+        return sky_conflicts(self._problem, self._day, self._first_day, self._intervals)
+
+    def _intervals(self, session: int, day: int) -> list[tuple[int, int]]:
+        """The earliest and the latest start in each period of work of a day's shifts."""
+        found, length = [], int(self._rows[session, LENGTH])
+        for shift in dict.fromkeys(self._usable(day)):
+            if starts := self._starts(session, shift):
+                firsts = [starts[0], *(max(resume, starts[0]) for _, resume in shift.breaks)]
+                lasts = [min(pause + ROUNDING - length, starts[1]) for pause, _ in shift.breaks]
+                found += [
+                    (a, b) for a, b in zip(firsts, [*lasts, starts[1]], strict=True) if a <= b
+                ]
+        return found
 
     def _explain_session(self, session: int) -> str:
         name, (first, last) = (

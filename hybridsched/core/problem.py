@@ -1,7 +1,7 @@
 """A network and its rules as integer arrays, and a schedule in the same numbers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -14,6 +14,12 @@ from hybridsched.core.party_rules import Parties, new_parties, release_times
 from hybridsched.core.prices import Prices, new_prices
 from hybridsched.core.repeats import Repeats, new_repeats
 from hybridsched.core.shifts import Shift, new_shifts
+from hybridsched.core.sky_windows import (
+    SkyWindows,
+    days_to_compute,
+    new_sky_windows,
+    with_days_of_sky,
+)
 from hybridsched.core.timing import (
     ANY_DAY,
     CLOSES,
@@ -31,6 +37,8 @@ from hybridsched.survey.limits import DECIMALS, MAX_TOTAL
 from hybridsched.survey.network import Network
 from hybridsched.survey.resumption import Resumption
 from hybridsched.survey.rules import Rules
+from hybridsched.survey.session import Session
+from hybridsched.survey.sky.campaign import CampaignSky
 from hybridsched.survey.travel import Travel, TravelTable
 
 # A table of this many stations takes about half a second to fill with geodesics.
@@ -84,6 +92,8 @@ class Problem:
     repeats: Repeats
     prices: Prices
     parties: Parties
+    sky: SkyWindows = field(default_factory=SkyWindows)
+    without_sky: "Problem | None" = None  # The relaxation, if the sky forbids any start.
 
     @classmethod
     def of(cls, network: Network, rules: Rules, resumption: Resumption | None = None) -> Self:
@@ -115,7 +125,7 @@ class Problem:
         by_party = _receivers_by_party(rules, resumption, locations or [""] * receivers)
         shifts = new_shifts(rules, resumption, timing, number, by_party)
         at_work = resumption.at_work if resumption else ()
-        return cls(
+        problem = cls(
             stations=ints([row + [NOWHERE] * (receivers - len(row)) for row in rows]),
             legs=legs,
             elapsed=rules.objective == "elapsed",
@@ -133,10 +143,24 @@ class Problem:
             prices=prices._replace(paid=tuple(n for n, p in enumerate(by_party) if p in at_work)),
             parties=parties,
         )
+        return problem._under(day.sky, sessions, first_day) if day and day.sky else problem
+
+    def _under(self, sky: CampaignSky, sessions: Sequence[Session], first_day: int) -> Self:
+        """The problem with the sky's windows. If they forbid nothing, it is solved as before."""
+        spare = self.shifts[-1].working_time - float(np.median(np.add(*self.approach_times)))
+        days = days_to_compute(self.timing, spare, self.parties.size, self.special_days)
+        days = days if sky.last_day is None else sky.last_day - first_day + 1
+        windows = new_sky_windows(sky, sessions, self.tight_timing, first_day, days)
+        if len(windows.table) == 0:
+            return replace(self, sky=windows)
+        rows = with_days_of_sky(self.timing.sessions, windows, self.tight_timing)
+        return replace(
+            self, timing=self.timing._replace(sessions=rows), sky=windows, without_sky=self
+        )
 
     def __getstate__(self) -> dict[str, object]:
         """Pickle only the fields, since another thread may fill a cached property meanwhile."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {own.name: getattr(self, own.name) for own in fields(self)}
 
     @property
     def sessions(self) -> int:
@@ -154,6 +178,11 @@ class Problem:
     def home(self) -> int:
         """The base, or NOWHERE. With parties, it is the first one's."""
         return int(self.stations[self.depot, 0])
+
+    @property
+    def has_sky(self) -> bool:
+        """Whether the sky forbids any start. Every session then has a last day."""
+        return len(self.sky.table) > 0
 
     @property
     def has_routes(self) -> bool:
