@@ -59,12 +59,15 @@ def from_order(
     With a `lookahead`, each step takes whichever of so many next sessions would start soonest.
     """
     problem, order = data.problem, ints(order)
-    days = problem.special_days + min(problem.sessions, _MAX_SHIFTS // problem.parties.size)
+    special = problem.sky.days if problem.has_sky else problem.special_days
+    days = special + min(problem.sessions, _MAX_SHIFTS // problem.parties.size) * (
+        not problem.has_sky
+    )
     solution, lists = new_solution(data, days, days, shares.bases), {_ANY_PARTY: order}
     if shares.party_of is not None:
         lists = {n: order[shares.party_of[order] == n] for n in range(problem.parties.size)}
     for party, own in lists.items():
-        _append_order(solution, own, party, one_per_day, lookahead, problem.special_days)
+        _append_order(solution, own, party, one_per_day, lookahead, special)
     _time_all(solution)
     reset_to(solution, CURRENT)
     return solution
@@ -78,6 +81,7 @@ def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None
     used = int(routes.max(initial=0)) // problem.parties.size + 1
     used = max(used, min(problem.special_days, _MAX_SPECIAL_DAYS))
     days, most = max_days or used + 3 + used // 4, problem.special_days + problem.sessions
+    most = problem.sky.days if problem.has_sky else most
     solution = new_solution(data, days, max_days or most, schedule.bases)
     # A receiver takes its station's slot. Idle receivers take the remaining slots in turn.
     idle, stations = schedule.assignment == NOWHERE, problem.stations[schedule.order]
@@ -96,7 +100,7 @@ def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None
 def _append_order(
     solution: Solution, order: Ints, party: int, one_per_day: bool, lookahead: int, special: int
 ) -> None:
-    """Fill the shifts of one party, or of _ANY_PARTY. `special` is Problem.special_days."""
+    """Fill the shifts of one party, or of _ANY_PARTY. After `special` days, all are alike."""
     nodes, head, first = solution.nodes, solution.sessions + 2 * max(party, 0), 0
     step, kinds = (2, solution.parties) if party == _ANY_PARTY else (2 * solution.parties, 1)
     refusals = 0  # How many usual shifts in a row could not begin with the next session.

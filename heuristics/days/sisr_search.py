@@ -53,6 +53,7 @@ class SisrSearch:
         days, used = problem.sessions, max(0, problem.days_of(partial_plan) - 1)
         if problem.has_field_rules:  # Each day without work then slows the search.
             days = max(used, problem.special_days) + 3 + problem.sessions - len(partial_plan.order)
+        days = problem.sky.days if problem.has_sky else days
         solution = from_schedule(self.data, partial_plan, days)
         self._repair(solution, Pacer(budget), rng, days)
 

@@ -119,6 +119,7 @@ class Solution(NamedTuple):
     near: Ints
     precedence: Ints  # Adjacency lists for `precedence.related`, or empty without constraints.
     shifts: Ints  # As core.shifts.shift_table gives them.
+    sky: Ints  # SkyWindows.table
     partners: Partners
     sessions: int  # Also the first head, and the depot's row in the tables above.
     heads_end: int  # The heads are range(sessions, heads_end, 2).
@@ -177,6 +178,7 @@ def new_solution(data: DayData, days: int, max_days: int, bases: Ints | None = N
     setups = timing.station_times[:, SETUP]
     longest_setups = setups[problem.stations[:-1]].max(axis=1)
     has_windows = (problem.timing.sessions[:-1, OPENS] > longest_setups).any()
+    has_windows = has_windows or problem.has_sky
     can_wait = has_windows or problem.repeats.groups or any(s.breaks for s in problem.shifts)
     return Solution(
         nodes=nodes,
@@ -196,6 +198,7 @@ def new_solution(data: DayData, days: int, max_days: int, bases: Ints | None = N
         near=data.near,
         precedence=_adjacency_lists(problem.precedes, sessions),
         shifts=shifts,
+        sky=problem.sky.table,
         partners=_partners(problem),
         sessions=sessions,
         heads_end=sessions + 2 * routes,

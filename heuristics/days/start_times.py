@@ -1,4 +1,4 @@
-"""When a session may start, given its shift, its days, its repeats and other parties.
+"""When a session may start, given its shift, its days, the sky, its repeats and other parties.
 
 The starts that these allow form several windows in a day. Both functions here search them from one
 end, so time propagation needs to know nothing else of these rules.
@@ -12,6 +12,7 @@ partner comes later in the day and has time to spare, delays the partner instead
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.shifts import ENDS, clear_of_breaks, row_of
+from hybridsched.core.sky_windows import clear_of_closures
 from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, OPENS, PERIOD
 from hybridsched.heuristics.days.parties import clear_of_other_parties, notify_other_parties
 from hybridsched.heuristics.days.solution import ABSENT, NEVER, UNTIMED, Solution, day_of
@@ -63,7 +64,7 @@ def _closes(solution: Solution, session: int, morning: int) -> int:
 
 @inner
 def _nearest_allowed(solution: Solution, session: int, before: int, time: int, way: int) -> int:
-    """The nearest time of day, _LATER or _EARLIER, that breaks, repeats and parties allow."""
+    """The nearest time of day, _LATER or _EARLIER, that all these rules allow."""
     nodes, length = solution.nodes, solution.timing.sessions[session, LENGTH]
     morning, is_timed = day_start(nodes[before].end), nodes[session].end != UNTIMED
     # Only partners that start after this may be delayed, so that two never delay each other.
@@ -72,6 +73,8 @@ def _nearest_allowed(solution: Solution, session: int, before: int, time: int, w
     while abs(time) < NEVER:
         previous = time
         time = clear_of_breaks(solution.shifts, morning, morning + time, length, way) - morning
+        if len(solution.sky):
+            time = clear_of_closures(solution.sky, session, day_of(solution, morning), time, way)
         if solution.parties > 1:
             time = clear_of_other_parties(solution, session, morning, time, way)
         for group in _list(solution, session):

@@ -127,6 +127,8 @@ def replan(
     marked, rules = with_parties(marked, rules)
     marked = with_exact_times(marked, rules)
     past = past_of(campaign, marked, rules, resume, at or {})
+    if rules.day and rules.day.sky:
+        rules.day.sky.warn_if_stale(past.next_day)
     options["_began"] = options.get("_began") or began
     comparison: list[str] = []
     if sum(step.status == DONE for step in past.plan.steps) == len(campaign.sessions):

@@ -61,6 +61,9 @@ class Reporter:
         moves = (2 if problem.has_days else 1) * problem.sizes.sum() + problem.receivers
         rounding = 5e-7 * moves * rules.travel_rate + 1e-14 * found.cost
         broken = [*violations(network, found.plan, rules)]
+        if broken and 0 < problem.sky.days < days - self.request.days_spent:
+            cause = f"The plan takes {days} days, and the sky was computed for fewer."
+            raise NoPlanError("unknown", [f"{cause} Give --sky-days {2 * days}."])
         if broken or lower_bound > found.cost + rounding or (problem.has_days and fewest > days):
             figures = lower_bound, found.cost, fewest, days
             raise RuntimeError(f"the checker rejects the result: {broken or figures}")
@@ -82,6 +85,7 @@ class Reporter:
             days_lower_bound=fewest if problem.has_days else None,
             listed_days=listed.plan._days if listed and problem.has_days else None,
             travel_by_days=self._travel_by_days(found),
+            sky_days=self.request.sky_days,
             unit=network.unit,
             objective=rules.objective,
             receivers=len(rules.receiver_names),

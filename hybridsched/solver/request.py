@@ -1,13 +1,16 @@
 """What the user asked for, as a Problem for the solvers, and their schedules as plans again."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hybridsched.core.plans import to_plan
 from hybridsched.core.problem import Problem, Schedule
+from hybridsched.core.timing import LAST_DAY
 from hybridsched.survey.days import WorkingDay
-from hybridsched.survey.errors import InputError, quoted_list
+from hybridsched.survey.errors import InputError, NoPlanError, quoted_list
 from hybridsched.survey.moves import moves_by_day
 from hybridsched.survey.network import Network
 from hybridsched.survey.plan import DONE, Plan, Step
@@ -121,6 +124,26 @@ class Request:
     @property
     def days_spent(self) -> int:
         return self.past.next_day - 1 if self.past else 0
+
+    @property
+    def sky_days(self) -> int | None:
+        """The last day that was searched, if the sky limits the plan and so the search."""
+        return self.days_spent + self.problem.sky.days if self.problem.has_sky else None
+
+    @contextmanager
+    def naming_days_of_sky(self) -> Iterator[None]:
+        """Add to a NoPlanError that later days were not tried, unless other rules forbid them."""
+        try:
+            yield
+        except NoPlanError as error:
+            relaxed, day = self.problem.without_sky, self.rules.day
+            if not (relaxed and day and day.sky and self.sky_days):
+                raise
+            if relaxed.timing.sessions[:-1, LAST_DAY].max() < self.problem.sky.days:
+                raise
+            until = f"day {self.sky_days}, {day.sky.calendar.date(self.sky_days)}"
+            note = f"The sky was computed up to {until}. To look further ahead, give --sky-days."
+            raise NoPlanError(error.status, [*error.reasons, note]) from None
 
     def rules_of(self, plan: Plan) -> Rules:
         """The rules, with the bases that were chosen for this plan."""

@@ -44,6 +44,7 @@ from hybridsched.survey.rules import Objective, Rules
 
 # The time kept back from the limit for converting, checking and writing the plan.
 _SECONDS_PER_OCCUPATION = 6e-6
+_SECONDS_PER_SKY_CHECK = 5e-4
 # How long a method may take to notice a stop before its best plan is taken without it.
 _GRACE_SECONDS = 0.3
 # How long the exact methods may try a small problem as plain Python, before compiling begins.
@@ -99,6 +100,9 @@ def solve(
             follow the network's standard, except where `repeat_gap`, `repeat_days`,
             `repeat_offset` or `repeat_of` is given. `parties=3` makes three parties of `receivers`
             each, in place of any that the network lists; without `base`, their bases are chosen.
+            `almanac`, with `start` and `timezone`, keeps each session under a sky that meets
+            `mask`, `min_satellites` and `max_pdop`. `constellations` and `exclude_satellite` choose
+            the satellites, and `sky_days` is the last day that the plan may use.
 
     Raises:
         InputError: The request is not valid.
@@ -108,10 +112,12 @@ def solve(
     rules = Rules.of(network, receivers, objective, base, **days)
     if _past is None:
         warn_of_overruled(network, receivers, base, days)
+        if rules.day and rules.day.sky:
+            rules.day.sky.warn_if_stale(1)
     else:
         _, rules = with_parties(_past.plan, rules)  # Bases that were chosen stay as they are.
     request = Request(network, rules, _past)
-    problem = request.problem
+    compiling, problem = seconds_compiling(lambda: request.problem), request.problem
     run_method = method_for(method, parameters or {}, problem)
     require_settings(time_limit, iterations, gap, seed, threads, solver)
     if cluster is not None and method != "auto":
@@ -123,9 +129,9 @@ def solve(
     may_interpret, probing = iterations is None and cluster is None, time.monotonic()
     may_interpret = may_interpret and is_worth_interpreting(problem, method)
     loaded = time.monotonic() - probing  # That has loaded the kernels, if they were in the cache.
-    with interpreting(may_interpret):
+    with interpreting(may_interpret), request.naming_days_of_sky():
         presolve = partial(require_feasible, problem, request.rules.day, request.days_spent + 1)
-        compiling = seconds_compiling(presolve)
+        compiling += seconds_compiling(presolve)
     supervisor, reporter = Supervisor(stop), Reporter(request, called + loaded + compiling)
 
     def new_run(workers: int) -> Run:
@@ -152,6 +158,7 @@ def solve(
             new_solver(solver)  # This imports the back end.
         reporter.began += time.monotonic() - loading
         reserve = _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
+        reserve += _SECONDS_PER_SKY_CHECK * problem.sizes.sum() * bool(problem.sky.days)
         end = deadline(time_limit, iterations, (_began or called) + waited - reserve, least=0.2)
         run = new_run(threads or usable_cores())
         supervisor.enforce(budget := Budget(end, iterations, supervisor.halt))
@@ -162,11 +169,11 @@ def solve(
         if (now := reporter.progress()) and progress is not None:
             progress(now)
 
-    with contextlib.ExitStack() as stack:
+    with request.naming_days_of_sky(), contextlib.ExitStack() as stack:
         if cluster is not None:
             run_method = partial(auto_on_cluster, stack.enter_context(cluster_client(cluster)))
         supervisor.run(search, report, _GRACE_SECONDS)
-    with interpreting(may_interpret):
+    with interpreting(may_interpret), request.naming_days_of_sky():
         result = reporter.result(given, supervisor.interrupted)
     if start_from is not None:  # `write` carries over what was typed in its file.
         result = replace(result, plan=replace(result.plan, _file=start_from._file))

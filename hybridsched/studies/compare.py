@@ -145,6 +145,10 @@ def _plan(
             options |= {"receivers": rules.receivers, "base": rules.base}
         if rules.day is not None and rules.day.repeats.of == "baselines":
             contents += repr([session.baselines for session in network.sessions])
+        if rules.day is not None and rules.day.sky is not None:
+            contents += repr(
+                [network.horizons, [(s, s.height) for s in rules.day.sky.stations.values()]]
+            )
         variants = [v for v in variants if not skip_unsuited or suits(v.method, problem)]
         for variant in variants:
             method_for(*variant, problem)

@@ -69,6 +69,8 @@ class SessionTimes:
         self.is_under_way, parties = _is_under_way(data.problem), data.problem.parties.size
         # Past the special days, an empty day can be left out, so each session needs at most one.
         self.horizon = horizon = max(data.problem.special_days, self.is_under_way) + len(sessions)
+        if data.problem.has_sky:  # No two days are then alike.
+            self.horizon = horizon = data.problem.sky.days
         alike = defaultdict[tuple[Shift, int, bool], list[int]](list)
         for number in range(horizon * parties):
             is_apart = number < parties and self.is_under_way
@@ -98,6 +100,8 @@ class SessionTimes:
         model.add_max_equality(self.last_day, self.day)
         for session in sessions:
             self._add_shifts(session)
+            if data.problem.has_sky:
+                self._add_sky(session)
         self._add_order()
         self._add_routes(data.quickest)
         self._add_repeats()
@@ -141,6 +145,25 @@ class SessionTimes:
                 )
                 model.add(start == self.worked[session] + lag).only_enforce_if(is_in)
             model.add_exactly_one(choices)
+
+    def _add_sky(self, session: int) -> None:
+        """A session starts in one of the sky's windows, on a day that has that window."""
+        model, row, days_of = (
+            self.model,
+            self._rows[session].tolist(),
+            defaultdict[Pair, list[int]](list),
+        )
+        for day in range(row[FIRST_DAY], row[LAST_DAY] + 1):
+            for window in self.problem.sky.allowed(session, day, row[OPENS], row[CLOSES]):
+                days_of[window].append(day)
+        choices = [model.new_bool_var("") for _ in days_of]
+        model.add_exactly_one(choices)
+        for is_in, (window, days) in zip(choices, days_of.items(), strict=True):
+            model.add_linear_constraint(self.start[session], *window).only_enforce_if(is_in)
+            on_those = model.add_linear_expression_in_domain(
+                self.day[session], Domain.from_values(days)
+            )
+            on_those.only_enforce_if(is_in)
 
     def _add_order(self) -> None:
         model, shift, earlier, today = self.model, self._shift, self._earlier, self.earlier_in_shift
@@ -251,7 +274,8 @@ class SessionTimes:
         # Where nothing counts the days, the model may leave some empty for no reason. With
         # parties, that is left to the incumbent, which moves a day's shifts together.
         solved, free = shifts.copy(), 0
-        for day in np.unique(solved).tolist() if self.problem.parties.size == 1 else ():
+        may_move = self.problem.parties.size == 1 and not self.problem.has_sky
+        for day in np.unique(solved).tolist() if may_move else ():
             alike = next(kind.numbers for kind in self.kinds if day in kind.numbers)
             first = max(free, self._rows[order, FIRST_DAY][solved == day].max())
             shifts[solved == day] = earliest = next(other for other in alike if other >= first)

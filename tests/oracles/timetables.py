@@ -33,6 +33,8 @@ class State(NamedTuple):
 class Timetables:
     """A score is the last day, which counts only under the objective days, and then the cost."""
 
+    grid = GRID
+
     def __init__(self, campaign):
         self.campaign = c = campaign
         self._limits = [
@@ -100,9 +102,14 @@ class Timetables:
         closes = c.day(state.day).spans[-1][1]
         for session in set(range(len(c.listed))) - done:
             for chosen in permutations(range(c.receivers), len(c.occupied[session])):
-                for start in range(self._ready(state, session, chosen), closes, GRID):
+                for start in range(self._ready(state, session, chosen), closes, self.grid):
                     if then := self._observe(state, Visit(session, state.day, start, chosen)):
                         yield then
+                        if not self._may_gain_by_waiting(session):
+                            break
+
+    def _may_gain_by_waiting(self, session):
+        return True
 
     def _outlook(self, state):
         """All that bears on the rest of a campaign. States that agree in it are merged."""
@@ -217,11 +224,10 @@ class Timetables:
     def _has_worked(state):
         return bool(state.visits) and state.visits[-1].day == state.day
 
-    @staticmethod
-    def _after_work(day, time, minutes):
+    def _after_work(self, day, time, minutes):
         """Work goes on in each step of the grid that is not in a break."""
         while minutes:
             if time >= day.spans[-1][1] or any(a <= time < b for a, b in day.spans):
-                minutes -= GRID
-            time += GRID
+                minutes -= self.grid
+            time += self.grid
         return time

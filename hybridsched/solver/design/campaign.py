@@ -57,7 +57,7 @@ class Campaign:
     base: str | None = None
     objective: Objective | None = None
     days: DayOptions = field(default_factory=DayOptions)  # Without those of the repeats.
-    # The keywords of Network for the stations' own times, hours and days, and for the calendar.
+    # The keywords of Network for the stations' own times, days and horizons, and the calendar.
     own_rules: Mapping[str, Any] = field(default_factory=dict)
 
     @property

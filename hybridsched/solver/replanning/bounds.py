@@ -34,6 +34,7 @@ def with_bounds(result: Result, past: Past, best: Result | None, bounding: Resul
         status="optimal" if is_optimal else "feasible",
         lower_bound=bound,
         days_lower_bound=fewest,
+        sky_days=bounding.sky_days if bounding else None,
         bound_by=bounding.bound_by if bounding else TRIVIAL_BOUND,
         seconds=result.seconds + sum(run.seconds for run in runs),
         interrupted=any(run.interrupted for run in runs),

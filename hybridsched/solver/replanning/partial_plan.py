@@ -19,6 +19,8 @@ from hybridsched.survey.party import Party
 from hybridsched.survey.plan import DONE, Plan, Step
 from hybridsched.survey.repeats import Observation, repeat_groups
 from hybridsched.survey.rules import Rules
+from hybridsched.survey.session import Session
+from hybridsched.survey.sky.campaign import USUAL_DAYS
 from hybridsched.survey.timetable import in_time_order
 
 Days = dict[int, Sequence[Step]]  # Without working days, all the steps are on `Past.next_day`.
@@ -67,12 +69,13 @@ class PartialPlan:
         return in_time_order(replace(self.past.plan, steps=[*self.past.plan.steps, *coming]))
 
     def last_useful_day(self, session: str) -> int:
-        """Every later day is empty and usual, and so no better for this session than this one."""
+        """Every later day is empty and usual, and so no better, unless for a distant sky."""
         day, first = self.rules.day, self.past.next_day
         if day is None:
             return first
         allowed, last = day.allowed_days(self.sessions[session])
-        return int(min(last, 1 + max(first, allowed, *self.days, *day.shifts)))
+        more = USUAL_DAYS if day.sky else 1
+        return int(min(last, more + max(first, allowed, *self.days, *day.shifts)))
 
     def receivers_of(self, party: str) -> list[str]:
         return [name for name in self.past.receivers if self.rules.party_of(name) == party]
@@ -185,7 +188,7 @@ class PartialPlan:
             if is_leader := step.session == leader.session:
                 start = max(start, leader.earliest)
             groups = [*self._waits_for(step.session, day, times, is_leader)]
-            start = _first_start(rules, day, start, minutes, groups)
+            start = _first_start(rules, self.sessions[step.session], day, start, groups)
             end = now[step.party] = start + minutes
             packed_up = shift.after_work(end, rules.packup)
             if end > latest + TOLERANCE / 2 or packed_up > shift.closes + TOLERANCE / 2:
@@ -251,10 +254,11 @@ class PartialPlan:
 
 
 def _first_start(
-    rules: WorkingDay, day: int, time: float, minutes: float, groups: list[list[Observation]]
+    rules: WorkingDay, session: Session, day: int, time: float, groups: list[list[Observation]]
 ) -> float:
-    """The first start from this time on that meets no break, and has a partner in each group."""
-    while (start := rules.shift(day).earliest_start(time, minutes)) < math.inf:
+    """The first start from this time on that breaks, the sky and each group of repeats allow."""
+    minutes = rules.minutes[session.name]
+    while (start := rules.earliest_start(session, day, time, minutes)) < math.inf:
         time = start
         for partners in groups:
             time = min(rules.repeats.earliest_start(other, day, time) for other in partners)
