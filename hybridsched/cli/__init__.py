@@ -6,6 +6,7 @@ import io
 import os
 import sys
 import threading
+from pathlib import Path
 from typing import Any
 
 import typer
@@ -15,20 +16,34 @@ from hybridsched.cli.console import say, show_warnings_and_notes
 from hybridsched.survey.errors import InputError, NoPlanError
 
 # Each command is the function of that name in the module of that name.
-_SURVEY_COMMANDS = "design solve replan check parties divide init stations standards travel compile"
+_SURVEY_COMMANDS = (
+    "design solve replan check parties divide init stations sky standards travel compile"
+)
 _RESEARCH_COMMANDS = "examples generate methods compare study bound model"
 
 
 class _Command(TyperCommand):
-    """Adds a hint where `compare` or `study` lacks the NETWORK that `solve` can do without."""
+    """Lets --almanac take several files, and adds a hint where `compare` lacks its NETWORK."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         try:
-            return super().parse_args(ctx, args)
+            return super().parse_args(ctx, _with_each_almanac_flagged(args))
         except typer.BadParameter as error:
             if error.param and error.param.name == "networks" and ctx.params.get("sessions"):
                 error.message = "Give the table of sessions as NETWORK, without --sessions."
             raise
+
+
+def _with_each_almanac_flagged(args: list[str]) -> list[str]:
+    """Repeat --almanac before each further almanac. A network or a plan may follow them too."""
+    flagged: list[str] = []
+    for word in args:
+        if flagged[-2:-1] == ["--almanac"] or "".join(flagged[-1:]).startswith("--almanac="):
+            from hybridsched.readers.almanacs import holds_almanac
+
+            flagged += ["--almanac"] * holds_almanac(Path(word))
+        flagged.append(word)
+    return flagged
 
 
 app = typer.Typer(

@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 import hybridsched
 from hybridsched.cli.console import say
-from hybridsched.cli.option_groups import Options
+from hybridsched.cli.option_groups import Options, with_almanac_read
 from hybridsched.cli.settings import stored_options
 from hybridsched.survey.errors import InputError
 
@@ -53,7 +53,9 @@ def read_inputs(
     files = settings or []
     if len(files) not in (0, 1, len(paths)):
         raise InputError("give --settings once, or once for each network in the same order.")
-    stored = {file: stored_options(context, file, [*rules, *reading]) for file in files}
+    stored = {
+        file: with_almanac_read(stored_options(context, file, [*rules, *reading])) for file in files
+    }
     for file in stored:
         say(f"Using the rules and reading options in {file}.")
     for path in dict.fromkeys(paths):

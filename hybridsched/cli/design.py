@@ -38,6 +38,7 @@ def design(
     travel: Annotated[
         Path | None, Option(metavar="FILE", help="The table of travel costs. [default: FILE's own]")
     ] = None,
+    horizon: options.HorizonPath = None,
     fill_gaps: Annotated[
         bool, Option("--fill-gaps", help="Fill missing costs by shortest paths.")
     ] = False,
@@ -76,11 +77,13 @@ def design(
 
     require_folder(out, force)
     reader = Reading(**reading, fill_gaps=fill_gaps)  # It also collects the unread columns.
-    own_rules = load_station_list(file, reader)._asdict()
+    own_rules = load_station_list(file, reader, horizon)._asdict()
     if not (stations := own_rules.pop("stations")):
         raise error_at(file, "a design needs the stations' coordinates, and this network has none.")
     if rules["day"] is not None and reader.found.deferred_errors:
         raise InputError(*reader.found.deferred_errors)
+    if reader.found.sky_errors and (horizon or rules.get("almanac")):
+        raise InputError(*reader.found.sky_errors)
     stored, default = Path(file, STANDARD_FILE), None
     if stored.is_file() and not standard["standard"]:
         default = hybridsched.read_standard(stored)
@@ -121,8 +124,10 @@ def design(
         )
     for cause in reader.found.deferred_errors:
         console.say(f"Warning: that column is not copied. {cause}")
+    for cause in reader.found.sky_errors:
+        console.say(f"Warning: the horizons are not copied. {cause}")
     _back_up_inputs(files, [file, keep, standard["standard"]])
-    design_job.write_job(result, out, force, Path(file), travel, rules)
+    design_job.write_job(result, out, force, Path(file), travel, horizon, rules)
     if as_json:
         print(json.dumps(result.to_dict()))
         return

@@ -1,10 +1,11 @@
-"""What `design` carries into its folder besides the sessions: travel, a calendar and settings."""
+"""What `design` carries into its folder besides the sessions: its other tables, and settings."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from hybridsched.cli.console import say
 from hybridsched.cli.option_groups import REPEATS, Options
+from hybridsched.cli.settings import relative_to
 from hybridsched.readers.document import read_json
 from hybridsched.readers.network_json import read_network_json
 from hybridsched.readers.options import Reading
@@ -18,7 +19,12 @@ from hybridsched.survey.design import Design
 from hybridsched.survey.errors import quoted_list, warn
 from hybridsched.survey.travel import TravelTable
 from hybridsched.writers import design_folder
-from hybridsched.writers.design_folder import CALENDAR_FILE, TIMETABLE_FILE, TRAVEL_FILE
+from hybridsched.writers.design_folder import (
+    CALENDAR_FILE,
+    HORIZON_FILE,
+    TIMETABLE_FILE,
+    TRAVEL_FILE,
+)
 from hybridsched.writers.toml import write_toml
 
 
@@ -44,14 +50,23 @@ def read_travel(
 
 
 def write_job(
-    design: Design, out: Path, force: bool, source: Path, travel: Path | None, rules: Options
+    design: Design,
+    out: Path,
+    force: bool,
+    source: Path,
+    travel: Path | None,
+    horizon: Path | None,
+    rules: Options,
 ) -> None:
-    """Write the folder. `source` and `travel` are the inputs, and `rules` the typed options."""
+    """Write the folder. The paths after `force` are the inputs, and `rules` the typed options."""
     is_in_place = source.resolve() == out.resolve()
     is_own_travel = travel.resolve() == (out / TRAVEL_FILE).resolve() if travel else is_in_place
     own = [TRAVEL_FILE] * is_own_travel + [CALENDAR_FILE] * is_in_place
+    own += [HORIZON_FILE] * (
+        horizon.resolve() == (out / HORIZON_FILE).resolve() if horizon else is_in_place
+    )
     tables = design_folder.optional_tables(design)
-    for name in (TRAVEL_FILE, CALENDAR_FILE):
+    for name in (TRAVEL_FILE, CALENDAR_FILE, HORIZON_FILE):
         if (out / name).is_file() and name not in own and name in tables:
             say(f"The {name} that you had is kept as {spare_copy(out / name)}.")
         elif (out / name).is_file() and name not in own:
@@ -65,6 +80,8 @@ def write_job(
 def _save_settings(path: Path, receivers: int, rules: Options) -> None:
     """Save the working day. The repeats are in the standard, which a setting would override."""
     typed = {name: value for name, value in rules.items() if value not in (None, [])}
+    if "almanac" in typed:
+        typed["almanac"] = relative_to(path.parent, list(typed["almanac"]._files))
     earlier = read_toml(path) if path.is_file() else {}
     values = earlier | typed | {"receivers": receivers} if "day" in typed else dict(earlier)
     for name in REPEATS.keys() & typed.keys():

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
+import hybridsched
 from hybridsched.cli import options
 
 Group = dict[str, Any]  # By parameter name, the annotation that declares an option to Typer.
@@ -46,6 +47,7 @@ READING = {
     "sessions": option(Path, "FILE", "The sessions, if NETWORK does not hold them."),
     "stations": option(Path, "FILE", "The stations: a table, or a GIS, CAD or survey file."),
     "travel": option(Path, "FILE", "The table of travel costs."),
+    "horizon": options.HorizonPath,
     **STATION_READING,
     "fill_gaps": switch("--fill-gaps", "Fill missing costs by shortest paths."),
     "unrounded": switch("--unrounded", "Do not round the distances of a TSPLIB or .vrp file."),
@@ -60,6 +62,19 @@ REPEATS = {
     "repeat_offset": option(float, "MINUTES", "Repeat each mark this far away in time of day."),
     "repeat_of": option(
         Literal["stations", "baselines"], None, "What is to be repeated. [default: stations]"
+    ),
+}
+SKY = {
+    "almanac": option(list[Path], "FILE", "YUMA, SEM, TLE or OMM files of the satellites' orbits."),
+    "timezone": option(str, "ZONE", "The time zone of the local times, such as Europe/Paris."),
+    "mask": option(float, "DEGREES", "The lowest elevation of a satellite in view. [default: 15]"),
+    "min_satellites": option(int, "N", "The fewest satellites at a station. [default: 5]"),
+    "max_pdop": option(float, "PDOP", "The worst PDOP at a station. [default: 6]"),
+    "constellations": option(
+        list[str], "NAMES", "Use only these, such as GPS,Galileo. [default: all]"
+    ),
+    "exclude_satellite": option(
+        list[str], "NAME", "A satellite not to count, such as G05. Repeatable."
     ),
 }
 RULES = {
@@ -95,6 +110,12 @@ RULES = {
     "parties": option(
         int, "N", "So many parties of --receivers each, from --base or from bases that are chosen."
     ),
+    **SKY,
+    "sky_days": option(
+        int,
+        "N",
+        "The last day for which the sky is computed. [default: 60, or more if needed]",
+    ),
 }
 RULES_WITHOUT_OBJECTIVE = {name: kind for name, kind in RULES.items() if name != "objective"}
 STANDARD = {
@@ -128,6 +149,14 @@ SEARCH = {
 }
 
 
+def with_almanac_read(given: Options) -> Options:
+    """The options with an Almanac in place of its paths, as the Python API takes them."""
+    if "almanac" not in given:
+        return given
+    paths = given["almanac"]
+    return given | {"almanac": hybridsched.read_almanac(*paths) if paths else None}
+
+
 def with_option_groups(**groups: Group) -> Callable[[Command], Command]:
     """Add groups of options to a command, which must have a keyword parameter for each group."""
 
@@ -135,7 +164,7 @@ def with_option_groups(**groups: Group) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def wrapper(**values: Any) -> None:
             for keyword, group in groups.items():
-                values[keyword] = {name: values.pop(name) for name in group}
+                values[keyword] = with_almanac_read({name: values.pop(name) for name in group})
             command(**values)
 
         added = {name: kind for group in groups.values() for name, kind in group.items()}

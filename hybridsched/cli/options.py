@@ -1,5 +1,6 @@
 """The arguments and options that several commands share, and the parsing of their values."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
@@ -17,6 +18,9 @@ PlanPath = Annotated[str | None, Argument(metavar="PLAN", help="A .csv, .xlsx or
 StationsPath = Annotated[
     str,
     Argument(metavar="FILE", help="A table, a point, GIS, CAD or survey file, or a network."),
+]
+HorizonPath = Annotated[
+    Path | None, Option(metavar="FILE", help="The stations' horizons. [default: horizon.csv]")
 ]
 Receivers = Annotated[
     int | None,

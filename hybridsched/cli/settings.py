@@ -57,7 +57,7 @@ def with_settings_file(command: Command, names: Collection[str] = _NAMES) -> Com
         if save_settings:  # Only now are the options known to be valid.
             keys = {key: name for key, name in _NAME_BY_KEY.items() if name in names}
             typed = {key: name for key, name in keys.items() if was_typed(context, name)}
-            saved = {key: _relative_to(path.parent, values[name]) for key, name in typed.items()}
+            saved = {key: relative_to(path.parent, values[name]) for key, name in typed.items()}
             write_toml(earlier | saved, path)
             say(f"Saved the options in {path}.")
             if unsaved := _typed_but_not_saved(context, names):
@@ -93,7 +93,7 @@ def stored_options(context: Any, path: Path, names: Collection[str] = _NAMES) ->
 def _default_path(values: Options) -> Path | None:
     from hybridsched.readers.settings import settings_path
 
-    network, sessions = values["network"], values["sessions"]
+    network, sessions = values["network"], values.get("sessions")
     if sessions and "plan" in values and not values["plan"]:
         network = None  # The lone argument is the plan.
     home = network or sessions
@@ -130,8 +130,8 @@ def _join(folder: Path, name: str) -> str:
     return direct if os.path.realpath(direct) == os.path.realpath(path) else str(path)
 
 
-def _relative_to(folder: Path, value: Any) -> Any:
+def relative_to(folder: Path, value: Any) -> Any:
     """Paths are stored relative to the settings' folder, so that a job can be moved."""
     if isinstance(value, list):
-        return [_relative_to(folder, item) for item in value]
+        return [relative_to(folder, item) for item in value]
     return Path(os.path.relpath(value, folder)).as_posix() if isinstance(value, Path) else value

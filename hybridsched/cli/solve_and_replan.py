@@ -22,6 +22,7 @@ _FORMATS = ".xlsx, .csv, .html, .ics, .pdf, .png, .svg, .gpx, .kml, .geojson or 
 _SLOW_TO_WRITE = (".xlsx", ".html", ".ics", ".png", ".svg", ".pdf")
 # To write a day's pages takes about as long as to write 40 occupations on them.
 _SECONDS_PER_DAY = {".xlsx": 0.008, ".html": 0.008, ".pdf": 0.016, ".kml": 0.003, ".gpx": 0.002}
+_SECONDS_PER_SATELLITE = 5e-5  # To find the closed hours of an occupation's day.
 _BYTES_READ_PER_SECOND = 200_000
 Out = Annotated[
     list[Path] | None, Option(metavar="FILE", help=f"Write the plan as {_FORMATS}. Repeatable.")
@@ -115,6 +116,8 @@ def _seconds_for_hand_outs(
         seconds = sum(
             _SECONDS_PER_DAY.get(suffix, 0) * (days + occupations / 40) for suffix in suffixes
         )
+        if rules["almanac"] is not None and {".xlsx", ".html"} & {*suffixes}:
+            seconds += occupations * len(rules["almanac"].satellites) * _SECONDS_PER_SATELLITE
     for path in (path for path in paths if path.suffix.lower() in (".xlsx", ".csv")):
         earlier = {p.resolve() for p in (path, old_plan) if p and p.suffix.lower() == ".xlsx"}
         seconds += sum(p.stat().st_size for p in earlier if p.is_file()) / _BYTES_READ_PER_SECOND
