@@ -9,6 +9,7 @@ from hybridsched.survey.plan import FAILED
 from hybridsched.survey.result import Result
 from hybridsched.survey.station import LocalStation
 from hybridsched.writers.entries import Table
+from hybridsched.writers.plan_sky import PlanSky
 from hybridsched.writers.routes import Stop, receiver_routes, routes_by_shift
 from hybridsched.writers.schedule import day_facts, day_title, permanent_stations
 from hybridsched.writers.text import with_unit
@@ -30,7 +31,7 @@ class FieldSheets:
     def __init__(self, result: Result) -> None:
         self._result, self._day = result, result._rules.day
         self._routes, self._keys = receiver_routes(result), step_keys(result.plan.steps)
-        self._permanent = permanent_stations(result)
+        self._permanent, self._sky = permanent_stations(result), PlanSky.of(result)
         unused = ("Start time", "End time") if self._day else ("Actual start", "Actual end")
         self._blanks: _Cells = {heading: "" for heading in BLANK_WIDTHS if heading not in unused}
         self._has_waits = any(stop.wait >= 1 for route in self._routes for stop in route.stops)
@@ -100,7 +101,17 @@ class FieldSheets:
         row[f"Move ({self._result.unit})"] = stop.cost
         if self._has_waits:
             row[headings.WAIT] = int(stop.wait) or ""
-        return row | _time_cells(stop, self._day) if self._day else row
+        return row | _time_cells(stop, self._day) | self._sky_cells(stop) if self._day else row
+
+    def _sky_cells(self, stop: Stop) -> _Cells:
+        if self._sky is None:
+            return {}
+        titles = headings.LATEST_START, headings.SATELLITES, headings.PDOP
+        step = self._result.plan.steps[stop.position - 1]
+        if not stop.position or (figures := self._sky.figures(step, stop.station)) is None:
+            return dict.fromkeys(titles, "")
+        cells = self._sky.latest_start(step), figures.satellites, round(figures.pdop, 1)
+        return dict(zip(titles, cells, strict=True))
 
     def _others(self, receiver: str, stop: Stop) -> str:
         if not stop.position:

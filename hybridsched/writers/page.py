@@ -17,6 +17,7 @@ from hybridsched.writers import baseline_map, summary, text
 from hybridsched.writers.convergence_chart import convergence_chart
 from hybridsched.writers.day_pages import DayPage, day_pages
 from hybridsched.writers.label_placement import Point
+from hybridsched.writers.plan_sky import PlanSky
 from hybridsched.writers.projection import plan_layout
 from hybridsched.writers.repeat_table import repeat_tables
 from hybridsched.writers.routes import Route, directions, map_layers, receiver_routes
@@ -68,6 +69,7 @@ def write_plan_page(result: Result, path: Path) -> None:
         "timeline": chart,
         "pages": dict(pages),
         "working_day": result._rules.day,
+        "sky": PlanSky.of(result),
         "permanent": permanent,
         "repeats": repeat_tables(result),
         "trade": describe_trade(result),

@@ -66,6 +66,9 @@ def _write_calendar(result: Result, path: Path, party: str, is_earlier: bool = F
     for event in events.values():
         _replace(event, sequence=sequence, dtstamp=now)
         calendar.add_component(event)
+    if day.zone is not None:
+        years = (day.calendar.date(1).year, day.calendar.date(result.days or 1).year + 2)
+        calendar.add_missing_timezones(*(datetime.date(year, 1, 1) for year in years))
     with replacing(path) as temporary:
         temporary.write_bytes(calendar.to_ical())
 
@@ -96,7 +99,9 @@ def _planned_events(
 def _event(step: Step, day: WorkingDay, identity: JobIdentity, summary: str) -> Event:
     assert day.calendar is not None
     assert day.opens is not None
-    midnight = datetime.datetime.combine(day.calendar.date(step.day or 1), datetime.time())
+    midnight = datetime.datetime.combine(
+        day.calendar.date(step.day or 1), datetime.time(), day.zone
+    )
     event = Event()
     for key, time in zip(("dtstart", "dtend"), (step.start, step.end), strict=True):
         if isinstance(time, str):

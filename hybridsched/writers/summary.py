@@ -3,6 +3,7 @@
 from hybridsched.survey.party import PartyWork
 from hybridsched.survey.plan import FAILED
 from hybridsched.survey.result import Result
+from hybridsched.writers.plan_sky import PlanSky
 from hybridsched.writers.repeat_table import describe_repeats
 from hybridsched.writers.schedule import permanent_sessions
 from hybridsched.writers.text import (
@@ -43,9 +44,14 @@ def summary_rows(result: Result) -> list[tuple[str, list[str]]]:
     rows["Parties"] = party_lines(result)
     rows["Permanent"] = _describe_permanent(result)
     rows["Repeats"] = repeat_lines(result)
+    rows["Sky"] = sky_lines(result)
     rows["Choice"] = describe_trade(result)
     heading, seconds = time_row(result.seconds, result.interrupted)
     return [*((heading, lines) for heading, lines in rows.items() if lines), (heading, [seconds])]
+
+
+def sky_lines(result: Result) -> list[str]:
+    return [*sky.summary()] if (sky := PlanSky.of(result)) else []
 
 
 def party_lines(result: Result) -> list[str]:
@@ -90,6 +96,8 @@ def describe_bound(result: Result) -> str:
     plans = "no plan"
     if result.objective == "days" and result.days is not None:
         plans += f" of at most {count_of(result.days, 'day')}"
+    elif result.sky_days is not None:
+        plans += f" that ends by day {result.sky_days}"
     if result._has_free_bases:
         plans += ", from any bases,"
     claim = f"{plans} {'costs' if result.objective == 'money' else 'drives'} less"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from hybridsched.survey.days import WorkingDay
 from hybridsched.survey.result import Result
 from hybridsched.survey.shifts import Shift
+from hybridsched.writers.plan_sky import PlanSky
 from hybridsched.writers.routes import Route, Stop, without_breaks
 from hybridsched.writers.schedule import day_title
 
@@ -49,12 +50,13 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
             is_leaving_base = stop.action == "start" and not stop.session
             if stop.day <= last_day and not is_leaving_base:
                 bars[stop.day][route.receiver] += _bars(stop, day, axis)
-    origin = day.opens or 0
+    origin, sky = day.opens or 0, PlanSky.of(result)
     interval = 60 * math.ceil((axis.closes - axis.opens) / 60 / 12)  # About 12 ticks at most.
     first, last = math.ceil((origin + axis.opens) / 60) * 60, int(origin + axis.closes)
     ticks = [tick - origin for tick in range(first, last + 1, interval)]
     return {
         "days": [(n, day_title(n, day), bars[n], _closed(shifts[n], axis)) for n in sorted(bars)],
+        "sky": {n: _sky_rows(sky, n, day, axis) if sky else {} for n in bars},
         "ticks": [(axis.percent(tick), day.time_text(tick)) for tick in ticks],
         "is_truncated": last_day < (steps[-1].day or 0),
     }
@@ -63,6 +65,20 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
 def _closed(shift: Shift, axis: _Axis) -> list[tuple[float, float]]:
     periods = (axis.opens, shift.opens), *shift.breaks, (shift.closes, axis.closes)
     return [axis.left_and_width(first, last) for first, last in periods if first < last]
+
+
+def _sky_rows(
+    sky: PlanSky, number: int, day: WorkingDay, axis: _Axis
+) -> dict[str, list[tuple[float, float, str]]]:
+    """By station, the place and the hours of each period in which its sky fails the limits."""
+    shift, rows = day.shift(number), {}
+    for station, periods in sky.closed_hours(number).items():
+        clipped = [(max(first, shift.opens), min(last, shift.closes)) for first, last in periods]
+        rows[station] = [
+            (*axis.left_and_width(*period), "–".join(map(day.time_text, period)))
+            for period in clipped
+        ]
+    return rows
 
 
 def _bars(stop: Stop, day: WorkingDay, axis: _Axis) -> Iterator[Bar]:

@@ -12,6 +12,7 @@ PLAN, SUMMARY, KEPT = "Plan", "Summary", "Kept entries"
 # Headings of the sheets for crews and days.
 WAIT, PACKED = "Wait first (min)", "Packed up by"
 OTHERS, PERMANENT = "Where the others are", "Permanent stations"
+SATELLITES, PDOP, LATEST_START = "Fewest satellites", "Worst PDOP", "Latest start"
 REPEAT_SHEETS = {"Mark": "Repeats", "Baseline": "Repeated baselines"}  # By their first heading.
 REPEAT_COLUMNS = (
     *("Times observed", "First", "Repeat", "Days apart", "Time of day apart"),

@@ -5,9 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from hybridsched.readers.plans.entries import (
+    LATEST_START,
     OTHERS,
     PACKED,
+    PDOP,
     PERMANENT,
+    SATELLITES,
     WAIT,
     Entries,
     RowKey,
@@ -25,8 +28,8 @@ _COLUMNS = {
     "Action": "(start|stay|move|return)(, failed)?",
     OTHERS: r".+:\s.+",
     **dict.fromkeys(("Label", "Session", "Station"), ".*"),
-    **dict.fromkeys(("Leave", "Arrive", "Start", "End", PACKED), _TIME),
-    **dict.fromkeys(("Move", WAIT), _NUMBER),
+    **dict.fromkeys(("Leave", "Arrive", "Start", "End", PACKED, LATEST_START), _TIME),
+    **dict.fromkeys(("Move", WAIT, SATELLITES, PDOP), _NUMBER),
 }
 _CREW_COLUMNS = {
     "Day": r"Day [0-9]+(, \w+ [0-9-]+)?",

@@ -25,7 +25,7 @@ from hybridsched.survey.plan import Plan, PlanFile, Step
 from hybridsched.survey.plan_names import matched_to_network
 
 _SUMMARY_ROWS = (
-    "Network|Days|Driving|Cost|Saving|Status|Gain|Parties|Permanent|Repeats|Choice|Time|Change"
+    "Network|Days|Driving|Cost|Saving|Status|Gain|Parties|Permanent|Repeats|Sky|Choice|Time|Change"
 )
 # Those of workbooks from earlier releases, which are known by their row "lower_bound".
 _EARLIER_SUMMARY_ROWS = (
