@@ -96,7 +96,9 @@ class Problem:
     without_sky: "Problem | None" = None  # The relaxation, if the sky forbids any start.
 
     @classmethod
-    def of(cls, network: Network, rules: Rules, resumption: Resumption | None = None) -> Self:
+    def of(
+        cls, network: Network, rules: Rules, resumption: Resumption | None = None, threads: int = 1
+    ) -> Self:
         """For a plan that is under way, the problem has only the sessions that are not done."""
         day, first_day = rules.day, resumption.day if resumption else 1
         sessions = [s for s in network.sessions if not resumption or s.name not in resumption.done]
@@ -143,14 +145,16 @@ class Problem:
             prices=prices._replace(paid=tuple(n for n, p in enumerate(by_party) if p in at_work)),
             parties=parties,
         )
-        return problem._under(day.sky, sessions, first_day) if day and day.sky else problem
+        return problem._under(day.sky, sessions, first_day, threads) if day and day.sky else problem
 
-    def _under(self, sky: CampaignSky, sessions: Sequence[Session], first_day: int) -> Self:
+    def _under(
+        self, sky: CampaignSky, sessions: Sequence[Session], first_day: int, threads: int
+    ) -> Self:
         """The problem with the sky's windows. If they forbid nothing, it is solved as before."""
         spare = self.shifts[-1].working_time - float(np.median(np.add(*self.approach_times)))
         days = days_to_compute(self.timing, spare, self.parties.size, self.special_days)
         days = days if sky.last_day is None else sky.last_day - first_day + 1
-        windows = new_sky_windows(sky, sessions, self.tight_timing, first_day, days)
+        windows = new_sky_windows(sky, sessions, self.tight_timing, first_day, days, threads)
         if len(windows.table) == 0:
             return replace(self, sky=windows)
         rows = with_days_of_sky(self.timing.sessions, windows, self.tight_timing)

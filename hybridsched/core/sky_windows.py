@@ -57,7 +57,12 @@ def days_to_compute(timing: Timing, spare: float, parties: int, special_days: in
 
 
 def new_sky_windows(
-    sky: CampaignSky, sessions: Sequence[Session], timing: Timing, first_day: int, days: int
+    sky: CampaignSky,
+    sessions: Sequence[Session],
+    timing: Timing,
+    first_day: int,
+    days: int,
+    threads: int,
 ) -> SkyWindows:
     """`timing` has the narrowest windows that are known. Day 0 has the number `first_day`."""
     rows, stations = timing.sessions, [*dict.fromkeys(n for s in sessions for n in s.stations)]
@@ -66,7 +71,7 @@ def new_sky_windows(
         size = f"the sky would be computed for {len(stations):,} stations on {days:,} days"
         limits = f"the limits are {MAX_SKY_DAYS:,} days, and {MAX_STATION_DAYS:,} for their product"
         raise InputError(f"{size}; {limits}. Plan a part of the work, or give fewer --sky-days.")
-    closures = scan(sky, stations, range(first_day, first_day + days))
+    closures = scan(sky, stations, range(first_day, first_day + days), threads)
     by_session = [
         _forbidden([closures[name] for name in session.stations], timing, row, first_day)
         for session, row in zip(sessions, rows, strict=False)

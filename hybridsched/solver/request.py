@@ -67,10 +67,11 @@ class Request:
     network: Network
     rules: Rules
     past: Past | None = None
+    threads: int = 1  # For computing the sky.
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem.of(self.network, self.rules, self._resumption)
+        return Problem.of(self.network, self.rules, self._resumption, self.threads)
 
     @cached_property
     def _resumption(self) -> Resumption | None:

@@ -116,10 +116,10 @@ def solve(
             rules.day.sky.warn_if_stale(1)
     else:
         _, rules = with_parties(_past.plan, rules)  # Bases that were chosen stay as they are.
-    request = Request(network, rules, _past)
+    require_settings(time_limit, iterations, gap, seed, threads, solver)
+    request = Request(network, rules, _past, threads or usable_cores())
     compiling, problem = seconds_compiling(lambda: request.problem), request.problem
     run_method = method_for(method, parameters or {}, problem)
-    require_settings(time_limit, iterations, gap, seed, threads, solver)
     if cluster is not None and method != "auto":
         raise InputError(f"a cluster serves the method auto, not {method}; `compare` can use one.")
     _warn_of_unused_options(method, problem, solver, threads)
@@ -160,7 +160,7 @@ def solve(
         reserve = _SECONDS_PER_OCCUPATION * problem.sizes.sum() * (5 if problem.has_days else 1)
         reserve += _SECONDS_PER_SKY_CHECK * problem.sizes.sum() * bool(problem.sky.days)
         end = deadline(time_limit, iterations, (_began or called) + waited - reserve, least=0.2)
-        run = new_run(threads or usable_cores())
+        run = new_run(request.threads)
         supervisor.enforce(budget := Budget(end, iterations, supervisor.halt))
         if not budget.over:
             run_method(run, budget)

@@ -12,7 +12,7 @@ from tests.oracles import sky
 
 
 @pytest.mark.filterwarnings("ignore:.*the clocks change")
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_closures_are_those_of_the_checker(yuma, tmp_path, seed):
     rng, others = random.Random(seed), tmp_path / "others.tle"
     others.write_text(sky.tle_text(sky.GALILEO | sky.GLONASS))

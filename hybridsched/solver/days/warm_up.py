@@ -3,6 +3,7 @@
 from hybridsched.core.arrays import ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.precedence import Precedence
+from hybridsched.core.problem import Problem
 from hybridsched.core.timing import drive_table
 from hybridsched.heuristics.common.tabu_search import tabu_search
 from hybridsched.heuristics.days.conversion import from_order, to_schedule
@@ -17,6 +18,12 @@ from hybridsched.models.days.ways import changeover_ways
 from hybridsched.solver.orders.warm_up import TINY_BUDGET, tiny_run
 from hybridsched.solver.registry import method_for
 from hybridsched.solver.run import Run
+from hybridsched.survey.network import Network
+from hybridsched.survey.rules import Rules
+from hybridsched.survey.session import Session
+from hybridsched.survey.sky.almanac import Almanac, Satellite
+from hybridsched.survey.sky.orbits import KeplerOrbit
+from hybridsched.survey.station import Station
 
 
 def _tiny_days() -> tuple[Run, DayData]:
@@ -43,6 +50,16 @@ def starts_and_bounds() -> None:
     savings(data, TINY_BUDGET)
     packed(data, ints([0, 1, 2]), TINY_BUDGET)
     to_schedule(run.problem, from_order(data, ints([0, 1, 2])))
+
+
+def sky() -> None:
+    orbit = KeplerOrbit(0, 0.0, 26.56e6, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0)
+    network = Network([Session("a", ["a"], minutes=1)], stations=[Station("a", 0, 0)])
+    almanac, hours = Almanac((Satellite("G01", "GPS", orbit),)), "08:00-08:10"
+    rules = Rules.of(
+        network, day=hours, speed=1, start="2027-03-01", timezone="UTC", almanac=almanac, sky_days=1
+    )
+    Problem.of(network, rules)
 
 
 def local_search() -> None:
