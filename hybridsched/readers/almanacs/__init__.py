@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from hybridsched.readers.almanacs import elements, gps
+from hybridsched.readers.almanacs.identity import with_distinct_names
 from hybridsched.readers.files import read_text
 from hybridsched.readers.options import Reading
 from hybridsched.readers.parts import AnyPath
@@ -16,7 +17,7 @@ _FORMATS = {
     r"\A\s*[\[{]\s*[{\"]": elements.read_omm_json,
     r"\A\s*<[\s\S]*MEAN_MOTION": elements.read_omm_xml,
     r"(?m)^\s*(CCSDS_OMM_VERS|MEAN_MOTION)\s*=": elements.read_omm_text,
-    r"\A\s*.*MEAN_MOTION": elements.read_omm_table,
+    r"(?i)MEAN.MOTION.*[,;\t]": elements.read_omm_table,
     r"(?im)almanac\s+for\s+(PRN|SV)|^\s*ID\s*:": gps.read_yuma,
     r"(?m)^\s*1\s+[\dA-Z]\d{0,4}[UCS]\s": elements.read_tle,
     r"\A\s*\d{1,3}(\s.*)?\n\s*\d{1,4}\s+\d{1,6}(\.0*)?\s*\n": gps.read_sem,
@@ -41,7 +42,9 @@ def read_almanac(*paths: AnyPath) -> Almanac:
         for path in map(Path, dict.fromkeys(paths)):
             with errors:
                 satellites += _read_file(path)
-    return Almanac(tuple(_with_known_health(satellites)), tuple(map(Path, paths)))
+    return Almanac(
+        tuple(with_distinct_names(_with_known_health(satellites))), tuple(map(Path, paths))
+    )
 
 
 def holds_almanac(path: Path) -> bool:

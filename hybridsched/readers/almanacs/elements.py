@@ -3,13 +3,16 @@
 import datetime
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 
 from hybridsched.readers.almanacs.fields import CUT_OFF, Field, lines_of
 from hybridsched.readers.almanacs.identity import identify
 from hybridsched.readers.document import parse_json
 from hybridsched.readers.options import Reading
+from hybridsched.readers.tables.headings import words
 from hybridsched.readers.tables.rows import delimited_sources
+from hybridsched.readers.tables.table import find_table
 from hybridsched.readers.xml_tree import parse_xml
 from hybridsched.survey.errors import collecting_errors, error_at, quoted, quoted_list, warn
 from hybridsched.survey.sky.almanac import Satellite
@@ -126,8 +129,15 @@ def read_omm_text(text: str, source: str) -> list[Satellite]:
 
 
 def read_omm_table(text: str, source: str) -> list[Satellite]:
-    widths = {own: len(next(own.rows()).cells) for own in delimited_sources(text, source)}
-    (_, header), *rows = max(widths, key=lambda own: widths[own]).rows()
+    def keyword(heading: str) -> str:
+        return "_".join(words(heading)).upper()
+
+    sources, hint = delimited_sources(text, source), "It needs the keywords of an OMM."
+    table = find_table(
+        sources, Reading(), lambda top: "MEAN_MOTION" in map(keyword, top[0].cells), hint
+    )
+    header = [*map(keyword, table.header.cells)]
+    rows = [*islice(table.source.rows(), table.first_row, None)]
     for place, cells in rows:
         if len(cells) != len(header):
             cause = f"this row has {len(cells)} cells, and the header has {len(header)}."

@@ -145,7 +145,7 @@ def _satellite(fields: Mapping[str, Field], unit: float, inclination: float) -> 
         week=fields["week"].whole("the week", 0, 9999),
         time_of_week=number("Time of Applicability", 0, SECONDS_IN_A_WEEK),
         semi_major_axis=number("SQRT(A)", smallest, largest) ** 2,
-        eccentricity=number("Eccentricity", 0, 0.2),
+        eccentricity=number("Eccentricity", 0, 0.12),
         inclination=unit * (inclination + number("Orbital Inclination", -inclination - 0.1, most)),
         node=angle("Right Ascen at Week"),
         node_rate=unit * number("Rate of Right Ascen", -1e-6, 1e-6),

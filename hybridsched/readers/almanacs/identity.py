@@ -1,6 +1,7 @@
 """Tells which navigation satellite a set of mean elements is for, from its name and its orbit."""
 
 import re
+from collections.abc import Iterator, Sequence
 
 from hybridsched.survey.errors import error_at, quoted
 from hybridsched.survey.sky.almanac import LETTERS, Satellite
@@ -51,12 +52,24 @@ def identify(name: str, number: str, orbit: MeanElements, place: str) -> Satelli
     is_eccentric = named == "Galileo" and abs(motion - 1.855) < 0.004
     if is_eccentric or (named in _GEOSYNCHRONOUS and abs(motion - 1.0027) < 0.004):
         found = named
-    if found is None:
+    if found is None or orbit.eccentricity > 0.2:
         return None
     aliases = tuple(filter(None, (name, re.sub(r"\s*\(.*", "", name), number)))
     short = _short_name(found, text) or (aliases[1] if name else f"{found} {number or place}")
     prn = [str(192 + int(short[1:]))] if re.fullmatch(r"J\d\d", short) else []
-    return Satellite(short, found, orbit, aliases=(*aliases, *prn))
+    return Satellite(
+        short, found, orbit, aliases=(*aliases, *prn), catalogue_number=number.lstrip("0")
+    )
+
+
+def with_distinct_names(satellites: Sequence[Satellite]) -> Iterator[Satellite]:
+    """One name for each catalogue number, so that no satellite is counted twice or lost."""
+    names: dict[str, str] = {}
+    for satellite in satellites:
+        number, name = satellite.catalogue_number, satellite.name
+        if number and number not in names:
+            names[number] = f"{name} ({number})" if name in names.values() else name
+        yield satellite._replace(name=names.get(number, name))
 
 
 def _short_name(constellation: str, name: str) -> str:

@@ -31,6 +31,7 @@ class Satellite(NamedTuple):
     is_healthy: bool = True
     aliases: tuple[str, ...] = ()  # Its other names and numbers in its file.
     source: str = ""
+    catalogue_number: str = ""  # NORAD's, in a TLE or OMM file.
 
 
 class Tracks(NamedTuple):

@@ -126,3 +126,9 @@ def test_gps_is_not_counted_twice(read):
     with pytest.warns(InputWarning, match="its GPS satellites are not used"):
         combined = read(TEXTS["yuma"], sky.tle_text(gps | RECORDS), TEXTS["sem"])
     assert len(combined.satellites) == len(sky.GPS) + len(RECORDS)
+
+
+def test_a_satellite_is_known_by_its_catalogue_number_whatever_its_name(read):
+    same_names = re.sub("GSAT.*", "GALILEO", sky.tle_text(sky.GALILEO))
+    assert len(read(same_names).satellites) == 24
+    assert len(read(same_names, sky.tle_text(sky.GALILEO)).satellites) == 24
