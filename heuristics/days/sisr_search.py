@@ -34,7 +34,7 @@ _AMPLE_MOVES = 1000
 # many incomplete stages in a row, the search returns to its best plan with the penalty doubled.
 _FIRST_PENALTY, _RAISE, _LOWER, _PATIENCE = 15.0, 1.05, 0.9, 10
 _MAX_PENALTY, _ANNEALING_STEP = 1000.0, 0.002  # The step takes the place of _PENALTY_STEP.
-_POLISHING_MOVES = 30  # For each session.
+_POLISHING_MOVES, _MENDING_MOVES = 30, 100  # For each session.
 
 
 @dataclass
@@ -56,6 +56,15 @@ class SisrSearch:
         days = problem.sky.days if problem.has_sky else days
         solution = from_schedule(self.data, partial_plan, days)
         self._repair(solution, Pacer(budget), rng, days)
+
+    def mend(self, partial_plan: Schedule, days: int, budget: Budget, rng: Ints) -> None:
+        """Complete a good plan in so many days, or else in one more, and polish it."""
+        budget = budget.at_most(_MENDING_MOVES * self.data.problem.sessions)
+        for most, share in (days, 0.6), (days + 1, 0.5):
+            solution = from_schedule(self.data, partial_plan, most)
+            if found := self._repair(solution, Pacer(budget.share(share)), rng, 0):
+                self.anneal(budget, rng, 0, found)
+                return
 
     def remove_days(self, budget: Budget, rng: Ints) -> None:
         """Remove a shift from the best plan and find room for its sessions, again and again."""

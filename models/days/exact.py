@@ -25,7 +25,7 @@ from hybridsched.survey.errors import NoPlanError
 NAME = "dynamic programme"
 CP_SAT = "CP-SAT on the timetable model"
 _MAX_LABELLING_SESSIONS = 18
-_MAX_CP_SAT_SESSIONS = 10
+MAX_CP_SAT_SESSIONS = 10
 _MAX_CP_SAT_OCCUPATIONS = 50
 _MAX_CP_SAT_BASES = 30  # Stations to choose the bases from.
 MAX_ENUMERATION_SESSIONS = 80
@@ -108,7 +108,7 @@ def prove_by_cp_sat(
     Each schedule that is found goes to `offer`, which passes it on to the incumbent.
     """
     problem, occupations = data.problem, data.problem.sizes.sum()
-    is_small = problem.sessions <= _MAX_CP_SAT_SESSIONS and occupations <= _MAX_CP_SAT_OCCUPATIONS
+    is_small = problem.sessions <= MAX_CP_SAT_SESSIONS and occupations <= _MAX_CP_SAT_OCCUPATIONS
     is_small &= not problem.parties.chooses_bases or len(problem.station_names) <= _MAX_CP_SAT_BASES
     if budget.over or not (is_small and data.has_matrices):
         return

@@ -22,7 +22,7 @@ from hybridsched.heuristics.published.osman import OsmanBa, OsmanSa
 from hybridsched.heuristics.published.route_search import RouteSearch
 from hybridsched.models.backends.choice import new_solver
 from hybridsched.models.days import quick_bounds
-from hybridsched.models.days.exact import MAX_ENUMERATION_SESSIONS
+from hybridsched.models.days.exact import MAX_CP_SAT_SESSIONS, MAX_ENUMERATION_SESSIONS
 from hybridsched.models.days.partition import ColumnPool
 from hybridsched.runtime.budget import Budget
 from hybridsched.runtime.threads import run_in_threads
@@ -39,6 +39,7 @@ from hybridsched.solver.days.ordering import (
     restart_annealing,
     solve_ordering,
 )
+from hybridsched.solver.days.sky import is_mostly_open, start_without_sky
 from hybridsched.solver.days.trade_off import has_trade_off, search_other_days
 from hybridsched.solver.orders.search import Metaheuristic
 from hybridsched.solver.run import Run
@@ -56,6 +57,11 @@ def auto(run: Run, budget: Budget) -> None:
         _solve_ordering(run, data, budget, searches=True)
         return
     sisr = _new_search(run, data)
+    is_open = run.problem.sessions > MAX_CP_SAT_SESSIONS and is_mostly_open(run.problem)
+    if is_open and start_without_sky(run, data, auto, budget.share(0.8)):
+        polish = [partial(sisr.anneal, budget, run.new_rng(), 0.1) for _ in range(run.threads)]
+        run_in_threads(polish)
+        return
     _search_briefly(run, sisr, budget)
 
     def prove_then_search() -> None:

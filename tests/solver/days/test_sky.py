@@ -10,6 +10,9 @@ import pytest
 
 import hybridsched
 from hybridsched import Horizon, InputError, Network, NoPlanError, Plan, Session, Station, Step
+from hybridsched.core.problem import Problem
+from hybridsched.solver.days.sky import is_mostly_open
+from hybridsched.survey.rules import Rules
 from tests.oracles import sky
 from tests.oracles.sky_campaigns import ZONE, SkyCampaign, SkyTimetables
 from tests.solver.days.test_field_rules import AMPLE, assert_is_proven, plan_of, visits_of
@@ -176,3 +179,26 @@ def test_no_session_is_planned_while_the_clocks_change(rules):
 def test_a_bad_option_is_named(rules, options, message):
     with pytest.raises(InputError, match=message):
         hybridsched.solve(valley(), **rules | options)
+
+
+@pytest.mark.slow
+def test_a_mostly_open_sky_keeps_the_bound_and_nearly_the_cost_of_no_sky(rules):
+    network, options = valley(20, [(0, 21)]), rules | {"threads": 1, "iterations": 20_000}
+    assert is_mostly_open(Problem.of(network, Rules.of(network, **rules)))
+    result = hybridsched.solve(network, **options)
+    assert_is_under_clear_sky(network, result)
+    network.horizons = {}
+    without = hybridsched.solve(network, **options | {"almanac": None})
+    assert without.lower_bound <= result.cost <= 1.05 * without.cost
+    assert 0.8 * result.cost < result.lower_bound <= without.cost
+
+
+@pytest.mark.slow
+def test_compare_and_the_bound_take_the_sky(rules):
+    network = valley(5)
+    best = hybridsched.solve(network, **rules, **AMPLE)
+    runs = hybridsched.compare(
+        [network], methods=["auto"], seeds=1, iterations=2000, workers=1, **rules
+    ).runs
+    assert [own["cost"] for own in runs] == [best.cost]
+    assert hybridsched.lower_bound(network, objective="days", **rules) == best.days
