@@ -1,6 +1,7 @@
 """What a plan's outputs say of the sky: each occupation's figures, and the closed hours."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -48,23 +49,28 @@ class PlanSky:
         return SkyFigures(int(found.satellites.min()), float(found.pdop.max()))
 
     def latest_start(self, step: Step) -> str:
-        """Until when the start can slip, for the sky, its window and the working hours."""
+        """Until when the start can slip, for the sky, its window, a break and the drive home."""
         if step.status:
             return ""
         session, (start, end) = self._sessions[step.session], step._minutes
         shift, minutes = self._day.shift(step.day), end - start
-        packed = shift.before_work(shift.closes, self._day.packup)
+        base = self._result._rules.base_on(step.day, step.party)
+        home = self._day.drives([(mark, base or mark) for mark in step.receivers.values()]).max()
+        packed = shift.before_work(shift.closes, self._day.packup + float(home))
         pause = min((ends for _, ends in shift.spans if ends > start), default=end)
         by_hours = min(packed, pause, self._day.window(session)[1]) - minutes
         by_sky = self._sky.latest_start(session.stations, step.day or 0, start, minutes)
         return self._day.time_text(max(start, min(by_hours, by_sky)))
 
-    def closed_hours(self, day: int) -> dict[str, list[Span]]:
-        """By station, for those of the day's coming sessions that have any."""
+    def closed_hours(self, day: int) -> dict[tuple[Span, ...], list[str]]:
+        """The stations of the day's coming sessions, by their closed hours, if they have any."""
         sessions = (self._sessions[step.session] for step in self._coming if step.day == day)
         names = dict.fromkeys(name for session in sessions for name in session.stations)
-        closures = {name: self._sky.closures(name, day) for name in names}
-        return {name: [own[:2] for own in found] for name, found in closures.items() if found}
+        shift, alike = self._day.shift(day), defaultdict[tuple[Span, ...], list[str]](list)
+        for name in names:
+            found = self._sky.closures(name, day)
+            alike[*((max(a, shift.opens), min(b, shift.closes)) for a, b, _ in found)].append(name)
+        return {hours: stations for hours, stations in alike.items() if hours}
 
     def summary(self) -> Iterator[str]:
         sky, sessions = self._sky, self._sessions

@@ -29,11 +29,18 @@ _COLOURS = dict(
 _OBSTRUCTION, _MASKED, _HIDDEN, _USABLE, _LIMIT = (
     "#8a7f72",
     "#e4e7ea",
-    "#aab1b8",
+    "#6b7885",
     "#cdebd6",
     "#b3261e",
 )
 _MAX_LABELLED_TRACKS = 45
+_LABEL = {
+    "textcoords": "offset points",
+    "ha": "center",
+    "va": "center",
+    "fontsize": 7,
+    "bbox": {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85},
+}
 
 
 def write_sky_plot(forecast: SkyForecast, path: Path) -> None:
@@ -92,32 +99,42 @@ def _draw_sky(plot: Any, forecast: SkyForecast, station: Station, view: View) ->
     key: list[Any] = [Patch(color=_MASKED, label=f"below the {mask:g}° mask")] * (mask > 0)
     if horizon := forecast._horizons.get(station.name):
         skyline = 90 - horizon._elevations(azimuths)
-        plot.fill_between(np.radians(azimuths), skyline, 90, color=_OBSTRUCTION, alpha=0.6, lw=0)
-        key.append(Patch(color=_OBSTRUCTION, alpha=0.6, label="obstructed"))
+        plot.fill_between(np.radians(azimuths), skyline, 90, color=_OBSTRUCTION, alpha=0.45, lw=0)
+        key.append(Patch(color=_OBSTRUCTION, alpha=0.45, label="obstructed"))
     satellites, angles = forecast._tracks.satellites, np.unwrap(np.radians(view.azimuths), axis=0)
     radii = np.where(view.elevations > 0, 90 - view.elevations, np.nan)
     style = {"marker": "o", "linestyle": "none"} if forecast._is_moment else {"linewidth": 1.2}
+    hidden = style | (
+        {"fillstyle": "none"} if forecast._is_moment else {"linewidth": 0.7, "linestyle": ":"}
+    )
     has_labels = forecast._is_moment or view.is_visible.any(axis=0).sum() <= _MAX_LABELLED_TRACKS
+    named = [*(90 * np.exp(1j * np.linspace(0, math.tau, 72)))]  # Names keep off the rim too.
     for n, satellite in enumerate(satellites):
         is_visible, colour = view.is_visible[:, n], _COLOURS[satellite.constellation]
-        hidden = style if forecast._is_moment else {"linewidth": 0.5}
         plot.plot(angles[:, n], radii[:, n], color=_HIDDEN, **hidden)
         plot.plot(angles[:, n], np.where(is_visible, radii[:, n], np.nan), color=colour, **style)
-        labelled = np.flatnonzero(~np.isnan(radii[:, n]) if forecast._is_moment else is_visible)
-        if has_labels and len(labelled):
-            point = angles[labelled[-1], n], radii[labelled[-1], n]
-            ink = colour if is_visible.any() else "#55626f"
-            plot.plot(*point, ".", color=ink, markersize=4)
-            offset = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center"}
-            plot.annotate(shortened(satellite.name, 16), point, color=ink, fontsize=7, **offset)
+        rows = np.flatnonzero(~np.isnan(radii[:, n]) if forecast._is_moment else is_visible)
+        if has_labels and len(rows):
+            # A track is named at the point that is farthest from the names so far.
+            points = radii[rows, n] * np.exp(1j * angles[rows, n])
+            row = rows[np.abs(points[:, None] - named).min(axis=1).argmax()]
+            named.append(radii[row, n] * np.exp(1j * angles[row, n]))
+            label, ink = shortened(satellite.name, 16), colour if is_visible.any() else _HIDDEN
+            plot.annotate(
+                label,
+                (angles[row, n], radii[row, n]),
+                color=ink,
+                xytext=(0, 9 * forecast._is_moment),
+                **_LABEL,
+            )
     for name in dict.fromkeys(satellite.constellation for satellite in satellites):
         key.append(Line2D([], [], color=_COLOURS[name], label=f"{name} in view", **style))
-    key.append(Line2D([], [], color=_HIDDEN, label="hidden", **style))
+    key.append(Line2D([], [], color=_HIDDEN, label="hidden", **hidden))
     plot.legend(
         handles=key,
         loc="upper center",
         bbox_to_anchor=(0.5, -0.05),
-        ncols=3,
+        ncols=4,
         frameon=False,
         fontsize=8,
     )

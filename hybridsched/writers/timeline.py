@@ -23,6 +23,11 @@ class Bar(NamedTuple):
     tooltip: str
 
 
+class SkyRow(NamedTuple):
+    stations: list[str]
+    closed: list[tuple[float, float, str]]  # Each period's left, its width and its hours as text.
+
+
 class _Axis(NamedTuple):
     """The hours that the chart covers, which are those of every day together."""
 
@@ -56,7 +61,7 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
     ticks = [tick - origin for tick in range(first, last + 1, interval)]
     return {
         "days": [(n, day_title(n, day), bars[n], _closed(shifts[n], axis)) for n in sorted(bars)],
-        "sky": {n: _sky_rows(sky, n, day, axis) if sky else {} for n in bars},
+        "sky": {n: _sky_rows(sky, n, day, axis) if sky else [] for n in bars},
         "ticks": [(axis.percent(tick), day.time_text(tick)) for tick in ticks],
         "is_truncated": last_day < (steps[-1].day or 0),
     }
@@ -67,18 +72,14 @@ def _closed(shift: Shift, axis: _Axis) -> list[tuple[float, float]]:
     return [axis.left_and_width(first, last) for first, last in periods if first < last]
 
 
-def _sky_rows(
-    sky: PlanSky, number: int, day: WorkingDay, axis: _Axis
-) -> dict[str, list[tuple[float, float, str]]]:
-    """By station, the place and the hours of each period in which its sky fails the limits."""
-    shift, rows = day.shift(number), {}
-    for station, periods in sky.closed_hours(number).items():
-        clipped = [(max(first, shift.opens), min(last, shift.closes)) for first, last in periods]
-        rows[station] = [
-            (*axis.left_and_width(*period), "–".join(map(day.time_text, period)))
-            for period in clipped
-        ]
-    return rows
+def _sky_rows(sky: PlanSky, number: int, day: WorkingDay, axis: _Axis) -> list[SkyRow]:
+    """Stations that have the same closed hours share a row."""
+    return [
+        SkyRow(
+            stations, [(*axis.left_and_width(*p), "–".join(map(day.time_text, p))) for p in hours]
+        )
+        for hours, stations in sky.closed_hours(number).items()
+    ]
 
 
 def _bars(stop: Stop, day: WorkingDay, axis: _Axis) -> Iterator[Bar]:
