@@ -48,6 +48,7 @@ nav:
       - Designing: design.md
       - Commands: commands.md
       - Working days: days.md
+      - The sky: sky.md
       - Several parties: parties.md
       - Re-planning: replanning.md
       - Plans to hand out: output.md
