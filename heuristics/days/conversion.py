@@ -10,7 +10,7 @@ from hybridsched.core.jit import inline, kernel
 from hybridsched.core.legs import NOWHERE
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.shifts import HOME
-from hybridsched.core.timing import FIRST_DAY, LAST_DAY, LENGTH, LOAD, PERIOD
+from hybridsched.core.timing import ANY_PARTY, FIRST_DAY, LAST_DAY, LENGTH, LOAD, PERIOD
 from hybridsched.heuristics.common.local_search import BEST, CURRENT
 from hybridsched.heuristics.days.edits import apply_insertion, evaluate_insertion, is_on_time
 from hybridsched.heuristics.days.parties import can_observe
@@ -34,7 +34,6 @@ _MAX_SPECIAL_DAYS = 400  # A search that is free to add days tries the calendar'
 # For each session that is tried, so many whose turn has not come are passed over.
 _MAX_SKIPPED = 20
 _MAX_SHIFTS = 50_000  # With parties, a first plan has room for no more than these.
-_ANY_PARTY = -1
 
 
 class Shares(NamedTuple):
@@ -63,7 +62,7 @@ def from_order(
     days = special + min(problem.sessions, _MAX_SHIFTS // problem.parties.size) * (
         not problem.has_sky
     )
-    solution, lists = new_solution(data, days, days, shares.bases), {_ANY_PARTY: order}
+    solution, lists = new_solution(data, days, days, shares.bases), {ANY_PARTY: order}
     if shares.party_of is not None:
         lists = {n: order[shares.party_of[order] == n] for n in range(problem.parties.size)}
     for party, own in lists.items():
@@ -100,9 +99,9 @@ def from_schedule(data: DayData, schedule: Schedule, max_days: int | None = None
 def _append_order(
     solution: Solution, order: Ints, party: int, one_per_day: bool, lookahead: int, special: int
 ) -> None:
-    """Fill the shifts of one party, or of _ANY_PARTY. After `special` days, all are alike."""
+    """Fill the shifts of one party, or of ANY_PARTY. After `special` days, all are alike."""
     nodes, head, first = solution.nodes, solution.sessions + 2 * max(party, 0), 0
-    step, kinds = (2, solution.parties) if party == _ANY_PARTY else (2 * solution.parties, 1)
+    step, kinds = (2, solution.parties) if party == ANY_PARTY else (2 * solution.parties, 1)
     refusals = 0  # How many usual shifts in a row could not begin with the next session.
     while first < len(order):
         last = nodes[head + 1].previous

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hybridsched.core.arrays import Ints
 from hybridsched.core.jit import inline, inner, section
 from hybridsched.core.shifts import DAYS_LEFT, PRESENT, row_of
-from hybridsched.core.timing import ANY_DAY, LENGTH, PERIOD, RELEASES, SETUP, SIZE
+from hybridsched.core.timing import ANY_DAY, ANY_PARTY, LENGTH, PARTY, PERIOD, RELEASES, SETUP, SIZE
 from hybridsched.heuristics.days.precedence import PREDECESSORS, SUCCESSORS, related
 from hybridsched.heuristics.days.solution import NEVER, UNTIMED, Solution, day_of
 from hybridsched.heuristics.days.undo_log import mark_stale, touch
@@ -42,6 +42,12 @@ def _is_of_other_party(solution: Solution, other: int, day: _Day) -> bool:
     return bool(day.first <= end < day.end and end & -PERIOD != day.shift)
 
 
+@inline
+def _is_for_party(solution: Solution, session: int, party: int) -> bool:
+    pinned = solution.timing.sessions[session, PARTY]
+    return bool(pinned in (ANY_PARTY, party))
+
+
 @inner
 def clear_of_other_parties(
     solution: Solution, session: int, morning: int, time: int, way: int
@@ -52,6 +58,8 @@ def clear_of_other_parties(
     """
     timing, shift = solution.timing, morning // PERIOD
     rules, day = timing.sessions[session], _day_around(solution, morning)
+    if not _is_for_party(solution, session, shift % solution.parties):
+        return way * NEVER
     if shift < solution.parties and time < rules[RELEASES + shift]:
         time = rules[RELEASES + shift] if way > 0 else -NEVER
     for slot in range(rules[SIZE]):
@@ -119,6 +127,7 @@ def can_observe(solution: Solution, head: int, session: int) -> bool:
     return bool(
         (route.route_size > 0 or has_a_day)
         and solution.timing.sessions[session, SIZE] <= shift[PRESENT]
+        and _is_for_party(solution, session, (head - solution.sessions) // 2 % solution.parties)
     )
 
 

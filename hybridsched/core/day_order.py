@@ -53,7 +53,8 @@ def _without_idle_shifts(problem: Problem, schedule: Schedule) -> Schedule:
     for number in sorted(routes.positions) if idle else ():
         shift = problem.shift(number, schedule.bases)
         for other in idle[: bisect_left(idle, number - number % count)]:
-            may_take = (number - other) % count == 0 or not problem.parties.has_limits
+            is_tied = problem.parties.has_limits or problem.has_pinned_parties
+            may_take = (number - other) % count == 0 or not is_tied
             is_alike = may_take and problem.shift(other, schedule.bases) == shift
             is_alike = is_alike and _suits_sky(
                 problem, schedule, routes.positions[number], other // count

@@ -22,11 +22,13 @@ from hybridsched.core.sky_windows import (
 )
 from hybridsched.core.timing import (
     ANY_DAY,
+    ANY_PARTY,
     CLOSES,
     FIRST_DAY,
     LAST_DAY,
     LENGTH,
     OPENS,
+    PARTY,
     SIZE,
     Timing,
     approach_times,
@@ -121,6 +123,9 @@ class Problem:
         index = {session.name: i for i, session in enumerate(sessions)}
         timing = new_timing(day, sessions, names, true_costs, first_day)
         timing.sessions[:, SIZE] = [len(row) for row in rows]
+        timing.sessions[:-1, PARTY] = [
+            parties.names.index(s._party) if s._party else ANY_PARTY for s in sessions
+        ]
         releases = release_times(parties, timing, index, resumption)
         timing = timing._replace(sessions=np.hstack([timing.sessions, releases]))
         pairs = [(index[a], index[s.name]) for s in sessions for a in s.after if a in index]
@@ -187,6 +192,10 @@ class Problem:
     def has_sky(self) -> bool:
         """Whether the sky forbids any start. Every session then has a last day."""
         return len(self.sky.table) > 0
+
+    @cached_property
+    def has_pinned_parties(self) -> bool:
+        return bool((self.timing.sessions[:, PARTY] != ANY_PARTY).any())
 
     @property
     def has_routes(self) -> bool:

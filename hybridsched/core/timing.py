@@ -23,9 +23,11 @@ PERIOD = 2**44
 # Longer than any day, and short enough that a few of them stay within a period.
 TOO_LONG = PERIOD // 8
 # The columns of Timing.sessions: the number of stations, the duration, the earliest and the
-# latest start, the demand on a route's capacity, and the first and the last day allowed, from 0.
-SIZE, LENGTH, OPENS, CLOSES, LOAD, FIRST_DAY, LAST_DAY = range(7)
-RELEASES = 7  # From here on, `Problem.of` adds the columns of party_rules.release_times.
+# latest start, the demand on a route's capacity, the first and the last day allowed, from 0, and
+# the number of the only party that may observe it, or ANY_PARTY.
+SIZE, LENGTH, OPENS, CLOSES, LOAD, FIRST_DAY, LAST_DAY, PARTY = range(8)
+ANY_PARTY = -1
+RELEASES = 8  # From here on, `Problem.of` adds the columns of party_rules.release_times.
 ANY_DAY = 2**18  # The last day of a session that has none.
 # The columns of Timing.station_times: the walk between road and mark, and the set-up.
 WALK, SETUP = range(2)
@@ -52,7 +54,8 @@ def new_timing(
     first_day: int = 1,
 ) -> Timing:
     """`costs` is the unscaled table or points, in the network's own unit."""
-    rows, station_times = zeros(len(sessions) + 1, 7), zeros(len(names) + 1, 2)
+    rows, station_times = zeros(len(sessions) + 1, RELEASES), zeros(len(names) + 1, 2)
+    rows[:, PARTY] = ANY_PARTY
     rows[:-1, LOAD], rows[:, LAST_DAY] = [session._load for session in sessions], ANY_DAY
     capacity = int(min(day.capacity if day else math.inf, rows[:, LOAD].sum()))
     if day is None or math.isinf(day.length):

@@ -85,6 +85,11 @@ def party_violations(plan: Plan, rules: Rules) -> Iterator[str]:
                 f"{session} is given to party {quoted(step.party)}, whose {len(own)} receivers "
                 f"do not include {quoted_list(others)}."
             )
+    pinned = {s.name: s._party for s in rules.day.network.sessions if s._party} if rules.day else {}
+    for step in (
+        s for s in plan.steps if not s.status and pinned.get(s.session, s.party) != s.party
+    ):
+        yield f"session {quoted(step.session)} is pinned to party {quoted(pinned[step.session])}."
     for party in (party for party in rules.parties if party.days is not None):
         steps = [step for step in plan.steps if step.party == party.name]
         days, spent = {s.day for s in steps}, {s.day for s in steps if s.status}

@@ -51,6 +51,7 @@ class Session:
     after: Sequence[str] = field(default=(), repr=False)
     baselines: Sequence[Baseline] = field(default=(), repr=False)
     _load: float = field(default=0.0, repr=False)  # The demand of a .vrp file's customer.
+    _party: str = field(default="", repr=False)  # The only party that may observe it, once pinned.
     _places: Sequence[str] = field(default=(), compare=False, repr=False)
     # A warning for working days, if its table has dates or times that a plan does not keep.
     _unread_times: str = field(default="", compare=False, repr=False)

@@ -49,6 +49,7 @@ class PartyRules:
         problem, times = self._problem, self._times
         days = range(problem.first_usual_day + 1)
         are_alike = all(len(set(problem.shifts_on(day))) == 1 for day in days)
+        are_alike = are_alike and not problem.has_pinned_parties
         if are_alike and len(set(problem.parties.days_left)) == 1 and not times.is_under_way:
             own = zip(times.kinds, times.is_on[0], strict=True)
             self._model.add_bool_or(is_on for kind, is_on in own if kind.party == 0)

@@ -21,7 +21,16 @@ from hybridsched.core.arrays import Ints, ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.problem import Problem, Schedule
 from hybridsched.core.shifts import ROUNDING, Shift
-from hybridsched.core.timing import CLOSES, FIRST_DAY, LAST_DAY, LENGTH, LOAD, OPENS
+from hybridsched.core.timing import (
+    ANY_PARTY,
+    CLOSES,
+    FIRST_DAY,
+    LAST_DAY,
+    LENGTH,
+    LOAD,
+    OPENS,
+    PARTY,
+)
 
 Pair = tuple[int, int]
 
@@ -130,14 +139,17 @@ class SessionTimes:
         model.add_linear_constraint(day, row[FIRST_DAY], row[LAST_DAY])
         model.add_linear_constraint(start, row[OPENS], row[CLOSES])
         model.add_exactly_one(self.is_on[session])
-        for (shift, _, numbers), is_on in zip(self.kinds, self.is_on[session], strict=True):
+        for (shift, party, numbers), is_on in zip(self.kinds, self.is_on[session], strict=True):
             domain = Domain.from_values(numbers)
             model.add_linear_expression_in_domain(self._shift[session], domain).only_enforce_if(
                 is_on
             )
-            has_receivers = self.problem.sizes[session] <= shift.present
+            is_able = self.problem.sizes[session] <= shift.present and row[PARTY] in (
+                ANY_PARTY,
+                party,
+            )
             choices = [~is_on]
-            for begins, ends in _periods(shift) if has_receivers else ():
+            for begins, ends in _periods(shift) if is_able else ():
                 choices.append(is_in := model.new_bool_var(""))
                 lag = begins - worked_until(shift, begins)
                 model.add_linear_constraint(start, begins, ends - row[LENGTH]).only_enforce_if(

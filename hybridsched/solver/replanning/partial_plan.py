@@ -230,6 +230,7 @@ class PartialPlan:
         return (
             all(present.issuperset(step.receivers) for step in steps)
             and all(first <= day <= last for first, last in map(rules.allowed_days, sessions))
+            and all(own._party in ("", s.party) for own, s in zip(sessions, steps, strict=True))
             and math.fsum(session._load for session in sessions) <= rules.capacity
             and all(self._may_work(p, day) for p in self.rules.parties if p.name in parties)
         )
