@@ -19,11 +19,12 @@ from hybridsched.survey.design import Design
 from hybridsched.survey.errors import quoted_list, warn
 from hybridsched.survey.travel import TravelTable
 from hybridsched.writers import design_folder
-from hybridsched.writers.design_folder import (
+from hybridsched.writers.design_folder import TIMETABLE_FILE
+from hybridsched.writers.network_tables import (
     CALENDAR_FILE,
     HORIZON_FILE,
-    TIMETABLE_FILE,
     TRAVEL_FILE,
+    optional_tables,
 )
 from hybridsched.writers.toml import write_toml
 
@@ -65,7 +66,7 @@ def write_job(
     own += [HORIZON_FILE] * (
         horizon.resolve() == (out / HORIZON_FILE).resolve() if horizon else is_in_place
     )
-    tables = design_folder.optional_tables(design)
+    tables = optional_tables(design.network)
     for name in (TRAVEL_FILE, CALENDAR_FILE, HORIZON_FILE):
         if (out / name).is_file() and name not in own and name in tables:
             say(f"The {name} that you had is kept as {spare_copy(out / name)}.")
