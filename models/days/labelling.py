@@ -16,7 +16,7 @@ from hybridsched.core.arrays import ints
 from hybridsched.core.day_data import DayData
 from hybridsched.core.legs import NOWHERE, leg_table
 from hybridsched.core.problem import Schedule
-from hybridsched.core.timing import RELEASES, SETUP, drive_table
+from hybridsched.core.timing import FIRST_DAY, SETUP, drive_table
 from hybridsched.runtime.budget import Budget
 
 _MAX_LABELS = 400_000
@@ -53,7 +53,7 @@ class Labelling:
         drives = drive_table(data.timing, locations, locations)
         self._drives = drives.tolist()
         self._drives_with_setup = (drives + data.timing.station_times[:, SETUP]).tolist()
-        self._rows, self._timing = data.timing.sessions[:, :RELEASES].tolist(), data.timing
+        self._rows, self._timing = data.timing.sessions[:, :FIRST_DAY].tolist(), data.timing
         self._predecessors = [0] * problem.sessions  # As bits.
         for first, later in problem.precedes.tolist():
             self._predecessors[later] |= 1 << first
@@ -99,7 +99,7 @@ class Labelling:
         locations, ready, _ = zip(*receivers, strict=True)
         same = tuple(i > 0 and receivers[i][:2] == receivers[i - 1][:2] for i in range(len(ready)))
         for session, predecessors in enumerate(self._predecessors):
-            _, length, opens, closes, demand, _, _ = self._rows[session]
+            _, length, opens, closes, demand = self._rows[session]
             if done >> session & 1 or predecessors & ~done or clock > closes:
                 continue
             new_done, new_load = done | 1 << session, load + demand
