@@ -81,7 +81,7 @@ def load_stations(path: AnyPath, reading: Reading) -> Stations:
     file = locate(path)
     if file.is_dir():
         file = find_parts(file, reading).get("stations", file / "stations.csv")
-    elif _holds_network(file):
+    elif holds_network(file):
         network = read_whole_network(file, reading)
         reading.found.setup_minutes = network.setup_minutes
         reading.found.walk_minutes = network.walk_minutes
@@ -105,7 +105,7 @@ def load_station_list(path: AnyPath, reading: Reading, horizon: Path | None = No
     """
     stations, root, found = load_stations(path, reading), locate(path), reading.found
     calendar: Sequence[CalendarDay]
-    if _holds_network(root):
+    if holds_network(root):
         network = read_network_json(root)
         calendar, parties = network.calendar, [*network.parties]
     else:
@@ -129,7 +129,7 @@ def load_horizons(
     Errors are left in `reading.found.sky_errors`.
     """
     root = locate(path)
-    if given is None and _holds_network(root):
+    if given is None and holds_network(root):
         return read_network_json(root).horizons
     files = {"horizon": given} if given else find_parts(root, reading)
     if "horizon" not in files and root.is_file() and root.with_name("horizon.csv").is_file():
@@ -138,7 +138,7 @@ def load_horizons(
     return read_horizon_part(files, reading, {station.name for station in stations})
 
 
-def _holds_network(file: Path) -> bool:
+def holds_network(file: Path) -> bool:
     is_json = file.suffix.lower() == ".json" and not file.is_dir()
     return is_json and read_json(file).get("sessions") is not None
 

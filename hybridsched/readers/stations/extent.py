@@ -13,10 +13,10 @@ _log = logging.getLogger(__name__)
 
 def log_extent(stations: Sequence[Station | LocalStation], source: str) -> None:
     if stations and _log.isEnabledFor(logging.INFO):
-        _log.info("%s: %s", source, _describe_extent(stations))
+        _log.info("%s: %s", source, describe_extent(stations))
 
 
-def _describe_extent(stations: Sequence[Station | LocalStation]) -> str:
+def describe_extent(stations: Sequence[Station | LocalStation]) -> str:
     if metres := [(s.easting, s.northing) for s in stations if isinstance(s, LocalStation)]:
         where = "on a local grid"
         width, height = np.ptp(metres, axis=0) / 1000

@@ -18,7 +18,7 @@ _Name = TypeVar("_Name")
 _Places = Mapping[str, str | None]  # By receiver. None is no place, which costs nothing to reach.
 
 
-class _Gap(NamedTuple):
+class Gap(NamedTuple):
     """A position between two steps, with the station that each receiver has on either side."""
 
     day: int
@@ -46,9 +46,9 @@ def with_receivers(
         taken = {receiver: station for station, receiver in holders.items()}
         if vacant := [station for station in stations if station not in holders]:
             idle = [r for r in receivers if r not in taken]
-            gap = _Gap(day, 0, step.party, places, {})
+            gap = Gap(day, 0, step.party, places, {})
             taken |= matched(
-                _detours(partial.network._travel, [gap], idle, vacant)[0], idle, vacant
+                detours_of(partial.network._travel, [gap], idle, vacant)[0], idle, vacant
             )
         places |= taken
         in_order = {name: taken[name] for name in receivers if name in taken}
@@ -88,7 +88,7 @@ def _candidates(partial: PartialPlan, session: str) -> Iterator[tuple[int, int, 
     gaps, receivers = _allowed_gaps(partial, session), partial.past.receivers
     if not gaps:
         return
-    detours = _detours(travel, gaps, receivers, stations)
+    detours = detours_of(travel, gaps, receivers, stations)
     worked = {(day, step.party) for day, steps in partial.days.items() for step in steps}
     worked |= {(step.day or 0, step.party) for step in partial.past.today}
     worked |= {(day, "") for day in (*partial.days, partial.past.plan._days)}
@@ -114,7 +114,7 @@ def _candidates(partial: PartialPlan, session: str) -> Iterator[tuple[int, int, 
         yield option[1:]
 
 
-def _allowed_gaps(partial: PartialPlan, session: str) -> list[_Gap]:
+def _allowed_gaps(partial: PartialPlan, session: str) -> list[Gap]:
     """The gaps after the session's predecessors and before its successors, on days that suit it."""
     own, rules = partial.sessions[session], partial.rules
     first = max(partial.past.next_day, rules.day.allowed_days(own)[0] if rules.day else 1)
@@ -126,7 +126,7 @@ def _allowed_gaps(partial: PartialPlan, session: str) -> list[_Gap]:
                 start = max(start, (day, position + 1))
             if session in partial.sessions[step.session].after:
                 end = min(end, (day, position))
-    size, gaps, after = len(partial.network._occupied(own)), list[_Gap](), dict[str, str | None]()
+    size, gaps, after = len(partial.network._occupied(own)), list[Gap](), dict[str, str | None]()
     for day in range(max([last, *partial.days]), first - 1, -1):
         steps = partial.days.get(day, ())
         at_home = {name: rules.base_of(name, day) for name in partial.past.receivers}
@@ -140,12 +140,12 @@ def _allowed_gaps(partial: PartialPlan, session: str) -> list[_Gap]:
             for party in able if start <= (day, position) <= end else ():
                 # Between two steps of one party, the places among the others' differ little.
                 if position in (0, len(steps)) or steps[position - 1].party == party:
-                    gaps.append(_Gap(day, position, party, befores[position], after))
+                    gaps.append(Gap(day, position, party, befores[position], after))
     return gaps[::-1]
 
 
-def _detours(
-    travel: Travel, gaps: Sequence[_Gap], receivers: Sequence[str], stations: Sequence[str]
+def detours_of(
+    travel: Travel, gaps: Sequence[Gap], receivers: Sequence[str], stations: Sequence[str]
 ) -> Floats:
     """(gaps, receivers, stations): the extra travel if that receiver takes that station."""
     before, after = (

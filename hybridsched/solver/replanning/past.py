@@ -34,9 +34,7 @@ def past_of(
     if broken := [*violations(observed, marked, replace(rules, day=None))]:
         raise InputError(f"the sessions marked done break the rules: {' '.join(broken[:3])}")
     day, time = (1, None) if rules.day is None else day_and_time(resume, tried, rules.day)
-    past = Past(
-        in_time_order(with_times(marked, rules)), _working_receivers(plan, rules), day, time
-    )
+    past = Past(in_time_order(with_times(marked, rules)), working_receivers(plan, rules), day, time)
     return _with_drives(_ended_in_time(past, rules), campaign, rules, at)
 
 
@@ -48,7 +46,7 @@ def _require_distinct_labels(plan: Plan) -> None:
         raise InputError(f"{cause} Type the label that each was observed under, or clear it.")
 
 
-def _working_receivers(plan: Plan, rules: Rules) -> tuple[str, ...]:
+def working_receivers(plan: Plan, rules: Rules) -> tuple[str, ...]:
     """The plan's receivers that were not dropped, and any spares that it has not used."""
     if rules.parties:
         return tuple(name for name in rules.receiver_names if name not in plan.dropped_receivers)
