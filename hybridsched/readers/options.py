@@ -24,6 +24,7 @@ class Findings:
     permanent: list[tuple[str, str]] = field(default_factory=list)
     deferred_errors: list[str] = field(default_factory=list)  # They matter only to working days.
     sky_errors: list[str] = field(default_factory=list)  # They matter only with an almanac.
+    name_fields: list[str] = field(default_factory=list)  # Those that could name the stations.
     workbooks: dict[Path, dict[str, RowSource]] = field(default_factory=dict)  # Sheets by title.
 
 

@@ -58,6 +58,7 @@ def choose_name_field(
     fields: Sequence[str], filled: set[str], reading: Reading, source: str
 ) -> str | None:
     """The column or property that names a file's points. `filled` has those that hold text."""
+    reading.found.name_fields = [field for field in dict.fromkeys(fields) if field in filled]
     if reading.name_column is not None:
         return fields[headings.find_column(reading.name_column, fields, source)]
     usable = [field for field in dict.fromkeys(fields) if field in filled]
