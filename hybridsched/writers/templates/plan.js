@@ -8,7 +8,7 @@ for (const route of routes) {
 }
 const allStops = routes.flatMap((route) => route.stops);
 const routeMap = new StationMap(byId("route-map"), data, paint, goToStation);
-const { canvas, ctx, view } = routeMap;
+const { canvas, view } = routeMap;
 const rows = [...byId("rows").querySelectorAll("tr:not(.aside)")], isCrowded = rows.length > 300;
 // The schedule lists each day party by party, while the steps are in order of time.
 rows.sort((a, b) => a.cells[0].textContent - b.cells[0].textContent);
@@ -16,41 +16,11 @@ const checkboxes = [...document.querySelectorAll(".legend input")];
 const overviewCaption = byId("caption").textContent;
 let step = 0, playTimer = null; // The position of the session shown, or 0 for the whole plan.
 
-const isZoomedOut = () => view.scale < 4 * view.fitScale;
-
 // A route's stops so far on the current day, beginning where the receiver spent the night.
 function stopsSoFar({ stops }) {
   if (!step) return stops;
   const dayStart = dayStarts.findLast((first) => first <= step);
   return stops.filter((stop, i) => stop.position <= step && !(stops[i + 1]?.position < dayStart));
-}
-
-function drawLine(line, colour, { width, alpha, arrows }) {
-  Object.assign(ctx, { strokeStyle: colour, fillStyle: colour });
-  Object.assign(ctx, { lineWidth: width, globalAlpha: alpha });
-  ctx.beginPath();
-  for (const point of line) ctx.lineTo(...point);
-  ctx.stroke();
-  for (let i = 1; arrows && i < line.length; i++) {
-    const [x0, y0] = line[i - 1], [x1, y1] = line[i], length = Math.hypot(x1 - x0, y1 - y0);
-    const tip = [x0 + 0.6 * (x1 - x0), y0 + 0.6 * (y1 - y0)], size = 5 + width * 1.5;
-    if (length < 34 || !routeMap.isVisible(tip)) continue;
-    const dx = (size * (x1 - x0)) / length, dy = (size * (y1 - y0)) / length;
-    ctx.beginPath();
-    ctx.moveTo(...tip);
-    ctx.lineTo(tip[0] - dx - dy / 2, tip[1] - dy + dx / 2);
-    ctx.lineTo(tip[0] - dx + dy / 2, tip[1] - dy - dx / 2);
-    ctx.fill();
-  }
-  ctx.globalAlpha = 1;
-}
-
-function drawRing([x, y], colour, isFilled) {
-  Object.assign(ctx, { strokeStyle: colour, fillStyle: colour, lineWidth: 2.5 });
-  ctx.beginPath();
-  ctx.arc(x, y, 7, 0, 2 * Math.PI);
-  ctx.stroke();
-  if (isFilled) ctx.fill();
 }
 
 function drawRoute(route, index) {
@@ -60,33 +30,19 @@ function drawRoute(route, index) {
   const offset = isCrowded ? 0 : (index - (routes.length - 1) / 2) * Math.min(2, 7 / routes.length);
   const pixels = stops.map((stop) => routeMap.pixelOf(stop.station));
   const line = pixels.map(([x, y]) => [x + offset, y + 0.7 * offset]);
-  const isThin = isCrowded && isZoomedOut(), width = isThin ? 1 : 1.8;
+  const isThin = isCrowded && routeMap.isZoomedOut(), width = isThin ? 1 : 1.8;
   const isWorking = step > 0 && stops.at(-1).position === step;
   // Two stops in a row at a base end one day and begin the next, with no drive between them.
   const isAtBase = (stop) => stop && !Number.isInteger(stop.position);
   const cuts = [0, ...stops.keys()].filter((i, n) => !n || (isAtBase(stops[i]) && isAtBase(stops[i - 1])));
   const style = { width, alpha: step ? 0.3 : 0.9, arrows: !step && !isThin };
-  cuts.forEach((first, n) => drawLine(line.slice(first, cuts[n + 1]), colour, style));
-  if (isWorking) drawLine(line.slice(-2), colour, { width: 3.5, alpha: 1, arrows: true });
-  drawRing(pixels.at(step ? -1 : 0), colour, isWorking);
+  cuts.forEach((first, n) => routeMap.drawLine(line.slice(first, cuts[n + 1]), colour, style));
+  if (isWorking) routeMap.drawLine(line.slice(-2), colour, { width: 3.5, alpha: 1, arrows: true });
+  routeMap.drawRing(pixels.at(step ? -1 : 0), colour, isWorking);
 }
 
 function drawStations(occupied) {
-  const size = points.length > 400 && isZoomedOut() ? 1.3 : 3.6;
-  ctx.fillStyle = INK;
-  ctx.beginPath();
-  for (const station of routeMap.visibleStations()) {
-    const [x, y] = routeMap.pixelOf(station);
-    if (bases.includes(station)) ctx.rect(x - 5, y - 5, 10, 10);
-    ctx.moveTo(x, y - size * 1.2);
-    ctx.lineTo(x + size, y + size * 0.7);
-    ctx.lineTo(x - size, y + size * 0.7);
-  }
-  ctx.fill();
-  ctx.fillStyle = data.permanentColour;
-  for (const station of permanent) {
-    ctx.fill(new Path2D(`M${routeMap.pixelOf(station)}m0-9l9 9l-9 9l-9-9z`));
-  }
+  routeMap.drawMarks({ bases, permanent, permanentColour: data.permanentColour });
   const isUnnamedOffice = (station) => bases.includes(station) && !/office/i.test(names[station]);
   const textOf = (station) => names[station] + (isUnnamedOffice(station) ? " (office)" : "");
   routeMap.drawLabels([...occupied, ...bases, ...permanent], { bold: occupied, textOf });

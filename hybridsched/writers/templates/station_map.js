@@ -1,4 +1,4 @@
-// A map of stations on a canvas, with pan and zoom. plan.js and baselines.js each draw on one.
+// A map of stations on a canvas, with pan and zoom. The pages and the app each draw on one.
 "use strict";
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -82,6 +82,59 @@ class StationMap {
   requestDraw() {
     cancelAnimationFrame(this.#frameRequest);
     this.#frameRequest = requestAnimationFrame(() => this.draw());
+  }
+
+  isZoomedOut() {
+    return this.view.scale < 4 * this.view.fitScale;
+  }
+
+  drawLine(line, colour, { width, alpha, arrows }) {
+    const { ctx } = this;
+    Object.assign(ctx, { strokeStyle: colour, fillStyle: colour });
+    Object.assign(ctx, { lineWidth: width, globalAlpha: alpha });
+    ctx.beginPath();
+    for (const point of line) ctx.lineTo(...point);
+    ctx.stroke();
+    for (let i = 1; arrows && i < line.length; i++) {
+      const [x0, y0] = line[i - 1], [x1, y1] = line[i], length = Math.hypot(x1 - x0, y1 - y0);
+      const tip = [x0 + 0.6 * (x1 - x0), y0 + 0.6 * (y1 - y0)], size = 5 + width * 1.5;
+      if (length < 34 || !this.isVisible(tip)) continue;
+      const dx = (size * (x1 - x0)) / length, dy = (size * (y1 - y0)) / length;
+      ctx.beginPath();
+      ctx.moveTo(...tip);
+      ctx.lineTo(tip[0] - dx - dy / 2, tip[1] - dy + dx / 2);
+      ctx.lineTo(tip[0] - dx + dy / 2, tip[1] - dy - dx / 2);
+      ctx.fill();
+    }
+    ctx.globalAlpha = 1;
+  }
+
+  drawRing([x, y], colour, isFilled) {
+    const { ctx } = this;
+    Object.assign(ctx, { strokeStyle: colour, fillStyle: colour, lineWidth: 2.5 });
+    ctx.beginPath();
+    ctx.arc(x, y, 7, 0, 2 * Math.PI);
+    ctx.stroke();
+    if (isFilled) ctx.fill();
+  }
+
+  // A triangle for each station, a square for a base, and a diamond for a permanent station.
+  drawMarks({ bases, permanent, permanentColour, stations = this.visibleStations(), colour = INK }) {
+    const { ctx } = this, size = this.points.length > 400 && this.isZoomedOut() ? 1.3 : 3.6;
+    ctx.fillStyle = colour;
+    ctx.beginPath();
+    for (const station of stations) {
+      const [x, y] = this.pixelOf(station);
+      if (bases.includes(station)) ctx.rect(x - 5, y - 5, 10, 10);
+      ctx.moveTo(x, y - size * 1.2);
+      ctx.lineTo(x + size, y + size * 0.7);
+      ctx.lineTo(x - size, y + size * 0.7);
+    }
+    ctx.fill();
+    ctx.fillStyle = permanentColour;
+    for (const station of permanent) {
+      ctx.fill(new Path2D(`M${this.pixelOf(station)}m0-9l9 9l-9 9l-9-9z`));
+    }
   }
 
   // Labels `first`, and then the other visible stations unless there are more than `limit`.
