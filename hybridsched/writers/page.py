@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from hybridsched.survey.assessment import Assessment
 from hybridsched.survey.design import Design
@@ -101,12 +101,17 @@ def _svg_path(outlines: list[list[Point]]) -> str:
     return "".join("M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in line) for line in outlines)
 
 
-def _render(template: str, network: Network, context: dict[str, object], path: Path) -> None:
-    loader = PackageLoader("hybridsched.writers")
+def templates(*packages: str) -> Environment:
+    """The pages' templates with their filters, and those of any other packages."""
+    loader = ChoiceLoader([PackageLoader(name) for name in (*packages, "hybridsched.writers")])
     jinja = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     jinja.filters.update(printable=printable, amount=text.amount, percent=text.percent)
     jinja.filters.update(count_of=text.count_of, with_unit=text.with_unit, svg_path=_svg_path)
     jinja.globals.update(summary=summary, day_facts=day_facts, directions=directions)
     jinja.globals.update(text=text, assessment_text=assessment_text, baseline_map=baseline_map)
-    page = jinja.get_template(template).render(context, name=network.name or "Survey")
+    return jinja
+
+
+def _render(template: str, network: Network, context: dict[str, object], path: Path) -> None:
+    page = templates().get_template(template).render(context, name=network.name or "Survey")
     path.write_text(page, encoding="utf-8")

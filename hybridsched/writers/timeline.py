@@ -41,20 +41,25 @@ class _Axis(NamedTuple):
         return self.percent(first), round(self.percent(last) - self.percent(first), 2)
 
 
-def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
-    """For each day: its number, title, bars by receiver, and the periods without work."""
+def timeline(
+    result: Result, routes: list[Route], days: range | None = None
+) -> dict[str, Any] | None:
+    """For each day, or each of `days`: its number, title, bars by receiver, and idle periods."""
     day, steps = result._rules.day, result.plan.steps
     if day is None or math.isinf(day.length):
         return None
-    last_day = steps[:_MAX_SESSIONS][-1].day or 0
-    shifts = {step.day or 0: day.shift(step.day) for step in steps[:_MAX_SESSIONS]}
-    axis = _Axis(min(s.opens for s in shifts.values()), max(s.closes for s in shifts.values()))
+    days = days or range((steps[:_MAX_SESSIONS][-1].day or 0) + 1)
+    shifts = {step.day or 0: day.shift(step.day) for step in steps if (step.day or 0) in days}
+    stops = [(route.receiver, stop) for route in routes for stop in route.stops if stop.day in days]
+    # A plan that is being edited may run past the end of a day.
+    hours = [
+        time for shift in [*shifts.values()] or [day.usual] for time in (shift.opens, shift.closes)
+    ]
+    axis = _Axis(min(hours), max([*hours, *(stop.times.packed for _, stop in stops)]))
     bars: dict[int, dict[str, list[Bar]]] = defaultdict(lambda: defaultdict(list))
-    for route in routes:
-        for stop in route.stops:
-            is_leaving_base = stop.action == "start" and not stop.session
-            if stop.day <= last_day and not is_leaving_base:
-                bars[stop.day][route.receiver] += _bars(stop, day, axis)
+    for receiver, stop in stops:
+        if stop.action != "start" or stop.session:  # Leaving the base has no bar of its own.
+            bars[stop.day][receiver] += _bars(stop, day, axis)
     origin, sky = day.opens or 0, PlanSky.of(result)
     interval = 60 * math.ceil((axis.closes - axis.opens) / 60 / 12)  # About 12 ticks at most.
     first, last = math.ceil((origin + axis.opens) / 60) * 60, int(origin + axis.closes)
@@ -63,7 +68,8 @@ def timeline(result: Result, routes: list[Route]) -> dict[str, Any] | None:
         "days": [(n, day_title(n, day), bars[n], _closed(shifts[n], axis)) for n in sorted(bars)],
         "sky": {n: _sky_rows(sky, n, day, axis) if sky else [] for n in bars},
         "ticks": [(axis.percent(tick), day.time_text(tick)) for tick in ticks],
-        "is_truncated": last_day < (steps[-1].day or 0),
+        "is_truncated": days[-1] < (steps[-1].day or 0),
+        "axis": axis,
     }
 
 
