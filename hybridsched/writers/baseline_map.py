@@ -31,7 +31,11 @@ class BaselineMap:
 
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
-        self.layout = station_layout(assessment.network, [s.station for s in assessment.stations])
+        self.layout = station_layout(
+            assessment.network.stations,
+            [s.station for s in assessment.stations],
+            assessment.network._travel,
+        )
         self.lines = _lines_by_style(assessment)
         sd = [station.sd_mm for station in assessment.stations if station.sd_mm] or [1.0]
         # The median has the middle colour, so that a remote station does not make the rest pale.

@@ -30,7 +30,7 @@ def write_sketch(division: Division, path: Path) -> None:
     network, colours = network_of(division), party_colours(g.party for g in division.groups)
     bases = [group.base or "" for group in division.groups]
     marks = (name for session in network.sessions for name in network._occupied(session))
-    layout = station_layout(network, [*dict.fromkeys([*marks, *bases])])
+    layout = station_layout(network.stations, [*dict.fromkeys([*marks, *bases])], network._travel)
     width, size = (0.9, 12) if len(network.sessions) <= 1000 else (0.3, 1)
     with drawing_style():
         figure, (panel,) = sketch.new_figure(layout, 1)

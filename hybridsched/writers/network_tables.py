@@ -10,6 +10,7 @@ from hybridsched.readers.station_lists import StationList
 from hybridsched.readers.stations import station_table
 from hybridsched.survey.availability import Availability, CalendarDay
 from hybridsched.survey.network import Network
+from hybridsched.survey.party import Party
 from hybridsched.survey.session import Session
 from hybridsched.survey.sky.horizon import Horizon
 from hybridsched.survey.station import Station
@@ -40,6 +41,11 @@ def calendar_rows(calendar: Sequence[CalendarDay]) -> Rows:
     return [[*CALENDAR_HEADER], *days]
 
 
+def party_rows(parties: Sequence[Party]) -> Rows:
+    rows: Rows = [[party.name, party.receivers, party.base, party.days] for party in parties]
+    return [["party", "receivers", "base", "days"], *rows]
+
+
 def horizon_rows(horizons: Mapping[str, Horizon]) -> Rows:
     points: Rows = [[name, *point] for name, own in horizons.items() for point in own.points]
     return [[*HORIZON_HEADER], *points]
@@ -65,12 +71,17 @@ def session_rows(network: Network) -> Rows:
 
 
 def station_rows(network: Network | StationList) -> Rows:
-    in_degrees = isinstance(network.stations[0], Station)
+    """Without coordinates, it lists only the stations that have rules of their own."""
+    in_degrees = any(isinstance(station, Station) for station in network.stations)
     rows: Rows = [[*(station_table.IN_DEGREES if in_degrees else station_table.ON_LOCAL_GRID)]]
     for s in network.stations:
         place = (s.latitude, s.longitude) if isinstance(s, Station) else (s.easting, s.northing)
         rows.append([s.name, *map(float, place), "yes" if s.control else ""])
     names = [station.name for station in network.stations]
+    if not names:
+        names = [*dict.fromkeys([*network.setup_minutes, *network.walk_minutes])]
+        names += [name for name in network.availability if name not in names]
+        rows = [[name] for name in ("station", *names)]
     _add_column(rows, "permanent", ["yes" if s.permanent else None for s in network.stations])
     _add_column(rows, "height", [getattr(s, "height", None) for s in network.stations])
     _add_column(rows, "setup minutes", [network.setup_minutes.get(name) for name in names])

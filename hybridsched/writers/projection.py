@@ -1,5 +1,6 @@
 """Positions of stations on a flat map: projected from coordinates, or inferred from travel."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from hybridsched.survey.errors import printable
-from hybridsched.survey.network import Network
 from hybridsched.survey.result import Result
 from hybridsched.survey.sphere import unit_vectors
 from hybridsched.survey.station import LocalStation, Station
@@ -56,11 +56,14 @@ def plan_layout(result: Result) -> Layout:
     network, names = result._network, plan_stations(result)
     if not {station.name for station in network.stations}.issuperset(names):
         names = [name for name in names if name in network._travel._index]
-    return station_layout(network, names)
+    return station_layout(network.stations, names, network._travel)
 
 
-def station_layout(network: Network, names: list[str]) -> Layout:
-    by_name = {station.name: station for station in network.stations}
+def station_layout(
+    listed: Sequence[Station | LocalStation], names: list[str], travel: Travel | None
+) -> Layout:
+    """`travel` is needed only if some of these stations are not listed."""
+    by_name = {station.name: station for station in listed}
     stations = [by_name.get(name) for name in names]
     degrees = [(s.latitude, s.longitude) for s in stations if isinstance(s, Station)]
     metres = [(s.easting, s.northing) for s in stations if isinstance(s, LocalStation)]
@@ -71,7 +74,8 @@ def station_layout(network: Network, names: list[str]) -> Layout:
         points = np.array(metres) / 1000
     else:
         note = "Schematic: laid out from the travel costs, so north and scale mean nothing."
-        points = _landmark_mds(network._travel, names)
+        assert travel is not None
+        points = _landmark_mds(travel, names)
     return Layout(dict(zip(names, map(tuple, points.tolist()), strict=True)), note)
 
 
