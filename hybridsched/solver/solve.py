@@ -72,6 +72,7 @@ def solve(
     _began: float | None = None,
     _bounded: bool = True,
     _past: Past | None = None,
+    _checkpoint: Callable[[Callable[[], Result]], object] | None = None,
     **days: Unpack[DayOptions],
 ) -> Result:
     """Order a network's sessions and route its receivers.
@@ -168,6 +169,8 @@ def solve(
     def report() -> None:
         if (now := reporter.progress()) and progress is not None:
             progress(now)
+        if now and _checkpoint is not None:  # It may ask for the best result so far.
+            _checkpoint(partial(reporter.result, given, True))
 
     with request.naming_days_of_sky(), contextlib.ExitStack() as stack:
         if cluster is not None:
