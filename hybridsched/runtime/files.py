@@ -53,6 +53,17 @@ def replacing(path: Path) -> Iterator[Path]:
         warn(str(path), f"it was changed, or written elsewhere, so the old one is kept as {copy}.")
 
 
+def remove(path: Path) -> None:
+    """Delete a file, but keep a copy of one that a person has changed."""
+    try:
+        copy = spare_copy(path) if _would_lose_work(path, "") else None
+        path.unlink()
+    except OSError as error:
+        raise error_at(str(path), f"cannot be removed: {os_reason(error)}.") from None
+    if copy is not None:
+        warn(str(path), f"it is no longer used, and is kept as {copy}.")
+
+
 def spare_copy(path: Path) -> Path:
     """A copy of a file that is about to be replaced, since people write their notes in it."""
     copy = next(name for name in _copy_names(path) if not os.path.lexists(name))
