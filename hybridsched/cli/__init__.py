@@ -17,7 +17,7 @@ from hybridsched.survey.errors import InputError, NoPlanError
 
 # Each command is the function of that name in the module of that name.
 _SURVEY_COMMANDS = (
-    "design solve replan check parties divide init stations sky standards travel compile"
+    "serve design solve replan check parties divide init stations sky standards travel compile"
 )
 _RESEARCH_COMMANDS = "examples generate methods compare study bound model"
 
