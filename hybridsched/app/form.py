@@ -1,6 +1,7 @@
 """The settings of a job as a form: each one's words, kind and default."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -14,12 +15,20 @@ class Field(NamedTuple):
     hint: str = ""  # It stands in the field while that is empty.
     choices: Mapping[str, str] = {}  # The words for each value.
 
+    def in_words(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return "Yes" if value else "No"
+        if isinstance(value, list):
+            return ", ".join(value)
+        text = f"{value:g}" if isinstance(value, float) else "" if value is None else str(value)
+        return self.choices.get(text, text)
+
 
 _OBJECTIVES = {
-    "": "The fewest days, then the least driving",
-    "money": "The least money",
-    "travel": "The least driving, in any number of days",
-    "elapsed": "The least time between sessions",
+    "": "Fewest days, then driving",
+    "money": "Least money",
+    "travel": "Least driving, in any days",
+    "elapsed": "Least time between sessions",
 }
 _LENGTHS = {
     "": "No",
@@ -40,9 +49,9 @@ GROUPS: dict[str, Sequence[Field]] = {
         Field("session_rule", "Lengthen sessions for long baselines", "choice", choices=_LENGTHS),
     ],
     "repeats": [
-        Field("repeat_days", "Repeat each mark on another day", "switch"),
-        Field("repeat_offset", "Minutes apart in time of day", "number", "0"),
-        Field("repeat_gap", "Minutes between them on one day", "number", "0"),
+        Field("repeat_days", "Repeat on another day", "switch"),
+        Field("repeat_offset", "Repeat at another hour: minutes apart", "number", "0"),
+        Field("repeat_gap", "Gap between repeats, minutes", "number", "0"),
         Field(
             "repeat_of",
             "What is repeated",
@@ -52,18 +61,18 @@ GROUPS: dict[str, Sequence[Field]] = {
     ],
     "calendar": [
         Field("weekdays", "Days of the week", "text", "mon-fri"),
-        Field("days_off", "Days off", "list", "2027-03-26, 2027-03-29"),
+        Field("days_off", "Days off", "list", "such as 2027-03-26"),
     ],
     "parties": [
         Field("parties", "Parties, each with that many receivers", "whole", "1, or as listed below")
     ],
     "sky": [
-        Field("timezone", "Time zone", "text", "Europe/Paris"),
+        Field("timezone", "Time zone", "text", "such as Europe/Paris"),
         Field("mask", "Elevation mask, degrees", "number", "15"),
         Field("min_satellites", "Fewest satellites", "whole", "5"),
         Field("max_pdop", "Worst PDOP", "number", "6"),
         Field("constellations", "Constellations", "list", "all in the almanac"),
-        Field("exclude_satellite", "Satellites to leave out", "list", "G05, E14"),
+        Field("exclude_satellite", "Satellites to leave out", "list", "such as G05, E14"),
         Field("sky_days", "Working days to look ahead", "whole", "60, or more"),
     ],
     "rates": [
@@ -75,9 +84,9 @@ GROUPS: dict[str, Sequence[Field]] = {
 }
 # The options for reading a list of stations. A drop asks for them where its file is ambiguous.
 READING = [
-    Field("crs", "Grid or datum", "text", "EPSG:32719, or local"),
+    Field("crs", "Grid or datum, or “local”", "text", "such as EPSG:32719"),
     Field("name_column", "Names are in", "choice"),
-    Field("columns", "Columns: name, east, north", "text", "Point,X,Y or PNEZD"),
+    Field("columns", "Order of the columns", "text", "such as PNEZD"),
     Field("layer", "Layer", "text"),
     Field(
         "angles",
@@ -91,7 +100,7 @@ READING = [
         "choice",
         choices={"": "As found", "point": "Point", "comma": "Comma"},
     ),
-    Field("encoding", "Encoding", "text", "cp1250"),
+    Field("encoding", "Encoding", "text", "such as cp1250"),
 ]
 FIELDS = {own.key: own for group in GROUPS.values() for own in group}
 # The kind of every key of a settings file, with those that the form does not show.
@@ -131,3 +140,17 @@ def parse_setting(key: str, given: object, is_typed: bool = False) -> Any:
         wanted = "a whole number" if kind == "whole" else "a number, with a point for any decimals"
         raise InputError(f"{what} is {quoted(text)}; give {wanted}.")
     return int(number) if number.is_integer() else number
+
+
+def in_plain_words(message: str) -> str:
+    """A message with the form's words in place of the command line's options."""
+    labels = {own.key: own.label for own in (*FIELDS.values(), *READING)}
+    labels |= {"base": "Office", "almanac": "Almanac", "resume": "Work goes on"}
+
+    def label(found: re.Match[str]) -> str:
+        if found[1] is None or (key := found[1].replace("-", "_")) not in labels:
+            return found[0]
+        return f"“{re.split('[,:]', labels[key])[0]}”"
+
+    # Text in quotes is the user's own, and stays as it is.
+    return re.sub(r'"(?:[^"\\]|\\.)*"|(?<![\w-])--([a-z]+(?:-[a-z]+)*)', label, message)

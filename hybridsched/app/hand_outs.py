@@ -47,6 +47,8 @@ def hand_out(job: Job, kind: str) -> Download:
     if job.violations:
         cause = f"the plan breaks a rule, so it is not handed out: {job.violations[0]}"
         raise InputError(f"{cause} Mend it, undo, or plan again.")
+    if kind == "ics" and "start" not in job.inputs.settings:
+        raise InputError("a calendar needs dates. Give --start under “Set up”.")
     if "plan.xlsx" in job.files:  # What the crews have typed in it is carried over.
         typed = PlanFile("plan.xlsx", read_bytes(job.folder.path("plan.xlsx")))
         result = replace(result, plan=replace(result.plan, _file=typed))

@@ -124,7 +124,10 @@ def figures(job: Job) -> list[list[str]]:
     elif result.status == "optimal":
         found.append(["Could it be better?", "No: proven best", summary.describe_bound(result)])
     elif result.lower_bound:
-        claim = f"By {text.percent(result.gap)} at most" if result.gap else "Perhaps in days"
+        spare = (result.days or 0) - (result.days_lower_bound or 1)
+        is_about_days = spare and result.objective == "days"
+        most = text.count_of(spare, "day") if is_about_days else text.percent(result.gap)
+        claim = f"By {most} at most"
         found.append(["Could it be better?", claim, summary.describe_bound(result)])
     else:
         remark = (

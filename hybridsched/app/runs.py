@@ -85,7 +85,7 @@ class Search:
 
 
 def read_records(job: JobFolder) -> list[dict[str, Any]]:
-    """Each has the run's `number`, its `facts`, its `figures` and the digests of its `files`."""
+    """Each has the run's `number`, its `facts`, its `numbers` and the digests of its `files`."""
     return list(_read(job.own("runs.json")).get("runs", []))
 
 

@@ -22,7 +22,7 @@ from starlette.routing import Route
 from hybridsched.app import form, hand_outs, plan_view
 from hybridsched.app.folder import safe_name
 from hybridsched.app.importing import MAX_FILES
-from hybridsched.app.workspace import Workspace, in_plain_words
+from hybridsched.app.workspace import Workspace
 from hybridsched.readers.standard_toml import SHIPPED, read_standard
 from hybridsched.runtime.files import os_reason
 from hybridsched.survey.errors import InputError
@@ -110,7 +110,7 @@ class Server:
         except Exception as error:
             lines, status = [f"This is a fault in hybridsched: {error!r}."], 500
             logging.getLogger("hybridsched").error("%s: %s", request.url.path, lines[0])
-        lines = [in_plain_words(self.workspace.folder.without_root(line)) for line in lines]
+        lines = [form.in_plain_words(self.workspace.folder.without_root(line)) for line in lines]
         if request.url.path.startswith("/download/") and "x-token" not in request.headers:
             return PlainTextResponse("\n".join(lines), status)
         return _json({"errors": lines}, status)

@@ -101,7 +101,8 @@ def source_view(job: Job) -> dict[str, Any] | None:
     with suppress(InputError):
         if notes.source and (path := job.folder.path(notes.source)).is_file():
             about = {"name": path.name, "reading": notes.reading, "nameFields": notes.name_fields}
-            messages = {"errors": notes.source_errors, "warnings": notes.source_warnings}
+            said = {"errors": notes.source_errors, "warnings": notes.source_warnings}
+            messages = {kind: [*map(form.in_plain_words, own)] for kind, own in said.items()}
             return about | messages | {"rows": _first_rows(path, notes.reading.get("encoding"))}
     return None
 

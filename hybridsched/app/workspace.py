@@ -32,6 +32,7 @@ _OTHER_EDITS: dict[str, Callable[..., Change]] = {
         *(setup_edits.set_roles, setup_edits.set_horizon, importing.drop, importing.read_again),
     )
 }
+_SEARCHES = {"design": "Designed and planned", "solve": "Planned", "replan": "Re-planned"}
 _TILES = re.compile(
     r"(https?://[A-Za-z0-9.-]+(?::\d{1,5})?)/(?=.*\{z\})(?=.*\{x\})(?=.*\{y\})[!-~]+"
 )
@@ -67,9 +68,7 @@ class Workspace:
         outcome, request = search.outcome, search.request
         said, errors = [*outcome.get("warnings", ())], [*outcome.get("errors", ())]
         files = {name: text and text.encode() for name, text in outcome.get("files", {}).items()}
-        title = {"design": "Designed and planned", "solve": "Planned"}.get(
-            request.get("kind", ""), "Re-planned"
-        )
+        title = _SEARCHES.get(request.get("kind", ""), "")
         if request.get("files") != self.job.files and files:
             said.append(
                 "The job's files changed during the search. Undo brings those versions back."
@@ -85,11 +84,7 @@ class Workspace:
                 self.history.amend(replace(self.job.notes, proof_for=digest).files())
                 self._reload()
         if files and self.job.result is not None:
-            record = {
-                "title": title,
-                "facts": self._facts(),
-                "numbers": plan_view.numbers(self.job),
-            }
+            record = {"facts": self._facts(), "numbers": plan_view.numbers(self.job)}
             add_record(self.folder, record | {"files": self.job.files})
         if not outcome.get("is_final") or outcome.get("was_stopped"):
             title = (
@@ -107,17 +102,7 @@ class Workspace:
             "Office": job.inputs.settings.get("base", ""),
         }
         for key, value in setup_view.form_view(job)["values"].items():
-            shown = {True: "yes", False: "no"}[value] if isinstance(value, bool) else value
-            shown = (
-                ", ".join(shown)
-                if isinstance(shown, list)
-                else f"{shown:g}"
-                if isinstance(shown, float)
-                else shown
-            )
-            facts[form.FIELDS[key].label] = form.FIELDS[key].choices.get(
-                shown or "", str(shown or "")
-            )
+            facts[form.FIELDS[key].label] = form.FIELDS[key].in_words(value)
         facts["Parties, each with that many receivers"] = str(len(result.parties) or 1)
         return facts | {
             "Pinned sessions": str(len(job.notes.pins)),
@@ -211,7 +196,7 @@ class Workspace:
     def _start(
         self, kind: str, resume: str, drop_stations: list[str], drop_receivers: list[str]
     ) -> str:
-        require_choice("kind of search", kind, ("design", "solve", "replan"))
+        require_choice("kind of search", kind, _SEARCHES)
         self.job.inputs.with_settings()  # This refuses settings that cannot be read.
         request = {"kind": kind, "resume": resume.strip(), "files": self.job.files}
         request |= {"drop_stations": drop_stations, "drop_receivers": drop_receivers}
@@ -242,21 +227,7 @@ class Workspace:
         return ""
 
     def _plain(self, messages: list[str]) -> list[str]:
-        return [in_plain_words(self.folder.without_root(own)) for own in messages]
-
-
-def in_plain_words(message: str) -> str:
-    """A message with the form's words in place of the command line's options."""
-    labels = {own.key: own.label for own in (*form.FIELDS.values(), *form.READING)}
-    labels |= {"base": "Office", "almanac": "Almanac", "resume": "Work goes on"}
-
-    def label(found: re.Match[str]) -> str:
-        if found[1] is None or (key := found[1].replace("-", "_")) not in labels:
-            return found[0]
-        return f"“{re.split('[,:]', labels[key])[0]}”"
-
-    # Text in quotes is the user's own, and stays as it is.
-    return re.sub(r'"(?:[^"\\]|\\.)*"|(?<![\w-])--([a-z]+(?:-[a-z]+)*)', label, message)
+        return [form.in_plain_words(self.folder.without_root(own)) for own in messages]
 
 
 def _checked(function: Callable[..., object], arguments: dict[str, Any]) -> dict[str, Any]:

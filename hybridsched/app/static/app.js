@@ -71,7 +71,7 @@ function showSearch(search) {
     sessions && `${countOf(sessions, "session")}, of at least ${fewest}`,
     days && countOf(days, "day"),
     cost !== undefined && `${amount(cost)} ${state.job.unit}`,
-    bound > 0 && `bound ${amount(bound)}, gap ${(100 * gap).toFixed(1)} %`,
+    bound > 0 && `bound ${amount(bound)}, gap ${amount(100 * gap)} %`,
     `${Math.round(seconds)} s`,
     note,
   ];

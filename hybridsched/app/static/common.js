@@ -83,7 +83,7 @@ async function act(action, args = {}) {
       const { done, job } = await response.json();
       state.errors = [];
       show(job);
-      report(done);
+      action === "mark" ? toast(`${done.title}.`) : report(done);
       isDone = true;
     } catch (error) {
       await reload();

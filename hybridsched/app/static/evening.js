@@ -42,7 +42,7 @@ function showEvening({ plan, map }) {
 
 function showRuns({ runs }) {
   const pair = comparedRuns.map((number, side) => runs.find((run) => run.number === number) ?? runs.at(side - 2) ?? runs[0]);
-  const choices = runs.map((run) => [run.number, `Run ${run.number}: ${run.title}`]);
+  const choices = runs.map((run) => [run.number, `Run ${run.number}`]);
   const heads = pair.map((run, side) => h("th", {}, select(`run-${side}`, `Run ${side ? "B" : "A"}`, choices, run.number, (number) => {
     comparedRuns[side] = number;
     show(state.job);
@@ -50,7 +50,8 @@ function showRuns({ runs }) {
   const keysOf = (part) => [...new Set(pair.flatMap((run) => Object.keys(run[part])))];
   const numbers = keysOf("numbers").map((key) => {
     const [a, b] = pair.map((run) => run.numbers[key]), change = b - a;
-    const difference = change ? `${signed(change)}${a ? ` (${signed(Math.round((100 * change) / a))} %)` : ""}` : "";
+    const percent = a ? Math.round((100 * change) / a) : 0;
+    const difference = change ? signed(change) + (percent ? ` (${signed(percent)} %)` : "") : "";
     return h("tr", { className: "figure" }, h("th", {}, key), [a, b].map((value) => h("td", {}, value === undefined ? "–" : amount(value))),
       h("td", { className: change < 0 ? "proven" : "short" }, difference));
   });

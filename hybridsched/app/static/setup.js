@@ -51,8 +51,14 @@ function showSource(source) {
   byId("source-rows").replaceChildren(...source.rows.map((row) => h("tr", {}, row.map((cell) => h("td", {}, cell)))));
   const choices = (names, none) => [["", none], ...names.map((name) => [name, name])];
   byId("reading-name_column").replaceChildren(...optionsOf(choices(source.nameFields, "The column that was found")));
-  for (const input of document.querySelectorAll("[data-reading]")) setValue(input, source.reading[input.dataset.reading]);
   const header = source.rows.find((row) => row.length >= source.rows.at(-1).length && row.some((cell) => /^\D+$/.test(cell)));
+  const isTable = source.rows.length > 0, couldBeTable = isTable || source.errors.length > 0;
+  const applies = { name_column: !isTable && source.nameFields.length > 0, layer: !isTable, columns: couldBeTable, angles: couldBeTable, decimal: couldBeTable };
+  for (const input of document.querySelectorAll("[data-reading]")) {
+    const key = input.dataset.reading;
+    setValue(input, source.reading[key]);
+    input.parentElement.hidden = applies[key] === false && !source.reading[key];
+  }
   if (source.reading.columns?.includes(",")) chosenColumns = source.reading.columns.split(",");
   const pickers = ["Name", "East or longitude", "North or latitude"].map((words, n) => {
     const onChange = (value) => {

@@ -66,6 +66,7 @@ async function chooseSession(position) {
   show(state.job);
   if (step && !byId(`step-${position}`)) await goToDay(step.day);
   byId(`step-${state.position}`)?.focus();
+  byId(`step-${state.position}`)?.scrollIntoView({ block: "nearest" });
 }
 
 // `placeOf` gives the day, party and following position, from the plan as it is at the move's turn.
