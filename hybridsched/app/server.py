@@ -136,6 +136,7 @@ class Server:
             standards=[*map(read_standard, SHIPPED)],
             hand_outs=hand_outs.FORMATS,
             max_bytes=MAX_FILE_BYTES,
+            tiles=self.workspace.tiles,
         )
         images = f"img-src data: {self.workspace.tile_origin}".strip()
         sources = f"script-src 'self'; connect-src 'self'; {images}"

@@ -4,6 +4,8 @@ const POLL_MILLISECONDS = 500;
 let seenSearch, fileKind = "", isCutOff = false;
 
 function show(job) {
+  // The page's security policy names the tile server, so another one needs the page loaded again.
+  if (job.tiles !== document.body.dataset.tiles) return location.reload();
   const focused = document.activeElement.id, chosen = state.job?.plan?.steps[state.position];
   if (job !== state.job) {
     // An edit changes the positions, so the chosen session is found again by its name.

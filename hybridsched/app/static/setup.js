@@ -160,8 +160,7 @@ byId("standard").onchange = (event) => act("set_standard", { name: event.target.
 byId("no-sky").onclick = () => act("remove_almanacs");
 byId("plan").onclick = () => inTurn(() => {}).then(() => startSearch(state.job.needsDesign ? "design" : "solve"));
 byId("other-plan").onclick = () => startSearch(state.job.needsDesign ? "solve" : "design");
-// The page's security policy names the tile server, so the page is loaded again.
-byId("tiles").onchange = async (event) => (await act("set_tiles", { address: event.target.value })) && location.reload();
+byId("tiles").onchange = (event) => act("set_tiles", { address: event.target.value });
 byId("find").onchange = ({ target }) => {
   const name = state.job.map.keys.find((key) => key === target.value) ??
     state.job.map.keys.find((key) => key.toLowerCase() === target.value.trim().toLowerCase());
