@@ -23,7 +23,7 @@ def pytest_collection_modifyitems(items):
         seed = getattr(item, "callspec", None) and item.callspec.params.get("seed")
         seen = seeds[item.function]
         is_extra_seed = seen.setdefault(seed, len(seen)) >= QUICK_SEEDS
-        if is_extra_seed or {"command", "dask"} & set(item.fixturenames):
+        if is_extra_seed or {"command", "dask", "serve"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
@@ -52,6 +52,15 @@ def command(tmp_path, compiled):
         return subprocess.run(line, cwd=tmp_path, capture_output=True, encoding="utf-8")
 
     return run
+
+
+# Playwright keeps an event loop running in this thread, which would break Dask in other modules.
+@pytest.fixture(scope="module")
+def browser():
+    from tests.chromium import launched
+
+    with launched() as chromium:
+        yield chromium
 
 
 @pytest.fixture

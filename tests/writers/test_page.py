@@ -1,33 +1,14 @@
 """The web pages, used in headless Chromium through Playwright. Skipped if there is no Chromium."""
 
-import shutil
-
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 import hybridsched
+from tests import chromium
 from tests.writers.sample import NAMES, NETWORK
 from tests.writers.timetabled import timetabled
 
-CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
-FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-]
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")]
-
-
-# Playwright keeps an event loop running in this thread, which would break Dask in other modules.
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
-        yield chromium
-        chromium.close()
+pytestmark = chromium.MARKS
 
 
 @pytest.fixture
