@@ -1,6 +1,8 @@
 """Opens a job's folder and a port on this machine, and serves the app until Ctrl-C."""
 
 import errno
+import gc
+import importlib
 import os
 import socket
 import threading
@@ -27,6 +29,7 @@ def launch(root: Path, port: int, opens_browser: bool) -> None:
         make_folder(root)
         port = listener.getsockname()[1]
         server = Server(Workspace(JobFolder(root)), port)
+        _prepare_for_edits()
         print(address := f"http://{_HOST}:{port}/?token={server.token}", flush=True)
         if opens_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
@@ -38,6 +41,12 @@ def launch(root: Path, port: int, opens_browser: bool) -> None:
                 uvicorn.Server(config).run([listener])
         finally:
             server.close()
+
+
+def _prepare_for_edits() -> None:
+    """The import and a full garbage collection would each take longer than an edit."""
+    importlib.import_module("scipy.optimize")
+    gc.freeze()
 
 
 def _listening(port: int) -> socket.socket:
