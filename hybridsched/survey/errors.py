@@ -12,6 +12,7 @@ from hybridsched.survey.file_format import FORMAT
 
 MAX_REASONS = 10  # The most reasons that a NoPlanError should list.
 MAX_ERRORS = 100  # The most errors of one file that are listed. The rest are counted.
+_JSON = json.JSONEncoder(ensure_ascii=False)
 
 
 class InputError(ValueError):
@@ -122,7 +123,7 @@ def error_at(place: str, cause: str) -> InputError:
 def quoted(text: object) -> str:
     """Users' text in quotes, shortened, with control characters made visible."""
     shown = str(text)
-    return json.dumps(shown if len(shown) <= 60 else shown[:57] + "...", ensure_ascii=False)
+    return _JSON.encode(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
 def printable(text: str) -> str:
