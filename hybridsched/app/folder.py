@@ -9,20 +9,19 @@ from typing import NamedTuple
 
 from hybridsched.readers.parts import PARTS, STANDARD_FILE, TABLES
 from hybridsched.readers.settings import read_toml
-from hybridsched.runtime.files import os_reason
+from hybridsched.runtime.files import OWN_FOLDER, os_reason
 from hybridsched.survey.errors import InputError, error_at
 
 SETTINGS_FILE, NOTES_FILE, PLAN_FILE = "settings.toml", "app.json", "plan.json"
 PLAN_FILES = PLAN_FILE, "plan.xlsx", "plan.csv", "timetable.csv"
 PATH_SETTINGS = (*PARTS, "almanac")  # The settings that name files.
-OWN_FOLDER = ".hybridsched"  # It holds the history, the uploads and the searches under way.
 _OUTPUT_SUFFIXES = ".ics", ".html", ".png", ".svg", ".pdf"
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")  # Windows reserves these names.
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]')
 _MAX_NAME_BYTES = 120
 
-Files = dict[
-    str, bytes | None
-]  # By path in the folder, a file's new content, or None to remove it.
+# By path in the folder, a file's new content, or None to remove it.
+Files = dict[str, bytes | None]
 
 
 class Change(NamedTuple):
@@ -93,9 +92,7 @@ def is_part(name: str, *parts: str) -> bool:
 
 def safe_name(given: str) -> str:
     """The last part of a name, without whatever a file system could take for more than a name."""
-    name = re.sub(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]', "_", re.split(r"[/\\]", given)[-1]).strip(
-        ". "
-    )
+    name = _UNSAFE.sub("_", re.split(r"[/\\]", given)[-1]).strip(". ")
     name = name.encode()[-_MAX_NAME_BYTES:].decode(errors="ignore").lstrip(". ")
     return f"_{name}" if not name or _DEVICES.fullmatch(name) else name
 

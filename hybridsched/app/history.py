@@ -27,9 +27,8 @@ class Version(NamedTuple):
 
 
 def digest_of(*things: object) -> str:
-    return hashlib.sha256(json.dumps(things, sort_keys=True, default=repr).encode()).hexdigest()[
-        :32
-    ]
+    text = json.dumps(things, sort_keys=True, default=repr)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 class History:

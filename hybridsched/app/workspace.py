@@ -42,6 +42,7 @@ class Workspace:
     def __init__(self, folder: JobFolder) -> None:
         self.folder, self.history = folder, History(folder)
         self.history.sync()
+        folder.own("written")  # Digests are written there, so it must not be a link to elsewhere.
         self.job, self.search = Job(folder, self.history.files), Search.left_in(folder)
         self.last_search: dict[str, Any] = {}  # Its messages, and a number that tells it apart.
         shutil.rmtree(folder.own("uploads"), ignore_errors=True)

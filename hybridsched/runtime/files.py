@@ -1,7 +1,8 @@
 """Replaces a file whole or not at all, and keeps a copy of one that a person has changed.
 
-The digest of every file that is written names an empty file in the user's cache folder. A file
-whose digest is not there may hold someone's work. Losing the cache only causes needless copies.
+The digest of every file that is written names an empty file in the user's cache folder or, in a job
+that the app has opened, in the job's own. A file whose digest is in neither may hold someone's
+work. Losing the digests only causes needless copies.
 """
 
 import hashlib
@@ -15,6 +16,7 @@ from pathlib import Path
 
 from hybridsched.survey.errors import error_at, warn
 
+OWN_FOLDER = ".hybridsched"  # In a job's folder, it holds what the app keeps for itself.
 _WRITTEN = "written"  # The folder of digests.
 
 
@@ -48,7 +50,7 @@ def replacing(path: Path) -> Iterator[Path]:
         raise error_at(str(path), f"cannot be written: {os_reason(error)}.") from None
     finally:
         temporary.unlink(missing_ok=True)
-    _remember(digest)
+    _remember(path, digest)
     if copy is not None:
         warn(str(path), f"it was changed, or written elsewhere, so the old one is kept as {copy}.")
 
@@ -91,7 +93,7 @@ def _copy_names(path: Path) -> Iterator[Path]:
 def _would_lose_work(path: Path, new_digest: str) -> bool:
     """Whether a file has content that this program did not write, and that has no copy yet."""
     digest = file_digest(path)
-    if digest == new_digest or path.stat().st_size == 0 or _was_written(digest):
+    if digest == new_digest or path.stat().st_size == 0 or _was_written(path, digest):
         return False
     copies = list(itertools.takewhile(Path.is_file, _copy_names(path)))
     return not copies or file_digest(copies[-1]) != digest
@@ -102,13 +104,21 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _was_written(digest: str) -> bool:
+def _digest_folders(path: Path) -> Iterator[Path]:
+    """Where the digest of this file may be. New ones go into the first."""
+    for folder in path.absolute().parents[:2]:
+        if (folder / OWN_FOLDER).is_dir():
+            yield folder / OWN_FOLDER / _WRITTEN
+    yield cache_folder() / _WRITTEN
+
+
+def _was_written(path: Path, digest: str) -> bool:
     with suppress(OSError, RuntimeError):  # There may be no home folder.
-        return (cache_folder() / _WRITTEN / digest).exists()
+        return any((folder / digest).exists() for folder in _digest_folders(path))
     return False
 
 
-def _remember(digest: str) -> None:
+def _remember(path: Path, digest: str) -> None:
     with suppress(OSError, RuntimeError):
-        (cache_folder() / _WRITTEN).mkdir(parents=True, exist_ok=True)
-        (cache_folder() / _WRITTEN / digest).touch()
+        (folder := next(_digest_folders(path))).mkdir(parents=True, exist_ok=True)
+        (folder / digest).touch()

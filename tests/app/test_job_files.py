@@ -116,6 +116,17 @@ def test_nothing_outside_the_folder_is_read_or_written(empty, tmp_path):
     assert outside.read_text() == marks()
 
 
+def test_the_users_cache_is_left_alone_and_no_needless_copies_are_made(planned, monkeypatch):
+    planned.do("remove_session", position=0)
+    before = {*planned.root.iterdir()}
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache := planned.root.parent / "cache"))
+    for _ in range(2):
+        assert planned.do("remove_session", position=0)["warnings"] == []
+        assert planned.download("json")[1] == []
+    assert {*planned.root.iterdir()} == {*before, planned.root / "hand-outs"}
+    assert not cache.exists()
+
+
 def test_hand_outs_are_not_written_through_a_link(planned, tmp_path):
     (outside := tmp_path / "outside").mkdir()
     (planned.root / "hand-outs").symlink_to(outside)
