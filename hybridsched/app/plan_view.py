@@ -1,7 +1,7 @@
 """What the browser shows of a job's plan, as JSON. The timeline is that of the plan's own page."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from typing import Any
 
@@ -47,13 +47,11 @@ def plan_view(job: Job, first_day: int) -> dict[str, Any] | None:
         for position, step in enumerate(steps)
     ]
     receivers, counts = _working(result), Counter(step.day for step in steps)
-    context = {
-        "timeline": chart,
-        "routes": routes,
-        "working_day": day,
-        "steps": steps,
-        "rows": rows,
-    }
+    positions = defaultdict[object, list[int]](list)
+    for position, step in enumerate(steps):
+        positions[step.day, step.party].append(position)
+    context = {"timeline": chart, "routes": routes, "working_day": day}
+    context |= {"steps": steps, "rows": rows, "positions": positions}
     return {
         "steps": rows,
         "days": [
@@ -119,16 +117,17 @@ def figures(job: Job) -> list[list[str]]:
     ]
     if result.objective == "money":
         found.append(["Cost", text.money(result.cost), summary.describe_price(result)])
+    proof = f"with these sessions, {summary.describe_bound(result)}"
     if job.violations:
         found.append(["Rules", f"{len(job.violations):,} broken", "mend them, undo, or plan again"])
     elif result.status == "optimal":
-        found.append(["Could it be better?", "No: proven best", summary.describe_bound(result)])
+        found.append(["Could it be better?", "No: proven best", proof])
     elif result.lower_bound:
         spare = (result.days or 0) - (result.days_lower_bound or 1)
         is_about_days = spare and result.objective == "days"
         most = text.count_of(spare, "day") if is_about_days else text.percent(result.gap)
         claim = f"By {most} at most"
-        found.append(["Could it be better?", claim, summary.describe_bound(result)])
+        found.append(["Could it be better?", claim, proof])
     else:
         remark = (
             "a search around pins proves nothing of other plans"

@@ -46,12 +46,6 @@ function paintJob() {
   if (tiles && map.mercator) paintTiles(tiles, map.mercator);
   const step = plan?.steps[state.position], { office, permanent, control, skipped } = map.roles;
   if (plan && state.tab !== "setup") paintRoutes(plan, state.tab === "evening" ? eveningDay() : step?.day);
-  const isSkipped = (mark) => skipped.includes(mark) && !office.includes(mark);
-  const visible = jobMap.visibleStations();
-  const symbols = { bases: office, permanent, permanentColour: ROLE_COLOURS.permanent };
-  jobMap.drawMarks({ ...symbols, stations: visible.filter(isSkipped), colour: ROLE_COLOURS.skipped });
-  jobMap.drawMarks({ ...symbols, stations: visible.filter((mark) => !isSkipped(mark)) });
-  for (const mark of control) jobMap.drawRing(jobMap.pixelOf(mark), ROLE_COLOURS.control, false);
   const members = marksOf(state.draft ?? step?.stations ?? []), chosen = marksOf([state.mark]);
   for (const mark of [...members, ...chosen]) {
     const { ctx } = jobMap;
@@ -59,6 +53,13 @@ function paintJob() {
     ctx.fill(new Path2D(`M${jobMap.pixelOf(mark)}m-13 0a13 13 0 1 0 26 0a13 13 0 1 0-26 0`));
   }
   jobMap.drawLabels([...chosen, ...members, ...office, ...permanent], { bold: [...chosen, ...members] });
+  // The marks come last, so that no label hides one that is to be clicked.
+  const isSkipped = (mark) => skipped.includes(mark) && !office.includes(mark);
+  const visible = jobMap.visibleStations();
+  const symbols = { bases: office, permanent, permanentColour: ROLE_COLOURS.permanent };
+  jobMap.drawMarks({ ...symbols, stations: visible.filter(isSkipped), colour: ROLE_COLOURS.skipped });
+  jobMap.drawMarks({ ...symbols, stations: visible.filter((mark) => !isSkipped(mark)) });
+  for (const mark of control) jobMap.drawRing(jobMap.pixelOf(mark), ROLE_COLOURS.control, false);
 }
 
 // With a day, only its routes are drawn strongly.
