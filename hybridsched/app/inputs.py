@@ -130,6 +130,8 @@ class Inputs:
     def rule_options(self) -> dict[str, Any]:
         """The keywords of `solve` and `check` for the rules."""
         settings = self.settings | {"almanac": self.almanac}
+        if settings.get("objective") != "money":  # The rates then serve only to compare runs.
+            settings |= {"day_rate": None, "travel_rate": None}
         return {key: settings[key] for key in RULE_KEYS if settings.get(key) is not None}
 
     @property

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import hybridsched
 from hybridsched.app.folder import NOTES_FILE, PLAN_FILE, PLAN_FILES, Files, JobFolder
@@ -23,6 +23,7 @@ from hybridsched.survey.plan_dates import require_true_dates, with_agreed_days
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.result import Result
 from hybridsched.survey.rules import Rules, receiver_count
+from hybridsched.survey.session import Session
 from hybridsched.writers.json_text import json_text
 
 PROOF_KEYS = "lower_bound", "days", "days_lower_bound", "sky_days", "bound_by", "seconds"
@@ -55,9 +56,19 @@ class Job:
             with noting(self.inputs.warnings, self.problems):
                 self.rules_for(self.inputs.network)
             self.warnings = [*dict.fromkeys([*self.warnings, *self.inputs.warnings])]
+        elif not self.problems and not self.inputs.has("travel"):
+            with noting([], self.problems):
+                self._try_settings()
         if self.plan_file and self.inputs.network is not None and not self.problems:
             with noting(self.warnings, self.unfit):
                 self._score(self._read_plan())
+
+    def _try_settings(self) -> None:
+        """Before there are sessions, a trial session serves to find errors in the settings."""
+        own, options = self.inputs.marks._asdict(), cast(Any, self.inputs.rule_options)
+        options.pop("parties", None)  # Their check needs the real sessions.
+        if names := [mark.name for mark in own["stations"] if not mark.permanent][:2]:
+            Rules.of(Network([Session("S1", names)], **own), **options)
 
     @property
     def network(self) -> Network:

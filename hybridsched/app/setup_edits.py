@@ -14,7 +14,7 @@ from hybridsched.readers.standard_toml import SHIPPED
 from hybridsched.readers.tables.numbers import parse_number
 from hybridsched.solver.design.campaign import REPEAT_OPTIONS
 from hybridsched.survey.availability import CalendarDay
-from hybridsched.survey.errors import InputError, quoted, require_choice
+from hybridsched.survey.errors import InputError, require_choice
 from hybridsched.survey.party import Party
 from hybridsched.survey.sky.horizon import Horizon
 from hybridsched.survey.standard import Standard
@@ -38,10 +38,8 @@ def set_setting(job: Job, key: str, value: str) -> Change:
     if parsed is None and key == "day":
         raise InputError("a timetable needs working hours, such as 08:00-17:00.")
     values = {key: None if (key, parsed) == ("parties", 1) else parsed}
-    return Change(
-        f"{'Cleared' if parsed is None else 'Set'} {quoted(label)}",
-        job.inputs.with_settings(**values),
-    )
+    title = f"{'Cleared' if parsed is None else 'Set'} “{label}”"
+    return Change(title, job.inputs.with_settings(**values))
 
 
 def remove_almanacs(job: Job) -> Change:
@@ -76,8 +74,10 @@ def set_roles(job: Job, station: str, roles: list[str], is_on: bool) -> Change:
             others = [name for name in inputs.standard.skip if name != station]
             files |= standard_files(replace(inputs.standard, skip=[*others, *[station] * is_on]))
         else:
-            if not inputs.marks.stations or job.problems:
-                raise InputError(*job.problems or ["this needs a list of the marks' coordinates."])
+            if not inputs.marks.stations or inputs.problems:
+                raise InputError(
+                    *inputs.problems or ["this needs a list of the marks' coordinates."]
+                )
             flag: dict[str, Any] = {role: is_on}
             marks = [replace(s, **flag) if s.name == station else s for s in inputs.marks.stations]
             rows = station_rows(inputs.marks._replace(stations=cast(Stations, marks)))

@@ -13,6 +13,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -138,6 +139,8 @@ class Worker(logging.Handler):
                 "fewest": bound,
             }
 
+        # The search that follows the design has another try at a timetable.
+        warnings.filterwarnings("ignore", ".*no timetable was found for these sessions")
         design = hybridsched.design(
             stations,
             standard=inputs.standard,

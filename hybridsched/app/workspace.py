@@ -93,6 +93,7 @@ class Workspace:
                 if files
                 else "Stopped before any plan was found"
             )
+        said = [text for text in said if text not in self.job.warnings]
         self.last_search = {"id": search.folder.name, "kind": request.get("kind"), "title": title}
         self.last_search |= {"warnings": self._plain(said), "errors": self._plain(errors)}
 

@@ -38,6 +38,14 @@ def test_roles_and_settings_are_saved_as_the_command_line_reads_them(empty):
         empty.do("set_setting", key="receivers", value="four")
 
 
+def test_a_wrong_setting_is_shown_before_there_are_sessions(empty):
+    empty.drop({"list.csv": marks()})
+    empty.do("set_setting", key="day", value="all day")
+    assert '"all day"' in empty.shown["problems"][0]
+    empty.do("undo")
+    assert empty.shown["problems"] == []
+
+
 def test_a_file_that_cannot_be_read_leaves_the_job_as_it_was(planned):
     before = planned.shown
     planned.drop({"new.csv": "station,latitude,longitude\nA,95,8\n"})

@@ -56,7 +56,7 @@ function showTabs({ plan, runs }) {
 
 function showAlerts({ problems, warnings, unfit, source }) {
   const isSetup = state.tab === "setup";
-  const stale = unfit.length ? [`The saved plan does not fit the job as it is now: ${unfit[0]} Plan again, or undo.`] : [];
+  const stale = unfit.length ? [`The saved plan does not fit the job as it is now: ${unfit[0].replace(/ `.*/, "")} Plan again, or undo.`] : [];
   const groups = {
     error: isCutOff ? [UNREACHABLE] : [...(source?.errors ?? []), ...problems, ...state.errors],
     warning: [...stale, ...(isSetup ? source?.warnings ?? [] : []), ...warnings],
