@@ -146,6 +146,7 @@ def in_plain_words(message: str) -> str:
     """A message with the form's words in place of the command line's options."""
     labels = {own.key: own.label for own in (*FIELDS.values(), *READING)}
     labels |= {"base": "Office", "almanac": "Almanac", "resume": "Work goes on"}
+    labels |= {"afresh": "Plan again"}
 
     def label(found: re.Match[str]) -> str:
         if found[1] is None or (key := found[1].replace("-", "_")) not in labels:

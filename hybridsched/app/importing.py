@@ -110,7 +110,7 @@ def _change_for(job: Job, folder: Path, kind: str) -> tuple[Change, bool]:
         files = _from_source(job, source, {}, settings) | files
     else:
         files |= job.inputs.with_settings(**settings)
-    return Change(f"Added {', '.join(names[:4])}", files), bool(sources)
+    return Change(f"Dropped {', '.join(names[:4])}", files), bool(sources)
 
 
 def read_again(job: Job, key: str, value: str) -> Change:

@@ -1,7 +1,7 @@
 """app.json: what the app knows of a job that the command line has no file for."""
 
 import json
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -43,6 +43,10 @@ class Notes:
         for key in (key for key, value in members.items() if type(value) is not kinds.get(key)):
             raise error_at(str(path), f"{key!r} is not known, or has the wrong type. {way_out}")
         return cls(**members)
+
+    def for_another_plan(self) -> Self:
+        """The bounds stay, but the plan is no longer the one that their search found."""
+        return replace(self, proof={k: v for k, v in self.proof.items() if k != "found_by"})
 
     def files(self) -> Files:
         members = {key: value for key, value in asdict(self).items() if value}

@@ -150,13 +150,11 @@ def _editor(job: Job, sessions: Sequence[Session] | None = None) -> PlanEditor:
 
 def _change(job: Job, title: str, plan: Plan, sessions: Sequence[Session] | None = None) -> Change:
     """plan.json claims no bound, since the edit may have broken a rule."""
-    result = replace(
-        without_proof(finished_result(*_campaign(job, plan, sessions), plan)), found_by="editing"
-    )
-    names, proof = {step.session for step in plan.steps if not step.status}, dict(job.notes.proof)
-    proof.pop("found_by", None)
+    result = without_proof(finished_result(*_campaign(job, plan, sessions), plan))
+    names = {step.session for step in plan.steps if not step.status}
     pins = [name for name in job.notes.pins if name in names]
-    files = job.plan_files(result, replace(job.notes, pins=pins, proof=proof, changes=[], moved=[]))
+    notes = replace(job.notes.for_another_plan(), pins=pins, changes=[], moved=[])
+    files = job.plan_files(replace(result, found_by="editing"), notes)
     return Change(title, files | (Files() if sessions is None else _session_files(job, sessions)))
 
 

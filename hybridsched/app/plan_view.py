@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from typing import Any
 
+from hybridsched.app.form import in_plain_words
 from hybridsched.app.inputs import noting
 from hybridsched.app.job import Job
 from hybridsched.solver.replanning.past import working_receivers
@@ -76,7 +77,7 @@ def plan_view(job: Job, first_day: int) -> dict[str, Any] | None:
         ),
         "figures": figures(job),
         "faults": faults,
-        "changes": job.notes.changes,
+        "changes": [*map(in_plain_words, job.notes.changes)],
         "isUnderWay": job.is_under_way,
     }
 

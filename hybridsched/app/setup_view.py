@@ -37,7 +37,7 @@ def map_view(inputs: Inputs, has_tiles: bool) -> dict[str, Any]:
     }:
         names, marks = [*network._travel.stations], ()
     if not names:
-        return {"keys": [], "names": [], "points": [], "inKm": True}
+        return {"keys": [], "names": [], "points": [], "inKm": False}
     degrees = np.array([(s.latitude, s.longitude) for s in marks if isinstance(s, Station)])
     if has_tiles and len(degrees) and np.abs(degrees[:, 0]).max() < _MAX_MERCATOR_LATITUDE:
         points, mercator = _web_mercator(*np.radians(degrees).T)

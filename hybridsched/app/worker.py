@@ -199,16 +199,12 @@ class Worker(logging.Handler):
         old = _places(job.result.plan) if job.result else {}
         moved = [name for name in places if result.changes and old.get(name) != places[name]]
         pins = [name for name in self._notes.pins if name in places and name in old]
-        # Bounds that were found around pins do not hold for other plans.
-        proof = {} if pins else {key: getattr(result, key) for key in (*PROOF_KEYS, "found_by")}
-        notes = replace(
-            self._notes,
-            pins=pins,
-            proof=proof,
-            proof_for="",
-            changes=[*result.changes],
-            moved=moved,
-        )
+        notes = replace(self._notes, pins=pins, changes=[*result.changes], moved=moved)
+        if pins:  # Bounds that were found around pins do not hold for other plans. Earlier ones do.
+            notes = notes.for_another_plan()
+        else:
+            proof = {key: getattr(result, key) for key in (*PROOF_KEYS, "found_by")}
+            notes = replace(notes, proof=proof, proof_for="")
         return job.plan_files(without_proof(result) if pins else result, notes)
 
     def _publish(

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, get_args, get_origin
 
 from hybridsched.app import form, importing, plan_edits, plan_view, setup_edits, setup_view
-from hybridsched.app.folder import Change, JobFolder, write_whole
+from hybridsched.app.folder import PLAN_FILE, Change, JobFolder, write_whole
 from hybridsched.app.hand_outs import Download, hand_out
 from hybridsched.app.history import History, Version
 from hybridsched.app.inputs import noting
@@ -80,7 +80,7 @@ class Workspace:
         with noting(said, errors):
             self.history.commit(Change(title, files))
             self._reload()
-            if files and self.job.notes.proof and self.job.result and "plan.json" in files:
+            if PLAN_FILE in files and self.job.result and not self.job.notes.proof_for:
                 digest = self.job.proof_digest(self.job.result.plan)
                 self.history.amend(replace(self.job.notes, proof_for=digest).files())
                 self._reload()

@@ -90,6 +90,10 @@ def test_a_proof_is_shown_only_for_the_plan_and_the_job_that_it_holds_for(planne
     planned.do("assign", position=0, station=station, receiver="R2", for_rest=False)
     assert claim().endswith("% at most")
     planned.do("undo")
+    planned.do("pin", positions=[0], is_on=True)
+    planned.run("solve")
+    assert claim() == "No: proven best"
+    planned.do("pin", positions=[0], is_on=False)
     planned.do("set_setting", key="speed", value="80")
     assert claim() == "Not known"
 
@@ -99,7 +103,7 @@ def test_a_proof_is_shown_only_for_the_plan_and_the_job_that_it_holds_for(planne
     planned.run("solve")
     assert planned.steps[planned.position(session)].day == 5
     assert claim() == "Not known"
-    first, second = planned.shown["runs"]
+    first, _, second = planned.shown["runs"]
     assert (first["numbers"]["Days"], second["numbers"]["Days"]) == (2, 5)
     planned.do("use_run", number=1)
     assert claim() == "No: proven best"

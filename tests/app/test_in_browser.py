@@ -47,7 +47,7 @@ def drop(page, name, text):
         [name, text],
     )
     page.dispatch_event("body", "drop", {"dataTransfer": files})
-    expect(page.locator("#toast")).to_contain_text("Added")
+    expect(page.locator("#toast")).to_contain_text("Dropped")
 
 
 def fill(page, selector, text):

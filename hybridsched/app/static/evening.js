@@ -27,7 +27,7 @@ function showEvening({ plan, map }) {
     const cells = [step.hours, step.party, step.stations.join(", ")].map((text) => h("td", { className: "wraps" }, text));
     return h("tr", { className: step.status }, h("th", {}, `${step.label} ${step.session}`), cells, ticks);
   }));
-  const lists = { "lost-marks": map.keys, "lost-receivers": plan.parties.flatMap(([, receivers]) => receivers) };
+  const lists = { "lost-marks": map.keys.toSorted(), "lost-receivers": plan.parties.flatMap(([, receivers]) => receivers) };
   for (const [id, names] of Object.entries(lists)) {
     const isSame = JSON.stringify([...byId(id).options].map((option) => option.value)) === JSON.stringify(names);
     if (!isSame) byId(id).replaceChildren(...optionsOf(names.map((name) => [name, name])));
