@@ -149,12 +149,19 @@ class Inputs:
         return digest_of(tables, {k: v for k, v in self.settings.items() if k not in ignored})
 
     @property
+    def session_size(self) -> int | None:
+        """The receivers to design for: those of the settings, unless no party has so many."""
+        usual: int | None = self.settings.get("receivers")
+        sizes = [size for party in self.parties if (size := party.receivers or usual)]
+        return min(max(sizes), usual or max(sizes)) if sizes else usual
+
+    @property
     def design_digest(self) -> str:
         """It changes with anything that makes other sessions necessary."""
         marks = [(repr(own), own.permanent) for own in self.marks.stations]
         repeats = {key: value for key, value in self.settings.items() if key.startswith("repeat_")}
         standard = replace(self.standard, name="", source="")
-        return digest_of(marks, self.settings.get("receivers"), standard, repeats)
+        return digest_of(marks, self.session_size, standard, repeats)
 
     def with_settings(self, **values: Any) -> Files:
         """The settings file with these values. None removes one."""

@@ -126,9 +126,10 @@ class Worker(logging.Handler):
             warn("the sessions", "they could not be read, and the design replaces them.")
         elif inputs.problems:
             raise InputError(*inputs.problems)
-        if not (stations := own.pop("stations")) or "receivers" not in inputs.settings:
+        if not (stations := own.pop("stations")) or inputs.session_size is None:
             raise InputError("a design needs the marks' coordinates, and the number of receivers.")
         rules = {key: value for key, value in inputs.rule_options.items() if key != "parties"}
+        rules["receivers"] = inputs.session_size
         search = {key: value for key, value in inputs.search_options.items() if key in _DESIGN_KEYS}
         self._progress = {"stage": "Designing the sessions"}
 

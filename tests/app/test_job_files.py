@@ -154,6 +154,16 @@ def test_every_hand_out_is_written_unless_a_rule_is_broken(planned):
         planned.download("xlsx")
 
 
+@pytest.mark.slow
+def test_a_design_is_for_the_parties_that_are_listed(empty, compiled):
+    empty.drop({"list.csv": marks(4)})
+    rows = [{"party": name, "receivers": n, "base": "OFFICE"} for name, n in ("A2", "B3")]
+    empty.do("set_parties", rows=rows)
+    empty.do("set_setting", key="time_limit", value="2")
+    empty.run("design")
+    assert max(len(step.receivers) for step in empty.steps) == 3
+
+
 def test_the_sky_joins_the_check(planned, yuma):
     planned.drop({"current.alm": yuma.read_bytes()})
     assert "“First day”" in planned.shown["problems"][0]
