@@ -51,7 +51,7 @@ def plan_view(job: Job, first_day: int) -> dict[str, Any] | None:
     positions = defaultdict[object, list[int]](list)
     for position, step in enumerate(steps):
         positions[step.day, step.party].append(position)
-    context = {"timeline": chart, "routes": routes, "working_day": day}
+    context: dict[str, Any] = {"timeline": chart, "routes": routes, "working_day": day}
     context |= {"steps": steps, "rows": rows, "positions": positions}
     return {
         "steps": rows,
