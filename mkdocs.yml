@@ -38,6 +38,7 @@ markdown_extensions:
 
 nav:
   - Home: index.md
+  - The app: app.md
   - Tutorial: tutorial.md
   - Glossary: glossary.md
   - For surveyors:
