@@ -7,6 +7,8 @@ from contextlib import closing
 
 import pytest
 
+from hybridsched.runtime.compiling import warm_up
+from hybridsched.solver.days.warm_up import sky
 from hybridsched.solver.design.warm_up import compile_design_kernels
 from hybridsched.solver.division.warm_up import compile_division_kernels
 from hybridsched.solver.warm_up import compile_kernels
@@ -38,9 +40,10 @@ def own_cache_folder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def compiled():
     """Fills the kernels' cache, so that other processes neither wait nor print a notice."""
-    compile_kernels(published=True, days=True)
+    compile_kernels(published=True, days=True, parties=True)
     compile_design_kernels(timed=True)
     compile_division_kernels(published=True)
+    warm_up([sky])
 
 
 @pytest.fixture
