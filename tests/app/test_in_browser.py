@@ -96,9 +96,9 @@ def test_from_a_station_list_to_a_workbook_that_check_accepts(open_app, serve, c
     assert steps(page) == before
 
     page.click("#tab-evening")
-    page.check("#failed-0")
-    settle(page)
     page.click("#all-done")
+    settle(page)
+    page.check("#failed-0")
     settle(page)
     search(page, "#replan", "Re-planned")
     expect(page.locator("#changes")).to_contain_text(f'"{before[0]["session"]}" failed')
