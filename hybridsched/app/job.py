@@ -18,7 +18,7 @@ from hybridsched.survey.labels import with_labels
 from hybridsched.survey.network import Network
 from hybridsched.survey.party_checker import require_own_parties, with_parties
 from hybridsched.survey.plan import Plan
-from hybridsched.survey.plan_checker import violations
+from hybridsched.survey.plan_checker import violations, warn_of_stale_almanac
 from hybridsched.survey.plan_dates import require_true_dates, with_agreed_days
 from hybridsched.survey.plan_names import matched_to_network
 from hybridsched.survey.result import Result
@@ -107,17 +107,18 @@ class Job:
         """They are kept from one edit to the next, with the sky that they have computed."""
         key = tuple((session.name, *session.stations) for session in campaign.sessions)
         if key not in self._rules:
-            options: Any = self.inputs.rule_options
-            options["receivers"] = receiver_count(self.network, options.get("receivers"), options)
+            options: Any = self.inputs.rule_options | {"receivers": self._receiver_count()}
             self._rules[key] = Rules.of(campaign, **options)
         return self._rules[key]
 
     def campaign_for(self, plan: Plan, network: Network) -> Network:
         """The sessions as they are after the plan's drops."""
+        return amend_network(network, plan, self._receiver_count())
+
+    def _receiver_count(self) -> int:
+        """By default it follows the job's own sessions, and not those after a drop or an edit."""
         options: Any = self.inputs.rule_options
-        return amend_network(
-            network, plan, receiver_count(self.network, options.get("receivers"), options)
-        )
+        return receiver_count(self.network, options.get("receivers"), options)
 
     def _read_plan(self) -> Plan:
         plan = matched_to_network(self.stored_plan, self.network)
@@ -149,12 +150,7 @@ class Job:
         plan = with_exact_times(with_labels(plan, calendar), rules)
         self.violations = [*violations(campaign, plan, rules)]
         self.result = self._with_proof(finished_result(campaign, rules, plan))
-        if (
-            rules.day
-            and rules.day.sky
-            and (days := [s.day for s in plan.steps if s.day and not s.status])
-        ):
-            rules.day.sky.warn_if_stale(days[0])
+        warn_of_stale_almanac(plan, rules)
 
     def proof_digest(self, plan: Plan) -> str:
         tried = [(s.session, s.status, s.day, s.receivers) for s in plan.steps if s.status]

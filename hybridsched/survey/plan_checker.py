@@ -104,12 +104,7 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
     require_true_dates(plan, calendar)
     broken = (*on_days_off, *violations(network, plan, rules))
     days = plan._days if rules.day else None
-    if (
-        rules.day
-        and rules.day.sky
-        and (coming := [s.day for s in plan.steps if s.day and not s.status])
-    ):
-        rules.day.sky.warn_if_stale(min(coming))
+    warn_of_stale_almanac(plan, rules)
     if not _has_known_stations(network, plan):
         return Verdict(None, broken, days=days)
     planned_cost, is_numbered = None, all(step._planned_position for step in plan.steps)
@@ -130,6 +125,13 @@ def check_plan(network: Network, plan: Plan, rules: Rules) -> Verdict:
         count_repeats(plan, rules) if days else None,
         needs_retiming,
     )
+
+
+def warn_of_stale_almanac(plan: Plan, rules: Rules) -> None:
+    """Its age is judged on the first day that has a session still to come."""
+    coming = [step.day for step in plan.steps if step.day and not step.status]
+    if rules.day and rules.day.sky and coming:
+        rules.day.sky.warn_if_stale(min(coming))
 
 
 def _has_known_stations(network: Network, plan: Plan) -> bool:
