@@ -44,7 +44,7 @@ class Workspace:
         self.history.sync()
         folder.own("written")  # Digests are written there, so it must not be a link to elsewhere.
         self.job, self.search = Job(folder, self.history.files), Search.left_in(folder)
-        self.last_search: dict[str, Any] = {}  # Its messages, and a number that tells it apart.
+        self.last_search: dict[str, Any] = {}  # The id, kind and messages of the last search.
         shutil.rmtree(folder.own("uploads"), ignore_errors=True)
         self.history.tidy(
             [own for record in read_records(folder) for own in record["files"].values()]
@@ -123,6 +123,7 @@ class Workspace:
     def view(self, first_day: int) -> dict[str, Any]:
         job, (undo, redo) = self.job, self.history.titles
         notes, network = job.notes, job.inputs.network
+        travel_unit, tiles = network.unit if network else "km", self.tiles
         is_outdated = notes.designed_for not in ("", job.inputs.design_digest)
         return self.status() | {
             "name": self.folder.root.name,
@@ -135,13 +136,9 @@ class Workspace:
             "sessions": len(network.sessions) if network else 0,
             "needsDesign": not job.inputs.has("sessions")
             or (is_outdated and not (job.result and job.is_under_way)),
-            "unit": ""
-            if job.inputs.settings.get("objective") == "money"
-            else network.unit
-            if network
-            else "km",
-            "map": setup_view.map_view(job.inputs, bool(self.tiles)),
-            "tiles": self.tiles,
+            "unit": "" if job.inputs.settings.get("objective") == "money" else travel_unit,
+            "map": setup_view.map_view(job.inputs, bool(tiles)),
+            "tiles": tiles,
             "form": setup_view.form_view(job),
             "source": setup_view.source_view(job),
             "plan": plan_view.plan_view(job, first_day),

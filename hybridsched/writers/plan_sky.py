@@ -11,6 +11,7 @@ from hybridsched.survey.plan import Step
 from hybridsched.survey.result import Result
 from hybridsched.survey.sky.almanac import STALE_WEEKS, noon_of
 from hybridsched.survey.sky.orbits import SECONDS_IN_A_WEEK
+from hybridsched.writers.text import count_of
 
 
 class SkyFigures(NamedTuple):
@@ -21,7 +22,7 @@ class SkyFigures(NamedTuple):
 
     def __str__(self) -> str:
         pdop = "no fix" if math.isinf(self.pdop) else f"PDOP {self.pdop:.1f}"
-        return f"{self.satellites} satellite{'s' * (self.satellites != 1)}, {pdop}"
+        return f"{count_of(self.satellites, 'satellite')}, {pdop}"
 
 
 class PlanSky:
